@@ -1,0 +1,89 @@
+"""A problem or remark about the data, and the exceptions that stop a run."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Level = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a finding applies. `row` is the number that the spreadsheet shows."""
+
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    form: str | None = None
+
+    def __str__(self) -> str:
+        where = " ".join(part for part in (self.file, self.row and f"row {self.row}") if part)
+        return ", ".join(part for part in (where, self.column) if part)
+
+
+NOWHERE = Place()
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What was found, what was expected and what to do, under a stable code."""
+
+    level: Level
+    code: str
+    message: str
+    place: Place = NOWHERE
+
+    def __str__(self) -> str:
+        where = str(self.place)
+        return f"{where}: {self.message}" if where else self.message
+
+    def record(self) -> dict[str, str | int | None]:
+        """The flat form used in JSON and in the findings table."""
+        place = self.place
+        return {
+            "level": self.level,
+            "code": self.code,
+            "file": place.file,
+            "row": place.row,
+            "column": place.column,
+            "value": place.value,
+            "message": self.message,
+        }
+
+
+def error(code: str, message: str, place: Place = NOWHERE) -> Finding:
+    return Finding("error", code, message, place)
+
+
+def warning(code: str, message: str, place: Place = NOWHERE) -> Finding:
+    return Finding("warning", code, message, place)
+
+
+def note(code: str, message: str, place: Place = NOWHERE) -> Finding:
+    return Finding("note", code, message, place)
+
+
+def waivable(lenient: bool) -> Level:
+    """The level of a problem that `--lenient` lets through."""
+    return "warning" if lenient else "error"
+
+
+class DataError(Exception):
+    """The data stopped the run (exit status 1). `findings` holds at least one error."""
+
+    def __init__(self, *findings: Finding) -> None:
+        self.findings = list(findings)
+        super().__init__("\n".join(str(f) for f in findings if f.level == "error"))
+
+
+class UsageError(Exception):
+    """The options make no sense, whatever the data (exit status 2)."""
+
+
+def stop_on_errors(findings: Iterable[Finding]) -> list[Finding]:
+    """Return the findings, or raise them all if any is an error."""
+    found = list(findings)
+    if any(finding.level == "error" for finding in found):
+        raise DataError(*found)
+    return found

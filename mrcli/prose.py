@@ -1,0 +1,88 @@
+"""Small pieces of English used in messages, notes and labels."""
+
+import datetime as dt
+import difflib
+from collections.abc import Iterable
+
+NO_BREAK = "\u00a0"
+SEX_NAMES = {"F": "Females", "M": "Males"}
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+
+
+def plural(count: float, one: str, many: str | None = None) -> str:
+    """`plural(3, "tag")` is "3 tags"."""
+    return f"{count:,.0f} {one if count == 1 else many or one + 's'}"
+
+
+def listing(items: Iterable[object], joiner: str = "and", most: int = 12) -> str:
+    """A list such as "a, b and c", cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {joiner} {words[-1]}"
+
+
+def quoted(text: object, most: int = 80) -> str:
+    """A user's text in quotation marks, cut to a length that suits a message."""
+    whole = str(text)
+    return f'"{whole if len(whole) <= most else whole[:most] + "..."}"'
+
+
+def quoted_list(items: Iterable[object], joiner: str = "and") -> str:
+    return listing(map(quoted, items), joiner, most=30)
+
+
+def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each stretch of consecutive numbers."""
+    found: list[tuple[int, int]] = []
+    for number in sorted(set(numbers)):
+        if found and number == found[-1][1] + 1:
+            found[-1] = (found[-1][0], number)
+        else:
+            found.append((number, number))
+    return found
+
+
+def row_ranges(rows: Iterable[int], most: int | None = None) -> str:
+    """Row numbers as "2-46, 48"."""
+    parts = [str(first) if first == last else f"{first}-{last}" for first, last in runs(rows)]
+    if most is not None and len(parts) > most:
+        parts = [*parts[:most], "..."]
+    return ", ".join(parts)
+
+
+def day(date: dt.date) -> str:
+    """A date as "7 Jun", in English whatever the locale."""
+    return f"{date.day} {MONTHS[date.month - 1][:3]}"
+
+
+def full_day(date: dt.date) -> str:
+    return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
+
+
+def span(start: dt.date, end: dt.date) -> str:
+    return day(start) if start == end else f"{day(start)}-{day(end)}"
+
+
+def percent(share: float) -> str:
+    """A chosen level, such as a confidence, with no trailing zeros."""
+    return f"{share * 100:.6g}%"
+
+
+def p_value(p: float) -> str:
+    return "P < 0.001" if p < 0.001 else f"P = {p:.3f}"
+
+
+def sentence(text: str) -> str:
+    """Raise the first letter and leave the others as they are."""
+    return text[:1].upper() + text[1:]
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word, list(choices), n=1)
+    return f" Did you mean {quoted(close[0])}?" if close else ""

@@ -1,0 +1,1 @@
+"""Estimators and tests: numbers in, frozen results out. Nothing here reads a file or prints."""

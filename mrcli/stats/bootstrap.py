@@ -1,0 +1,140 @@
+"""A parametric bootstrap that draws every estimated quantity, in arrays and in chunks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from mrcli.stats.arrays import Floats
+from mrcli.stats.chapman import chapman_estimate
+from mrcli.stats.corrections import Corrections, DetectionGroup, Share
+from mrcli.stats.intervals import Interval
+from mrcli.stats.stratified import Apportioned, Stratified
+
+CHUNK = 250_000
+Progress = Callable[[int, int], None]
+"""Told the replicates done and the replicates wanted."""
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """`histogram` holds counts and bin edges up to the 99.5th percentile; `covariance` is that of the strata."""
+
+    replicates: int
+    seed: int
+    mean: float
+    se: float
+    interval: Interval
+    covariance: Floats
+    histogram: tuple[Floats, Floats]
+
+
+def _redrawn(share: Share, rng: Generator, size: int) -> Floats:
+    trials = max(round(share.trials), 1)
+    return share.fish * rng.binomial(trials, share.rate, size) / trials
+
+
+def _detection_error(
+    groups: tuple[DetectionGroup, ...], recaptured: float, drawn: Floats, rng: Generator
+) -> Floats:
+    """How far the corrected recaptures fall from the `drawn` true ones, when crews miss tags at random."""
+    error = np.zeros(len(drawn))
+    for group in groups:
+        external = np.rint(drawn * (group.external / recaptured)).astype(np.int64)
+        rate = np.maximum(rng.binomial(group.watched, group.rate, len(drawn)), 1) / group.watched
+        error += rng.binomial(external, group.rate) / rate - external
+    return error
+
+
+def _reapportioned(part: Apportioned, counts: Floats, rng: Generator) -> Floats:
+    """Share each replicate's total out again by a fresh sample of its fish."""
+    if part.sampled >= 1:
+        return counts
+    known = rng.binomial(np.rint(counts).astype(np.int64), part.sampled)
+    found = known.sum(axis=0)
+    return np.where(found > 0, known * (counts.sum(axis=0) / np.maximum(found, 1)), counts)
+
+
+def correction_factors(
+    corrections: Corrections, recaptured: float, drawn: Floats, rng: Generator
+) -> tuple[Floats, Floats, Floats]:
+    """The factors by which M, C and R would be out if their corrections were estimated again.
+
+    `recaptured` is the corrected R, and `drawn` holds each replicate's true number of recaptures.
+    """
+    size = len(drawn)
+    marked, examined, error = np.ones(size), np.ones(size), np.zeros(size)
+    if periods := corrections.availability:
+        marked = np.sum([_redrawn(p, rng, size) for p in periods], axis=0) / sum(p.kept for p in periods)
+    if share := corrections.examined_share:
+        examined = _redrawn(share, rng, size) / share.kept
+    if share := corrections.unread_share:
+        error += _redrawn(share, rng, size) - share.kept
+    if corrections.detection and recaptured > 0:
+        error += _detection_error(corrections.detection, recaptured, drawn, rng)
+    return marked, examined, np.maximum(1 + error / np.maximum(drawn, 1), 0)
+
+
+def _replicates(design: Stratified, corrections: Corrections, rng: Generator, size: int) -> Floats:
+    """Estimates by stratum (rows) and replicate (columns)."""
+    recaptures = np.empty((len(design.strata), size))
+    for row, fit in zip(recaptures, design.strata, strict=True):
+        marked, examined = round(fit.marked), round(fit.examined)
+        population = max(round(fit.estimate), marked, examined)
+        if population < 10**9:
+            row[:] = rng.hypergeometric(marked, population - marked, examined, size)
+        else:
+            row[:] = rng.binomial(examined, marked / population, size)
+    factors = correction_factors(corrections, design.recaptured.total, recaptures.sum(axis=0), rng)
+    m, c = (
+        _reapportioned(part, np.broadcast_to(part.counts[:, None], recaptures.shape), rng) * factor
+        for part, factor in zip((design.marked, design.examined), factors, strict=False)
+    )
+    return chapman_estimate(m, c, _reapportioned(design.recaptured, recaptures, rng) * factors[2])
+
+
+def bootstrap(
+    design: Stratified,
+    corrections: Corrections,
+    *,
+    replicates: int,
+    seed: int,
+    confidence: float,
+    progress: Progress | None = None,
+) -> Bootstrap:
+    """Draw R under the fitted model, and each correction and apportionment from its own sample."""
+    rng = np.random.default_rng(seed)
+    fitted = np.array([fit.estimate for fit in design.strata])
+    totals = np.empty(replicates)
+    sums, products = np.zeros(len(fitted)), np.zeros((len(fitted), len(fitted)))
+    for start in range(0, replicates, CHUNK):
+        draws = _replicates(design, corrections, rng, min(CHUNK, replicates - start))
+        totals[start : start + CHUNK] = draws.sum(axis=0)
+        draws -= fitted[:, None]
+        sums += draws.sum(axis=1)
+        products += np.einsum("ik,jk->ij", draws, draws)
+        if progress:
+            progress(min(start + CHUNK, replicates), replicates)
+    covariance = (products - np.outer(sums, sums) / replicates) / (replicates - 1)
+    tail = (1 - confidence) / 2
+    least, lower, upper, most = np.quantile(totals, [0, tail, 1 - tail, 0.995], overwrite_input=True).tolist()
+    counts, edges = np.histogram(totals, 50, (least, max(most, least + 1)))
+    return Bootstrap(
+        replicates,
+        seed,
+        float(totals.mean()),
+        float(np.sqrt(max(covariance.sum(), 0))),
+        Interval(lower, upper, "bootstrap"),
+        covariance,
+        (counts.astype(np.float64), edges),
+    )
+
+
+def correction_cv2(corrections: Corrections, recaptured: float, seed: int) -> float:
+    """The squared CV that the corrections alone add to an abundance estimate."""
+    drawn = np.full(20_000, recaptured)
+    marked, examined, recaptures = correction_factors(
+        corrections, recaptured, drawn, np.random.default_rng(seed)
+    )
+    return float(np.var(marked * examined / np.maximum(recaptures, 1e-3)))

@@ -1,0 +1,41 @@
+"""Expansions of a sample to a whole: survey counts to abundance, and households to a community."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mrcli.stats.composition import Estimate, unsampled_share
+
+
+def expansion_factor(abundance: float, se: float, peak_count: float) -> Estimate:
+    """Fish in the river for each fish in the peak survey (Clark et al. 2005, equations 5 and 6)."""
+    return Estimate(abundance / peak_count, (se / peak_count) ** 2)
+
+
+@dataclass(frozen=True)
+class MeanFactor:
+    """`prediction_variance` applies when the mean is used for a season that has only a survey."""
+
+    mean: Estimate
+    prediction_variance: float
+
+
+def mean_factor(factors: Sequence[Estimate]) -> MeanFactor:
+    """The mean of two or more seasons' factors.
+
+    Their spread is real variation plus measurement error, so it is taken as no less than that error.
+    """
+    values = [factor.value for factor in factors]
+    measurement = statistics.fmean(factor.variance or 0.0 for factor in factors)
+    spread = max(statistics.variance(values), measurement)
+    mean = Estimate(statistics.fmean(values), spread / len(values))
+    return MeanFactor(mean, spread - measurement + spread / len(values))
+
+
+def community_harvest(harvests: Sequence[int], households: int) -> Estimate:
+    """The mean of the surveyed households times the number in the community."""
+    n = len(harvests)
+    total = households * statistics.fmean(harvests)
+    if n == 1:
+        return Estimate(total, 0.0 if households == 1 else None)
+    return Estimate(total, households**2 * unsampled_share(n, households) * statistics.variance(harvests) / n)
