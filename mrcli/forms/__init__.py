@@ -1,0 +1,1 @@
+"""Field forms: their models, their cell types, and the reading of CSV files and workbooks."""

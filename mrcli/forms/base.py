@@ -1,0 +1,119 @@
+"""What every form has: a row model whose fields know their headings, and a form as it was read."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic.json_schema import SkipJsonSchema
+
+from mrcli.findings import Place
+from mrcli.forms.cells import CellType
+
+Role = Literal["substance", "flag", "context"]
+
+
+@dataclass(frozen=True)
+class _Spelling:
+    others: tuple[str, ...]
+    role: Role
+
+
+@dataclass(frozen=True)
+class FormColumn:
+    """One column of a form.
+
+    `role` tells real rows from prefilled ones: substance is only ever written about a real record, a flag
+    may be prefilled or real, and context (a site, the sampler) says nothing about there being a record.
+    """
+
+    field: str
+    heading: str
+    spellings: tuple[str, ...]
+    description: str
+    cell: CellType
+    role: Role
+    required: bool
+
+
+def column(heading: str, others: str, about: str, role: Role = "substance", *, required: bool = False) -> Any:
+    """Declare a field by its template heading and its other spellings, separated by `|`, best first."""
+    info: Any = Field(... if required else None, validation_alias=heading, title=heading, description=about)
+    info.metadata.append(_Spelling(tuple(filter(None, others.split("|"))), role))
+    return info
+
+
+class Row(BaseModel):
+    """One row of a form. `row` is its number in the spreadsheet."""
+
+    model_config = ConfigDict(defer_build=True, populate_by_name=True, extra="ignore")
+
+    form: ClassVar[str]
+    file_words: ClassVar[tuple[str, ...]]
+    """Words that name this form in a file or sheet name."""
+    needs: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Beyond the required fields, the form must have one column from each of these groups."""
+    per_fish: ClassVar[bool] = False
+    per_species: ClassVar[tuple[str, ...]] = ()
+    """Fields that may have a column for each species."""
+
+    row: SkipJsonSchema[int] = 0
+
+    @classmethod
+    def assemble(cls, values: dict[str, Any]) -> Self:
+        """A row from a value for every field, each already validated by its cell type.
+
+        The reader validates each distinct cell of a column once; `model_construct` would cost more than that.
+        """
+        made = cls.__new__(cls)
+        made.__setstate__({"__dict__": values, "__pydantic_fields_set__": _field_names(cls)})
+        return made
+
+
+@cache
+def _field_names(model: type[Row]) -> set[str]:
+    return set(model.model_fields)
+
+
+@cache
+def columns_of(model: type[Row]) -> dict[str, FormColumn]:
+    """The model's columns by field name, in template order."""
+    found = {}
+    for name, info in model.model_fields.items():
+        marks = [*info.metadata, *(mark for arg in get_args(info.annotation) for mark in get_args(arg))]
+        for spelling in (mark for mark in marks if isinstance(mark, _Spelling)):
+            cell = next(mark for mark in marks if isinstance(mark, CellType))
+            heading, about = info.title or name, info.description or ""
+            found[name] = FormColumn(
+                name, heading, (heading, *spelling.others), about, cell, spelling.role, info.is_required()
+            )
+    return found
+
+
+R = TypeVar("R", bound=Row)
+
+
+@dataclass
+class Form(Generic[R]):
+    """A form as read. It is false when it has no records; one that the season lacks also has no `file`."""
+
+    model: type[R]
+    file: str | None = None
+    rows: list[R] = field(default_factory=list)
+    excluded: list[tuple[R, str]] = field(default_factory=list)
+    """Rows that study.toml leaves out, each with its reason."""
+    headings: dict[str, str] = field(default_factory=dict)
+    """The heading that each field was found under."""
+    unreadable: set[tuple[int, str]] = field(default_factory=set)
+    """The row and field of each cell that could not be read."""
+
+    def __bool__(self) -> bool:
+        return bool(self.rows or self.excluded)
+
+    def at(self, row: Row | None = None, name: str | None = None, value: object = None) -> Place:
+        """The place of a row, or of its cell for the field `name`."""
+        if value is None and row is not None and name:
+            value = getattr(row, name)
+        shown = f"{value:g}" if isinstance(value, float) else None if value is None else str(value)
+        number = row.row if row is not None else None
+        return Place(self.file, number, self.headings.get(name or ""), shown, self.model.form)

@@ -1,0 +1,48 @@
+"""What every cell parser shares: blank cells, a column's conventions, and the way to refuse a cell."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+BLANKS = frozenset({"", "na", "n/a", "n.a.", "#n/a", "-", "--", "---", "none", "null", "nan", "nd", "."})
+DITTOS = frozenset({'"', '""', "''", "〃", "ditto", "do.", "same"})
+DEFAULT_LENGTH_RANGE = (100.0, 1600.0)
+
+_LOOK_ALIKES = str.maketrans(
+    dict.fromkeys("‐‑‒–—−", "-")
+    | dict.fromkeys("“”", '"')
+    | dict.fromkeys("‘’", "'")
+    | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
+)
+_TEXT_GUARD = re.compile(r"^'(?=[\w=+@-])|^=\"(.*)\"$")
+
+
+class CellError(ValueError):
+    """A cell that cannot be read. The message completes a sentence that starts with the cell's text."""
+
+    def __init__(self, code: str, problem: str) -> None:
+        super().__init__(problem)
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How one column is written, decided from its heading, all of its cells and the study file."""
+
+    day_first: bool = False
+    year: int | None = None
+    decimal_comma: bool = False
+    unit: str | None = None
+    length_range: tuple[float, float] = DEFAULT_LENGTH_RANGE
+
+
+def tidy(text: str) -> str:
+    """Undo what is invisible in a spreadsheet: odd spaces, look-alike characters and text guards."""
+    if text.isascii() and text.isalnum():
+        return text
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES).split())
+    return _TEXT_GUARD.sub(lambda match: match[1] or "", text)
+
+
+def is_blank(text: str) -> bool:
+    return text.lower() in BLANKS

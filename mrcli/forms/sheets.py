@@ -1,0 +1,43 @@
+"""A grid of text cells from a file, and the limits on its size."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mrcli.findings import DataError, Finding, Place, error
+from mrcli.version import STAMP_PREFIX
+
+MAX_ROWS = 1_000_000
+MAX_BYTES = 250_000_000
+MAX_CELLS = 60_000_000
+
+
+@dataclass
+class Sheet:
+    """A CSV file or one sheet of a workbook. `rows[0]` is the spreadsheet's row 1."""
+
+    path: Path
+    rows: list[list[str]]
+    tab: str | None = None
+    delimiter: str | None = None
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        return self.path.name if self.tab is None else f"{self.path.name}[{self.tab}]"
+
+    @property
+    def is_our_output(self) -> bool:
+        return any(row and row[0].startswith(STAMP_PREFIX) for row in self.rows[-3:])
+
+
+def refusal(path: Path, code: str, message: str) -> DataError:
+    return DataError(error(code, message, Place(path.name)))
+
+
+def too_large(path: Path, what: str) -> DataError:
+    return refusal(
+        path,
+        "too-large",
+        f"{what}; the limits are {MAX_ROWS:,} rows and {MAX_BYTES // 1_000_000} MB. "
+        "Delete what is not field data, or split the file by season.",
+    )

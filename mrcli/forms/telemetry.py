@@ -1,0 +1,75 @@
+"""The radio-telemetry forms: tagged fish, towers and detections."""
+
+import datetime as dt
+
+from mrcli.forms import cells
+from mrcli.forms.base import Row, column
+from mrcli.forms.fish import COMMENTS, RADIO_TAG, TAG
+
+_TOWER = "Station|Receiver|Tower ID|Tower Name"
+
+
+def _moment(date: dt.datetime | None, time: dt.datetime | dt.time | None) -> dt.datetime | None:
+    if isinstance(time, dt.time):
+        return date and dt.datetime.combine(date.date(), time)
+    return time or date
+
+
+class RadioFish(Row):
+    """A radio-tagged fish. A returned radio tag gets a new row, with its new date, for the next fish."""
+
+    form = "radio"
+    file_words = ("radio",)
+    per_fish = True
+
+    date: cells.Moment | None = column(
+        "Date", "Release Date|Tag Date|Tagging Date|Sample Date|Date Time", "When it was released."
+    )
+    radio_tag: cells.RadioTag = column("Radio Tag", RADIO_TAG, "Frequency and code.", required=True)
+    tag: cells.TagCell | None = column("Tag Number", TAG, "Its external tag.")
+    fate: cells.Label | None = column("Fate", "Final Fate", "What became of it.")
+    final_location: cells.Label | None = column(
+        "Final Location", "Last Location|Final Tracked Location", "Where it ended; its fate if Fate is blank."
+    )
+    site: cells.Label | None = column("Site Passed", "Site|Weir Passed|Weir", "The weir that it passed.")
+    seen: cells.Seen | None = column(
+        "Seen By Crew", "Seen", "Whether that weir's crew recorded it; blank is not recording.", "context"
+    )
+    stock: cells.Label | None = column("Stock", "Subarea", "Its group for run timing.", "context")
+    time: cells.Time | None = column("Time", "Release Time", "Time of release.", "context")
+    comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
+
+    @property
+    def released(self) -> dt.datetime | None:
+        return _moment(self.date, self.time)
+
+    @property
+    def outcome(self) -> str | None:
+        return self.fate or self.final_location
+
+
+class Tower(Row):
+    """A fixed receiver."""
+
+    form = "towers"
+    file_words = ("towers", "tower")
+
+    tower: cells.Label = column("Tower", _TOWER, "Its name.", "context", required=True)
+    km: cells.Amount = column("River km", "rkm|km|River Kilometer", "Distance upriver.", required=True)
+
+
+class Detection(Row):
+    """A radio tag heard at a tower."""
+
+    form = "detections"
+    file_words = ("detections", "detection")
+    needs = (("time", "date"),)
+
+    radio_tag: cells.RadioTag = column("Radio Tag", RADIO_TAG, "Frequency and code.", required=True)
+    tower: cells.Label = column("Tower", _TOWER, "As on the towers form.", "context", required=True)
+    time: cells.Time | None = column("Time", "Date Time|Timestamp|Detection Time", "When it was heard.")
+    date: cells.Moment | None = column("Date", "Detection Date", "Needed only when Time has no date.")
+
+    @property
+    def heard(self) -> dt.datetime | None:
+        return _moment(self.date, self.time)
