@@ -1,0 +1,81 @@
+"""Checks across rows and forms, and the gate that every analysis passes through."""
+
+from collections.abc import Callable, Collection, Iterable
+
+from mrcli.findings import DataError, Finding, error, stop_on_errors
+from mrcli.forms.catalog import FORMS
+from mrcli.prose import listing
+from mrcli.season.checks import comments, events, fish, fisheries, telemetry, weir
+from mrcli.season.season import Season
+
+MARK_RECAPTURE_FORMS = ("tagging", "recoveries", "weir", "asl", "radio")
+
+Check = Callable[[Season], Iterable[Finding]]
+
+_CHECKS: tuple[tuple[tuple[str, ...], Check], ...] = (
+    (("tagging",), events.ledger_findings),
+    (("tagging",), events.check_recaptures),
+    (("tagging", "weir"), events.check_against_weir),
+    (("tagging",), comments.check_tagging),
+    (("tagging", "recoveries"), comments.check_recoveries),
+    (("tagging", "asl"), comments.check_samples),
+    (("tagging",), fish.check_tagging),
+    (("recoveries",), fish.check_recoveries),
+    (("asl",), fish.check_samples),
+    (("weir",), weir.check_days),
+    (("weir", "asl"), weir.check_samples),
+    (("radio",), telemetry.check_radio),
+    (("towers",), telemetry.check_towers),
+    (("radio", "towers", "detections"), telemetry.check_detections),
+    (("tickets",), fisheries.check_tickets),
+    (("tickets", "deliveries"), fisheries.check_deliveries),
+    (("creel",), fisheries.check_creel),
+    (("households",), fisheries.check_households),
+)
+"""Each check runs when all of its forms are present and wanted."""
+
+
+def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
+    """Every finding that concerns the given forms."""
+    findings = [finding for finding in season.findings if finding.place.form in (None, *forms)]
+    for needed, check in _CHECKS:
+        if all(name in forms and season.forms.get(name) for name in needed):
+            findings += season.derive(check)
+    if "tagging" in forms or "asl" in forms:
+        findings += fish.check_length_types(season)
+    return findings
+
+
+def admit(
+    season: Season, purpose: str, needs: Iterable[tuple[str, ...]], reads: Collection[str]
+) -> list[Finding]:
+    """The findings for the forms that an analysis `reads`. Raises DataError on any error among them.
+
+    The season must have records on one form from each group in `needs`.
+    """
+    findings = stop_on_errors(audit(season, reads))
+    present = listing(name for name, form in season.forms.items() if form) or "none"
+    lacking = [
+        error(
+            "missing-form",
+            f"{purpose} needs records on the {listing(group, 'or')} form. Forms with records: {present}. "
+            f"Add {group[0]}.csv to the season, or name a file with --form {group[0]}=FILE.",
+        )
+        for group in needs
+        if not any(season.forms.get(name) for name in group)
+    ]
+    return stop_on_errors([*findings, *lacking])
+
+
+def require_one_species(season: Season) -> None:
+    """Stop unless it is clear which species to analyse, and the forms hold it."""
+    present = season.species_present
+    unnamed = any(row.species is None for row in season.weir.rows or season.tagging.rows or season.asl.rows)
+    if season.species is None and present and not (unnamed and season.weir):
+        message = (
+            f"The forms hold {listing(present)}. Choose one with --species, or set species in study.toml."
+        )
+        raise DataError(error("species-needed", message))
+    if not (season.tagged or season.days or season.samples) and (present or season.recorded.species):
+        held = listing(present or [season.recorded.species])
+        raise DataError(error("species-needed", f"The forms hold no {season.species}, only {held}."))

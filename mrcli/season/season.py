@@ -1,0 +1,158 @@
+"""A season's forms and settings, as the analyses see them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from mrcli.findings import Finding
+from mrcli.forms.base import Form, R
+from mrcli.forms.counts import WeirDay
+from mrcli.forms.fish import Recovery, Sample, Tagging
+from mrcli.forms.species import species_name
+from mrcli.forms.telemetry import RadioFish
+from mrcli.season.settings import for_species, overridden
+from mrcli.season.study import PER_SPECIES, Study
+
+T = TypeVar("T")
+Measured = TypeVar("Measured", Tagging, Sample)
+
+
+@dataclass(frozen=True)
+class Season:
+    """`recorded` is study.toml as written, `options` are laid over it, and `study` is the outcome.
+
+    `findings` are those of reading; `season.checks.audit` adds the checks across rows and forms.
+    """
+
+    label: str
+    recorded: Study
+    options: dict[str, Any]
+    lenient: bool
+    forms: dict[str, Form[Any]]
+    findings: list[Finding]
+    inputs: list[Path]
+    _derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def with_settings(self, **settings: Any) -> "Season":
+        """The same forms, not read again, under other settings."""
+        return replace(self, options=self.options | settings)
+
+    def derive(self, build: Callable[["Season"], T], key: object = None) -> T:
+        """Build something from the season once, however many analyses ask for it (by `build`, or by `key`)."""
+        key = key or build
+        if key not in self._derived:
+            self._derived[key] = build(self)
+        return cast(T, self._derived[key])
+
+    def form(self, model: type[R]) -> Form[R]:
+        return self.forms[model.form] if model.form in self.forms else Form(model)
+
+    @property
+    def tagging(self) -> Form[Tagging]:
+        return self.form(Tagging)
+
+    @property
+    def recoveries(self) -> Form[Recovery]:
+        return self.form(Recovery)
+
+    @property
+    def weir(self) -> Form[WeirDay]:
+        return self.form(WeirDay)
+
+    @property
+    def asl(self) -> Form[Sample]:
+        return self.form(Sample)
+
+    @property
+    def radio(self) -> Form[RadioFish]:
+        return self.form(RadioFish)
+
+    @cached_property
+    def study(self) -> Study:
+        return overridden(for_species(self.recorded, self.species), self.options)
+
+    def study_for(self, species: str | None) -> Study:
+        """Another species keeps its own goal and sampling scheme, whatever the options say of ours."""
+        if species == self.species:
+            return self.study
+        options = {key: value for key, value in self.options.items() if key not in PER_SPECIES}
+        return overridden(for_species(self.recorded, species), options)
+
+    @property
+    def name(self) -> str:
+        return self.study.name or self.label
+
+    @cached_property
+    def year(self) -> int | None:
+        rows = (row for form in self.forms.values() for row in form.rows[:200])
+        years = Counter(date.year for row in rows if (date := getattr(row, "date", None)))
+        return self.study.year or (years.most_common(1)[0][0] if years else None)
+
+    @cached_property
+    def species_present(self) -> list[str]:
+        """The species named on the fish and weir forms, in order of appearance."""
+        named = [
+            *(row.species for row in self.tagging.rows),
+            *(row.species for row in self.weir.rows),
+            *(row.species for row in self.asl.rows),
+        ]
+        return [species for species in dict.fromkeys(named) if species]
+
+    @cached_property
+    def species(self) -> str | None:
+        """The species to analyse: the one asked for, else the only one tagged, sampled or counted."""
+        if chosen := self.options.get("species") or self.recorded.species:
+            return species_name(chosen)
+        tagged = {row.species for row in self.tagging.rows} - {None}
+        if len(tagged) == 1:
+            return tagged.pop()
+        unnamed_count = any(day.species is None for day in self.weir.rows)
+        return self.species_present[0] if len(self.species_present) == 1 and not unnamed_count else None
+
+    def species_of(self, named: str | None) -> str | None:
+        """A row that names no species is of the study's own, or else of the one being analysed."""
+        return named or self.recorded.species or self.species
+
+    def ours(self, rows: Iterable[R]) -> list[R]:
+        """The rows of the species being analysed."""
+        wanted = {self.species, *[None] * (self.species_of(None) == self.species)}
+        return [row for row in rows if getattr(row, "species", None) in wanted]
+
+    @cached_property
+    def length_types(self) -> Counter[str]:
+        """How many of our fish were measured each way, where the forms say."""
+        fish: list[Tagging | Sample] = [*self.ours(self.tagging.rows), *self.ours(self.asl.rows)]
+        return Counter(row.length_type for row in fish if row.length_type and row.length is not None)
+
+    @cached_property
+    def length_type(self) -> str | None:
+        kinds = self.length_types
+        return self.study.length_type or max(sorted(kinds), key=kinds.__getitem__, default=None)
+
+    def _one_length_type(self, rows: list[Measured]) -> list[Measured]:
+        usable = (None, self.length_type)
+        return [row if row.length_type in usable else row.model_copy(update={"length": None}) for row in rows]
+
+    @cached_property
+    def tagged(self) -> list[Tagging]:
+        """Our species' tagging rows. A length of another type than `length_type` is blank."""
+        return self._one_length_type(self.ours(self.tagging.rows))
+
+    @cached_property
+    def samples(self) -> list[Sample]:
+        """Our species' sample rows. A length of another type than `length_type` is blank."""
+        return self._one_length_type(self.ours(self.asl.rows))
+
+    @cached_property
+    def days(self) -> list[WeirDay]:
+        """Our species' weir rows."""
+        return self.ours(self.weir.rows)
+
+    def passage(self, day: WeirDay) -> int | None:
+        """The day's fish, with any timed count expanded; None on a day that was not counted."""
+        if day.count is None and day.timed_count is None:
+            return None
+        return (day.count or 0) + (day.timed_count or 0) * self.study.timed_expansion
