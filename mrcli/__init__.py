@@ -1,0 +1,65 @@
+"""Mark-recapture, weir and harvest analyses for salmon and steelhead field studies.
+
+>>> import mrcli
+>>> season = mrcli.load_season("sample_data/karluk_1996")
+>>> round(mrcli.abundance(season)["abundance"]["estimate"][0])
+7252
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mrcli.findings import DataError, Finding, UsageError
+from mrcli.version import __version__
+
+if TYPE_CHECKING:
+    from mrcli.analyses.abundance import abundance, abundance_from_counts, abundance_from_matrix
+    from mrcli.analyses.asl import asl
+    from mrcli.analyses.bycatch import bycatch
+    from mrcli.analyses.diagnose import diagnose, diagnose_matrix
+    from mrcli.analyses.harvest import harvest
+    from mrcli.analyses.plan import plan_abundance, plan_composition
+    from mrcli.analyses.seasons import abundance_by_season, survival_by_season
+    from mrcli.analyses.survival import survival
+    from mrcli.analyses.timing import timing
+    from mrcli.analyses.validate import validate
+    from mrcli.analyses.weir import weir
+    from mrcli.season.loader import load_season
+
+__all__ = [
+    "DataError",
+    "Finding",
+    "UsageError",
+    "__version__",
+    "abundance",
+    "abundance_by_season",
+    "abundance_from_counts",
+    "abundance_from_matrix",
+    "asl",
+    "bycatch",
+    "diagnose",
+    "diagnose_matrix",
+    "harvest",
+    "load_season",
+    "plan_abundance",
+    "plan_composition",
+    "survival",
+    "survival_by_season",
+    "timing",
+    "validate",
+    "weir",
+]
+
+_HOMES = {
+    "load_season": "season.loader",
+    "abundance_by_season": "analyses.seasons",
+    "survival_by_season": "analyses.seasons",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import each function when it is first used, so that the command line starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'mrcli' has no attribute {name!r}")
+    home = _HOMES.get(name, f"analyses.{name.split('_')[0]}")
+    return getattr(import_module(f"mrcli.{home}"), name)

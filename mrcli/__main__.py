@@ -1,0 +1,5 @@
+"""`python -m mrcli`."""
+
+from mrcli.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""Season in, tables out: a module for each analysis, with the parts that several share beside them."""

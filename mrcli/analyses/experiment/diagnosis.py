@@ -1,0 +1,135 @@
+"""All of the tests together, and the model and samples that they call for."""
+
+from dataclasses import dataclass
+
+from mrcli.analyses.experiment import consistency, selectivity
+from mrcli.analyses.experiment.consistency import Consistency
+from mrcli.analyses.experiment.events import VARIABLES, Events, Variable, events_of
+from mrcli.analyses.experiment.matrices import as_observed
+from mrcli.analyses.experiment.selectivity import EventChoice, Selectivity
+from mrcli.analyses.experiment.strata import marking_strata, recovery_strata
+from mrcli.findings import DataError, Finding, error, stop_on_errors, warning
+from mrcli.prose import listing
+from mrcli.season.checks import MARK_RECAPTURE_FORMS, admit, require_one_species
+from mrcli.season.ledger import ledger_of
+from mrcli.season.season import Season
+from mrcli.stats.chapman import Chapman
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    events: Events
+    selectivity: list[Selectivity]
+    consistency: Consistency
+
+    @property
+    def stratify_by(self) -> list[Variable]:
+        return [test.variable for test in self.selectivity if test.treated_as == "IV"]
+
+    @property
+    def unresolved(self) -> list[Variable]:
+        return [test.variable for test in self.selectivity if test.unresolved]
+
+    @property
+    def model(self) -> str:
+        if self.consistency.needs_darroch:
+            return "darroch"
+        return "stratified" if self.stratify_by else "pooled"
+
+    @property
+    def crossed(self) -> bool:
+        """One event was selective for length and the other for sex, so neither sample is free of bias."""
+        return {test.treated_as for test in self.selectivity} == {"II", "III"}
+
+    @property
+    def composition_events(self) -> EventChoice:
+        """An event shown to be selective is never used alone; when in doubt, the first is."""
+        cases = {test.treated_as for test in self.selectivity}
+        if "II" in cases or "III" in cases:
+            return "first" if "II" in cases else "second"
+        return "first" if self.unresolved or cases == {None} else "both"
+
+    @property
+    def reasons(self) -> list[str]:
+        return [*(test.reason for test in self.selectivity), self.consistency.reason]
+
+    @property
+    def findings(self) -> list[Finding]:
+        findings = []
+        if self.crossed:
+            message = (
+                "One event was selective by length and the other by sex. Composition from either is biased, and "
+                "so is abundance if the sexes differ in length. Compare --model stratified."
+            )
+            findings.append(warning("selectivity-remains", message))
+        if self.consistency.untested and any(table.result for table in self.consistency.tables):
+            findings.append(
+                warning("consistency-unmet", f"{self.consistency.reason} The pooled estimate may be biased.")
+            )
+        return findings
+
+    @property
+    def small_sample_warnings(self) -> list[Finding]:
+        return [
+            warning(
+                "small-sample",
+                f"Few fish have a known {test.variable}: {listing(test.small_samples)}. The tests may miss "
+                "real selectivity.",
+            )
+            for test in self.selectivity
+            if test.verdict and test.small_samples
+        ]
+
+
+def counts_to_fit(marked: float, examined: float, recaptured: float) -> Chapman:
+    """Raises DataError for counts that no experiment could give."""
+    try:
+        if marked == 0 or examined == 0:
+            raise ValueError(f"no fish were {'examined' if marked else 'marked'}")
+        if max(marked, examined) > 1e9:
+            raise ValueError("a count is over a billion")
+        return Chapman(marked, examined, recaptured)
+    except ValueError as problem:
+        counts = f"M {marked:,.10g}, C {examined:,.10g} and R {recaptured:,.10g}"
+        raise DataError(
+            error("impossible-counts", f"{counts} cannot be: {problem}. Check the counts.")
+        ) from None
+
+
+def admit_experiment(season: Season, purpose: str, also_reads: tuple[str, ...] = ()) -> list[Finding]:
+    """The findings on a season's two events. Raises DataError unless they give a usable M, C and R."""
+    findings = admit(season, purpose, [("tagging",), ("weir", "asl")], (*MARK_RECAPTURE_FORMS, *also_reads))
+    require_one_species(season)
+    ledger = ledger_of(season)
+    marks_columns = season.asl.headings.keys() & {"tag", "tag_color", "clip", "batch_mark", "recapture"}
+    if not (season.recoveries.file or marks_columns or ledger.sites):
+        found = (
+            f" Columns read on {season.asl.file}: {listing(season.asl.headings.values())}."
+            if season.asl
+            else ""
+        )
+        message = (
+            "Nothing records which fish were marked at the second event. Add a recoveries form, or a Tag Number, "
+            f"Batch Mark or Recapture column on the asl form.{found}"
+        )
+        findings.append(error("missing-column" if season.asl else "missing-form", message, season.asl.at()))
+    try:
+        counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
+    except DataError as impossible:
+        findings += impossible.findings
+    return stop_on_errors(findings)
+
+
+def _diagnose(season: Season) -> Diagnosis:
+    ledger, study, events = ledger_of(season), season.study, events_of(season)
+    strata = marking_strata(ledger, study.marking_strata), recovery_strata(ledger, study.recovery_strata)
+    movements = as_observed(ledger, strata)
+    return Diagnosis(
+        events,
+        [selectivity.assess(variable, events, study.alpha, study.seed) for variable in VARIABLES],
+        consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, study.seed),
+    )
+
+
+def diagnosis_of(season: Season) -> Diagnosis:
+    return season.derive(_diagnose)

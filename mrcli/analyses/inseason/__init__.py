@@ -1,0 +1,1 @@
+"""The parts of the weir office's in-season worksheet."""

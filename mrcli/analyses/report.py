@@ -1,0 +1,105 @@
+"""Every analysis that a season's forms allow, gathered for the postseason report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mrcli.analyses.abundance import abundance
+from mrcli.analyses.asl import asl
+from mrcli.analyses.bycatch import bycatch
+from mrcli.analyses.diagnose import diagnose
+from mrcli.analyses.harvest import harvest
+from mrcli.analyses.survival import measures_survival, survival
+from mrcli.analyses.timing import timing
+from mrcli.analyses.weir import weir
+from mrcli.findings import DataError, error, stop_on_errors
+from mrcli.prose import listing
+from mrcli.results import Column, Report, Result, Section, Table
+from mrcli.season.checks import audit
+from mrcli.season.season import Season
+
+
+@dataclass(frozen=True)
+class _Analysis:
+    name: str
+    heading: str
+    needs: tuple[tuple[str, ...], ...]
+    run: Callable[[Season], Result]
+
+
+_TWO_EVENTS = (("tagging",), ("weir", "asl"), ("recoveries", "asl"))
+_ANALYSES = (
+    _Analysis("diagnose", "Tests of assumptions", _TWO_EVENTS, diagnose),
+    _Analysis("abundance", "Abundance", _TWO_EVENTS, abundance),
+    _Analysis("weir", "Weir counts", (("weir",),), weir),
+    _Analysis("asl", "Age, sex and length", (("asl", "tagging"),), asl),
+    _Analysis("survival", "Survival", (("tagging",), ("weir",), ("recoveries", "asl")), survival),
+    _Analysis("timing", "Run timing", (("weir", "radio"),), timing),
+    _Analysis("bycatch", "Bycatch", (("deliveries",), ("tickets",)), bycatch),
+    _Analysis("harvest", "In-river harvest", (("creel", "households"),), harvest),
+)
+_NOTHING_TO_DESCRIBE = ("missing-column", "missing-form")
+
+
+def _by_species(season: Season) -> dict[str | None, Season]:
+    """Composition is run for each species sampled, unless one was asked for."""
+    sampled = dict.fromkeys(row.species or season.recorded.species for row in season.asl.rows)
+    if len(sampled) < 2 or None in sampled or season.options.get("species"):
+        return {None: season}
+    return {
+        name: season if name == season.species else season.with_settings(species=name) for name in sampled
+    }
+
+
+def report(season: Season, starting: Callable[[str], None] = lambda heading: None) -> Report:
+    """`starting` is told of each analysis as it begins. An error on any form stops the whole report."""
+    made = Report(season.name, findings=stop_on_errors(audit(season)))
+    for analysis in _ANALYSES:
+        if lacking := [
+            group for group in analysis.needs if not any(season.forms.get(name) for name in group)
+        ]:
+            made.skipped[analysis.name] = (
+                "Needs " + listing(f"the {listing(g, 'or')} form" for g in lacking) + "."
+            )
+            continue
+        if analysis.name == "survival" and not measures_survival(season):
+            made.skipped[analysis.name] = (
+                "Needs a single weir that every survivor passes, with every mark counted."
+            )
+            continue
+        starting(analysis.heading)
+        for species, own in (_by_species(season) if analysis.name == "asl" else {None: season}).items():
+            try:
+                result = analysis.run(own)
+            except DataError as stopped:
+                errors = [found for found in stopped.findings if found.level == "error"]
+                if analysis.name not in ("asl", "timing") or errors[0].code not in _NOTHING_TO_DESCRIBE:
+                    raise
+                made.skipped[analysis.name] = errors[0].message
+                continue
+            name, heading = (
+                (f"{analysis.name}_{species}", f"{analysis.heading}: {species}")
+                if species
+                else (analysis.name, analysis.heading)
+            )
+            made.sections.append(Section(name, heading, result))
+            made.findings += result.findings
+    if not made.sections:
+        needs = " ".join(f"{name}: {why}" for name, why in made.skipped.items())
+        raise DataError(
+            *made.findings, error("missing-form", f"No analysis has the forms that it needs. {needs}")
+        )
+    made.findings = list(dict.fromkeys(made.findings))
+    return made
+
+
+def contents(made: Report) -> Result:
+    """What the report holds and what it skips, with each analysis's headline."""
+    rows = [
+        {"analysis": section.name, "status": "done", "detail": next(iter(section.result.summary), None)}
+        for section in made.sections
+    ]
+    rows += [{"analysis": name, "status": "skipped", "detail": why} for name, why in made.skipped.items()]
+    columns = [Column(key, key.capitalize()) for key in ("analysis", "status", "detail")]
+    return Result(
+        "report", made.title, [Table("analyses", "Analyses", columns, rows)], findings=made.findings
+    )

@@ -1,0 +1,45 @@
+"""The factor that expands a peak survey count to abundance."""
+
+from mrcli.analyses.experiment.fits import Line
+from mrcli.findings import warning
+from mrcli.forms.counts import Survey
+from mrcli.prose import day, listing
+from mrcli.results import HUNDREDTHS, WHOLE, Column, Result, Table
+from mrcli.season.season import Season
+from mrcli.stats.expansion import expansion_factor
+
+EXPANSION_COLUMNS = [
+    Column("peak_count", "Peak count", WHOLE),
+    Column("factor", "Expansion factor", HUNDREDTHS),
+    Column("se", "SE", HUNDREDTHS),
+]
+
+
+def add_expansion(result: Result, season: Season, abundance: Line) -> None:
+    """The peak is the counts marked Peak or, if none is, each reach's highest."""
+    form = season.form(Survey)
+    if not form.rows:
+        return
+    highest = {row.reach: row for row in sorted(form.rows, key=lambda row: row.count)}
+    flagged = [row for row in form.rows if row.peak]
+    peak = flagged or sorted(highest.values(), key=lambda row: row.row)
+    total = sum(row.count for row in peak)
+    if total == 0 or len({row.reach for row in peak}) < len(peak):
+        problem = "A reach has more than one count marked Peak" if total else "The peak count is zero"
+        result.findings.append(warning("bad-peak", f"{problem}, so there is no expansion factor.", form.at()))
+        return
+    factor = expansion_factor(abundance.estimate, abundance.se, total)
+    parts = listing(
+        f"{row.reach} {row.count:,}" + (f" on {day(row.date)}" if row.date else "") for row in peak
+    )
+    result.notes.append(
+        f"The peak count adds {'the counts marked Peak' if flagged else 'the highest count of each reach'}: {parts}."
+    )
+    rows = [{"peak_count": total, "factor": factor.value, "se": factor.se}]
+    result.tables.append(Table("expansion", "Survey expansion factor", EXPANSION_COLUMNS, rows, stubs=0))
+    result.summary.append(
+        f"The peak survey count was {total:,}, which gives an expansion factor of {factor.value:.2f} (SE {factor.se:.2f})."
+    )
+    result.methods.append(
+        "The expansion factor is abundance divided by the peak survey count (Clark et al. 2005)."
+    )

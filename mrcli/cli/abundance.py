@@ -1,0 +1,63 @@
+"""`mrcli abundance`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from mrcli.cli.options import (
+    Counting,
+    FigureOutput,
+    Inputs,
+    MatrixPath,
+    Modelling,
+    SeasonPaths,
+    Testing,
+    given,
+    option,
+)
+from mrcli.findings import UsageError
+
+if TYPE_CHECKING:
+    from mrcli.results import Result
+
+
+def abundance(
+    seasons: SeasonPaths = None,
+    *,
+    marked: Annotated[
+        int | None, option("M, with --examined and --recaptured, in place of a season.", "M")
+    ] = None,
+    examined: Annotated[int | None, option("C, the fish examined for marks.", "C")] = None,
+    recaptured: Annotated[int | None, option("R, the marked fish among them.", "R")] = None,
+    matrix: MatrixPath = None,
+    inputs: Inputs,
+    counting: Counting,
+    modelling: Modelling,
+    testing: Testing,
+    output: FigureOutput,
+) -> "Result":
+    """Estimate abundance, say which model and why, and account for M, C and R.
+
+    Examples:
+      mrcli abundance sample_data/karluk_1996
+      mrcli abundance sample_data/karluk_1996 --model stratified --by sex
+      mrcli abundance --marked 196 --examined 2613 --recaptured 70
+    """
+    from mrcli.analyses.abundance import abundance, abundance_from_counts, abundance_from_matrix
+    from mrcli.cli.progress import bootstrap_progress
+
+    groups = (counting, modelling, testing)
+    with bootstrap_progress() as progress:
+        if (marked, examined, recaptured) != (None, None, None):
+            inputs.refuse_with("counts", seasons or matrix)
+            if marked is None or examined is None or recaptured is None:
+                raise UsageError("Give all three of --marked, --examined and --recaptured.")
+            return abundance_from_counts(marked, examined, recaptured, progress, **given(*groups))
+        if matrix:
+            inputs.refuse_with("--matrix", seasons)
+            output.inputs.append(matrix)
+            return abundance_from_matrix(matrix, progress, **given(*groups))
+        first, *others = inputs.load_each(seasons, output, *groups)
+        if not others:
+            return abundance(first, progress)
+        from mrcli.analyses.seasons import abundance_by_season
+
+        return abundance_by_season([first, *others], progress)

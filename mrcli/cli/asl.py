@@ -1,0 +1,43 @@
+"""`mrcli asl`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from mrcli.cli.options import (
+    Composing,
+    Counting,
+    FigureOutput,
+    Inputs,
+    Modelling,
+    SeasonPath,
+    Testing,
+    option,
+)
+
+if TYPE_CHECKING:
+    from mrcli.results import Result
+
+
+def asl(
+    season: SeasonPath = None,
+    *,
+    total: Annotated[
+        float | None, option("Expand the samples to this many fish, such as a harvest.", "N")
+    ] = None,
+    total_se: Annotated[float | None, option("The SE of that total, if it is an estimate.", "SE")] = None,
+    inputs: Inputs,
+    composing: Composing,
+    counting: Counting,
+    modelling: Modelling,
+    testing: Testing,
+    output: FigureOutput,
+) -> "Result":
+    """Estimate the age, sex and length composition of spawners and weir passage.
+
+    Examples:
+      mrcli asl sample_data/karluk_1996 --no-fpc --within-sex
+      mrcli asl sample_data/weir_season --species coho
+      mrcli asl sample_data/karluk_1995_harvest --total 71 --total-se 8
+    """
+    from mrcli.analyses.asl import asl
+
+    return asl(inputs.load(season, output, composing, counting, modelling, testing), total, total_se)

@@ -1,0 +1,28 @@
+"""`mrcli bycatch`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from mrcli.cli.options import Confidence, FigureOutput, Inputs, SeasonPath, option
+
+if TYPE_CHECKING:
+    from mrcli.results import Result
+
+
+def bycatch(
+    season: SeasonPath = None,
+    *,
+    interval: Annotated[
+        str | None, option("gamma (the default), or normal as in the reports.", "KIND")
+    ] = None,
+    confidence: Confidence = None,
+    inputs: Inputs,
+    output: FigureOutput,
+) -> "Result":
+    """Estimate commercial bycatch from sampled deliveries and fish tickets.
+
+    Example:
+      mrcli bycatch sample_data/karluk_1995_harvest
+    """
+    from mrcli.analyses.bycatch import bycatch
+
+    return bycatch(inputs.load(season, output, bycatch_interval=interval, confidence=confidence))

@@ -1,0 +1,32 @@
+"""`mrcli diagnose`."""
+
+from typing import TYPE_CHECKING
+
+from mrcli.cli.options import Counting, FigureOutput, Inputs, MatrixPath, SeasonPath, Testing, given
+
+if TYPE_CHECKING:
+    from mrcli.results import Result
+
+
+def diagnose(
+    season: SeasonPath = None,
+    *,
+    matrix: MatrixPath = None,
+    inputs: Inputs,
+    counting: Counting,
+    testing: Testing,
+    output: FigureOutput,
+) -> "Result":
+    """Test for selectivity and mixing, and say what follows for the analysis.
+
+    Examples:
+      mrcli diagnose sample_data/karluk_1996
+      mrcli diagnose sample_data/lost_river_2004 --marking-strata batch --recovery-strata month
+    """
+    from mrcli.analyses.diagnose import diagnose, diagnose_matrix
+
+    if matrix is None:
+        return diagnose(inputs.load(season, output, counting, testing))
+    inputs.refuse_with("--matrix", season)
+    output.inputs.append(matrix)
+    return diagnose_matrix(matrix, **given(counting, testing))

@@ -1,0 +1,40 @@
+"""Progress on standard error: a bar on a terminal, and plain lines elsewhere."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+LONG_RUN = 1_000_000
+
+
+@contextmanager
+def bootstrap_progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar that appears only once a bootstrap turns out to be long."""
+    with ExitStack() as stack:
+        bars: list[tuple[Any, Any]] = []
+
+        def advance(done: int, wanted: int) -> None:
+            if wanted < LONG_RUN or not sys.stderr.isatty():
+                return
+            if not bars:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+                bars.append((bar, bar.add_task("Bootstrap")))
+            bars[0][0].update(bars[0][1], completed=done, total=wanted)
+
+        yield advance
+
+
+@contextmanager
+def steps() -> Iterator[Callable[[str], None]]:
+    if not sys.stderr.isatty():
+        yield lambda step: print(f"{step} ...", file=sys.stderr, flush=True)
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("") as status:
+        yield lambda step: status.update(Text(step))

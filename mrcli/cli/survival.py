@@ -1,0 +1,31 @@
+"""`mrcli survival`."""
+
+from typing import TYPE_CHECKING
+
+from mrcli.cli.options import Confidence, Counting, Inputs, SeasonPaths, TableOutput
+
+if TYPE_CHECKING:
+    from mrcli.results import Result
+
+
+def survival(
+    seasons: SeasonPaths = None,
+    *,
+    confidence: Confidence = None,
+    inputs: Inputs,
+    counting: Counting,
+    output: TableOutput,
+) -> "Result":
+    """Estimate survival to the weir, by sex, spawning history and marine age.
+
+    Example:
+      mrcli survival sample_data/karluk_1996
+    """
+    from mrcli.analyses.survival import survival
+
+    first, *others = inputs.load_each(seasons, output, counting, confidence=confidence)
+    if not others:
+        return survival(first)
+    from mrcli.analyses.seasons import survival_by_season
+
+    return survival_by_season([first, *others])

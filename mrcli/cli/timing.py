@@ -1,0 +1,21 @@
+"""`mrcli timing`."""
+
+from typing import TYPE_CHECKING
+
+from mrcli.cli.options import Counting, FigureOutput, Inputs, SeasonPath
+
+if TYPE_CHECKING:
+    from mrcli.results import Result
+
+
+def timing(
+    season: SeasonPath = None, *, inputs: Inputs, counting: Counting, output: FigureOutput
+) -> "Result":
+    """Describe run timing at weirs and by stock, and migration between towers.
+
+    Example:
+      mrcli timing sample_data/kuskokwim_2015
+    """
+    from mrcli.analyses.timing import timing
+
+    return timing(inputs.load(season, output, counting))

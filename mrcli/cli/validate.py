@@ -1,0 +1,22 @@
+"""`mrcli validate`."""
+
+from typing import TYPE_CHECKING
+
+from mrcli.cli.options import Counting, Inputs, SeasonPath, TableOutput
+
+if TYPE_CHECKING:
+    from mrcli.results import Result
+
+
+def validate(
+    season: SeasonPath = None, *, inputs: Inputs, counting: Counting, output: TableOutput
+) -> "Result":
+    """List every problem in a season, or in one form, with its place and remedy.
+
+    Examples:
+      mrcli validate sample_data/karluk_1996
+      mrcli validate sample_data/karluk_1996/tagging.csv --strict
+    """
+    from mrcli.analyses.validate import validate
+
+    return validate(inputs.load(season, output, counting))

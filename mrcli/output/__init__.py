@@ -1,0 +1,1 @@
+"""Rendering results: terminal, CSV, JSON, workbook, document and figures."""

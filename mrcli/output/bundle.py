@@ -1,0 +1,97 @@
+"""The files that a result or a whole report becomes."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from mrcli.charts import Chart
+from mrcli.output.text import report_csv
+from mrcli.results import Report, Table, findings_table
+from mrcli.version import STAMP, __version__
+
+MANIFEST = "manifest.json"
+Files = dict[Path, bytes]
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"\W+", "_", name).lower()
+
+
+def table_files(tables: Mapping[str, Table], out: Path) -> Files:
+    """A workbook if `out` ends in .xlsx, and otherwise a CSV file in that folder for each table."""
+    printed = {name: table for name, table in tables.items() if table.printed()}
+    if out.suffix.lower() == ".xlsx":
+        from mrcli.output.workbook import to_workbook
+
+        return {out: to_workbook(printed)}
+    return {out / f"{_safe(name)}.csv": report_csv(table) for name, table in printed.items()}
+
+
+def figure_files(
+    charts: Mapping[str, Chart], folder: Path, starting: Callable[[str], None] = lambda step: None
+) -> Files:
+    from mrcli.output.figures import render
+
+    files: Files = {}
+    for name, chart in charts.items():
+        starting(f"Figure: {chart.name.replace('_', ' ')}")
+        files |= {folder / f"{_safe(name)}.{suffix}": image for suffix, image in render(chart).items()}
+    return files
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def report_files(
+    report: Report,
+    out: Path,
+    inputs: Sequence[Path],
+    settings: Mapping[str, object],
+    starting: Callable[[str], None],
+) -> Files:
+    """Everything that a report consists of. `settings` holds the options and the seed, for the manifest."""
+    from mrcli.output.document import to_document
+
+    tables = {
+        f"{s.name}_{t.name}" if t.name != s.name else t.name: t
+        for s in report.sections
+        for t in s.result.tables
+    }
+    tables["findings"] = findings_table(report.findings)
+    # Where two analyses draw one figure, the later one, which knows more, is kept.
+    charts = {
+        chart.caption.split(",")[0]: (f"{s.name}_{chart.name}", chart)
+        for s in report.sections
+        for chart in s.result.charts
+    }
+    files = figure_files(dict(charts.values()), out / "figures", starting)
+    images = {name: files[out / "figures" / f"{_safe(name)}.png"] for name, _ in charts.values()}
+    starting("Tables")
+    files |= table_files(tables, out / "tables") | table_files(tables, out / "tables.xlsx")
+    starting("Document")
+    files[out / "report.docx"] = to_document(report, images)
+    manifest = {
+        "produced_by": STAMP,
+        "version": __version__,
+        **settings,
+        "inputs": [{"file": path.name, "sha256": _sha256(path)} for path in inputs],
+        "analyses": [section.name for section in report.sections],
+        "skipped": report.skipped,
+        "files": sorted(path.relative_to(out).as_posix() for path in files),
+    }
+    files[out / MANIFEST] = (json.dumps(manifest, indent=2, default=str) + "\n").encode()
+    return files
+
+
+def outdated(out: Path, files: Files) -> list[Path]:
+    """Tables and figures of an earlier report in `out` that this one no longer has. Other files are left alone."""
+    try:
+        names = json.loads((out / MANIFEST).read_bytes())["files"]
+        ours = [out / name for name in names if re.fullmatch(r"tables/\w+\.csv|figures/\w+\.(png|svg)", name)]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+    return [path for path in ours if path not in files and path.is_file()]

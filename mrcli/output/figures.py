@@ -1,0 +1,168 @@
+"""Drawing charts with matplotlib: print resolution, and told apart by shade, dash and marker, never by colour."""
+
+import datetime as dt
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from mrcli.charts import Chart, Panel
+from mrcli.output.display import printable
+from mrcli.prose import day
+from mrcli.stats.arrays import Floats
+
+WIDTH_INCHES = 6.5
+DPI = 300
+_SHADES = ("0.68", "0.15", "white", "0.42", "0.88")
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = ("o", "s", "^", "D", "v")
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "legend.frameon": False,
+    "text.parse_math": False,
+    "svg.hashsalt": "mrcli",
+    "svg.fonttype": "none",
+}
+
+
+def _numbers(values: Sequence[Any]) -> Floats:
+    return np.array(
+        [v.toordinal() if isinstance(v, dt.date) else np.nan if v is None else v for v in values],
+        dtype=np.float64,
+    )
+
+
+def _grouped(axes: Axes, panel: Panel) -> None:
+    """Bars or points side by side over categories."""
+    labels = [printable(str(label)) for label in panel.series[0].x]
+    step = (0.8 if panel.kind == "bars" else 0.45) / len(panel.series)
+    for index, series in enumerate(panel.series):
+        x = np.arange(len(labels)) + (index - (len(panel.series) - 1) / 2) * step
+        y, errors = _numbers(series.y), _numbers(series.errors) if series.errors else None
+        shade, label = _SHADES[index % len(_SHADES)], printable(series.label)
+        if panel.kind == "bars":
+            axes.bar(x, y, step, color=shade, edgecolor="black", linewidth=0.5, label=label)
+            if errors is not None:
+                axes.errorbar(x, y, errors, fmt="none", ecolor="black", elinewidth=0.8, capsize=2)
+        else:
+            marker = _MARKERS[index % len(_MARKERS)]
+            axes.errorbar(
+                x, y, errors, fmt=marker, color="black", mfc=shade, elinewidth=0.8, capsize=2, label=label
+            )
+    crowded = len(labels) * max(len(line) + 1 for label in labels for line in label.split("\n")) > 88
+    if crowded:
+        axes.set_xticks(
+            range(len(labels)), [label.replace("\n", " ") for label in labels], rotation=40, ha="right"
+        )
+    else:
+        axes.set_xticks(range(len(labels)), labels)
+    axes.set_xlim(-0.6, len(labels) - 0.4)
+
+
+def _continuous(axes: Axes, panel: Panel) -> None:
+    for index, series in enumerate(panel.series):
+        x, y, label = _numbers(series.x), _numbers(series.y), printable(series.label)
+        if panel.kind == "columns":
+            width = np.diff(x).min() if len(x) > 1 else 1.0
+            axes.bar(x, y, 0.85 * width, color=_SHADES[index % 2], linewidth=0, label=label)
+        else:
+            style = "steps-post" if panel.kind == "steps" else "default"
+            axes.plot(
+                x,
+                y,
+                _DASHES[index % len(_DASHES)],
+                color="black",
+                linewidth=1.2,
+                drawstyle=style,
+                label=label,
+            )
+    for index, rule in enumerate(_numbers(panel.rules)):
+        axes.axvline(
+            rule, color="0.3", linestyle=(0, (2, 3)), linewidth=0.8, label="" if index else panel.rule_label
+        )
+
+
+def _spreads(axes: Axes, panel: Panel) -> None:
+    for index, spread in enumerate(panel.spreads):
+        p10, p25, p50, p75, p90 = _numbers(spread.percentiles)
+        axes.plot([p10, p90], [index, index], "-|", color="black", linewidth=0.9, zorder=1)
+        axes.barh(index, p75 - p25, 0.45, p25, color="0.8", edgecolor="black", linewidth=0.6, zorder=2)
+        axes.plot(
+            [p50, p50],
+            [index - 0.225, index + 0.225],
+            color="black",
+            linewidth=2,
+            solid_capstyle="butt",
+            zorder=3,
+        )
+    axes.use_sticky_edges = False
+    axes.set_yticks(range(len(panel.spreads)), [printable(spread.label) for spread in panel.spreads])
+    axes.set_ylim(len(panel.spreads) - 0.5, -0.5)
+
+
+def _date_axis(axes: Axes, dates: Floats) -> None:
+    """Ticks on whole weeks from the first date, so that they fall on weekly columns and never crowd."""
+    days = dates.max() - dates.min()
+    step = np.ceil(days / 8 / 7) * 7 if days > 13 else 2
+    axes.set_xticks(
+        ticks := np.arange(dates.min(), dates.max() + 1, step),
+        [day(dt.date.fromordinal(int(t))) for t in ticks],
+    )
+
+
+def _draw(axes: Axes, panel: Panel) -> None:
+    commas = FuncFormatter(lambda value, _: f"{value:,.10g}")
+    x: list[Any] = [value for spread in panel.spreads for value in spread.percentiles]
+    if panel.kind == "spreads":
+        _spreads(axes, panel)
+    else:
+        (_grouped if panel.kind in ("bars", "points") else _continuous)(axes, panel)
+        x = list(panel.series[0].x)
+        counts = all(isinstance(value, int) for series in panel.series for value in series.y)
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=counts, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(commas)
+        if panel.kind != "points":
+            axes.set_ylim(bottom=0)
+    if isinstance(x[0], dt.date):
+        _date_axis(axes, _numbers(x))
+    elif not isinstance(x[0], str):
+        axes.xaxis.set_major_formatter(commas)
+    axes.set(xlabel=printable(panel.x_label), ylabel=printable(panel.y_label), title=printable(panel.title))
+    if len(panel.series) > 1 or (panel.rules and panel.rule_label):
+        # Above the plot, a legend can never cover the data.
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, columnspacing=1.2)
+
+
+def render(chart: Chart) -> dict[str, bytes]:
+    """The chart as PNG and as SVG, by suffix."""
+    rows = max((len(panel.spreads) for panel in chart.panels), default=0)
+    height = min(max(1.2 + 2.1 * len(chart.panels), 0.8 + 0.3 * rows), 8.0)
+    images = {}
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks is no reason to stop
+        figure = Figure((WIDTH_INCHES, height), layout="constrained")
+        for axes, panel in zip(
+            figure.subplots(len(chart.panels), squeeze=False)[:, 0], chart.panels, strict=True
+        ):
+            _draw(axes, panel)
+        figure.draw_without_rendering()
+        figure.set_layout_engine(None)
+        options: dict[str, dict[str, Any]] = {
+            "png": {"pil_kwargs": {"compress_level": 3}},
+            "svg": {"metadata": {"Date": None}},
+        }
+        for suffix, extra in options.items():
+            data = io.BytesIO()
+            figure.savefig(data, format=suffix, dpi=DPI, **extra)
+            images[suffix] = data.getvalue()
+    return images

@@ -1,0 +1,145 @@
+"""Results and findings on screen. Nothing is ever read as markup, and no number is cut short."""
+
+import shutil
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from mrcli.findings import Finding
+from mrcli.output.display import is_section, numeric_columns, printable, show, spans, split_to_fit
+from mrcli.output.folding import folded
+from mrcli.prose import NO_BREAK
+from mrcli.results import Layout, Result, Table
+
+_GAP = 2
+_LONGEST_WORD = 24
+_LEVELS = {"error": "bold red", "warning": "yellow", "note": "dim"}
+_RULES = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Leave a closed pipe to the caller; rich would exit with a status that means bad data."""
+        raise BrokenPipeError
+
+
+def console_for(stream: TextIO) -> Console:
+    width = max(shutil.get_terminal_size().columns, 40) if stream.isatty() else 80
+    return _Console(file=stream, width=min(width, 132), markup=False, emoji=False, highlight=False)
+
+
+def _paragraph(console: Console, text: str, first: str = "", rest: str = "", style: str = "") -> None:
+    """Later lines of `text` are printed as they are, so that they can be copied."""
+    lead, *others = printable(text).split("\n")
+    lines = textwrap.wrap(
+        first + lead, console.width, subsequent_indent=rest, break_on_hyphens=False, break_long_words=False
+    )
+    styled = Text("\n".join([*lines, *(rest + line for line in others)]))
+    styled.stylize(style, 0, len(first) or None)
+    console.print(styled, soft_wrap=True)
+
+
+def _widths(
+    layout: Layout, cells: list[list[str]], numeric: list[bool], room: int
+) -> tuple[list[int], list[int]]:
+    """Each column's least width, with its words wrapped, and its width with nothing wrapped."""
+    least, most = [], []
+    for index, label in enumerate(layout.header):
+        texts = [row[index] for row in cells if index < len(row)]
+        words = label.split() + (
+            texts if numeric[index] else [word for text in texts for word in text.split(" ")]
+        )
+        longest = max(map(cell_len, words), default=1)
+        most.append(max(1, *map(cell_len, [label, *texts])))
+        floor = min(max(map(cell_len, texts), default=1), room // 4) if index < layout.stubs else 1
+        least.append(longest if numeric[index] else max(min(longest, _LONGEST_WORD), floor, 1))
+    for first, last, label in spans(layout.spanners[0]) if layout.spanners else ():
+        least[first] += max(
+            min(cell_len(label), _LONGEST_WORD) - sum(least[first : last + 1]) - _GAP * (last - first), 0
+        )
+    return least, [max(pair) for pair in zip(least, most, strict=True)]
+
+
+def _print_table(console: Console, table: RichTable) -> None:
+    """Without the spaces that rich pads each line with."""
+    for segments in console.render_lines(table, pad=False):
+        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+
+def _print_layout(console: Console, layout: Layout) -> None:
+    cells = [[show(cell) for cell in row] for row in layout.body]
+    numeric = numeric_columns(layout)
+    least, most = _widths(layout, cells, numeric, console.width)
+    parts = split_to_fit(layout, [width + _GAP for width in least], console.width + _GAP)
+    for number, columns in enumerate(parts):
+        widths = {index: least[index] for index in columns}
+        spare = console.width + _GAP - sum(width + _GAP for width in widths.values())
+        while spare > 0 and (short := [index for index in columns if widths[index] < most[index]]):
+            # Spare room goes to text before headings, and first to the text that is most squeezed.
+            widths[max(short, key=lambda index: (not numeric[index], most[index] - widths[index]))] += 1
+            spare -= 1
+        console.print()
+        _paragraph(console, layout.title + " (continued)" * bool(number), style="bold")
+        for labels in layout.spanners:
+            line = ""
+            for first, last, label in spans([labels[index] for index in columns]):
+                line = line.ljust(sum(widths[index] + _GAP for index in columns[:first]))
+                width = sum(widths[index] + _GAP for index in columns[first : last + 1]) - _GAP
+                line += printable(f" {label} " if width > len(label) + 2 else label).center(width, "-")
+            console.print(Text(line), soft_wrap=True)
+        table = RichTable(box=_RULES, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+        for index in columns:
+            heading = Text(printable(layout.header[index]))
+            table.add_column(
+                heading, justify="right" if numeric[index] else "left", width=widths[index], overflow="fold"
+            )
+        for row, texts in zip(layout.body, cells, strict=True):
+            if is_section(layout, row):
+                table.add_row(Text(texts[0], style="bold"))
+            else:
+                table.add_row(*(Text(texts[index].replace(NO_BREAK, " ")) for index in columns))
+        _print_table(console, table)
+    for footnote in layout.footnotes:
+        _paragraph(console, footnote, style="dim")
+
+
+def print_result(console: Console, result: Result, chosen: Sequence[Table] | None) -> None:
+    """The summary, the main tables and the notes; or, with `chosen` tables, those in full."""
+    _paragraph(console, result.title, style="bold")
+    for sentence in result.summary:
+        _paragraph(console, sentence, rest="  ")
+    for table in result.tables if chosen is None else chosen:
+        for layout in table.printed():
+            if layout.on_screen or chosen is not None:
+                _print_layout(console, layout)
+    notes = list(result.notes)
+    if chosen is None and (
+        more := [
+            t.name
+            for t in result.tables
+            if t.name != "findings" and not all(part.on_screen for part in t.printed())
+        ]
+    ):
+        notes.append(f"More with --table NAME or --out: {', '.join(more)}.")
+    if notes:
+        console.print()
+    for text in notes:
+        _paragraph(console, text, "- ", "  ")
+
+
+def print_findings(console: Console, findings: Iterable[Finding]) -> None:
+    for shown, rest in folded(findings):
+        for finding in shown:
+            lead, newline, lines = str(finding).partition("\n")
+            text = f"{lead} [{finding.code}]{newline}{lines}"
+            _paragraph(console, text, f"{finding.level}: ", "  ", _LEVELS[finding.level])
+        if rest:
+            _paragraph(console, f"... {rest} (--format json lists all).", "  ", "  ")

@@ -1,0 +1,146 @@
+"""Tables in a Word document, ruled like those of the Fishery Data Series and sized to fit the page."""
+
+from collections.abc import Sequence
+from xml.sax.saxutils import escape
+
+from docx.document import Document
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
+
+from mrcli.output.display import is_section, numeric_columns, printable, show, spans, split_to_fit
+from mrcli.results import Layout
+
+PAGE_POINTS = 468
+ROWS_ON_A_PAGE = 42
+"""A table up to this long is kept on one page; a longer one repeats its heading on each."""
+
+_SIZES = (9, 8, 7.5)
+_PADDING = 7
+_RULE = '<w:{side} w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
+
+
+def _ems(text: str) -> float:
+    """The width of text in Times, a little generously."""
+    return sum(
+        0.3 if c in " .,:;()-il/1ftjr'" and not c.isdigit() else 0.8 if c in "mw%" or c.isupper() else 0.52
+        for c in text
+    )
+
+
+def _column_ems(
+    layout: Layout, cells: Sequence[Sequence[str]], numeric: Sequence[bool]
+) -> tuple[list[float], list[float]]:
+    """Each column's least width, with long text wrapped, and its width with no text wrapped."""
+    least, most = [], []
+    for index, label in enumerate(layout.header):
+        texts = [row[index] for row in cells if len(row) == len(layout.header)]
+        word = max(map(_ems, [*label.split(), *(word for text in texts for word in text.split())]), default=1)
+        longest = max(map(_ems, texts), default=1)
+        least.append(max(min(word, 16), longest if numeric[index] else min(longest, 9.5)))
+        most.append(max(least[-1], longest, min(_ems(label), 8)))
+    for first, last, label in spans(layout.spanners[0]) if layout.spanners else ():
+        short = max(map(_ems, label.split())) - sum(least[first : last + 1])
+        for index in range(first, last + 1):
+            least[index] += max(short, 0) / (last + 1 - first)
+    return least, [max(pair) for pair in zip(least, most, strict=True)]
+
+
+def _stretched(least: Sequence[float], most: Sequence[float]) -> list[float]:
+    """Spare room unwraps text first. What is left widens a narrow table, but not so far that rows are hard to follow."""
+    wanted = [high - low for low, high in zip(least, most, strict=True)]
+    given = min(max(PAGE_POINTS - sum(least), 0) / sum(wanted), 1) if sum(wanted) else 0
+    widths = [low + extra * given for low, extra in zip(least, wanted, strict=True)]
+    return [width + min((PAGE_POINTS - sum(widths)) / len(widths), 36) for width in widths]
+
+
+def _cell(
+    text: str,
+    width: float,
+    size: float,
+    align: str,
+    keep: bool,
+    rules: Sequence[str] = (),
+    span: int = 1,
+    bold: bool = False,
+) -> str:
+    borders = "".join(_RULE.format(side=side) for side in rules)
+    lines = '</w:t><w:br/><w:t xml:space="preserve">'.join(map(escape, printable(text).split("\n")))
+    font = f'<w:rPr>{"<w:b/>" * bold}<w:sz w:val="{size * 2:.0f}"/></w:rPr>'
+    return (
+        f'<w:tc><w:tcPr><w:tcW w:w="{width * 20:.0f}" w:type="dxa"/><w:gridSpan w:val="{span}"/>'
+        f'<w:tcBorders>{borders}</w:tcBorders><w:vAlign w:val="{"bottom" if "top" in rules or span > 1 else "top"}"/></w:tcPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}<w:jc w:val="{align}"/>{font}</w:pPr>'
+        f'<w:r>{font}<w:t xml:space="preserve">{lines}</w:t></w:r></w:p></w:tc>'
+    )
+
+
+def _row(cells: Sequence[str], heading: bool = False) -> str:
+    return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{''.join(cells)}</w:tr>"
+
+
+def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], size: float) -> str:
+    """Built as XML, since python-docx takes seconds over the thousands of cells in a daily worksheet."""
+    numeric = numeric_columns(layout)
+    aligns = ["right" if numeric[index] else "left" for index in columns]
+    rows = []
+    for labels in layout.spanners:
+        starts, cells, at = (
+            {first: (last, label) for first, last, label in spans([labels[i] for i in columns])},
+            [],
+            0,
+        )
+        while at < len(columns):
+            last, label = starts.get(at, (at, ""))
+            rules = ("top", "bottom") if label else ("top",)
+            cells.append(_cell(label, sum(widths[at : last + 1]), size, "center", True, rules, last + 1 - at))
+            at = last + 1
+        rows.append(_row(cells, heading=True))
+    rules = ("bottom",) if layout.spanners else ("top", "bottom")
+    heading = [
+        _cell(layout.header[i], w, size, a, True, rules)
+        for i, w, a in zip(columns, widths, aligns, strict=True)
+    ]
+    rows.append(_row(heading, heading=True))
+    for number, body in enumerate(layout.body):
+        last_row = number == len(layout.body) - 1
+        near_an_end = number < 3 or number >= len(layout.body) - 3
+        keep = bool(layout.footnotes) if last_row else len(layout.body) <= ROWS_ON_A_PAGE or near_an_end
+        if is_section(layout, body):
+            rows.append(
+                _row([_cell(show(body[0]), sum(widths), size, "left", True, (), len(columns), bold=True)])
+            )
+        else:
+            under = ("bottom",) * last_row
+            rows.append(
+                _row(
+                    [
+                        _cell(show(body[i]), w, size, a, keep, under)
+                        for i, w, a in zip(columns, widths, aligns, strict=True)
+                    ]
+                )
+            )
+    grid = "".join(f'<w:gridCol w:w="{width * 20:.0f}"/>' for width in widths)
+    margins = "".join(f'<w:{side} w:w="{_PADDING * 10 - 10}" w:type="dxa"/>' for side in ("left", "right"))
+    return (
+        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths) * 20:.0f}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
+        f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr><w:tblGrid>{grid}</w:tblGrid>{''.join(rows)}</w:tbl>"
+    )
+
+
+def add_table(document: Document, number: int, layout: Layout) -> None:
+    """The caption, the table and its footnotes. One too wide even in small type continues in further parts."""
+    cells = [[show(cell) for cell in row] for row in layout.body]
+    least_ems, most_ems = _column_ems(layout, cells, numeric_columns(layout))
+    fitting = (size for size in _SIZES if sum(least_ems) * size + _PADDING * len(least_ems) <= PAGE_POINTS)
+    size = next(fitting, _SIZES[1])
+    least, most = ([ems * size + _PADDING for ems in own] for own in (least_ems, most_ems))
+    for part, columns in enumerate(split_to_fit(layout, least, PAGE_POINTS + 0.01)):
+        caption = document.add_paragraph(
+            printable(f"Table {number}.–{'Continued' if part else layout.title}."), "Caption"
+        )
+        caption.paragraph_format.keep_with_next = True
+        widths = _stretched([least[index] for index in columns], [most[index] for index in columns])
+        caption._p.addnext(parse_xml(_table_xml(layout, columns, widths, size)))
+    for footnote in layout.footnotes:
+        paragraph = document.add_paragraph(printable(footnote), "Table Note")
+        paragraph.paragraph_format.keep_with_next = footnote is not layout.footnotes[-1]
