@@ -87,7 +87,7 @@ def _summary(population: Population, rows: Sequence[Record]) -> str:
     everyone = only(None)[0]
     if "mean_length" in everyone:
         parts.append(f"the sample's mean length was {everyone['mean_length']:,.0f} mm")
-    return f"In {population.description} ({everyone['n']:,} sampled), {listing(parts) or 'every sexed fish was male'}."
+    return f"In {population.description} (n = {everyone['n']:,}), {listing(parts) or 'every sexed fish was male'}."
 
 
 def asl(season: Season, total: float | None = None, total_se: float | None = None) -> Result:

@@ -134,7 +134,7 @@ def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[st
     *fisheries, total = [row for row in rows if row["disposition"] == row["stratum"] == ALL]
     if total["estimate"] is None:
         return ["No stratum was sampled, so bycatch cannot be estimated."]
-    sentence = f"Estimated bycatch was {amount(total)} {species}"
+    sentence = f"Estimated bycatch of {species} was {amount(total)}"
     if total.get("lower") is not None:
         sentence += (
             f", with a {percent(confidence)} interval from {total['lower']:,.0f} to {total['upper']:,.0f}"
@@ -145,7 +145,7 @@ def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[st
         sentences.append(f"By fishery: {parts}.")
     if total["share_left_out"]:
         sentences.append(
-            f"The total leaves out unsampled strata, which hold {total['share_left_out']:.1%} of the salmon harvest."
+            f"The total leaves out unsampled strata, which hold {total['share_left_out']:.1%} of the salmon on the tickets form."
         )
     return sentences
 
@@ -195,7 +195,7 @@ def bycatch(season: Season) -> Result:
         methods=[
             f"In each fishery and time stratum, the ratio of {species} to salmon among the sampled permits was "
             "estimated by jackknife, with a finite population correction, and multiplied by the salmon on the fish "
-            f"tickets (Begich 1997). Stratum estimates and variances were added. Intervals are {study.bycatch_interval}."
+            f"tickets (Begich 1997). Stratum estimates and variances were added. Intervals assume a {study.bycatch_interval} distribution."
         ],
         notes=notes,
         findings=findings,

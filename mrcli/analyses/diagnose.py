@@ -17,7 +17,7 @@ from mrcli.analyses.periods import calendar_periods
 from mrcli.forms.ages import HISTORIES
 from mrcli.forms.fish import Tagging
 from mrcli.forms.matrix import read_matrix
-from mrcli.prose import SEX_NAMES
+from mrcli.prose import SEX_NAMES, listing
 from mrcli.results import (
     HUNDREDTHS,
     P_VALUE,
@@ -76,7 +76,7 @@ def _decision(selectivity: list[Selectivity], mixing: Consistency) -> Table:
 
 def _selectivity(tests: list[Selectivity], weighted: bool) -> Table:
     rows: list[Record] = [
-        {"variable": test.variable, **asdict(c)} for test in tests for c in test.comparisons
+        {"variable": test.variable, **asdict(c)} for test in tests for c in test.comparisons if c.n1 and c.n2
     ]
     columns = [
         Column("variable", "Variable", TERM),
@@ -182,7 +182,8 @@ def _recovery_rates(ledger: Ledger, seed: int) -> Table:
         ]
         tests = [Cell(record[c.key] if first else None, c.style) for c in (_CHI_SQUARE, *_P_COLUMNS)]
         printed.append([Cell(name), *counts, *tests])
-    title = "Recovery by sex, spawning history and release week"
+    names = {"sex": "sex", "history": "spawning history", "release_week": "release week"}
+    title = f"Recovery by {listing(dict.fromkeys(names[row['variable']] for row in rows))}"
     header = ["Group", "Marked", "Recovered", "Rate", *(c.label or "" for c in (_CHI_SQUARE, *_P_COLUMNS))]
     layout = Layout(title, header, printed, footnotes=["Recaptures of unknown group count as not recovered."])
     columns = [*map(Column, ("variable", "group", "marked", "recaptured", "rate")), _CHI_SQUARE, *_P_COLUMNS]
@@ -193,7 +194,9 @@ def diagnose(season: Season) -> Result:
     findings = admit_experiment(season, "Testing the assumptions")
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     events = {"both": "both events", "first": "the first event", "second": "the second event"}
-    methods = []
+    methods = [
+        "M denotes the fish marked at the first event, C those examined at the second, and R the marked fish among them."
+    ]
     tested = [test.variable for test in diagnosis.selectivity if test.verdict]
     if "length" in tested:
         methods.append(

@@ -11,6 +11,7 @@ from mrcli.analyses.surveys import EXPANSION_COLUMNS
 from mrcli.analyses.survival import CAVEAT, survival
 from mrcli.findings import DataError, Finding, UsageError, stop_on_errors
 from mrcli.forms.fish import FishRow
+from mrcli.prose import listing
 from mrcli.results import ALL, HUNDREDTHS, TALLY, TERM, WHOLE, Cell, Column, Layout, Record, Result, Table
 from mrcli.season.ledger import ledger_of
 from mrcli.season.season import Season
@@ -198,7 +199,7 @@ def abundance_by_season(seasons: Sequence[Season], progress: Progress | None = N
         _stacked(results, "abundance"),
         _stacked(results, "ledger"),
     ]
-    result = Result("abundance", "Abundance by season", tables, findings=findings)
+    result = Result("abundance", f"Seasons {listing(named)}", tables, findings=findings)
     result.notes = [f"{name}: {own.summary[1]}" for name, own in results.items()]
     result.charts = [
         replace(chart, name=f"{chart.name}_{n}")
@@ -225,5 +226,5 @@ def survival_by_season(seasons: Sequence[Season]) -> Result:
         _stacked(results, "survival"),
     ]
     return Result(
-        "survival", "Survival by season", tables + _returns(named), notes=[CAVEAT], findings=findings
+        "survival", f"Seasons {listing(named)}", tables + _returns(named), notes=[CAVEAT], findings=findings
     )

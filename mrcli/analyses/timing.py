@@ -10,7 +10,7 @@ from mrcli.analyses.periods import calendar_periods
 from mrcli.charts import Chart, Panel, Series, Spread
 from mrcli.findings import DataError, error
 from mrcli.forms.telemetry import RadioFish
-from mrcli.prose import day, span
+from mrcli.prose import day, sentence, span
 from mrcli.results import (
     ALL,
     DATE,
@@ -184,15 +184,16 @@ def _add_migration(result: Result, rows: list[Record]) -> None:
     ]
     result.tables.append(Table("migration", title, _MIGRATION_COLUMNS, rows, layouts=layouts))
     reaches = [row["reach"] for row in overall]
+    labels = [reach.replace(" ", "\n") if len(reaches) > 5 else reach for reach in reaches]
     rates = {(row["group"], row["reach"]): row["median_km_per_day"] for row in rows}
     stocks = list(dict.fromkeys(row["group"] for row in by_stock))
     series = [
         Series(
-            "All fish" if group == ALL else group, reaches, [rates.get((group, reach)) for reach in reaches]
+            "All fish" if group == ALL else group, labels, [rates.get((group, reach)) for reach in reaches]
         )
         for group in (stocks if 0 < len(stocks) <= MOST_STOCKS_DRAWN else [ALL])
     ]
-    panel = Panel("points", "Reach", "Median migration rate (km/day)", series)
+    panel = Panel("points", "Reach", "Median km/day", series)
     result.charts.append(
         Chart("migration_rate", "Median migration rate of radio-tagged fish in each reach", [panel])
     )
@@ -225,7 +226,12 @@ def timing(season: Season) -> Result:
         raise DataError(*findings, error("missing-column", message))
     footnotes = ["Each date is the first on which that share of the fish had passed."]
     layouts = [
-        lay_out(title, _TIMING_COLUMNS, rows, footnotes=footnotes)
+        lay_out(
+            title,
+            _TIMING_COLUMNS,
+            [{**r, "group": sentence(r["group"].replace(" weir", ""))} for r in rows],
+            footnotes=footnotes,
+        )
         for title, rows in (
             ("Run timing at the weir", at_weirs),
             ("Run timing of each stock at the tagging site", by_stock),
@@ -244,7 +250,7 @@ def timing(season: Season) -> Result:
     if stocks:
         result.tables.append(_stock_shares(stocks))
         result.notes.append(
-            "Stocks hold the radio fish that stayed and have a stock, and other tags read at a site listed under [radio] stocks."
+            "Stocks hold the radio fish that stayed and have a stock, and any other tags read at a stock's weirs."
         )
     if len(drawn := by_stock or at_weirs) > 1:
         spreads = [

@@ -17,7 +17,7 @@ from mrcli.output.display import printable
 from mrcli.output.folding import folded
 from mrcli.output.literature import cited_in
 from mrcli.output.word_tables import add_table
-from mrcli.prose import runs
+from mrcli.prose import listing, runs
 from mrcli.results import Cell, Layout, Report, Section
 from mrcli.version import STAMP
 
@@ -63,7 +63,7 @@ def _blank_document(title: str) -> Document:
 
 def _numbered(kind: str, numbers: Sequence[int]) -> list[str]:
     parts = [str(first) if first == last else f"{first}–{last}" for first, last in runs(numbers)]
-    return [f"{kind}{'s' * (len(numbers) > 1)} {', '.join(parts)}"] if numbers else []
+    return [f"{kind}{'s' * (len(numbers) > 1)} {listing(parts)}"] if numbers else []
 
 
 @dataclass
@@ -89,7 +89,7 @@ class _Draft:
         charts = [chart for chart in result.charts if f"{section.name}_{chart.name}" in self.images]
         tables = [*range(self.tables + 1, self.tables + len(layouts) + 1), *appendix_numbers]
         figures = range(self.figures + 1, self.figures + len(charts) + 1)
-        pointers = " and ".join([*_numbered("Table", tables), *_numbered("Figure", figures)])
+        pointers = ", and ".join([*_numbered("Table", tables), *_numbered("Figure", figures)])
         self.say([section.heading], "Heading 2")
         self.say([*result.summary, *[f"See {pointers}."] * bool(pointers)])
         self.say(note for note in result.notes if note not in self.said and result.command != "weir")

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -73,8 +74,16 @@ def _continuous(axes: Axes, panel: Panel) -> None:
     for index, series in enumerate(panel.series):
         x, y, label = _numbers(series.x), _numbers(series.y), printable(series.label)
         if panel.kind == "columns":
-            width = np.diff(x).min() if len(x) > 1 else 1.0
-            axes.bar(x, y, 0.85 * width, color=_SHADES[index % 2], linewidth=0, label=label)
+            # One collection draws far faster than a bar for each day. A later series stands inside the first.
+            half = (np.diff(x).min() if len(x) > 1 else 1.0) * (0.25 if index else 0.43)
+            boxes = [
+                [(at - half, 0), (at - half, top), (at + half, top), (at + half, 0)]
+                for at, top in zip(x, y, strict=True)
+            ]
+            axes.add_collection(
+                PolyCollection(boxes, facecolors=_SHADES[index % 2], linewidths=0, label=label)
+            )
+            axes.autoscale_view()
         else:
             style = "steps-post" if panel.kind == "steps" else "default"
             axes.plot(
@@ -146,7 +155,7 @@ def _draw(axes: Axes, panel: Panel) -> None:
 def render(chart: Chart) -> dict[str, bytes]:
     """The chart as PNG and as SVG, by suffix."""
     rows = max((len(panel.spreads) for panel in chart.panels), default=0)
-    height = min(max(1.2 + 2.1 * len(chart.panels), 0.8 + 0.3 * rows), 8.0)
+    height = min(0.8 + 0.35 * rows if rows else 1.3 + 1.7 * len(chart.panels), 8.0)
     images = {}
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks is no reason to stop
@@ -158,7 +167,7 @@ def render(chart: Chart) -> dict[str, bytes]:
         figure.draw_without_rendering()
         figure.set_layout_engine(None)
         options: dict[str, dict[str, Any]] = {
-            "png": {"pil_kwargs": {"compress_level": 3}},
+            "png": {"pil_kwargs": {"compress_level": 1}},
             "svg": {"metadata": {"Date": None}},
         }
         for suffix, extra in options.items():

@@ -66,6 +66,17 @@ def _widths(
     return least, [max(pair) for pair in zip(least, most, strict=True)]
 
 
+def _widened(widths: dict[int, int], most: list[int], numeric: list[bool], room: int) -> dict[int, int]:
+    """Spare room goes first to the text that is most squeezed, then to headings that it would unwrap."""
+    spare = room + _GAP - sum(width + _GAP for width in widths.values())
+    while spare > 0 and (short := [i for i in widths if widths[i] < most[i] and not numeric[i]]):
+        widths[max(short, key=lambda index: most[index] - widths[index])] += 1
+        spare -= 1
+    if sum(most[index] - width for index, width in widths.items()) <= spare:
+        return {index: most[index] for index in widths}
+    return widths
+
+
 def _print_table(console: Console, table: RichTable) -> None:
     """Without the spaces that rich pads each line with."""
     for segments in console.render_lines(table, pad=False):
@@ -80,12 +91,7 @@ def _print_layout(console: Console, layout: Layout) -> None:
     least, most = _widths(layout, cells, numeric, console.width)
     parts = split_to_fit(layout, [width + _GAP for width in least], console.width + _GAP)
     for number, columns in enumerate(parts):
-        widths = {index: least[index] for index in columns}
-        spare = console.width + _GAP - sum(width + _GAP for width in widths.values())
-        while spare > 0 and (short := [index for index in columns if widths[index] < most[index]]):
-            # Spare room goes to text before headings, and first to the text that is most squeezed.
-            widths[max(short, key=lambda index: (not numeric[index], most[index] - widths[index]))] += 1
-            spare -= 1
+        widths = _widened({index: least[index] for index in columns}, most, numeric, console.width)
         console.print()
         _paragraph(console, layout.title + " (continued)" * bool(number), style="bold")
         for labels in layout.spanners:

@@ -16,6 +16,8 @@ ROWS_ON_A_PAGE = 42
 
 _SIZES = (9, 8, 7.5)
 _PADDING = 7
+_GUTTER = 6
+"""Extra points before text that follows a number, which is aligned towards it."""
 _RULE = '<w:{side} w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
 
 
@@ -36,8 +38,9 @@ def _column_ems(
         texts = [row[index] for row in cells if len(row) == len(layout.header)]
         word = max(map(_ems, [*label.split(), *(word for text in texts for word in text.split())]), default=1)
         longest = max(map(_ems, texts), default=1)
-        least.append(max(min(word, 16), longest if numeric[index] else min(longest, 9.5)))
-        most.append(max(least[-1], longest, min(_ems(label), 8)))
+        gutter = _GUTTER / 7 if index and numeric[index - 1] and not numeric[index] else 0
+        least.append(gutter + max(min(word, 16), longest if numeric[index] else min(longest, 9.5)))
+        most.append(max(least[-1], gutter + longest, min(_ems(label), 8)))
     for first, last, label in spans(layout.spanners[0]) if layout.spanners else ():
         short = max(map(_ems, label.split())) - sum(least[first : last + 1])
         for index in range(first, last + 1):
@@ -65,11 +68,12 @@ def _cell(
 ) -> str:
     borders = "".join(_RULE.format(side=side) for side in rules)
     lines = '</w:t><w:br/><w:t xml:space="preserve">'.join(map(escape, printable(text).split("\n")))
+    indent = f'<w:ind w:left="{_GUTTER * 20}"/>' * align.endswith("+")
     font = f'<w:rPr>{"<w:b/>" * bold}<w:sz w:val="{size * 2:.0f}"/></w:rPr>'
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width * 20:.0f}" w:type="dxa"/><w:gridSpan w:val="{span}"/>'
         f'<w:tcBorders>{borders}</w:tcBorders><w:vAlign w:val="{"bottom" if "top" in rules or span > 1 else "top"}"/></w:tcPr>'
-        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}<w:jc w:val="{align}"/>{font}</w:pPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}{indent}<w:jc w:val="{align.removesuffix("+")}"/>{font}</w:pPr>'
         f'<w:r>{font}<w:t xml:space="preserve">{lines}</w:t></w:r></w:p></w:tc>'
     )
 
@@ -81,7 +85,7 @@ def _row(cells: Sequence[str], heading: bool = False) -> str:
 def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], size: float) -> str:
     """Built as XML, since python-docx takes seconds over the thousands of cells in a daily worksheet."""
     numeric = numeric_columns(layout)
-    aligns = ["right" if numeric[index] else "left" for index in columns]
+    aligns = ["right" if numeric[i] else "left+" if i and numeric[i - 1] else "left" for i in columns]
     rows = []
     for labels in layout.spanners:
         starts, cells, at = (

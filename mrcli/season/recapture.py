@@ -31,7 +31,8 @@ def _not_counted(
     book: Book, form: Form[Any], why: str, rows: Sequence[FishRow], fish: int | None = None
 ) -> None:
     count = plural(fish_in(rows) if fish is None else fish, "fish", "fish")
-    book.enter("R", f"Not counted: {count} {why}{tags_named(rows)}", 0, form, rows)
+    outcome = "Counted once" if why.startswith(("also", "seen")) else "Not counted"
+    book.enter("R", f"{outcome}: {count} {why}{tags_named(rows)}", 0, form, rows)
 
 
 def _sightings(
@@ -157,11 +158,11 @@ def recapture(season: Season, marking: Marking, book: Book) -> tuple[list[Recapt
         found.sample = found.seen_on if isinstance(found.seen_on, Sample) else None
 
     shared = _match_read(season, listed, sampled, book)
-    _not_counted(asides, season.asl, "already read on the recoveries form", _rows(shared))
+    _not_counted(asides, season.asl, "also read on the recoveries form", _rows(shared))
     twice = _match_unnumbered(season, listed, sampled)
     for form, model in ((season.recoveries, Recovery), (season.asl, Sample)):
         own = [found for found in twice if isinstance(found.seen_on, model)]
-        why = "with an unread mark that the other form has for that day"
+        why = "also among the other form's marks for that day"
         _not_counted(asides, form, why, _rows(own), sum(found.fish for found in own))
     joined = set(map(id, shared))
     listed, sampled = ([f for f in found if f.fish and id(f) not in joined] for found in (listed, sampled))

@@ -81,7 +81,14 @@ def _cross_tab(title: str, across: _Across, rows: Sequence[Record], lines: Seque
         ]
         body += [[Cell(name)], *section] if section else []
     spanners = [["", *across.spanners]] * (len(across.keys) > 1)
-    return Layout(title, ["", *across.header], body, 1, spanners, [*across.footnotes, _MARGINS])
+    return Layout(
+        title,
+        ["", *across.header],
+        body,
+        1,
+        spanners,
+        [*across.footnotes, *[_MARGINS] * (len(across.keys) > 1)],
+    )
 
 
 def by_sex_across(
@@ -122,17 +129,23 @@ def composition_layouts(population: Population, rows: Sequence[Record], unit: st
     across, whose = _Across.of(overall), population.description
     aged = len(across.keys) > 1
     shares = f"{'Age and sex' if aged else 'Sex'} composition of {whose}"
-    layouts = [_cross_tab(shares, across, overall, _SHARES)]
+    classed = len(overall) > 1
+    layouts = [_cross_tab(shares, across, overall, _SHARES)] * classed
     sites = [stratum.label for stratum in population.design.by_site().strata]
     labels = [stratum.label for stratum in population.design.strata]
     for label in labels if len(labels) <= MOST_STRATA_PRINTED else sites:
-        if label != ALL and (own := [row for row in rows if row["stratum"] == label]):
+        if classed and label != ALL and (own := [row for row in rows if row["stratum"] == label]):
             layout = _cross_tab(f"{shares}, {label}", across, _within_sex(own), _SHARES)
             within = ["Each sex's proportions by age are within that sex."] * (_within_sex(own) != own)
             layouts.append(replace(layout, footnotes=[*layout.footnotes, *within], on_screen=False))
     if any("mean_length" in row for row in overall):
         layouts.append(
-            _cross_tab(f"Length ({unit}) by {'age and ' * aged}sex of {whose}", across, overall, _LENGTHS)
+            _cross_tab(
+                f"Length ({unit}){(' by ' + 'age and ' * aged + 'sex') * classed} of {whose}",
+                across,
+                overall,
+                _LENGTHS,
+            )
         )
         if across.footnotes:
             by_age = [row for row in overall if row["history"] == row["marine_age"] == ALL]

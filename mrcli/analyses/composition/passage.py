@@ -108,7 +108,7 @@ def _choose_estimator(population: Population, study: Study) -> None:
             estimator = "stratified" if variable in stratified else "pooled"
             population.tests.append({"variable": variable, **asdict(test), "estimator": estimator})
             finding = f"{'changed' if changed else 'did not detectably change'} over the run ({p_value(test.p_value)})"
-            link = "so" if study.estimator == "auto" else "and as asked"
+            link = "so" if study.estimator == "auto" else "and by the analyst's choice"
             population.notes.append(
                 f"At the weir, {variable} composition {finding}, {link} it is {estimator}."
             )

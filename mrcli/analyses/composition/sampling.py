@@ -89,7 +89,14 @@ def unaged_table(populations: Sequence[Population], study: Study, result: Result
         Column("p_value", "P", P_VALUE),
     ]
     footnotes = ["P tests whether aged and unaged fish differ in sex."] * any(row["p_value"] for row in rows)
-    return Table("unaged", "Fish that could not be aged or sexed", columns, rows, footnotes=footnotes)
+    return Table(
+        "unaged",
+        "Fish that could not be aged or sexed",
+        columns,
+        rows,
+        footnotes=footnotes,
+        in_document=any(row["aged"] for row in rows),
+    )
 
 
 def objective_table(rows: Sequence[Record], study: Study, result: Result) -> list[Table]:

@@ -64,7 +64,7 @@ def spawners(season: Season) -> Population:
     ledger, choice, diagnosis = ledger_of(season), choice_of(season), diagnosis_of(season)
     fit, allowed = choice.selected, diagnosis.composition_events
     events = season.study.events or allowed
-    why = "as asked" if season.study.events else "as the selectivity tests allow"
+    why = "by the analyst's choice" if season.study.events else "as the selectivity tests allow"
     if not season.study.events:
         if fit.model == "darroch" and events == "both":
             events, why = "first", "whose fish belong to Darroch's strata"
@@ -110,11 +110,11 @@ def plain_sample(rows: Sequence[Tagging | Sample], total: float | None, total_se
         raise DataError(error("impossible-counts", message))
     design = Design.independent([Stratum(ALL, total or 1.0, fish)], [(total_se or 0.0) ** 2])
     population = Population(
-        "sample", "the sample", design, counted=bool(total) and not total_se, expanded=bool(total)
+        "sample", "the fish sampled", design, counted=bool(total) and not total_se, expanded=bool(total)
     )
     if total is None:
         population.notes.append(
-            "With no weir count, abundance or --total, only proportions and lengths are given."
+            "With no weir count, abundance or other total, only proportions and lengths are given."
         )
     else:
         kind = f"an estimate with SE {total_se:,.10g}" if total_se else "taken as an exact count"

@@ -59,6 +59,12 @@ def _shown(record: Record) -> Record:
     return {**record, **hidden, "count": "no count" if record["count"] is None else record["count"]}
 
 
+def _headings(runs: Sequence[Run]) -> list[str]:
+    """With one species, the sites alone."""
+    one_species = len({run.species for run in runs}) == 1
+    return [run.site if one_species and run.site else sentence(run.name) for run in runs]
+
+
 def summary_table(runs: Sequence[Run]) -> Table:
     """Species across. One that has not yet been seen is left off, unless none has."""
     seen = [run for run in runs if run.latest["cumulative"]] or list(runs)
@@ -75,8 +81,8 @@ def summary_table(runs: Sequence[Run]) -> Table:
     ]
     title = f"Weir counts to {full_day(dates[-1])}"
     columns = [*map(Column, ("date", "species", "site", "count")), *_SUMMARY]
-    layout = Layout(title, ["", *(sentence(run.name) for run in seen)], body)
-    return Table("summary", title, columns, [run.latest for run in runs], layouts=[layout])
+    layout = Layout(title, ["", *_headings(seen)], body)
+    return Table("summary", title, columns, [run.latest for run in runs], in_document=False, layouts=[layout])
 
 
 def conditions_sentence(record: Record) -> list[str]:
@@ -93,8 +99,9 @@ def conditions_sentence(record: Record) -> list[str]:
 def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
     """A table for each species that is sampled, harvested or managed; one for the rest; one for the river."""
     layouts, plain = [], []
+    detail = ["cumulative_harvest", "share_of_lower_goal", "projection", "samples_due"]
+    detail += ["cumulative_samples"] * (len({run.site for run in runs}) == 1)
     for run in runs:
-        detail = ("cumulative_samples", "cumulative_harvest", "share_of_lower_goal", "projection")
         if len(runs) == 1 or any(run.latest.get(key) is not None for key in detail):
             rows = [_shown(record) for record in run.days]
             layouts.append(
@@ -115,7 +122,7 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
             ]
             for date in sorted({date for own in cells for date in own})
         ]
-        spanners = [["", *(sentence(run.name) for run in plain for _ in range(2))]]
+        spanners = [["", *(name for name in _headings(plain) for _ in range(2))]]
         title = "Daily and cumulative weir counts" + " of other species" * bool(layouts)
         layouts.append(
             Layout(title, ["Date", *["Daily", "Cum."] * len(plain)], body, 1, spanners, on_screen=False)

@@ -41,7 +41,7 @@ class Run:
 
     @property
     def name(self) -> str:
-        return ", ".join(filter(None, (self.species, self.site))) or "fish"
+        return (self.species or "fish") + (f" at {self.site}" if self.site else "")
 
     @property
     def latest(self) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Seeded builders of the sample seasons. Run `python -m sample_data.builders` from the repository's root."""
