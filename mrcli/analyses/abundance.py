@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mrcli.analyses.experiment.choice import Choice, choice_for_matrix, choice_of
-from mrcli.analyses.experiment.diagnosis import admit_experiment, counts_to_fit
+from mrcli.analyses.experiment.admission import admit_experiment, counts_to_fit
+from mrcli.analyses.experiment.choice import Choice, choice_for_matrix, choose
 from mrcli.analyses.experiment.figures import bootstrap_chart
 from mrcli.analyses.experiment.fits import Fit, Fitter, Line
 from mrcli.analyses.experiment.ledger_tables import ledger_table, supporting_tables, tag_loss
@@ -92,7 +92,7 @@ def _abundance_table(choice: Choice, confidence: float) -> Table:
     printed = [
         {**row, "model": row["model"].capitalize() + " *" * (row["selected"] and several)}
         if row["stratum"] == ALL
-        else {**row, "model": 2 * NO_BREAK + SEX_NAMES.get(row["stratum"], row["stratum"])}
+        else {**row, "model": 2 * NO_BREAK + SEX_NAMES.get(row["stratum"], str(row["stratum"]))}
         for row in rows
     ]
     methods = "; ".join(
@@ -171,7 +171,7 @@ def _correction_methods(ledger: Ledger, study: Study) -> list[str]:
 def abundance(season: Season, progress: Progress | None = None) -> Result:
     """Diagnose the experiment, fit the model that it calls for, and account for M, C and R."""
     findings = admit_experiment(season, "An abundance estimate", also_reads=("surveys",))
-    ledger, study, choice = ledger_of(season), season.study, choice_of(season, progress)
+    ledger, study, choice = ledger_of(season), season.study, choose(season, progress)
     fish = (season.species or "fish") + (f" of {study.min_length:g} mm or more" if study.min_length else "")
     result = _result(season.name, choice, ledger.steps, study, fish)
     result.findings[:0] = findings

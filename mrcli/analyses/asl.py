@@ -11,7 +11,7 @@ from mrcli.analyses.composition.passage import weir_passage
 from mrcli.analyses.composition.population import Population
 from mrcli.analyses.composition.sampling import objective_table, strata_tables, unaged_table
 from mrcli.analyses.composition.spawners import plain_sample, spawners
-from mrcli.analyses.experiment.diagnosis import admit_experiment
+from mrcli.analyses.experiment.admission import admit_experiment
 from mrcli.analyses.passage_chart import passage_chart
 from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging

@@ -16,9 +16,11 @@ from mrcli.season.fishery import FisheryStratum, fishery_strata
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.intervals import normal, relative_precision
-from mrcli.stats.ratio import Ratio, gamma_interval, jackknife_ratio
+from mrcli.stats.ratio import Expanded, Ratio, gamma_interval, jackknife_ratio
 
 DISPOSITIONS = ("retained", "released")
+PATCHY = 3.0
+"""Bycatch whose variance is this many times that of fish scattered at random."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,13 @@ class _Part:
     sampled: int
     observed: int
     ratio: Ratio | None
+
+    def expanded(self, ratio: Ratio) -> Expanded:
+        salmon = self.stratum.salmon
+        variance = (ratio.variance or 0.0) * salmon**2
+        return Expanded(
+            ratio.value * salmon, variance, self.observed, salmon / self.sampled - 1, self.permits
+        )
 
     @property
     def status(self) -> str:
@@ -78,17 +87,17 @@ def _record(parts: Sequence[_Part], fishery: str, disposition: str, study: Study
     }
     if not sampled:
         return record | {"estimate": None if salmon else 0.0}
-    estimate = math.fsum(ratio.value * part.stratum.salmon for part, ratio in sampled)
+    strata = [part.expanded(ratio) for part, ratio in sampled]
+    estimate = math.fsum(stratum.estimate for stratum in strata)
     record |= {"ratio": estimate / covered, "estimate": estimate}
     if any(ratio.variance is None for _, ratio in sampled):
         return record
-    variance = math.fsum((ratio.variance or 0.0) * part.stratum.salmon**2 for part, ratio in sampled)
-    observed = sum(part.observed for part, _ in sampled)
+    variance = math.fsum(stratum.variance for stratum in strata)
     if study.bycatch_interval == "normal":
         interval = normal(estimate, math.sqrt(variance), study.confidence).at_least(0)
     else:
         weight = covered / sum(part.sampled for part, _ in sampled) - 1
-        interval = gamma_interval(estimate, variance, observed, weight, study.confidence)
+        interval = gamma_interval(strata, weight, study.confidence)
     return record | {
         "se": math.sqrt(variance),
         "relative_precision": relative_precision(estimate, math.sqrt(variance), study.confidence),
@@ -123,6 +132,17 @@ def _findings(season: Season, parts: Sequence[_Part]) -> list[Finding]:
             message = f"{where}: one permit was sampled, so the plain ratio is used, and it and its totals have no SE."
             findings.append(warning("one-permit-holds-all", message, place))
     return findings
+
+
+def _patchiness(parts: Sequence[_Part]) -> list[Finding]:
+    strata = [part.expanded(part.ratio) for part in parts if part.ratio and part.disposition == ALL]
+    if sum(s.variance for s in strata) <= PATCHY * sum(s.scattered_variance for s in strata):
+        return []
+    message = (
+        "The bycatch is concentrated in a few permits. Samples often miss such permits, so the upper limit may "
+        "be too low. Sample more permits."
+    )
+    return [warning("interval-too-narrow", message)]
 
 
 def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[str]:
@@ -183,7 +203,7 @@ def bycatch(season: Season) -> Result:
     for disposition in (*DISPOSITIONS, ALL):
         if chosen := [part for part in parts if part.disposition == disposition]:
             rows.append(_record(chosen, ALL, disposition, study, whole=True))
-    findings += _findings(season, parts)
+    findings += _findings(season, parts) + _patchiness(parts)
     if study.bycatch_interval == "normal" and rows[-1].get("se") is not None:
         message = "Normal intervals for rare bycatch cover the truth less often than they state. Prefer the gamma interval."
         findings.append(warning("interval-too-narrow", message))

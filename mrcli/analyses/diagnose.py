@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from mrcli.analyses.experiment import consistency
+from mrcli.analyses.experiment.admission import admit_experiment
 from mrcli.analyses.experiment.consistency import QUESTIONS, Consistency
-from mrcli.analyses.experiment.diagnosis import admit_experiment, diagnosis_of
+from mrcli.analyses.experiment.diagnosis import diagnosis_of
 from mrcli.analyses.experiment.figures import length_chart, weekly_chart
 from mrcli.analyses.experiment.matrices import from_file
 from mrcli.analyses.experiment.selectivity import Selectivity

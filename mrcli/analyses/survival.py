@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from mrcli.analyses.experiment.diagnosis import admit_experiment
+from mrcli.analyses.experiment.admission import admit_experiment
 from mrcli.findings import Finding, warning
 from mrcli.forms.ages import HISTORIES
 from mrcli.forms.fish import Tagging

@@ -84,5 +84,5 @@ def main() -> None:
             # A Windows-1252 console cannot show every site name; an escape loses nothing and cannot crash.
             stream.reconfigure(errors="backslashreplace")
     # A run builds many rows and frees few, so frequent collections would only walk them again and again.
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(5_000_000)
     app(prog_name="mrcli")

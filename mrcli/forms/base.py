@@ -1,5 +1,6 @@
 """What every form has: a row model whose fields know their headings, and a form as it was read."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, get_args
@@ -60,19 +61,19 @@ class Row(BaseModel):
     row: SkipJsonSchema[int] = 0
 
     @classmethod
-    def assemble(cls, values: dict[str, Any]) -> Self:
-        """A row from a value for every field, each already validated by its cell type.
+    def assemble(cls, columns: Mapping[str, Sequence[object]]) -> list[Self]:
+        """Rows from columns of values that their cell types have validated. Any other field is blank.
 
-        The reader validates each distinct cell of a column once; `model_construct` would cost more than that.
+        Each distinct cell of a column is validated once; `model_construct` would cost more than that.
         """
-        made = cls.__new__(cls)
-        made.__setstate__({"__dict__": values, "__pydantic_fields_set__": _field_names(cls)})
-        return made
-
-
-@cache
-def _field_names(model: type[Row]) -> set[str]:
-    return set(model.model_fields)
+        blank, given, rows = dict.fromkeys(cls.model_fields), set(columns), []
+        for cells in zip(*columns.values(), strict=True):
+            values = blank.copy()
+            values.update(zip(columns, cells, strict=True))
+            row = cls.__new__(cls)
+            row.__setstate__({"__dict__": values, "__pydantic_fields_set__": given})
+            rows.append(row)
+        return rows
 
 
 @cache

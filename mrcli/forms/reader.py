@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import repeat
 
 from mrcli.findings import Finding, Place, note, waivable, warning
 from mrcli.forms.base import Form, R, columns_of
@@ -94,9 +93,7 @@ def _assemble(
             values["species"] = [species] * len(records)
         if "length" in group and (kind := group["length"].heading.length_type):
             values["length_type"] = [own or kind for own in values.get("length_type", [None] * len(records))]
-        names = list(model.model_fields)
-        cells = zip(*(values.get(name) or repeat(None, len(records)) for name in names), strict=True)
-        rows += [model.assemble(dict(zip(names, row, strict=True))) for row in cells]
+        rows += model.assemble(values)
     return rows
 
 

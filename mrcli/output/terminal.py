@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from rich import box
-from rich.cells import cell_len
+from rich.cells import cell_len, chop_cells
 from rich.console import Console
+from rich.segment import Segment, Segments
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -77,12 +78,35 @@ def _widened(widths: dict[int, int], most: list[int], numeric: list[bool], room:
     return widths
 
 
+def _stacked(layout: Layout, cells: list[list[str]], widths: dict[int, int]) -> list[Text]:
+    """Each column as one block of wrapped lines, which rich lays out many times faster than separate cells."""
+    blocks: dict[int, list[tuple[str, str]]] = {index: [] for index in widths}
+    for row, texts in zip(layout.body, cells, strict=True):
+        wrapped = {
+            index: _lines(texts[index] if index < len(texts) else "", widths[index]) for index in widths
+        }
+        height, style = max(map(len, wrapped.values())), "bold" * is_section(layout, row)
+        for index, lines in wrapped.items():
+            blocks[index] += [(f"{line}\n", style) for line in lines + [""] * (height - len(lines))]
+    return [Text.assemble(*block)[:-1] for block in blocks.values()]
+
+
+def _lines(text: str, width: int) -> list[str]:
+    lines = (
+        [text]
+        if cell_len(text) <= width and "\n" not in text
+        else textwrap.wrap(text, width, break_on_hyphens=False)
+    )
+    return [part for line in lines for part in chop_cells(line.replace(NO_BREAK, " "), width) or [""]] or [""]
+
+
 def _print_table(console: Console, table: RichTable) -> None:
     """Without the spaces that rich pads each line with."""
+    printed: list[Segment] = []
     for segments in console.render_lines(table, pad=False):
-        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
-        line.rstrip()
-        console.print(line, soft_wrap=True)
+        width = cell_len("".join(segment.text for segment in segments).rstrip())
+        printed += [*Segment.adjust_line_length(segments, width), Segment.line()]
+    console.print(Segments(printed), crop=False)
 
 
 def _print_layout(console: Console, layout: Layout) -> None:
@@ -107,11 +131,7 @@ def _print_layout(console: Console, layout: Layout) -> None:
             table.add_column(
                 heading, justify="right" if numeric[index] else "left", width=widths[index], overflow="fold"
             )
-        for row, texts in zip(layout.body, cells, strict=True):
-            if is_section(layout, row):
-                table.add_row(Text(texts[0], style="bold"))
-            else:
-                table.add_row(*(Text(texts[index].replace(NO_BREAK, " ")) for index in columns))
+        table.add_row(*_stacked(layout, cells, widths))
         _print_table(console, table)
     for footnote in layout.footnotes:
         _paragraph(console, footnote, style="dim")

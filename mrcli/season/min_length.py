@@ -16,7 +16,7 @@ from mrcli.season.sightings import Recapture
 from mrcli.season.steps import Book, Quantity, Step, fish_in
 from mrcli.season.weights import site_weights
 from mrcli.stats.corrections import Share
-from mrcli.stats.ks import effective_size
+from mrcli.stats.weighting import effective_size
 
 
 def long_enough(rows: list[Measured], least: float | None) -> list[Measured]:

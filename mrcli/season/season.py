@@ -40,12 +40,11 @@ class Season:
         """The same forms, not read again, under other settings."""
         return replace(self, options=self.options | settings)
 
-    def derive(self, build: Callable[["Season"], T], key: object = None) -> T:
-        """Build something from the season once, however many analyses ask for it (by `build`, or by `key`)."""
-        key = key or build
-        if key not in self._derived:
-            self._derived[key] = build(self)
-        return cast(T, self._derived[key])
+    def derive(self, build: Callable[["Season"], T]) -> T:
+        """Build something from the season once, however many analyses ask for it."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return cast(T, self._derived[build])
 
     def form(self, model: type[R]) -> Form[R]:
         return self.forms[model.form] if model.form in self.forms else Form(model)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import bdtr
 
 from mrcli.stats.arrays import Floats
-from mrcli.stats.chapman import chapman_estimate
+from mrcli.stats.chapman import chapman_estimate, recapture_distribution
 from mrcli.stats.corrections import Corrections, DetectionGroup, Share
 from mrcli.stats.intervals import Interval
 from mrcli.stats.stratified import Apportioned, Stratified
@@ -30,9 +31,20 @@ class Bootstrap:
     histogram: tuple[Floats, Floats]
 
 
+def _dealt(values: Floats, chances: Floats, rng: Generator, size: int) -> Floats:
+    """Independent draws from a table: how often each value falls, then a shuffle. Faster than one at a time."""
+    return rng.permutation(np.repeat(values, rng.multinomial(size, chances / chances.sum())))
+
+
+def _rates(trials: int, rate: float, rng: Generator, size: int) -> Floats:
+    """The share of hits in each of `size` binomial samples."""
+    hits = np.arange(trials + 1)
+    chances = np.maximum(np.diff(bdtr(hits, trials, min(rate, 1.0)), prepend=0), 0)
+    return _dealt(hits / trials, chances, rng, size)
+
+
 def _redrawn(share: Share, rng: Generator, size: int) -> Floats:
-    trials = max(round(share.trials), 1)
-    return share.fish * rng.binomial(trials, share.rate, size) / trials
+    return share.fish * _rates(max(round(share.trials), 1), share.rate, rng, size)
 
 
 def _detection_error(
@@ -42,7 +54,7 @@ def _detection_error(
     error = np.zeros(len(drawn))
     for group in groups:
         external = np.rint(drawn * (group.external / recaptured)).astype(np.int64)
-        rate = np.maximum(rng.binomial(group.watched, group.rate, len(drawn)), 1) / group.watched
+        rate = np.maximum(_rates(group.watched, group.rate, rng, len(drawn)), 1 / group.watched)
         error += rng.binomial(external, group.rate) / rate - external
     return error
 
@@ -81,11 +93,13 @@ def _replicates(design: Stratified, corrections: Corrections, rng: Generator, si
     recaptures = np.empty((len(design.strata), size))
     for row, fit in zip(recaptures, design.strata, strict=True):
         marked, examined = round(fit.marked), round(fit.examined)
-        population = max(round(fit.estimate), marked, examined)
-        if population < 10**9:
-            row[:] = rng.hypergeometric(marked, population - marked, examined, size)
-        else:
-            row[:] = rng.binomial(examined, marked / population, size)
+        population = max(round(fit.estimate), marked, examined, 1)
+        row[:] = _dealt(*recapture_distribution(population, marked, examined), rng, size)
+    if corrections.detection:
+        # Replicates are independent, so their order is free, and NumPy draws faster for runs of one count.
+        recaptures = (
+            recaptures[:, np.argsort(recaptures.sum(axis=0))] if len(recaptures) > 1 else np.sort(recaptures)
+        )
     factors = correction_factors(corrections, design.recaptured.total, recaptures.sum(axis=0), rng)
     m, c = (
         _reapportioned(part, np.broadcast_to(part.counts[:, None], recaptures.shape), rng) * factor

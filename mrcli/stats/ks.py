@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import kolmogorov
 
 from mrcli.stats.arrays import Floats
+from mrcli.stats.weighting import effective_size
 
 EXACT_BELOW = 10_000
 """The P-value is exact when the product of the sample sizes is below this, as in R 4.2."""
@@ -38,13 +39,6 @@ class Lengths:
         running = np.concatenate(([0.0], np.cumsum((self.fish * self.weights)[order])))
         shares: Floats = running[np.searchsorted(self.values[order], at, side="right")] / running[-1]
         return shares
-
-
-def effective_size(fish: Floats, weights: Floats) -> float:
-    """Kish's effective sample size: the number of fish when all weights are equal, and less otherwise."""
-    if len(weights) == 0 or np.ptp(weights) == 0:
-        return float(fish.sum())
-    return float((fish @ weights) ** 2 / (fish @ weights**2))
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """The jackknife ratio estimator of bycatch (Begich 1997, equations 1 to 12)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, stdtrit
 
 from mrcli.stats.arrays import Floats
 from mrcli.stats.composition import unsampled_share
-from mrcli.stats.intervals import Interval
+from mrcli.stats.intervals import Interval, z_value
 
 Fallback = Literal["one unit", "one holder", "negative"]
 
@@ -36,18 +37,37 @@ def jackknife_ratio(bycatch: Floats, salmon: Floats, permits: int | None) -> Rat
     return Ratio(plain, variance, "negative") if ratio < 0 else Ratio(ratio, variance)
 
 
-def gamma_interval(
-    estimate: float, variance: float, observed: float, weight: float, confidence: float
-) -> Interval:
-    """An interval for an expanded count of rare fish, after Fay and Feuer (1997).
+@dataclass(frozen=True)
+class Expanded:
+    """One stratum's bycatch. `weight` is how many unsampled fish each `observed` fish stands for."""
 
-    The fish beyond those `observed` get a gamma distribution. `weight` is how many of them one more sampled
-    fish would stand for; half such a fish is added, so that a sample with none still has an upper limit.
+    estimate: float
+    variance: float
+    observed: float
+    weight: float
+    units: int
+
+    @property
+    def scattered_variance(self) -> float:
+        """The variance if fish fell among permits independently, as Poisson counts. Real bycatch varies more."""
+        return self.observed * self.weight * (self.weight + 1)
+
+
+def gamma_interval(strata: Sequence[Expanded], weight: float, confidence: float) -> Interval:
+    """An interval for an expanded count of rare fish, with a gamma distribution for those not observed.
+
+    A jackknife variance from a few fish is often too small, so it is raised to the Poisson one and widened by
+    Student's t on Satterthwaite's degrees of freedom. Half a fish of the overall `weight` is added, so that a
+    sample with none still has an upper limit.
     """
-    mean = max(estimate - observed, 0.0) + weight / 2
-    spread = variance + weight**2 / 2
+    estimate, observed = sum(s.estimate for s in strata), sum(s.observed for s in strata)
+    variances = [max(s.variance, s.scattered_variance) for s in strata]
+    variance, tail = sum(variances), (1 - confidence) / 2
+    if variance > 0:
+        df = variance**2 / sum(own**2 / (s.units - 1) for own, s in zip(variances, strata, strict=True))
+        variance *= float(stdtrit(df, 1 - tail) / z_value(confidence)) ** 2
+    mean, spread = max(estimate - observed, 0.0) + weight / 2, variance + weight * (weight + 1) / 2
     if mean <= 0 or spread <= 0:
         return Interval(min(estimate, observed), max(estimate, observed), "gamma")
-    tail = (1 - confidence) / 2
     lower, upper = (float(gammaincinv(mean**2 / spread, p)) * spread / mean for p in (tail, 1 - tail))
     return Interval(min(observed + lower, estimate), max(observed + upper, estimate), "gamma")

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any, cast
 
 import numpy as np
 
@@ -35,6 +36,7 @@ class Classes:
 
     read: dict[str, Callable[[Trait], str | None]]
     order: dict[str, int]
+    _tallies: dict[tuple[Stratum, Split], ClassTally] = field(default_factory=dict)
 
     @classmethod
     def of(cls, fish: Counter[Trait], study: Study) -> "Classes":
@@ -63,13 +65,18 @@ class Classes:
 
     def tally(self, stratum: Stratum, split: Split) -> ClassTally:
         """Only fish known in every dimension of the split are counted."""
-        classes: defaultdict[Key, Counter[float | None]] = defaultdict(Counter)
-        readers = [self.read[name] for name in split]
-        for trait, count in stratum.fish.items():
-            key = tuple(value for read in readers if (value := read(trait)))
-            if len(key) == len(split):
-                classes[key][trait.length] += count
-        return dict(classes)
+        if (stratum, split) not in self._tallies:
+            classes: defaultdict[Key, Counter[float | None]] = defaultdict(Counter)
+            keys = (
+                zip(*(map(self.read[name], stratum.fish) for name in split), strict=True)
+                if split
+                else repeat(())
+            )
+            for key, (trait, count) in zip(keys, stratum.fish.items(), strict=False):
+                if all(key):
+                    classes[cast(Key, key)][trait.length] += count
+            self._tallies[stratum, split] = dict(classes)
+        return self._tallies[stratum, split]
 
 
 def _size(tally: ClassTally, key: Key = ()) -> int:
@@ -153,10 +160,10 @@ class Estimator:
         if self.study.within_sex and "age" in variables:
             variables.add("sex")
         population = self.population
-        design = population.design if variables & population.stratified else population.design.by_site()
+        design = population.design if variables & population.stratified else population.design.by_site
         joined = design.joined([self._sample(stratum, split).usable for stratum in design.strata])
         if not all(_size(self.classes.tally(stratum, split)) for stratum in joined.strata):
-            joined = joined.whole()
+            joined = joined.whole
         if len(joined.strata) < len(design.strata):
             self.notes[
                 f"For {population.description}, strata with too few fish of known class were joined for the total."
@@ -208,7 +215,7 @@ class Estimator:
     def _parts(self) -> list[Design]:
         """Each site where there are several, and each stratum, alone."""
         design, parts = self.population.design, {}
-        for level in (design.by_site(), design):
+        for level in (design.by_site, design):
             for index, stratum in enumerate(level.strata if len(level.strata) > 1 else ()):
                 parts[stratum.label] = Design([stratum], level.covariance[np.ix_([index], [index])])
         return [part for part in parts.values() if part.strata[0].total > 0]

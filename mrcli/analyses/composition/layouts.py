@@ -131,7 +131,7 @@ def composition_layouts(population: Population, rows: Sequence[Record], unit: st
     shares = f"{'Age and sex' if aged else 'Sex'} composition of {whose}"
     classed = len(overall) > 1
     layouts = [_cross_tab(shares, across, overall, _SHARES)] * classed
-    sites = [stratum.label for stratum in population.design.by_site().strata]
+    sites = [stratum.label for stratum in population.design.by_site.strata]
     labels = [stratum.label for stratum in population.design.strata]
     for label in labels if len(labels) <= MOST_STRATA_PRINTED else sites:
         if classed and label != ALL and (own := [row for row in rows if row["stratum"] == label]):

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ def tally(rows: Iterable[Tagging | Sample]) -> Counter[Trait]:
     return +fish
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stratum:
     label: str
     total: float
@@ -83,14 +84,18 @@ class Design:
         ]
         return Design(strata, members @ self.covariance @ members.T)
 
+    @cached_property
     def whole(self) -> "Design":
         return self.grouped([0] * len(self.strata))
 
+    @cached_property
     def by_site(self) -> "Design":
         return self.grouped([stratum.site for stratum in self.strata])
 
     def joined(self, samples: Sequence[int], least: int = 2) -> "Design":
         """Join each stratum with fewer than `least` samples to a neighbour at its site."""
+        if min(samples) >= least:
+            return self
         groups: list[object] = []
         for site in dict.fromkeys(stratum.site for stratum in self.strata):
             counts = np.array(
@@ -120,4 +125,4 @@ class Population:
 
     @property
     def everyone(self) -> Stratum:
-        return self.design.whole().strata[0]
+        return self.design.whole.strata[0]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mrcli.analyses.composition.population import Design, Population, Stratum, tally
-from mrcli.analyses.experiment.choice import choice_of
+from mrcli.analyses.experiment.choice import choose
 from mrcli.analyses.experiment.diagnosis import diagnosis_of
 from mrcli.analyses.experiment.fits import Fit
 from mrcli.findings import DataError, error, warning
@@ -61,7 +61,7 @@ def _by_site(fit: Fit, ledger: Ledger) -> Design | None:
 
 def spawners(season: Season) -> Population:
     """The events that the diagnosis allows, expanded by the selected abundance estimate."""
-    ledger, choice, diagnosis = ledger_of(season), choice_of(season), diagnosis_of(season)
+    ledger, choice, diagnosis = ledger_of(season), choose(season, comparisons=False), diagnosis_of(season)
     fit, allowed = choice.selected, diagnosis.composition_events
     events = season.study.events or allowed
     why = "by the analyst's choice" if season.study.events else "as the selectivity tests allow"

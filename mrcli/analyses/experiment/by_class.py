@@ -21,6 +21,8 @@ from mrcli.stats.stratified import Apportioned, Stratified
 
 MOST_SPLITS = 3
 """An automatic length stratum is halved at most this many times."""
+RESPLIT_ALPHA = 0.2
+"""The share of alpha at which a stratum is split again. A break fitted to noise biases the estimate upward."""
 
 _RETEST_COLUMNS = [
     Column("stratum", "Stratum", TERM),
@@ -49,7 +51,7 @@ def _automatic_breaks(events: Events, study: Study, splits: int = MOST_SPLITS) -
     breaks = [cut]
     for above in (False, True):
         part = events.within(lambda like: None if like.length is None else like.length >= cut, above)
-        if splits > 1 and assess("length", part, study.alpha, study.seed).treated_as == "IV":
+        if splits > 1 and assess("length", part, study.alpha * RESPLIT_ALPHA, study.seed).treated_as == "IV":
             breaks += _automatic_breaks(part, study, splits - 1)
     return sorted(breaks)
 

@@ -17,8 +17,8 @@ from mrcli.stats.darroch import UnfittableError, darroch
 from mrcli.stats.intervals import lognormal, normal
 from mrcli.stats.pooling import Pooling, pool_until_fitted
 
-MOSTLY_READ = 0.1
-"""Above this share of apportioned recaptures, the SE is noticeably too small."""
+MOSTLY_READ = 0.5
+"""Above this share of apportioned recaptures, most of the matrix is inferred, which the SE does not allow for."""
 
 _FIT_COLUMNS = [
     Column("pool_rows", "Rows pooled as"),

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from mrcli.analyses.experiment import consistency
+from mrcli.analyses.experiment.admission import counts_to_fit
 from mrcli.analyses.experiment.by_class import fit_by_class
 from mrcli.analyses.experiment.by_movement import fit_by_movement
-from mrcli.analyses.experiment.diagnosis import Diagnosis, counts_to_fit, diagnosis_of
+from mrcli.analyses.experiment.diagnosis import Diagnosis, diagnosis_of
 from mrcli.analyses.experiment.events import Variable
 from mrcli.analyses.experiment.fits import Fit, Fitter
 from mrcli.analyses.experiment.matrices import Movements, as_corrected
@@ -98,7 +99,8 @@ def _darroch(season: Season, fitter: Fitter) -> Fit:
     return fit
 
 
-def _choose(season: Season, progress: Progress | None) -> Choice:
+def choose(season: Season, progress: Progress | None = None, comparisons: bool = True) -> Choice:
+    """With `comparisons`, also fit the models that are only to be shown beside the selected one."""
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     counts = counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
     fitter, variable = Fitter(study, ledger.corrections, progress), _variable(study, diagnosis)
@@ -106,15 +108,14 @@ def _choose(season: Season, progress: Progress | None) -> Choice:
         diagnosis.stratify_by
     )
     shown = {study.model, *(called_for if study.model == "auto" else ())}
+    if comparisons and (study.by or study.length_breaks or (study.model == "auto" and diagnosis.unresolved)):
+        shown.add("stratified")
+    if comparisons and study.pool_rows:
+        shown.add("darroch")
     others: dict[str, Callable[[], Fit]] = {}
-    if (
-        "stratified" in shown
-        or study.by
-        or study.length_breaks
-        or (study.model == "auto" and diagnosis.unresolved)
-    ):
+    if "stratified" in shown:
         others["stratified"] = lambda: fit_by_class(variable, diagnosis.events, counts, fitter)
-    if "darroch" in shown or study.pool_rows:
+    if "darroch" in shown:
         others["darroch"] = lambda: _darroch(season, fitter)
     choice = _select(fitter.pooled(counts), others, study, called_for)
     choice.reasons = diagnosis.reasons
@@ -129,10 +130,6 @@ def _choose(season: Season, progress: Progress | None) -> Choice:
         )
         choice.findings.append(warning("selectivity-remains", message))
     return choice
-
-
-def choice_of(season: Season, progress: Progress | None = None) -> Choice:
-    return season.derive(lambda season: _choose(season, progress), key=_choose)
 
 
 def choice_for_matrix(movements: Movements, fitter: Fitter) -> Choice:

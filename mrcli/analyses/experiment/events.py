@@ -13,7 +13,8 @@ from mrcli.season.season import Season
 from mrcli.season.sightings import Recapture
 from mrcli.season.weights import site_weights
 from mrcli.stats.arrays import Floats
-from mrcli.stats.ks import Lengths, effective_size
+from mrcli.stats.ks import Lengths
+from mrcli.stats.weighting import effective_size
 
 Variable = Literal["length", "sex"]
 VARIABLES: tuple[Variable, ...] = ("length", "sex")

@@ -18,6 +18,8 @@ from mrcli.stats.corrections import Corrections
 from mrcli.stats.intervals import Interval, normal
 from mrcli.stats.stratified import Apportioned, Stratified
 
+NOTABLE_BIAS = 0.02
+
 
 @dataclass(frozen=True)
 class Line:
@@ -100,6 +102,12 @@ class Fitter:
                 "The exact interval takes M, C and R as counted, but they are estimates, so it is too narrow."
             )
             fitted.findings.append(warning("interval-too-narrow", message))
+        if draws and design.recaptured.sampled < 1 and draws.mean > (1 + NOTABLE_BIAS) * estimate:
+            message = (
+                f"So few tags were read that the {description} estimate tends to be too high: by "
+                f"{draws.mean / estimate - 1:.0%} in the bootstrap."
+            )
+            fitted.findings.append(warning("few-recaptures", message))
         return fitted
 
     def pooled(self, counts: Chapman) -> Fit:

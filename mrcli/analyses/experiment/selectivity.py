@@ -5,7 +5,7 @@ from typing import Literal
 
 from mrcli.analyses.experiment.events import Events, Group, Variable
 from mrcli.prose import listing, p_value
-from mrcli.stats.cases import SMALL_EVENT, SMALL_RECAPTURES, Verdict, classify
+from mrcli.stats.cases import NOT_LARGE_P, SMALL_EVENT, SMALL_RECAPTURES, Verdict, classify
 from mrcli.stats.contingency import chi_square
 from mrcli.stats.ks import ks_test
 
@@ -54,6 +54,12 @@ class Selectivity:
     @property
     def unresolved(self) -> bool:
         return self.verdict is not None and self.verdict.treated_as is None
+
+    @property
+    def nearly_both(self) -> bool:
+        """The pooled model stands, yet neither M-R nor C-R is reassuring."""
+        pooled = self.verdict is not None and self.treated_as != "IV"
+        return pooled and all((c.p_value or 0) <= NOT_LARGE_P for c in self.comparisons[:2])
 
     @property
     def events(self) -> EventChoice:

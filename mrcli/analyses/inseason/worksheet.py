@@ -82,7 +82,7 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
     days = []
     counted = harvested = taken = females = sexed = 0
     for date in (rows[0][0] + n * ONE_DAY for n in range((as_of - rows[0][0]).days + 1)):
-        row = by_date.get(date) or WeirDay.assemble(dict.fromkeys(WeirDay.model_fields))
+        row = by_date.get(date) or WeirDay.model_construct()
         fish = season.passage(row)
         samples = (
             row.samples
