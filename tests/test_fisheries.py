@@ -1,0 +1,100 @@
+"""Bycatch, the creel census and household surveys."""
+
+import pytest
+from helpers import near, run, write
+
+TICKETS = "Fishery,Start Date,End Date,Salmon,Permits\nSeine,8/15/1995,8/31/1995,30000,10\n"
+HEADER = "Date,Fishery,Permit,Salmon,Retained,Released\n"
+DELIVERIES = HEADER + "".join(
+    f"8/20/1995,Seine,{row}\n" for row in ("A,400,1,0", "A,600,0,0", "B,2000,0,1", "C,3000,4,0", "D,4000,3,0")
+)
+
+
+def bycatch(folder, deliveries=DELIVERIES, tickets=TICKETS):
+    return run("bycatch", write(folder, deliveries=deliveries, tickets=tickets))
+
+
+def test_a_permits_rows_are_summed(tmp_path):
+    found = bycatch(tmp_path)
+    row = found.row("bycatch", disposition="retained", stratum="1995-08-15")
+    # R: the leave-one-out ratios of c(1, 0, 4, 3) to 1:4 * 1000
+    figures = [row[key] for key in ("ratio", "estimate", "se", "relative_precision")]
+    assert figures == pytest.approx([8.130952381e-04, 24.39285714, 6.162654974, 0.4951687999])
+    assert row["observed"] == 8 <= row["lower"] < row["estimate"] < row["upper"]
+    totals = {row["disposition"]: row["estimate"] for row in found.rows("bycatch", fishery="all")}
+    assert totals["all"] == pytest.approx(totals["retained"] + totals["released"])
+
+
+def test_an_unsampled_stratum_is_left_out_and_said_so(tmp_path):
+    found = bycatch(tmp_path, tickets=TICKETS + "Seine,9/1/1995,9/7/1995,10000,5")
+    assert found.row("bycatch", disposition="retained", stratum="1995-09-01")["estimate"] is None
+    total = found.row("bycatch", fishery="all", disposition="retained")
+    assert (total["estimate"], total["share_left_out"], total["share_sampled"]) == (
+        near(24.39, 2),
+        0.25,
+        0.25,
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "code", "has_se"),
+    [
+        (["A,1000,2,"], "one-permit-holds-all", False),
+        (["A,1000,2,", "B,0,0,"], "one-permit-holds-all", False),
+        (["A,990,0,", "B,10,2,"], "negative-ratio", True),
+    ],
+)
+def test_the_plain_ratio_stands_in(tmp_path, rows, code, has_se):
+    found = bycatch(tmp_path, HEADER + "\n".join(f"8/20/1995,Seine,{row}" for row in rows))
+    total = found.row("bycatch", fishery="all", disposition="all")
+    assert (total["estimate"], total["se"] is not None) == (60, has_se)
+    assert found.found(code)
+
+
+@pytest.mark.parametrize(
+    ("deliveries", "tickets", "code"),
+    [
+        (DELIVERIES, TICKETS.replace("30000", "9000"), "above-tickets"),
+        (DELIVERIES, TICKETS.replace(",10\n", ",3\n"), "above-tickets"),
+        (DELIVERIES, TICKETS + "Seine,8/31/1995,9/7/1995,100,5", "overlapping-strata"),
+        (DELIVERIES + "9/20/1995,Seine,A,5,0,0", TICKETS, "outside-strata"),
+        (DELIVERIES + "8/20/1995,Siene,A,5,0,0", TICKETS, "outside-strata"),
+    ],
+)
+def test_checks(tmp_path, deliveries, tickets, code):
+    found = bycatch(tmp_path, deliveries, tickets)
+    assert found.status == 1
+    assert found.found(code)
+
+
+def test_any_species_can_be_the_bycatch(tmp_path):
+    deliveries = "Date,Fishery,Permit,Salmon,Chinook Retained,Steelhead Retained\n8/20/1995,Seine,A,100,1,5\n8/20/1995,Seine,B,100,1,0"
+    assert bycatch(tmp_path, deliveries).found("species-needed")
+    found = run("bycatch", tmp_path, "--species", "king")
+    assert found.row("bycatch", fishery="all", disposition="all")["estimate"] == pytest.approx(300)
+    assert "Chinook" in found.notes
+
+
+def test_creel_effort_counts_once_for_two_species(tmp_path):
+    creel = """
+        Date,Angler,Source,Gear,Hours,Species,Harvested,Released
+        10/2/1995,1,census,fly,6,steelhead,1,4
+        10/2/1995,1,census,fly,6,coho,2,0
+        10/9/1995,1,logbook,spin,2.5,steelhead,0,3
+        """
+    found = run("harvest", write(tmp_path, creel=creel))
+    everything = dict.fromkeys(("species", "source", "gear", "week"), "all")
+
+    def sums(**where):
+        row = found.row("creel", **everything | where)
+        return [row[key] for key in ("angler_days", "hours", "catch", "harvested", "released")]
+
+    assert sums() == [2, 8.5, 10, 3, 7]
+    assert sums(species="steelhead", week="1995-10-09") == [1, 2.5, 3, 0, 3]
+
+
+def test_households(tmp_path):
+    header = "Community,Household,Harvest,Households In Community\n"
+    found = run("harvest", write(tmp_path, households=header + "K,1,0,10\nK,2,4,\nK,3,,"))
+    assert (found.tables["households"][0]["estimate"], found.rows_with("missing-value")) == (20, [4])
+    assert run("harvest", write(tmp_path, households=header + "K,1,0,1\nK,2,4,1")).found("bad-community-size")

@@ -1,0 +1,157 @@
+"""The sample seasons give the figures in the reports that they were built from."""
+
+import pytest
+from helpers import SAMPLES, invoke, near, run
+
+from sample_data.builders.__main__ import build
+
+KARLUK, LOST, KUSKOKWIM = (SAMPLES / name for name in ("karluk_1996", "lost_river_2004", "kuskokwim_2015"))
+
+
+def test_the_samples_are_what_their_builders_write(tmp_path):
+    build(tmp_path)
+    built = {file.relative_to(tmp_path): file.read_bytes() for file in tmp_path.rglob("*.csv")}
+    assert built == {file.relative_to(SAMPLES): file.read_bytes() for file in SAMPLES.rglob("*.csv")}
+
+
+def test_karluk_1996_abundance():
+    found = run("abundance", KARLUK, "--strict")
+    assert (found.status, found.counts) == (0, (196, 2613, 70))
+    assert (found.selected["estimate"], found.selected["se"]) == (near(7252), near(674))
+    assert found.tables["tag_loss"][0]["lost"] == 8
+    assert run("diagnose", KARLUK).row("consistency", test="complete_mixing")["statistic"] == near(6.12, 2)
+
+
+@pytest.mark.parametrize(
+    ("where", "abundance", "se", "length"),
+    [
+        ({"history": "initial"}, 5972, 594, 635),
+        ({"history": "initial", "sex": "F"}, 2560, 356, 658),
+        ({"history": "repeat", "sex": "M", "marine_age": "4"}, 256, 105, 695),
+        ({"sex": "F"}, 3182, 392, 678),
+        ({"sex": "M"}, 4070, 457, 631),
+    ],
+)
+def test_karluk_1996_tables_10_and_11(where, abundance, se, length):
+    row = run("asl", KARLUK).of_class("composition", population="spawners", **where)
+    assert (row["abundance"], row["abundance_se"], row["mean_length"]) == (
+        near(abundance),
+        near(se),
+        near(length),
+    )
+
+
+def test_karluk_1996_tables_12_and_13():
+    found = run("asl", KARLUK, "--no-fpc", "--within-sex")
+
+    def early(**where):
+        row = found.of_class(
+            "composition", population="weir", stratum="25 May-14 Jun", history="initial", **where
+        )
+        return row["abundance"], row["abundance_se"]
+
+    assert early(sex="F", marine_age="3") == (near(455), near(38))
+    assert early(sex="M", marine_age="2") == (near(921), near(34))
+    assert early(marine_age="2") == (near(1106), near(46))
+    assert found.of_class("composition", population="weir", sex="F")["mean_length"] == near(661)
+
+
+def test_karluk_1996_table_14():
+    found = run("survival", KARLUK)
+    for where, published in (
+        ({}, (0.36, 0.03)),
+        ({"sex": "F"}, (0.36, 0.05)),
+        ({"sex": "F", "history": "initial"}, (0.35, 0.06)),
+    ):
+        row = found.of_class("survival", **where)
+        assert (row["survival"], row["se"]) == near(published, 2)
+    assert "biased low" in found.notes
+
+
+def test_lost_river_2004():
+    found = run("abundance", LOST, "--replicates", 1_000_000)
+    assert found.counts == (near(767 * 0.7208, 1), 772, 8)
+    assert (found.selected["estimate"], found.selected["interval"]) == (near(47_566), "bootstrap")
+    assert found.selected["se"] == pytest.approx(19_060, rel=0.015)
+    assert (found.tables["expansion"][0]["peak_count"], found.tables["expansion"][0]["factor"]) == (
+        5047,
+        near(9.42, 2),
+    )
+    tests = {row["test"]: row["statistic"] for row in run("diagnose", LOST).tables["consistency"]}
+    assert (tests["complete_mixing"], tests["equal_proportions"]) == near((1.68, 2.02), 2)
+
+
+def test_kuskokwim_2015():
+    found = run("abundance", KUSKOKWIM)
+    assert found.counts == near((1037.89, 29_802, 265.04), 2)
+    assert found.selected["estimate"] == near(116_380)
+    assert 6115 < found.selected["se"] < 8000
+    assert found.row("sites", site="Salmon (Pitka)")["detection"] == 19 / 24
+    assert found.row("fates", fate="all")["count"] == 623
+    diagnosis = run("diagnose", KUSKOKWIM)
+    tests = {row["test"]: row["statistic"] for row in diagnosis.tables["consistency"]}
+    assert (tests["equal_proportions"], tests["complete_mixing"]) == near((7.8025, 11.2783), 4)
+    assert diagnosis.row("decision", variable="length")["case"] == "III"
+    sites = [(8163, 1003), (711, 196), (2292, 157), (2282, 195), (2096, 209), (7522, 246), (6736, 229)]
+    effective = 29_802**2 / sum(count**2 / measured for count, measured in sites)
+    assert diagnosis.row("selectivity", variable="length", comparison="C-R")["n1"] == pytest.approx(effective)
+
+
+def test_karluk_1995_harvest():
+    season = SAMPLES / "karluk_1995_harvest"
+    found = run("bycatch", season)
+    total = found.row("bycatch", fishery="Set gillnet calendars", disposition="retained", stratum="all")
+    assert (total["salmon"], total["sampled_salmon"], total["observed"]) == (477_322, 106_683, 20)
+    assert {(row["status"], row["estimate"]) for row in found.rows("bycatch", stratum="1995-09-15")} == {
+        ("not sampled", None)
+    }
+    area = found.row("stat_areas", stat_area="254-20", disposition="retained")
+    assert (area["share_of_harvest"], area["share_of_estimate"], area["share_of_sample"]) == near(
+        (0.17, 0.65, 0.44), 2
+    )
+    assert "15 Sep-21 Sep 3,057 0 not sampled" in " ".join(invoke("bycatch", season).stdout.split())
+    harvest = run("harvest", season)
+    assert harvest.row("households", community="Karluk Village")["estimate"] == near(303)
+    assert [harvest.tables["creel"][0][key] for key in ("angler_days", "harvested", "released")] == [
+        612,
+        32,
+        2466,
+    ]
+    males = run("asl", season, "--total", 71, "--total-se", 8).of_class("composition", sex="M")
+    assert (males["abundance"], males["abundance_se"], males["mean_length"]) == (
+        near(41),
+        near(11),
+        near(585),
+    )
+
+
+def test_planning():
+    plan = run("plan", "abundance", "--population", 6384, "--examined", 2011).tables["plan"][0]
+    assert (plan["d"], plan["sample_size"]) == (near(69.834, 3), 149)
+    assert plan["achieved_confidence"] == pytest.approx(0.9675518985)  # R: a sum over dhyper
+    for options, size in (((0.07, 0.95, 0.25), 347), ((0.115, 0.9, 0.45), 139)):
+        given = [
+            part
+            for pair in zip(("--precision", "--confidence", "--unreadable"), options, strict=True)
+            for part in pair
+        ]
+        assert run("plan", "composition", *given).tables["plan"][0]["sample_size"] == size
+    assert run("plan", "composition", "--unreadable", 0.25, "--run", 13_000).tables["plan"][0]["one_in"] == 37
+
+
+@pytest.mark.parametrize("options", [[], ["--marked", 400], ["--examined", 900], ["--mark-loss", 0.3]])
+def test_a_plan_is_the_smallest_that_reaches_d(options):
+    plan = run("plan", "abundance", "--population", 10_000, *options).tables["plan"][0]
+    stay = 0.7 if "--mark-loss" in options else 1
+
+    def d(fewer):
+        m = stay * (plan["marked"] - fewer * (plan["solved_for"] != "examined"))
+        c = plan["examined"] - fewer * (plan["solved_for"] != "marked")
+        return m * c * 9999 / ((10_000 - m) * (10_000 - c))
+
+    assert d(1) < 69.834 <= d(0)
+
+
+def test_a_finite_population_needs_fewer_samples():
+    # 259.92 / (1 + 258.92 / 1000) is 206.46.
+    assert run("plan", "composition", "--population", 1000).tables["plan"][0]["sample_size"] == 207

@@ -1,0 +1,132 @@
+"""Radio corrections, timing, and several seasons."""
+
+import pytest
+from helpers import invoke, run, small, write
+
+RADIO = """
+    Date,Radio Tag,Fate,Site Passed,Seen By Crew
+    6/1/2020,1,stayed,North,Y
+    6/1/2020,2,stayed,North,Y
+    6/1/2020,3,stayed,North,N
+    6/1/2020,4,stayed,North,not recording
+    6/1/2020,5,stayed,North,weir out
+    6/1/2020,6,Left,,
+    6/9/2020,6,stayed,,
+    6/9/2020,7,left,,
+    """
+BATCHES = {
+    "tagging": "Date,Batch Mark,Count\n6/1/2020,punch,120\n6/9/2020,punch,40",
+    "weir": "Date,Site,Count\n7/1/2020,North,900",
+    "recoveries": "Date,Batch Mark,Site,Count\n7/1/2020,punch,North,12",
+    "radio": RADIO,
+}
+TRACKING = {
+    "radio": "Date,Radio Tag,Final Location\n6/1/2020 12:00,1,Upper\n6/2/2020 12:00,2,Upper\n6/9/2020 12:00,1,Lower",
+    "towers": "Tower,River km\nB,70\nA,30",
+    "detections": """
+        Radio Tag,Tower,Time
+        1,A,6/2/2020 12:00
+        1,A,6/2/2020 18:00
+        1,B,6/3/2020 12:00
+        2,A,6/4/2020 12:00
+        2,B,6/8/2020 12:00
+        1,A,6/13/2020 12:00
+        """,
+    "study": "[radio]\ntagging_km = 10",
+}
+
+
+def test_both_corrections_by_hand(tmp_path):
+    found = run("abundance", write(tmp_path, **BATCHES, study='[radio]\nleave = ["left"]'))
+    # Four radio fish passed. The crew saw two of the three that it could have, and ten other marks.
+    assert found.counts == pytest.approx((160 * 6 / 8, 900, 4 + 10 / (2 / 3)))
+    assert found.found("radio-reused")
+
+
+def test_release_periods(tmp_path):
+    write(tmp_path, **BATCHES, study='[radio]\nleave = ["left"]\nrelease_periods = [2020-06-01]')
+    assert run("abundance", tmp_path).counts[0] == pytest.approx(120 * 5 / 6 + 40 / 2)
+
+
+def test_the_bootstrap_is_seeded(tmp_path):
+    write(tmp_path, **BATCHES, study='[radio]\nleave = ["left"]')
+    first, again, other = (
+        run("abundance", tmp_path, "--replicates", 500, "--seed", seed) for seed in (3, 3, 4)
+    )
+    assert first.tables == again.tables
+    assert first.selected["se"] != other.selected["se"]
+    assert (first.tables["bootstrap"][0]["seed"], first.tables["bootstrap"][0]["replicates"]) == (3, 500)
+
+
+def test_fates_must_be_declared_and_spelled_right(tmp_path):
+    unset = run("abundance", write(tmp_path, **BATCHES))
+    assert (unset.counts[0], len(unset.found("fates-unset"))) == (160, 1)
+    assert run("abundance", write(tmp_path, study='[radio]\nleave = ["lefft"]')).status == 1
+
+
+def test_a_mark_at_an_uncounted_site_stops_the_estimate(tmp_path):
+    forms = BATCHES | {"recoveries": BATCHES["recoveries"] + "\n7/1/2020,punch,Nort,1", "radio": None}
+    assert run("abundance", write(tmp_path, **forms)).rows_with("unknown-site") == [3]
+
+
+def test_the_peak_is_each_reachs_highest_count_unless_marked(tmp_path):
+    found = run(
+        "abundance", small(tmp_path, surveys="Date,Reach,Count\n7/1/2019,A,10\n7/8/2019,A,20\n7/1/2019,B,5")
+    )
+    assert found.tables["expansion"] == [
+        pytest.approx({"peak_count": 25, "factor": 4.23, "se": found.selected["se"] / 25})
+    ]
+
+
+def test_migration_from_first_detections_with_a_reused_tag(tmp_path):
+    found = run("timing", write(tmp_path, **TRACKING))
+    first, second = found.rows("migration", group="all")
+    assert (first["reach"], first["n"], first["median_days"], first["median_km_per_day"]) == (
+        "Tagging site to A",
+        3,
+        2,
+        10,
+    )
+    assert (second["n"], second["median_days"], second["median_km_per_day"]) == (2, 2.5, 25)
+    assert found.row("timing", group="Upper")["p50"] == "2020-06-01"
+    assert [row["proportion"] for row in found.rows("stock_shares", group="Upper")] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        ("2,B,6/3/2020 00:00", "out-of-order"),
+        ("2,A,5/3/2020 00:00", "detected-before-release"),
+        ("2,C,6/9/2020 00:00", "unknown-tower"),
+        ("9,A,6/9/2020 00:00", "unknown-tag"),
+    ],
+)
+def test_doubtful_detections(tmp_path, row, code):
+    found = run("timing", write(tmp_path, **TRACKING | {"detections": TRACKING["detections"] + row}))
+    assert found.rows_with(code) == [8]
+    assert all(row["median_days"] > 0 for row in found.tables["migration"])
+
+
+def test_several_seasons(tmp_path):
+    earlier = small(tmp_path / "a", surveys="Reach,Count\nA,25", study='tag_color = "yellow"')
+    later = write(
+        tmp_path / "b",
+        tagging="Date,Tag,Sex\n5/1/2020,1,F\n5/1/2020,2,F\n5/1/2020,3,M",
+        recoveries="Date,Tag\n6/1/2020,1\n6/1/2020,yellow 2\n6/1/2020,6\n6/1/2020,pink 5",
+        weir="Date,Count\n6/1/2020,49",
+        surveys="Reach,Count\nA,11",
+        study='tag_color = "green"',
+    )
+    found = run("abundance", later, earlier)
+    assert [(row["season"], row["estimate"]) for row in found.tables["seasons"]] == [
+        ("2019", 105.75),
+        ("2020", 99),
+    ]
+    mean = found.row("expansion", season="all")
+    errors = (7 * 61 * 3 * 57 / 80) / 25**2 + (4 * 50 * 2 * 48 / 12) / 11**2
+    assert (mean["factor"], mean["variance"]) == pytest.approx(((4.23 + 9) / 2, max(errors, 4.77**2) / 4))
+    assert found.tables["returns"] == [{"season": "2019", "released": 6, "seen_in": "2020", "count": 2}]
+    assert [row["survival"] for row in run("survival", earlier, later).tables["seasons"]] == pytest.approx(
+        [1 / 2, 1 / 3]
+    )
+    assert invoke("abundance", earlier, earlier).exit_code == 2
