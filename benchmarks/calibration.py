@@ -26,9 +26,7 @@ class Calibration(NamedTuple):
 
 def calibrate(name: str, trials: int, seed: int = 1) -> Calibration:
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
-    truth, estimate, lower, upper, warned = np.array(
-        [SCENARIOS[name](rng) for _ in range(trials)], dtype=float
-    ).T
+    truth, estimate, lower, upper, warned = np.array([SCENARIOS[name](rng) for _ in range(trials)], dtype=float).T
     covered = (lower <= truth) & (truth <= upper)
     return Calibration(float(estimate.sum() / truth.sum() - 1), float(covered.mean()), float(warned.mean()))
 
@@ -46,10 +44,7 @@ def main() -> None:
             names, pool.map(partial(calibrate, trials=options.trials, seed=options.seed), names), strict=True
         ):
             verdict = "yes" if found.on_target else "no"
-            print(
-                f"| {name} | {found.bias:+.1%} | {found.coverage:.1%} | {found.warned:.0%} | {verdict} |",
-                flush=True,
-            )
+            print(f"| {name} | {found.bias:+.1%} | {found.coverage:.1%} | {found.warned:.0%} | {verdict} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -68,9 +68,7 @@ def composition(design: WeirRun, rng: Generator, **settings: Any) -> Trial:
     forms, truth = design.draw(rng)
     result = mrcli.asl(as_season(forms, **settings))
     row = next(
-        r
-        for r in result.table("composition").rows
-        if (r["stratum"], r["sex"], r["age"]) == ("all", "all", "1.1")
+        r for r in result.table("composition").rows if (r["stratum"], r["sex"], r["age"]) == ("all", "all", "1.1")
     )
     return _trial(truth, result, row, ("proportion", "proportion_lower", "proportion_upper"))
 
@@ -78,9 +76,7 @@ def composition(design: WeirRun, rng: Generator, **settings: Any) -> Trial:
 def survival(design: Experiment, sex: str, rng: Generator) -> Trial:
     result = mrcli.survival(as_season(design.draw(rng)))
     row = next(row for row in result.table("survival").rows if row["sex"] == sex)
-    return _trial(
-        design.recovery * (design.male[1] if sex == "M" else 1), result, row, ("survival", "lower", "upper")
-    )
+    return _trial(design.recovery * (design.male[1] if sex == "M" else 1), result, row, ("survival", "lower", "upper"))
 
 
 def bycatch(design: Fleet, rng: Generator, **settings: Any) -> Trial:
@@ -90,9 +86,7 @@ def bycatch(design: Fleet, rng: Generator, **settings: Any) -> Trial:
 
 
 _BY_SEX = Experiment(8000, 0.06, 0.4, male=(0.6, 0.6), sampled=0.1)
-_UNMIXED = Experiment(
-    10_000, 0.08, 0.25, areas=(1.8, 1, 0.4), periods=(1.6, 1, 0.5), fidelity=0.7, sampled=0.05
-)
+_UNMIXED = Experiment(10_000, 0.08, 0.25, areas=(1.8, 1, 0.4), periods=(1.6, 1, 0.5), fidelity=0.7, sampled=0.05)
 _EVEN = Experiment(6000, 0.08, 0.25, sampled=0.4)
 _KELTS = Experiment(7700, 0.0175, 0.4, male=(0.7, 0.8), sampled=0.02, read=0.4)
 _STRATIFIED = {"model": "stratified", "by": "sex"}
@@ -104,9 +98,7 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "Pooled, 70 expected": partial(counts, 7300, 196, 2613),
     "Pooled, 7 expected, `--interval normal`": partial(counts, 10_000, 100, 700, interval="normal"),
     "By sex, all tags read, 28 males recaptured": partial(experiment, _BY_SEX, **_STRATIFIED),
-    "By sex, half of tags read, 14 males read": partial(
-        experiment, replace(_BY_SEX, read=0.5), **_STRATIFIED
-    ),
+    "By sex, half of tags read, 14 males read": partial(experiment, replace(_BY_SEX, read=0.5), **_STRATIFIED),
     "By sex, 30% of tags read, 8 males read": partial(experiment, replace(_BY_SEX, read=0.3), **_STRATIFIED),
     "Darroch, 3 by 3, 250 recaptures": partial(experiment, _UNMIXED, model="darroch"),
     "Darroch, 3 by 3, 125 recaptures": partial(experiment, replace(_UNMIXED, marking=0.04), model="darroch"),
@@ -126,18 +118,14 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "Tags missed, 1 weir, 50 recaptures": partial(radio, MissedTags(20_000, 400, 130, (0.15,), (0.75,))),
     "Weir ages drift, stratified": partial(composition, _DRIFTING, estimator="stratified"),
     "Weir ages drift, chosen by G-test": partial(composition, _DRIFTING),
-    "Weir ages steady, rare class, chosen by G-test": partial(
-        composition, replace(_DRIFTING, young=(0.06, 0.06))
-    ),
+    "Weir ages steady, rare class, chosen by G-test": partial(composition, replace(_DRIFTING, young=(0.06, 0.06))),
     "Survival of females, 40% of tags read": partial(survival, _KELTS, "F"),
     "Survival of males, 40% of tags read": partial(survival, _KELTS, "M"),
     "Bycatch, 7 fish seen": partial(bycatch, Fleet(42, 13, 7, 0.7)),
     "Bycatch, 20 fish seen": partial(bycatch, Fleet(42, 13, 20, 0.7)),
     "Bycatch, 100 fish seen": partial(bycatch, Fleet(42, 13, 100, 0.7)),
     "Bycatch, 30 seen, very patchy": partial(bycatch, Fleet(42, 13, 30, 2.0)),
-    "Bycatch, 7 seen, `--interval normal`": partial(
-        bycatch, Fleet(42, 13, 7, 0.7), bycatch_interval="normal"
-    ),
+    "Bycatch, 7 seen, `--interval normal`": partial(bycatch, Fleet(42, 13, 7, 0.7), bycatch_interval="normal"),
     "Automatic, no selectivity": partial(experiment, _EVEN),
     "Automatic, first event selects size": partial(experiment, replace(_EVEN, marking=0.04, large=(3, 1))),
     "Automatic, both select size strongly": partial(

@@ -94,10 +94,7 @@ class Experiment:
                 *([dates[day[i]], i + 1 if read[i] else "unread"] for i in np.flatnonzero(first & second)),
             ],
             "weir": [["Date", "Count"], *zip(dates, counts, strict=True)],
-            "asl": [
-                ["Date", "Sex", "Length"],
-                *([dates[day[i]], sex[i], length[i]] for i in np.flatnonzero(sampled)),
-            ],
+            "asl": [["Date", "Sex", "Length"], *([dates[day[i]], sex[i], length[i]] for i in np.flatnonzero(sampled))],
         }
 
 
@@ -123,9 +120,7 @@ class LeavingMarks:
             stayed = rng.random(marks) < stay
             available += int(stayed.sum())
             tagging.append([_date(8, period), "punch", marks])
-            radio += [
-                [_date(8, period), f"{period}-{i}", "stayed" if stayed[i] else "left"] for i in range(radios)
-            ]
+            radio += [[_date(8, period), f"{period}-{i}", "stayed" if stayed[i] else "left"] for i in range(radios)]
         recaptured = rng.hypergeometric(available, self.population - available, self.examined)
         asl = [
             ["Date", "Batch Mark", "Count"],
@@ -152,9 +147,7 @@ class MissedTags:
         stayed = rng.random(self.marks) < self.stay
         site = np.where(stayed, rng.choice(weirs + 1, self.marks, p=shares), weirs)
         seen = rng.random(self.marks) < np.array([*self.detection, 0])[site]
-        counts = rng.multinomial(self.population - stayed.sum(), shares) + np.bincount(
-            site, minlength=weirs + 1
-        )
+        counts = rng.multinomial(self.population - stayed.sum(), shares) + np.bincount(site, minlength=weirs + 1)
         marks = Counter(site[seen].tolist())
         return {
             "tagging": [["Date", "Batch Mark", "Count"], [_date(6, 0), "spaghetti", self.marks]],
@@ -186,9 +179,7 @@ class WeirRun:
         day = np.repeat(np.arange(40), 100)
         young = rng.random(day.size) < np.linspace(*self.young, 40)[day]
         sampled = np.flatnonzero(rng.random(day.size) < np.array(self.sampling)[day // 10])
-        ages = np.where(
-            rng.random(day.size) < 0.2, "r", np.where(young, "1.1", rng.choice(["1.2", "1.3"], day.size))
-        )
+        ages = np.where(rng.random(day.size) < 0.2, "r", np.where(young, "1.1", rng.choice(["1.2", "1.3"], day.size)))
         forms: Forms = {
             "weir": [["Date", "Count"], *([_date(6, d), 100] for d in range(40))],
             "asl": [["Date", "Age", "Sex"], *([_date(6, day[i]), ages[i], "F"] for i in sampled)],

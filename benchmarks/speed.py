@@ -54,7 +54,8 @@ def mrcli(*arguments: object, runs: int = RUNS) -> Cost:
 def line(what: str, cost: Cost, figure: float, limit: float, unit: str) -> None:
     verdict = "yes" if figure <= limit else "no"
     print(
-        f"| {what} | {cost.seconds:.2f} | {cost.megabytes:.0f} | {figure:.{0 if unit == 'MB' else 2}f} {unit} | {limit:g} | {verdict} |",
+        f"| {what} | {cost.seconds:.2f} | {cost.megabytes:.0f} | {figure:.{0 if unit == 'MB' else 2}f} {unit} | "
+        f"{limit:g} | {verdict} |",
         flush=True,
     )
 

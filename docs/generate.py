@@ -26,7 +26,10 @@ def _forms() -> Iterable[str]:
         columns = columns_of(model)
         needed = [column.heading for column in columns.values() if column.required]
         needed += [listing((columns[field].heading for field in group), "or") for group in model.needs]
-        yield f"### `{name}`\n\n{model.__doc__} Needs: {'; '.join(needed)}. File names: {listing(model.file_words, 'or')}.\n"
+        yield (
+            f"### `{name}`\n\n{model.__doc__} Needs: {'; '.join(needed)}. File names: "
+            f"{listing(model.file_words, 'or')}.\n"
+        )
         rows = (
             (c.heading, f"`{c.field}`", c.cell.accepts, c.description, listing(c.spellings[1:], "or", most=6))
             for c in columns.values()
@@ -58,9 +61,7 @@ def _commands() -> Iterable[str]:
             command = command.commands[word]
         about[name] = command.help.replace("\b\n", "")
         flags = [parameter for parameter in command.params if parameter.opts[0].startswith("--")]
-        options[name] = {
-            f"{' / '.join([*p.opts, *p.secondary_opts])} {p.metavar or ''}".strip(): p.help for p in flags
-        }
+        options[name] = {f"{' / '.join([*p.opts, *p.secondary_opts])} {p.metavar or ''}".strip(): p.help for p in flags}
     users: dict[tuple[str, str], list[str]] = {}
     for name, own in options.items():
         for option in own.items():
@@ -76,8 +77,7 @@ def _commands() -> Iterable[str]:
         whose = "Every command" if len(names) == len(COMMANDS) else listing(f"`{name}`" for name in names)
         yield f"{whose}:\n"
         yield _table(
-            ("option", "meaning"),
-            ((f"`{flag}`", text) for (flag, text), own in users.items() if tuple(own) == names),
+            ("option", "meaning"), ((f"`{flag}`", text) for (flag, text), own in users.items() if tuple(own) == names)
         )
 
 

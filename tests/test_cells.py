@@ -23,17 +23,7 @@ def read(field, text, **conventions):
 @pytest.mark.parametrize(
     "text",
     [
-        *(
-            "6/5/2019",
-            "06/05/19",
-            "2019-06-05",
-            "2019/6/5",
-            "20190605",
-            "5-Jun",
-            "5-Jun-19",
-            "05JUN2019",
-            "Jun 5",
-        ),
+        *("6/5/2019", "06/05/19", "2019-06-05", "2019/6/5", "20190605", "5-Jun", "5-Jun-19", "05JUN2019", "Jun 5"),
         *("June 5 2019", "June 5th, 2019", "5 June 2019", "Wed, June 5, 2019", "43621", "43621.6", "6/5"),
         *("6/5/2019 14:30", "6/5/19 2:30 PM", "2019-06-05T23:10:00-08:00", "5-Jun 08:00", " 6/5/2019\u00a0"),
     ],
@@ -58,7 +48,7 @@ def test_date_order_is_decided_for_the_column(cells, order):
 @pytest.mark.parametrize(
     ("field", "texts", "value"),
     [
-        ("tag", ["44", "0044", "44.0", "#44", "'44", '="0044"', "tag 44", "４４"], Tag(None, "44")),
+        ("tag", ["44", "0044", "44.0", "#44", "'44", '="0044"', "tag 44", "4.4E+01", "４４"], Tag(None, "44")),
         ("tag", ["yellow 44", "Yellow #0044", "44 yellow", "YELLOW-44"], Tag("yellow", "44")),
         ("tag", ["yellow"], Tag("yellow")),
         ("tag", ["unread", "?", "4?"], Tag()),

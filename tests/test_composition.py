@@ -17,17 +17,10 @@ FISH = st.tuples(
 
 
 def samples(*rows):
-    return "Date,Sex,Age,Length\n" + "\n".join(
-        ",".join(row) if isinstance(row, tuple) else row for row in rows
-    )
+    return "Date,Sex,Age,Length\n" + "\n".join(",".join(row) if isinstance(row, tuple) else row for row in rows)
 
 
-@given(
-    st.lists(FISH, max_size=25),
-    st.sampled_from([[], ["--within-sex"], ["--no-fpc"]]),
-    st.booleans(),
-    st.randoms(),
-)
+@given(st.lists(FISH, max_size=25), st.sampled_from([[], ["--within-sex"], ["--no-fpc"]]), st.booleans(), st.randoms())
 @settings(max_examples=30)
 def test_classes_add_up_and_row_order_changes_nothing(tmp_path_factory, fish, options, stratified, random):
     fish = [*fish, ("6/2/2020", "F", "2.2", "600")]
@@ -37,9 +30,7 @@ def test_classes_add_up_and_row_order_changes_nothing(tmp_path_factory, fish, op
     sums = defaultdict(lambda: [0, 0])
     for row in (*found.tables["composition"], *found.tables["length_classes"]):
         split = tuple(
-            key
-            for key in ("sex", "age", "history", "marine_age", "length_class")
-            if row.get(key, "all") != "all"
+            key for key in ("sex", "age", "history", "marine_age", "length_class") if row.get(key, "all") != "all"
         )
         sums[row["stratum"], split][0] += row["proportion"]
         sums[row["stratum"], split][1] += row["abundance"]
@@ -61,17 +52,13 @@ def test_stratified_by_hand(tmp_path):
     row = run("asl", tmp_path, "--strata", 2).of_class("composition", age="1.1")
     variance = 200**2 * (0.95 * 0.8 * 0.2 / 9 + 0.9 * 0.1 * 0.9 / 19)
     assert (row["abundance"], row["abundance_se"]) == pytest.approx((180, variance**0.5))
-    assert (row["mean_length"], row["weighted_mean_length"]) == pytest.approx(
-        (520, (160 * 500 + 20 * 600) / 180)
-    )
+    assert (row["mean_length"], row["weighted_mean_length"]) == pytest.approx((520, (160 * 500 + 20 * 600) / 180))
     pooled = run("asl", tmp_path, "--estimator", "pooled", "--no-fpc").of_class("composition", age="1.1")
     assert (pooled["abundance"], pooled["proportion_se"]) == pytest.approx((400 / 3, (2 / 9 / 29) ** 0.5))
 
 
 def test_an_unsampled_stratum_one_sex_and_a_class_of_one(tmp_path):
-    found = run(
-        "asl", write(tmp_path, weir=WEIR, asl=samples(*["6/1/2020,F,1.1,500"] * 3, "6/1/2020,F,1.2,700"))
-    )
+    found = run("asl", write(tmp_path, weir=WEIR, asl=samples(*["6/1/2020,F,1.1,500"] * 3, "6/1/2020,F,1.2,700")))
     assert [row["count"] for row in found.tables["strata"]] == [400]
     single = found.of_class("composition", age="1.2")
     assert (single["abundance"], single["mean_length"], single["mean_length_se"]) == (100, 700, None)
@@ -94,38 +81,22 @@ def test_unaged_fish_that_differ_in_sex(tmp_path):
     rows = ["6/1/2020,F,1.3,700"] * 20 + ["6/1/2020,M,1.1,500"] * 5 + ["6/1/2020,M,r,500"] * 15
     write(tmp_path, weir=WEIR, asl=samples(*rows))
     assert run("asl", tmp_path).found("unaged-differ")
-    assert run("asl", tmp_path, "--within-sex").of_class("composition", age="1.1")[
-        "proportion"
-    ] == pytest.approx(0.5)
+    assert run("asl", tmp_path, "--within-sex").of_class("composition", age="1.1")["proportion"] == pytest.approx(0.5)
 
 
 def test_the_precision_objective(tmp_path):
     write(tmp_path, asl="Sex,Count\nF,50\nM,51")  # 1.96 * sqrt(0.25 / 100) is 0.098
-    assert [run("asl", tmp_path, "--objective", d).tables["objective"][0]["met"] for d in (0.1, 0.09)] == [
-        True,
-        False,
-    ]
+    assert [run("asl", tmp_path, "--objective", d).tables["objective"][0]["met"] for d in (0.1, 0.09)] == [True, False]
 
 
 def test_coho_take_their_own_fixed_periods():
     found = run("asl", SAMPLES / "weir_season", "--species", "silver")
-    assert [row["end"][5:] for row in found.tables["strata"]] == [
-        "07-22",
-        "07-29",
-        "08-05",
-        "08-12",
-        "08-19",
-        "09-05",
-    ]
+    assert [row["end"][5:] for row in found.tables["strata"]] == ["07-22", "07-29", "08-05", "08-12", "08-19", "09-05"]
     assert found.of_class("composition")["abundance"] == pytest.approx(9800)
 
 
 def test_several_species_need_a_choice(tmp_path):
-    write(
-        tmp_path,
-        weir="Date,Coho,Chum\n6/1/2020,5,9",
-        asl="Date,Species,Sex\n6/1/2020,coho,F\n6/1/2020,chum,M",
-    )
+    write(tmp_path, weir="Date,Coho,Chum\n6/1/2020,5,9", asl="Date,Species,Sex\n6/1/2020,coho,F\n6/1/2020,chum,M")
     assert run("asl", tmp_path).found("species-needed")
     assert run("asl", tmp_path, "--species", "pike").found("species-needed")
     assert run("asl", tmp_path, "--species", "chum").of_class("composition", sex="M")["abundance"] == 9
@@ -139,9 +110,7 @@ def test_both_events_count_a_recapture_once(tmp_path):
 def test_unread_tags_are_shared_among_survival_classes(tmp_path):
     found = run("survival", small(tmp_path, recoveries=plus("recoveries", "6/15/2019,3,1")))
     females = found.of_class("survival", sex="F")
-    assert (females["recaptured"], females["survival"], females["unadjusted"]) == pytest.approx(
-        (8 / 3, 2 / 3, 1 / 2)
-    )
+    assert (females["recaptured"], females["survival"], females["unadjusted"]) == pytest.approx((8 / 3, 2 / 3, 1 / 2))
     binomial, sharing = (2 / 9) / 3, (4 / 4) ** 2 * (1 - 3 / 4) * (2 / 9) / 2
     assert females["se"] == pytest.approx((binomial + sharing) ** 0.5)
     assert found.of_class("survival", history="repeat")["se"] is None

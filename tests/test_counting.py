@@ -57,9 +57,7 @@ def test_an_unreleased_fish_stays_in_the_samples(tmp_path):
     ],
 )
 def test_recaptured(tmp_path, row, recaptured, code):
-    found = run(
-        "abundance", small(tmp_path, recoveries=plus("recoveries", row), study='tag_color = "yellow"')
-    )
+    found = run("abundance", small(tmp_path, recoveries=plus("recoveries", row), study='tag_color = "yellow"'))
     assert found.counts == (6, 60, recaptured)
     assert [f["code"] for f in found.findings if f["row"] == 5] == [code] * bool(code)
 
@@ -91,9 +89,7 @@ def test_clips_on_a_sample_form_with_no_tag_column_are_not_new_fish(tmp_path):
 
 
 def test_fishery_returns_are_listed_and_not_in_r(tmp_path):
-    found = run(
-        "abundance", small(tmp_path, recoveries="Date,Tag,Source\n6/13/2019,1,weir\n6/13/2019,2,sport")
-    )
+    found = run("abundance", small(tmp_path, recoveries="Date,Tag,Source\n6/13/2019,1,weir\n6/13/2019,2,sport"))
     assert found.counts == (6, 60, 1)
     assert [row["tag"] for row in found.tables["fishery_returns"]] == ["2"]
 
@@ -127,12 +123,7 @@ def test_corrections_and_exclusions(tmp_path):
         ]
         exclude = [{form = "weir", row = 5, reason = "not this weir"}]
         """
-    small(
-        tmp_path,
-        tagging=plus("tagging", "5/14/2019,7,F,69,,"),
-        weir=plus("weir", "6/31/2019,9,"),
-        study=study,
-    )
+    small(tmp_path, tagging=plus("tagging", "5/14/2019,7,F,69,,"), weir=plus("weir", "6/31/2019,9,"), study=study)
     found = run("abundance", tmp_path)
     assert (found.status, found.counts) == (0, (6, 60, 3))
 
@@ -146,11 +137,7 @@ def test_corrections_and_exclusions(tmp_path):
         ('[[exclude]]\nform = "tagging"\ntag = "99"\nreason = "x"', "unmatched-edit", "tag 99"),
         ('[[exclude]]\nform = "asl"\nrow = 2\nreason = "x"', "unmatched-edit", "asl"),
         ('[[exclude]]\nform = "tagging"\ntag = "1"', "bad-study", "missing"),
-        (
-            'correct = [{form = "weir", row = 9, column = "Daily", value = 1, reason = "x"}]',
-            "unmatched-edit",
-            "row 9",
-        ),
+        ('correct = [{form = "weir", row = 9, column = "Daily", value = 1, reason = "x"}]', "unmatched-edit", "row 9"),
         ('[columns.weir]\ncount = "Kelts Down"', "unmatched-edit", "Kelts Down"),
     ],
 )
@@ -224,6 +211,4 @@ def test_an_error_on_an_unrelated_form_stops_nothing(tmp_path):
 
 
 def test_samples_with_nowhere_to_record_a_mark_do_not_give_r_of_zero(tmp_path):
-    assert run("abundance", small(tmp_path, recoveries=None, asl="Date,Sex\n6/13/2019,F")).found(
-        "missing-column"
-    )
+    assert run("abundance", small(tmp_path, recoveries=None, asl="Date,Sex\n6/13/2019,F")).found("missing-column")

@@ -51,11 +51,7 @@ def test_generated_files_are_current():
 
 def test_the_finding_codes_are_all_listed():
     listed = set(re.findall(r"(?m)^\| `([a-z-]+)` \|", (ROOT / "docs/findings.md").read_text("utf-8")))
-    nodes = [
-        node
-        for file in (ROOT / "mrcli").rglob("*.py")
-        for node in ast.walk(ast.parse(file.read_text("utf-8")))
-    ]
+    nodes = [node for file in (ROOT / "mrcli").rglob("*.py") for node in ast.walk(ast.parse(file.read_text("utf-8")))]
     raised = {
         code.value
         for node in nodes
@@ -67,10 +63,6 @@ def test_the_finding_codes_are_all_listed():
 
 
 def test_links_lead_somewhere():
-    links = [
-        (page, target)
-        for page in PAGES
-        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
-    ]
+    links = [(page, target) for page in PAGES for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))]
     assert links
     assert [target for page, target in links if not (page.parent / target).exists()] == []

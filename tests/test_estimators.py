@@ -55,12 +55,7 @@ def test_exact_interval(counts, confidence, limits):
         # R: ks.test(first, second)
         ([400, 400, 410, 410, 420, 420], [410, 420, 420, 430, 430, 430], 0.5, 0.3506493506),
         (500 + np.arange(1, 41) * 37 % 23 * 5, 510 + np.arange(1, 18) * 11 % 19 * 5, 0.125, 0.9265889398),
-        (
-            500 + np.arange(1, 151) * 37 % 23 * 5,
-            510 + np.arange(1, 91) * 11 % 19 * 5,
-            0.0888888889,
-            0.7657631735,
-        ),
+        (500 + np.arange(1, 151) * 37 % 23 * 5, 510 + np.arange(1, 91) * 11 % 19 * 5, 0.0888888889, 0.7657631735),
     ],
 )
 def test_ks_with_ties(first, second, statistic, p_value):
@@ -77,9 +72,7 @@ def test_ks_matches_every_permutation(first, second):
         return max(abs((a <= x).mean() - (b <= x).mean()) for x in pooled)
 
     gaps = np.array([gap(chosen) for chosen in combinations(range(len(pooled)), len(first))])
-    assert ks_test(Lengths.of(first), Lengths.of(second)).p_value == pytest.approx(
-        (gaps >= gaps[0] - 1e-9).mean()
-    )
+    assert ks_test(Lengths.of(first), Lengths.of(second)).p_value == pytest.approx((gaps >= gaps[0] - 1e-9).mean())
 
 
 def test_weighted_ks_uses_the_effective_sample_size():
@@ -186,9 +179,7 @@ def test_wilson_interval():
     assert (interval.lower, interval.upper) == pytest.approx((0.2416777441, 0.4763738116))
 
 
-@given(
-    st.lists(st.tuples(st.integers(0, 9), st.integers(1, 5000)), min_size=2, max_size=12), st.integers(0, 20)
-)
+@given(st.lists(st.tuples(st.integers(0, 9), st.integers(1, 5000)), min_size=2, max_size=12), st.integers(0, 20))
 def test_jackknife_matches_leaving_each_permit_out(permits, unsampled):
     n = len(permits)
 

@@ -32,17 +32,12 @@ def test_karluk_2019_diagnosis():
         [0.1079, 0.7426, 1.5861, 0.2079, 4.4275, 0.0354],
     )
     assert figures == near(lengths + sexes, 4)
-    assert [(row["case"], row["treated_as"]) for row in found.tables["decision"][:2]] == [
-        ("I", "I"),
-        ("V", None),
-    ]
+    assert [(row["case"], row["treated_as"]) for row in found.tables["decision"][:2]] == [("I", "I"), ("V", None)]
 
 
 def test_karluk_2019_survival_and_spawners():
     survival = run("survival", KARLUK)
-    assert (survival.of_class("survival")["survival"], survival.of_class("survival")["se"]) == near(
-        (0.3684, 0.0420), 4
-    )
+    assert (survival.of_class("survival")["survival"], survival.of_class("survival")["se"]) == near((0.3684, 0.0420), 4)
     assert [survival.of_class("survival", sex=sex)["survival"] for sex in "FM"] == near([0.3843, 0.3161], 4)
     found = run("asl", KARLUK)
     for where, expected in (({"history": "initial"}, (6448.9, 756.6)), ({"sex": "F"}, (5914.5, 708.6))):
@@ -59,9 +54,7 @@ def test_karluk_2019_timing_and_projection():
         "06-11",
         "06-17",
     ]
-    found = run(
-        "weir", KARLUK, "--as-of", "2019-06-07", "--history", FIELD_DATA / "karluk_kelts_1976_2019.csv"
-    )
+    found = run("weir", KARLUK, "--as-of", "2019-06-07", "--history", FIELD_DATA / "karluk_kelts_1976_2019.csv")
     (row,) = found.tables["projection"]
     assert (row["cumulative"], row["proportion"], row["projection"]) == (1662, near(0.2313, 4), near(7185))
     assert row["low"] < 2877
@@ -86,9 +79,7 @@ def test_deshka_2023():
     figures = [row[key] for row in classes for key in ("abundance", "abundance_se")]
     assert figures == near([1452.2, 106.8, 1402.8, 108.9, 886.0, 93.0, 1720.5, 97.4], 1)
     assert (classes[0]["mean_length"], classes[0]["mean_length_se"]) == near((524.38, 4.18), 2)
-    row = run("asl", DESHKA, "--strata-ends", "2023-06-19,2023-06-22,2023-06-25").of_class(
-        "composition", age="1.1"
-    )
+    row = run("asl", DESHKA, "--strata-ends", "2023-06-19,2023-06-22,2023-06-25").of_class("composition", age="1.1")
     assert (row["abundance"], row["abundance_se"]) == near((1431.7, 104.6), 1)
     assert (row["weighted_mean_length"], row["weighted_mean_length_se"]) == near((525.23, 4.77), 2)
 

@@ -29,11 +29,7 @@ def test_an_unsampled_stratum_is_left_out_and_said_so(tmp_path):
     found = bycatch(tmp_path, tickets=TICKETS + "Seine,9/1/1995,9/7/1995,10000,5")
     assert found.row("bycatch", disposition="retained", stratum="1995-09-01")["estimate"] is None
     total = found.row("bycatch", fishery="all", disposition="retained")
-    assert (total["estimate"], total["share_left_out"], total["share_sampled"]) == (
-        near(24.39, 2),
-        0.25,
-        0.25,
-    )
+    assert (total["estimate"], total["share_left_out"], total["share_sampled"]) == (near(24.39, 2), 0.25, 0.25)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +64,10 @@ def test_checks(tmp_path, deliveries, tickets, code):
 
 
 def test_any_species_can_be_the_bycatch(tmp_path):
-    deliveries = "Date,Fishery,Permit,Salmon,Chinook Retained,Steelhead Retained\n8/20/1995,Seine,A,100,1,5\n8/20/1995,Seine,B,100,1,0"
+    deliveries = (
+        "Date,Fishery,Permit,Salmon,Chinook Retained,Steelhead Retained\n8/20/1995,Seine,A,100,1,5\n"
+        "8/20/1995,Seine,B,100,1,0"
+    )
     assert bycatch(tmp_path, deliveries).found("species-needed")
     found = run("bycatch", tmp_path, "--species", "king")
     assert found.row("bycatch", fishery="all", disposition="all")["estimate"] == pytest.approx(300)

@@ -28,14 +28,9 @@ def test_the_worksheet_by_hand(tmp_path):
     assert "biased low: 6.5 hours were missed and no count was made on 1 day" in found.notes
 
 
-@pytest.mark.parametrize(
-    ("scheme", "due"), [("10 of every 40", [20, 29, 29, 45]), ("50 a week", [50, 49, 49, 45])]
-)
+@pytest.mark.parametrize(("scheme", "due"), [("10 of every 40", [20, 29, 29, 45]), ("50 a week", [50, 49, 49, 45])])
 def test_other_schemes(tmp_path, scheme, due):
-    assert (
-        column(run("weir", write(tmp_path, weir=REPORTS, study=STUDY), "--sampling", scheme), "samples_due")
-        == due
-    )
+    assert column(run("weir", write(tmp_path, weir=REPORTS, study=STUDY), "--sampling", scheme), "samples_due") == due
 
 
 def test_as_of(tmp_path):
@@ -63,17 +58,10 @@ def test_the_projection_leaves_out_this_year(tmp_path):
 
 def test_reconciling(tmp_path):
     paper = REPORTS.replace("40,3", "49,3").replace("3.5", "3.50").replace("2.1", "2.0") + "6/3/2024,8,,,,,,,"
-    found = run(
-        "weir", write(tmp_path, weir=REPORTS), "--reconcile", write(tmp_path / "p", paper=paper) / "paper.csv"
-    )
+    found = run("weir", write(tmp_path, weir=REPORTS), "--reconcile", write(tmp_path / "p", paper=paper) / "paper.csv")
     assert [
-        (row["date"][5:], row["species"], row["season"], row["paper"])
-        for row in found.tables["reconciliation"]
-    ] == [
-        ("06-01", "all", "2.1", "2"),
-        ("06-02", "Chinook", "40", "49"),
-        ("06-03", "Chinook", None, "8"),
-    ]
+        (row["date"][5:], row["species"], row["season"], row["paper"]) for row in found.tables["reconciliation"]
+    ] == [("06-01", "all", "2.1", "2"), ("06-02", "Chinook", "40", "49"), ("06-03", "Chinook", None, "8")]
 
 
 def test_a_logger_export_and_the_vial_list(tmp_path):

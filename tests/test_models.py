@@ -134,8 +134,7 @@ def test_the_chosen_model_removes_most_of_the_bias(tmp_path, design, variable, m
         assert run("diagnose", tmp_path).row("decision", variable=variable)["case"] == "IV"
     assert found.selected["model"] == model
     assert (
-        abs(found.selected["estimate"] - 12_000)
-        < abs(found.row("abundance", model="pooled")["estimate"] - 12_000) / 2
+        abs(found.selected["estimate"] - 12_000) < abs(found.row("abundance", model="pooled")["estimate"] - 12_000) / 2
     )
     assert abs(found.selected["estimate"] - 12_000) < 3 * found.selected["se"]
     # Two fifths of the population is male, whichever fish the crews favoured.
@@ -155,10 +154,7 @@ def test_one_sex_and_an_empty_length_stratum_give_results(tmp_path):
     tagging = "Date,Tag,Sex,Length\n" + "".join(f"5/6/2019,{n},F,600\n" for n in range(1, 7))
     small(tmp_path, tagging=tagging, asl="Date,Sex,Length\n6/13/2019,F,610")
     for options in (["--by", "sex"], ["--length-breaks", 900]):
-        assert (
-            run("abundance", tmp_path, "--model", "stratified", *options).selected["estimate"]
-            == SMALL_ESTIMATE
-        )
+        assert run("abundance", tmp_path, "--model", "stratified", *options).selected["estimate"] == SMALL_ESTIMATE
     assert run("diagnose", tmp_path).row("decision", variable="sex")["case"] is None
 
 

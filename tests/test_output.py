@@ -17,9 +17,7 @@ from helpers import ROOT, SAMPLES, SMALL, SMALL_ESTIMATE, invoke, plus, run, sma
 
 import mrcli
 
-HOSTILE = (
-    "Date,Site,Count,Comments\n6/1/2020,=SUM(A1),5,=1+1\n6/2/2020,=SUM(A1),7,[red]Ωx[/blue] $^$ \x1b[2J<b>"
-)
+HOSTILE = "Date,Site,Count,Comments\n6/1/2020,=SUM(A1),5,=1+1\n6/2/2020,=SUM(A1),7,[red]Ωx[/blue] $^$ \x1b[2J<b>"
 
 
 def process(*arguments, **options):
@@ -27,18 +25,12 @@ def process(*arguments, **options):
 
 
 def contents(folder):
-    return {
-        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
-    }
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def cells(workbook):
     return [
-        cell
-        for sheet in openpyxl.load_workbook(workbook)
-        for row in sheet
-        for cell in row
-        if cell.value is not None
+        cell for sheet in openpyxl.load_workbook(workbook) for row in sheet for cell in row if cell.value is not None
     ]
 
 
@@ -96,9 +88,7 @@ def test_users_text_stays_text(tmp_path):
         assert not any(value.startswith("=") for value in values)
     assert {cell.data_type for cell in cells(tmp_path / "r/tables.xlsx") if cell.value == "=1+1"} == {"s"}
     assert any(
-        "<b>" in cell.text
-        for table in docx.Document(tmp_path / "r/report.docx").tables
-        for cell in table._cells
+        "<b>" in cell.text for table in docx.Document(tmp_path / "r/report.docx").tables for cell in table._cells
     )
 
 
@@ -118,9 +108,7 @@ def test_a_windows_1252_console(tmp_path):
 
 @pytest.mark.parametrize("options", [["--table", "all"], ["--format", "json"]])
 def test_a_closed_pipe(options):
-    with process(
-        "asl", SAMPLES / "karluk_1996", *options, stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    ) as running:
+    with process("asl", SAMPLES / "karluk_1996", *options, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
         running.stdout.close()
         complaints = running.stderr.read()
     assert running.returncode == 0
@@ -133,18 +121,12 @@ def test_heavy_imports_wait():
         f"mrcli.abundance(mrcli.load_season({str(SAMPLES / 'karluk_1996')!r}));"
         "print(sorted({'scipy.stats', 'pandas', 'matplotlib'} & sys.modules.keys()))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == [
-        "False",
-        "[]",
-    ]
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["False", "[]"]
 
 
 def test_the_python_interface(tmp_path):
     season = mrcli.load_season(small(tmp_path), confidence=0.9)
-    assert mrcli.abundance(season)["abundance"].loc[0, ["estimate", "confidence"]].tolist() == [
-        SMALL_ESTIMATE,
-        0.9,
-    ]
+    assert mrcli.abundance(season)["abundance"].loc[0, ["estimate", "confidence"]].tolist() == [SMALL_ESTIMATE, 0.9]
     assert all(getattr(mrcli, name) for name in mrcli.__all__)
     with pytest.raises(mrcli.DataError, match="deliveries"):
         mrcli.bycatch(season)
@@ -153,12 +135,7 @@ def test_the_python_interface(tmp_path):
 def test_output_in_the_season_is_never_taken_for_a_form(tmp_path):
     write(tmp_path, tagging=SMALL["tagging"], recoveries=SMALL["recoveries"], kelts=SMALL["weir"])
     before = run("abundance", tmp_path)
-    for command, out in (
-        ("weir", tmp_path),
-        ("asl", tmp_path),
-        ("weir", tmp_path / "weir.xlsx"),
-        ("report", tmp_path),
-    ):
+    for command, out in (("weir", tmp_path), ("asl", tmp_path), ("weir", tmp_path / "weir.xlsx"), ("report", tmp_path)):
         assert invoke(command, tmp_path, "--out", out).exit_code == 0
     (tmp_path / "piped.csv").write_text(invoke("weir", tmp_path, "--format", "csv").stdout)
     assert run("abundance", tmp_path) == before
@@ -220,17 +197,13 @@ def test_plot_draws_png_and_svg(tmp_path):
 def test_the_report(tmp_path):
     season, out = SAMPLES / "lost_river_2004", tmp_path / "fds"
     found = run("report", season, "--out", out)
-    assert (
-        found.row("analyses", analysis="bycatch")["detail"]
-        == "Needs the deliveries form and the tickets form."
-    )
+    assert found.row("analyses", analysis="bycatch")["detail"] == "Needs the deliveries form and the tickets form."
     first = contents(out)
     manifest = json.loads(first["manifest.json"])
     assert sorted([*manifest["files"], "manifest.json"]) == sorted(first)
-    assert {
-        "file": "radio.csv",
-        "sha256": hashlib.sha256((season / "radio.csv").read_bytes()).hexdigest(),
-    } in manifest["inputs"]
+    assert {"file": "radio.csv", "sha256": hashlib.sha256((season / "radio.csv").read_bytes()).hexdigest()} in manifest[
+        "inputs"
+    ]
     document = docx.Document(out / "report.docx")
     text = "\n".join(paragraph.text for paragraph in document.paragraphs)
     assert "47,566 coho" in text
@@ -251,9 +224,7 @@ def test_a_new_report_replaces_only_the_old_one(tmp_path):
     households = write(tmp_path / "b", households="Community,Harvest,Households\nK,1,5")
     (out / "~$report.docx").touch()
     before = contents(out)
-    assert (
-        "open in Word or Excel" in run("report", households, "--out", out).found("cannot-write")[0]["message"]
-    )
+    assert "open in Word or Excel" in run("report", households, "--out", out).found("cannot-write")[0]["message"]
     assert contents(out) == before
     (out / "~$report.docx").unlink()
     invoke("report", households, "--out", out)

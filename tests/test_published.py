@@ -34,20 +34,14 @@ def test_karluk_1996_abundance():
 )
 def test_karluk_1996_tables_10_and_11(where, abundance, se, length):
     row = run("asl", KARLUK).of_class("composition", population="spawners", **where)
-    assert (row["abundance"], row["abundance_se"], row["mean_length"]) == (
-        near(abundance),
-        near(se),
-        near(length),
-    )
+    assert (row["abundance"], row["abundance_se"], row["mean_length"]) == (near(abundance), near(se), near(length))
 
 
 def test_karluk_1996_tables_12_and_13():
     found = run("asl", KARLUK, "--no-fpc", "--within-sex")
 
     def early(**where):
-        row = found.of_class(
-            "composition", population="weir", stratum="25 May-14 Jun", history="initial", **where
-        )
+        row = found.of_class("composition", population="weir", stratum="25 May-14 Jun", history="initial", **where)
         return row["abundance"], row["abundance_se"]
 
     assert early(sex="F", marine_age="3") == (near(455), near(38))
@@ -73,10 +67,7 @@ def test_lost_river_2004():
     assert found.counts == (near(767 * 0.7208, 1), 772, 8)
     assert (found.selected["estimate"], found.selected["interval"]) == (near(47_566), "bootstrap")
     assert found.selected["se"] == pytest.approx(19_060, rel=0.015)
-    assert (found.tables["expansion"][0]["peak_count"], found.tables["expansion"][0]["factor"]) == (
-        5047,
-        near(9.42, 2),
-    )
+    assert (found.tables["expansion"][0]["peak_count"], found.tables["expansion"][0]["factor"]) == (5047, near(9.42, 2))
     tests = {row["test"]: row["statistic"] for row in run("diagnose", LOST).tables["consistency"]}
     assert (tests["complete_mixing"], tests["equal_proportions"]) == near((1.68, 2.02), 2)
 
@@ -106,23 +97,13 @@ def test_karluk_1995_harvest():
         ("not sampled", None)
     }
     area = found.row("stat_areas", stat_area="254-20", disposition="retained")
-    assert (area["share_of_harvest"], area["share_of_estimate"], area["share_of_sample"]) == near(
-        (0.17, 0.65, 0.44), 2
-    )
+    assert (area["share_of_harvest"], area["share_of_estimate"], area["share_of_sample"]) == near((0.17, 0.65, 0.44), 2)
     assert "15 Sep-21 Sep 3,057 0 not sampled" in " ".join(invoke("bycatch", season).stdout.split())
     harvest = run("harvest", season)
     assert harvest.row("households", community="Karluk Village")["estimate"] == near(303)
-    assert [harvest.tables["creel"][0][key] for key in ("angler_days", "harvested", "released")] == [
-        612,
-        32,
-        2466,
-    ]
+    assert [harvest.tables["creel"][0][key] for key in ("angler_days", "harvested", "released")] == [612, 32, 2466]
     males = run("asl", season, "--total", 71, "--total-se", 8).of_class("composition", sex="M")
-    assert (males["abundance"], males["abundance_se"], males["mean_length"]) == (
-        near(41),
-        near(11),
-        near(585),
-    )
+    assert (males["abundance"], males["abundance_se"], males["mean_length"]) == (near(41), near(11), near(585))
 
 
 def test_planning():
@@ -131,9 +112,7 @@ def test_planning():
     assert plan["achieved_confidence"] == pytest.approx(0.9675518985)  # R: a sum over dhyper
     for options, size in (((0.07, 0.95, 0.25), 347), ((0.115, 0.9, 0.45), 139)):
         given = [
-            part
-            for pair in zip(("--precision", "--confidence", "--unreadable"), options, strict=True)
-            for part in pair
+            part for pair in zip(("--precision", "--confidence", "--unreadable"), options, strict=True) for part in pair
         ]
         assert run("plan", "composition", *given).tables["plan"][0]["sample_size"] == size
     assert run("plan", "composition", "--unreadable", 0.25, "--run", 13_000).tables["plan"][0]["one_in"] == 37

@@ -73,24 +73,16 @@ def test_respelling_reordering_and_reencoding_change_nothing(tmp_path_factory, c
         date_format, delimiter = pick(*DATE_FORMATS), pick(",", ";", "\t")
         respell = {
             "Date": lambda cell, date_format=date_format: typed(cell).strftime(date_format),
-            "Tag Number": lambda cell: (
-                pick(cell, cell.zfill(4), f"{cell}.0", f"#{cell}") if cell.isdigit() else cell
-            ),
+            "Tag Number": lambda cell: pick(cell, cell.zfill(4), f"{cell}.0", f"#{cell}") if cell.isdigit() else cell,
             "Sex": lambda cell: pick(*{"F": ("f", "female", "2"), "M": ("M", "Male", "1")}[cell]),
             "Length": lambda cell: pick(cell, f"{cell}.0", f"{cell},0", f" {cell} "),
             "Age": lambda cell: cell or pick("", "NA", "N/A", "-", "none", "r"),
         }
-        rows = [
-            [respell.get(name, str)(cell) for name, cell in zip(header, row, strict=True)] for row in rows
-        ]
+        rows = [[respell.get(name, str)(cell) for name, cell in zip(header, row, strict=True)] for row in rows]
         order = data.draw(st.permutations(range(len(header))))
         table = [[pick(*HEADINGS.get(name, [name])) for name in header], *data.draw(st.permutations(rows))]
         table = [[*(row[index] for index in order), ""] for row in table]
-        table = [
-            *pick([], [["Karluk River, 2019"], []]),
-            *table,
-            *pick([], [[], ["* Checked against the notebook"]]),
-        ]
+        table = [*pick([], [["Karluk River, 2019"], []]), *table, *pick([], [[], ["* Checked against the notebook"]])]
         text = io.StringIO(newline="")
         text.write(pick("", f"sep={delimiter}\r\n"))
         csv.writer(text, delimiter=delimiter, lineterminator=pick("\n", "\r\n", "\r")).writerows(table)
@@ -189,6 +181,19 @@ def test_mixed_length_types_are_not_pooled(tmp_path):
     assert found.found("mixed-length-types")
 
 
+def test_a_stray_byte_and_a_comma_in_a_semicolon_heading(tmp_path):
+    (tmp_path / "creel.csv").write_bytes(
+        "Date;Source;Harvested\n6/1/2020;Rivière;1\n6/2/2020;".encode() + b"Rivi\xe8re.;2"
+    )
+    assert run("harvest", tmp_path).row("creel", source="Rivière", species="all")["harvested"] == 3
+    write(tmp_path, weir=SMALL["weir"], logger="Date Time;Temp, °C\n6/13/2019 1:00;9,5\n6/13/2019 2:00;10,5")
+    assert run("weir", tmp_path).tables["temperatures"][0]["mean"] == 10
+
+
+def test_a_blank_among_large_counts_is_reported(tmp_path):
+    assert run("validate", write(tmp_path, asl="Sex,Count\nF,30\nM,\nM,25")).rows_with("missing-value") == [3]
+
+
 def test_a_missing_column_lists_those_found(tmp_path):
     found = run("abundance", small(tmp_path, tagging="Date,Sex,Girth\n5/6/2019,F,30"))
     assert found.status == 1
@@ -196,9 +201,7 @@ def test_a_missing_column_lists_those_found(tmp_path):
 
 
 def test_an_unquoted_comma_is_not_a_smaller_count(tmp_path):
-    assert run("abundance", small(tmp_path, weir=plus("weir", "6/16/2019,1,234,1294"))).rows_with(
-        "ragged-row"
-    ) == [5]
+    assert run("abundance", small(tmp_path, weir=plus("weir", "6/16/2019,1,234,1294"))).rows_with("ragged-row") == [5]
 
 
 def test_an_unclosed_quote_swallows_no_fish(tmp_path):
@@ -263,9 +266,7 @@ def test_forms_are_found_by_header_and_two_candidates_are_named(tmp_path):
     assert run("abundance", tmp_path, "--weir", tmp_path / "weir.csv").status == 0
 
 
-@given(
-    st.binary(max_size=300), st.sampled_from([b"", b"PK\x03\x04", b"\xff\xfe", b"Date,Tag,Length\n", b"sep="])
-)
+@given(st.binary(max_size=300), st.sampled_from([b"", b"PK\x03\x04", b"\xff\xfe", b"Date,Tag,Length\n", b"sep="]))
 def test_no_file_gives_a_traceback(tmp_path_factory, content, start):
     folder = small(tmp_path_factory.mktemp("season"))
     (folder / "tagging.csv").write_bytes(start + content)
@@ -275,25 +276,7 @@ def test_no_file_gives_a_traceback(tmp_path_factory, content, start):
 
 CELLS = st.sampled_from(
     [
-        *(
-            "",
-            "",
-            "",
-            "0",
-            "1",
-            "2",
-            "7",
-            "600",
-            "999999999",
-            "Y",
-            "N",
-            "F",
-            "1.2",
-            "2.2s1",
-            "A",
-            "B",
-            "yellow",
-        ),
+        *("", "", "", "0", "1", "2", "7", "600", "999999999", "Y", "N", "F", "1.2", "2.2s1", "A", "B", "yellow"),
         *("lost", "6/13/2019", "6/14/2019", "1/1/1930", "coho", "weir out", '"', "[/b]", "=1", "all", "\x07"),
     ]
 )
@@ -305,20 +288,8 @@ def test_no_cell_gives_a_traceback(tmp_path_factory, data):
     folder = small(tmp_path_factory.mktemp("season"))
     for name in data.draw(st.sets(st.sampled_from(sorted(FORMS)), min_size=1, max_size=4)):
         header = next(csv.reader([blank_form(FORMS[name])]))
-        row = st.lists(
-            st.one_of(CELLS, CELLS, st.text(max_size=5)), min_size=len(header), max_size=len(header)
-        )
+        row = st.lists(st.one_of(CELLS, CELLS, st.text(max_size=5)), min_size=len(header), max_size=len(header))
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows([header, *data.draw(st.lists(row, max_size=4))])
-    for command in (
-        "validate",
-        "abundance",
-        "diagnose",
-        "asl",
-        "survival",
-        "timing",
-        "weir",
-        "bycatch",
-        "harvest",
-    ):
+    for command in ("validate", "abundance", "diagnose", "asl", "survival", "timing", "weir", "bycatch", "harvest"):
         assert invoke(command, folder, "--lenient").exit_code in (0, 1)

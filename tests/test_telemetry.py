@@ -50,9 +50,7 @@ def test_release_periods(tmp_path):
 
 def test_the_bootstrap_is_seeded(tmp_path):
     write(tmp_path, **BATCHES, study='[radio]\nleave = ["left"]')
-    first, again, other = (
-        run("abundance", tmp_path, "--replicates", 500, "--seed", seed) for seed in (3, 3, 4)
-    )
+    first, again, other = (run("abundance", tmp_path, "--replicates", 500, "--seed", seed) for seed in (3, 3, 4))
     assert first.tables == again.tables
     assert first.selected["se"] != other.selected["se"]
     assert (first.tables["bootstrap"][0]["seed"], first.tables["bootstrap"][0]["replicates"]) == (3, 500)
@@ -70,9 +68,7 @@ def test_a_mark_at_an_uncounted_site_stops_the_estimate(tmp_path):
 
 
 def test_the_peak_is_each_reachs_highest_count_unless_marked(tmp_path):
-    found = run(
-        "abundance", small(tmp_path, surveys="Date,Reach,Count\n7/1/2019,A,10\n7/8/2019,A,20\n7/1/2019,B,5")
-    )
+    found = run("abundance", small(tmp_path, surveys="Date,Reach,Count\n7/1/2019,A,10\n7/8/2019,A,20\n7/1/2019,B,5"))
     assert found.tables["expansion"] == [
         pytest.approx({"peak_count": 25, "factor": 4.23, "se": found.selected["se"] / 25})
     ]
@@ -118,10 +114,7 @@ def test_several_seasons(tmp_path):
         study='tag_color = "green"',
     )
     found = run("abundance", later, earlier)
-    assert [(row["season"], row["estimate"]) for row in found.tables["seasons"]] == [
-        ("2019", 105.75),
-        ("2020", 99),
-    ]
+    assert [(row["season"], row["estimate"]) for row in found.tables["seasons"]] == [("2019", 105.75), ("2020", 99)]
     mean = found.row("expansion", season="all")
     errors = (7 * 61 * 3 * 57 / 80) / 25**2 + (4 * 50 * 2 * 48 / 12) / 11**2
     assert (mean["factor"], mean["variance"]) == pytest.approx(((4.23 + 9) / 2, max(errors, 4.77**2) / 4))

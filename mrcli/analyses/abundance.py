@@ -95,9 +95,7 @@ def _abundance_table(choice: Choice, confidence: float) -> Table:
         else {**row, "model": 2 * NO_BREAK + SEX_NAMES.get(row["stratum"], str(row["stratum"]))}
         for row in rows
     ]
-    methods = "; ".join(
-        f"{fit.description}, {fit.total.interval.method}" for fit in choice.fits if fit.total.interval
-    )
+    methods = "; ".join(f"{fit.description}, {fit.total.interval.method}" for fit in choice.fits if fit.total.interval)
     footnotes = [f"M marked, C examined, R recaptured. Limits are {percent(confidence)} ({methods})."]
     footnotes += ["* The selected estimate."] * several
     columns = [Column("model", "Model"), *_COLUMNS[1:]]
@@ -142,18 +140,14 @@ def _result(title: str, choice: Choice, steps: list[Step], study: Study, fish: s
             )
             result.charts += bootstrap_chart(fit)
     if bootstraps:
-        result.tables.append(
-            Table("bootstrap", "Bootstrap of the abundance estimate", _BOOTSTRAP_COLUMNS, bootstraps)
-        )
+        result.tables.append(Table("bootstrap", "Bootstrap of the abundance estimate", _BOOTSTRAP_COLUMNS, bootstraps))
     return result
 
 
 def _correction_methods(ledger: Ledger, study: Study) -> list[str]:
     methods = []
     if study.min_length:
-        methods.append(
-            f"The population was limited to fish of {study.min_length:g} mm or more in both events."
-        )
+        methods.append(f"The population was limited to fish of {study.min_length:g} mm or more in both events.")
     if ledger.periods:
         by_period = f" in each of {len(ledger.periods)} release periods" * (len(ledger.periods) > 1)
         methods.append(
@@ -197,32 +191,18 @@ def abundance_from_counts(
 ) -> Result:
     """Chapman's estimate from three counts. `settings` are keys of study.toml, such as `confidence`."""
     study = overridden(Study(), settings)
-    if (
-        study.model not in ("auto", "pooled")
-        or study.by
-        or study.length_breaks
-        or study.pool_rows
-        or study.min_length
-    ):
-        raise UsageError(
-            "Three counts give only the pooled model. Strata and length limits need a season's forms."
-        )
+    if study.model not in ("auto", "pooled") or study.by or study.length_breaks or study.pool_rows or study.min_length:
+        raise UsageError("Three counts give only the pooled model. Strata and length limits need a season's forms.")
     fit = Fitter(study, progress=progress).pooled(counts_to_fit(marked, examined, recaptured))
     untested = "Counts alone leave selectivity by length and sex, and mixing between the events, untested."
-    choice = Choice(
-        [fit], fit, "The pooled model is the only one that three counts allow.", [untested], fit.findings
-    )
+    choice = Choice([fit], fit, "The pooled model is the only one that three counts allow.", [untested], fit.findings)
     return _result("Abundance from counts", choice, _given(fit.total, None), study)
 
 
-def abundance_from_matrix(
-    path: str | PathLike[str], progress: Progress | None = None, **settings: Any
-) -> Result:
+def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None = None, **settings: Any) -> Result:
     """The pooled and Darroch estimates from a matrix in the SPAS layout."""
     study, file = overridden(Study(), settings), Path(path)
     if study.model == "stratified" or study.by or study.length_breaks or study.min_length:
-        raise UsageError(
-            "A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models."
-        )
+        raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")
     choice = choice_for_matrix(from_file(read_matrix(file)), Fitter(study, progress=progress))
     return _result(file.name, choice, _given(choice.fits[0].total, file.name), study)

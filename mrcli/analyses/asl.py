@@ -33,9 +33,7 @@ _COMPOSITION += ["proportion_of_sex", "proportion_of_sex_se"]
 _LENGTH_CLASSES = ["population", "stratum", "sex", "length_class", *_ESTIMATES]
 
 
-def _populations(
-    season: Season, total: float | None, total_se: float | None
-) -> tuple[list[Population], list[Finding]]:
+def _populations(season: Season, total: float | None, total_se: float | None) -> tuple[list[Population], list[Finding]]:
     if total_se is not None and total is None:
         raise UsageError("--total-se is the standard error of --total, so it needs --total.")
     if (total is not None and not 0 < total < 1e12) or not (0 <= (total_se or 0) < math.inf):
@@ -49,9 +47,7 @@ def _populations(
     if total is None and season.days and season.samples:
         populations.append(weir_passage(season))
     if not populations:
-        rows: Sequence[Tagging | Sample] = long_enough(
-            season.derive(distinct_samples)[0], season.study.min_length
-        )
+        rows: Sequence[Tagging | Sample] = long_enough(season.derive(distinct_samples)[0], season.study.min_length)
         if not season.samples and season.tagged:
             rows = ledger_of(season).first_samples
         populations.append(plain_sample(rows, total, total_se))
@@ -60,9 +56,7 @@ def _populations(
         message = f"No {season.species or 'fish'} in the samples used has a sex, age or length to describe."
         raise DataError(*findings, error("missing-column", message))
     findings += [
-        warning(
-            "unsampled", f"The samples of {p.description} hold no sex, age or length, so it is not described."
-        )
+        warning("unsampled", f"The samples of {p.description} hold no sex, age or length, so it is not described.")
         for p in populations
         if p not in described
     ]
@@ -118,21 +112,13 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
             ends = [stratum.dates[1] for stratum in strata[:-1] if stratum.dates and stratum.site is None]
             result.charts += [*passage_chart(season, ends), *figures.sex_by_week(season.samples)]
     if study.within_sex:
-        result.methods.append(
-            "Ages were estimated within each sex and multiplied by that sex's total (Begich 1997)."
-        )
+        result.methods.append("Ages were estimated within each sex and multiplied by that sex's total (Begich 1997).")
     if any(row["proportion_se"] is None or row.get("measured") == 1 for row in rows if row["stratum"] == ALL):
         result.notes.append("An SE that would rest on one fish cannot be estimated, and is left blank.")
     if len({row["sex"] for row in rows}) == 2:
         result.notes.append("The samples hold one sex only, so nothing is estimated for the other.")
     result.tables = [
-        Table(
-            "composition",
-            "Age, sex and length composition",
-            list(map(Column, _COMPOSITION)),
-            rows,
-            layouts=layouts,
-        ),
+        Table("composition", "Age, sex and length composition", list(map(Column, _COMPOSITION)), rows, layouts=layouts),
         Table(
             "length_classes",
             "Length composition",

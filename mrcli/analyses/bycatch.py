@@ -37,9 +37,7 @@ class _Part:
     def expanded(self, ratio: Ratio) -> Expanded:
         salmon = self.stratum.salmon
         variance = (ratio.variance or 0.0) * salmon**2
-        return Expanded(
-            ratio.value * salmon, variance, self.observed, salmon / self.sampled - 1, self.permits
-        )
+        return Expanded(ratio.value * salmon, variance, self.observed, salmon / self.sampled - 1, self.permits)
 
     @property
     def status(self) -> str:
@@ -52,11 +50,7 @@ def _parts(stratum: FisheryStratum, recorded: Sequence[str]) -> list[_Part]:
     salmon = np.array([unit.salmon for unit in units], dtype=np.float64)
     catches = {name: np.array([getattr(unit, name) for unit in units], dtype=np.float64) for name in recorded}
     catches[ALL] = sum(catches.values(), np.zeros(len(units)))
-    ratios = {
-        name: jackknife_ratio(catch, salmon, stratum.permits)
-        for name, catch in catches.items()
-        if salmon.sum()
-    }
+    ratios = {name: jackknife_ratio(catch, salmon, stratum.permits) for name, catch in catches.items() if salmon.sum()}
     if ratios:
         ratios[ALL] = Ratio(math.fsum(ratios[name].value for name in recorded), ratios[ALL].variance)
     return [
@@ -116,17 +110,19 @@ def _findings(season: Season, parts: Sequence[_Part]) -> list[Finding]:
             season.form(Ticket).at(stratum.tickets[0]),
         )
         if part.ratio and part.ratio.fallback == "negative":
-            message = f"{where}: the jackknife ratio for {part.disposition} fish is negative, so the plain ratio is used."
+            message = (
+                f"{where}: the jackknife ratio for {part.disposition} fish is negative, so the plain ratio is used."
+            )
             findings.append(warning("negative-ratio", message, place))
         if part.disposition != ALL:
             continue
         if part.status == "not sampled":
-            message = f"{where}: {stratum.salmon:,} salmon were landed and none sampled. The totals leave this stratum out."
+            message = (
+                f"{where}: {stratum.salmon:,} salmon were landed and none sampled. The totals leave this stratum out."
+            )
             findings.append(warning("unsampled", message, place))
         elif part.ratio is None and part.observed:
-            message = (
-                f"{where}: {part.observed:,} fish were reported with no salmon, so a ratio cannot count them."
-            )
+            message = f"{where}: {part.observed:,} fish were reported with no salmon, so a ratio cannot count them."
             findings.append(warning("unsampled", message, place))
         elif part.ratio and part.permits == 1:
             message = f"{where}: one permit was sampled, so the plain ratio is used, and it and its totals have no SE."
@@ -156,16 +152,15 @@ def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[st
         return ["No stratum was sampled, so bycatch cannot be estimated."]
     sentence = f"Estimated bycatch of {species} was {amount(total)}"
     if total.get("lower") is not None:
-        sentence += (
-            f", with a {percent(confidence)} interval from {total['lower']:,.0f} to {total['upper']:,.0f}"
-        )
+        sentence += f", with a {percent(confidence)} interval from {total['lower']:,.0f} to {total['upper']:,.0f}"
     sentences = [sentence + "."]
     if len(fisheries) > 1:
         parts = listing(f"{row['fishery']} {amount(row)}" for row in fisheries)
         sentences.append(f"By fishery: {parts}.")
     if total["share_left_out"]:
         sentences.append(
-            f"The total leaves out unsampled strata, which hold {total['share_left_out']:.1%} of the salmon on the tickets form."
+            f"The total leaves out unsampled strata, which hold {total['share_left_out']:.1%} of the salmon on "
+            "the tickets form."
         )
     return sentences
 
@@ -173,14 +168,9 @@ def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[st
 def bycatch(season: Season) -> Result:
     findings = admit(season, "Bycatch", [("deliveries",), ("tickets",)], ("deliveries", "tickets"))
     fisheries, study = season.derive(fishery_strata), season.study
-    if fisheries.named and (
-        study.species not in fisheries.named if study.species else len(fisheries.named) > 1
-    ):
+    if fisheries.named and (study.species not in fisheries.named if study.species else len(fisheries.named) > 1):
         raise DataError(
-            error(
-                "species-needed",
-                f"The deliveries hold {listing(fisheries.named)}. Choose one with --species.",
-            )
+            error("species-needed", f"The deliveries hold {listing(fisheries.named)}. Choose one with --species.")
         )
     species = fisheries.species or "fish"
     rows: list[Record] = []
@@ -189,9 +179,7 @@ def bycatch(season: Season) -> Result:
     for name in dict.fromkeys(stratum.fishery for stratum in fisheries.strata):
         strata = [stratum for stratum in fisheries.strata if stratum.fishery == name]
         deliveries = [row for stratum in strata for row in stratum.deliveries]
-        recorded = [d for d in DISPOSITIONS if any(getattr(row, d) is not None for row in deliveries)] or [
-            "retained"
-        ]
+        recorded = [d for d in DISPOSITIONS if any(getattr(row, d) is not None for row in deliveries)] or ["retained"]
         if deliveries and len(recorded) == 1:
             notes.append(f"{name} records only {recorded[0]} fish, so its total holds no others.")
         own = [part for stratum in strata for part in _parts(stratum, recorded)]
@@ -205,7 +193,9 @@ def bycatch(season: Season) -> Result:
             rows.append(_record(chosen, ALL, disposition, study, whole=True))
     findings += _findings(season, parts) + _patchiness(parts)
     if study.bycatch_interval == "normal" and rows[-1].get("se") is not None:
-        message = "Normal intervals for rare bycatch cover the truth less often than they state. Prefer the gamma interval."
+        message = (
+            "Normal intervals for rare bycatch cover the truth less often than they state. Prefer the gamma interval."
+        )
         findings.append(warning("interval-too-narrow", message))
     return Result(
         "bycatch",
@@ -215,7 +205,8 @@ def bycatch(season: Season) -> Result:
         methods=[
             f"In each fishery and time stratum, the ratio of {species} to salmon among the sampled permits was "
             "estimated by jackknife, with a finite population correction, and multiplied by the salmon on the fish "
-            f"tickets (Begich 1997). Stratum estimates and variances were added. Intervals assume a {study.bycatch_interval} distribution."
+            "tickets (Begich 1997). Stratum estimates and variances were added. "
+            f"Intervals assume a {study.bycatch_interval} distribution."
         ],
         notes=notes,
         findings=findings,

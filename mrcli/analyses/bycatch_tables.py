@@ -54,12 +54,7 @@ def _shown(row: Record) -> Record:
     """Words in place of the estimate where there is none."""
     dates = "Total" if row["stratum"] == ALL else span(row["start"], row["end"])
     hidden = {"ratio": None} if row["stratum"] == ALL else {}
-    return {
-        **row,
-        "dates": dates,
-        **hidden,
-        **({} if row["status"] == "sampled" else {"estimate": row["status"]}),
-    }
+    return {**row, "dates": dates, **hidden, **({} if row["status"] == "sampled" else {"estimate": row["status"]})}
 
 
 def _series(rows: Sequence[Record]) -> dict[tuple[str, str], list[Record]]:
@@ -73,20 +68,13 @@ def _series(rows: Sequence[Record]) -> dict[tuple[str, str], list[Record]]:
 
 def _by_fishery_and_stratum(rows: Sequence[Record], species: str) -> Layout:
     cells = {
-        (row["fishery"], row["dates"]): row
-        for row in map(_shown, rows)
-        if row["disposition"] == ALL != row["fishery"]
+        (row["fishery"], row["dates"]): row for row in map(_shown, rows) if row["disposition"] == ALL != row["fishery"]
     }
     dates = list(
-        dict.fromkeys(
-            r["dates"] for r in sorted(cells.values(), key=lambda r: (r["stratum"] == ALL, r["start"]))
-        )
+        dict.fromkeys(r["dates"] for r in sorted(cells.values(), key=lambda r: (r["stratum"] == ALL, r["start"])))
     )
     fisheries = list(dict.fromkeys(fishery for fishery, _ in cells))
-    body = [
-        [Cell(name), *(Cell(cells.get((f, name), {}).get("estimate"), WHOLE) for f in fisheries)]
-        for name in dates
-    ]
+    body = [[Cell(name), *(Cell(cells.get((f, name), {}).get("estimate"), WHOLE) for f in fisheries)] for name in dates]
     return Layout(
         f"Estimated {species} retained and released, by stratum and fishery",
         ["Stratum", *fisheries],
@@ -98,21 +86,15 @@ def _by_fishery_and_stratum(rows: Sequence[Record], species: str) -> Layout:
 def bycatch_table(rows: Sequence[Record], species: str, confidence: float) -> Table:
     layouts = []
     for (fishery, disposition), own in _series(rows).items():
-        footnotes = [
-            f"Seen: {species} in the sample. RP: relative precision at {percent(confidence)} confidence."
-        ]
+        footnotes = [f"Seen: {species} in the sample. RP: relative precision at {percent(confidence)} confidence."]
         if left_out := own[-1]["share_left_out"]:
-            footnotes.append(
-                f"The total leaves out the {left_out:.1%} of the harvest that was in unsampled strata."
-            )
+            footnotes.append(f"The total leaves out the {left_out:.1%} of the harvest that was in unsampled strata.")
         title = f"Estimated {species} {disposition}: {fishery}"
         layouts.append(lay_out(title, _BY_STRATUM, [_shown(row) for row in own], footnotes=footnotes))
     totals = [_shown(row) for row in rows if row["stratum"] == ALL]
     kinds = Counter(row["fishery"] for row in totals)
     totals = [
-        row
-        for row in totals
-        if kinds[row["fishery"]] > 2 or (row["disposition"] == ALL) == (row["fishery"] == ALL)
+        row for row in totals if kinds[row["fishery"]] > 2 or (row["disposition"] == ALL) == (row["fishery"] == ALL)
     ]
     method = next((row["interval"] for row in rows if row.get("interval")), None)
     limits = [f"Limits are {percent(confidence)} {method} intervals."] if method else []
@@ -139,9 +121,7 @@ def _areas(strata: Sequence[FisheryStratum], total: Record, species: str) -> tup
     body = []
     for area in (*sorted({*landed, *sampled}), ALL):
         by_stratum = [
-            sum(counts)
-            if (counts := [n for (a, i), n in seen.items() if i == index and area in (a, ALL)])
-            else None
+            sum(counts) if (counts := [n for (a, i), n in seen.items() if i == index and area in (a, ALL)]) else None
             for index in range(len(strata))
         ]
         observed = sum(filter(None, by_stratum)) if area == ALL or area in sampled else None
@@ -149,27 +129,15 @@ def _areas(strata: Sequence[FisheryStratum], total: Record, species: str) -> tup
         record = {"fishery": total["fishery"], "disposition": total["disposition"], "stat_area": area} | {
             "observed": observed,
             "share_of_harvest": _share(landed.total() if area == ALL else landed[area], landed.total()),
-            "estimate": None
-            if observed is None or total["estimate"] is None
-            else total["estimate"] * (share or 0),
+            "estimate": None if observed is None or total["estimate"] is None else total["estimate"] * (share or 0),
             "share_of_estimate": share,
             "share_of_sample": _share(sampled.total() if area == ALL else sampled[area], sampled.total()),
         }
         records.append(record)
-        figures = [
-            Cell(record[key], HUNDREDTHS if key.startswith("share") else WHOLE) for key in _AREA_COLUMNS[3:]
-        ]
+        figures = [Cell(record[key], HUNDREDTHS if key.startswith("share") else WHOLE) for key in _AREA_COLUMNS[3:]]
         body.append([Cell("Total" if area == ALL else area), *(Cell(n, WHOLE) for n in by_stratum), *figures])
     numbers = [str(n) for n in range(1, len(strata) + 1)]
-    header = [
-        "Area",
-        *numbers,
-        "Total",
-        "Share of harvest",
-        "Estimate",
-        "Share of estimate",
-        "Share of sample",
-    ]
+    header = ["Area", *numbers, "Total", "Share of harvest", "Estimate", "Share of estimate", "Share of sample"]
     key = "; ".join(f"{n}, {span(s.start, s.end)}" for n, s in zip(numbers, strata, strict=True))
     footnotes = [
         f"Strata: {key}.",
@@ -191,11 +159,7 @@ def area_table(strata: Sequence[FisheryStratum], rows: Sequence[Record], species
             records += found
             layouts.append(layout)
     columns = list(map(Column, _AREA_COLUMNS))
-    return (
-        [Table("stat_areas", "Bycatch by statistical area", columns, records, layouts=layouts)]
-        if records
-        else []
-    )
+    return [Table("stat_areas", "Bycatch by statistical area", columns, records, layouts=layouts)] if records else []
 
 
 def bycatch_chart(rows: Sequence[Record], species: str) -> list[Chart]:
@@ -203,8 +167,7 @@ def bycatch_chart(rows: Sequence[Record], species: str) -> list[Chart]:
     for (fishery, disposition), own in _series(rows).items():
         strata = own[:-1]
         labels = [
-            span(r["start"], r["end"]) + ("" if r["status"] == "sampled" else f"\n({r['status']})")
-            for r in strata
+            span(r["start"], r["end"]) + ("" if r["status"] == "sampled" else f"\n({r['status']})") for r in strata
         ]
         series = Series(
             disposition.capitalize(), labels, [r["estimate"] for r in strata], [r.get("se") for r in strata]
@@ -215,5 +178,7 @@ def bycatch_chart(rows: Sequence[Record], species: str) -> list[Chart]:
         for fishery, series in by_fishery.items()
         if any(any(own.y) for own in series)
     ]
-    caption = f"Estimated bycatch of {species} by stratum, with bars of one standard error, in each fishery that had any"
+    caption = (
+        f"Estimated bycatch of {species} by stratum, with bars of one standard error, in each fishery that had any"
+    )
     return [Chart("bycatch", caption, panels)] if panels else []

@@ -68,10 +68,7 @@ def _decision(selectivity: list[Selectivity], mixing: Consistency) -> Table:
     rows.append({"variable": "consistency", "action": mixing.action, "reason": mixing.reason})
     columns = [Column("variable", "Test", TERM), Column("case", "Case"), Column("action", "Action")]
     return Table(
-        "decision",
-        "Decisions from the tests",
-        [*columns, *map(Column, ("reason", "treated_as", "rule"))],
-        rows,
+        "decision", "Decisions from the tests", [*columns, *map(Column, ("reason", "treated_as", "rule"))], rows
     )
 
 
@@ -94,9 +91,7 @@ def _selectivity(tests: list[Selectivity], weighted: bool) -> Table:
         *["C is weighted by each site's count, and its n is the effective sample size."] * weighted,
         *_sparse_note(rows),
     ]
-    return Table(
-        "selectivity", "Tests for length and sex selectivity", columns, rows, stubs=2, footnotes=footnotes
-    )
+    return Table("selectivity", "Tests for length and sex selectivity", columns, rows, stubs=2, footnotes=footnotes)
 
 
 def _consistency(mixing: Consistency, radio_only: bool = False) -> list[Table]:
@@ -121,17 +116,12 @@ def _consistency(mixing: Consistency, radio_only: bool = False) -> list[Table]:
         title = f"Counts for the {table.test.replace('_', ' ')} test"
         layouts.append(
             Layout(
-                title,
-                [table.stub, *table.column_labels],
-                body,
-                footnotes=[f"Tests whether {QUESTIONS[table.test]}."],
+                title, [table.stub, *table.column_labels], body, footnotes=[f"Tests whether {QUESTIONS[table.test]}."]
             )
         )
     tidy = [Column(key) for key in ("test", "stratum", "outcome", "count")]
     return [
-        Table(
-            "consistency", "Tests of consistency for the pooled estimator", columns, rows, footnotes=footnotes
-        ),
+        Table("consistency", "Tests of consistency for the pooled estimator", columns, rows, footnotes=footnotes),
         Table("contingency", "Counts for the consistency tests", tidy, cells, layouts=layouts),
     ]
 
@@ -158,11 +148,7 @@ def _recovery_rates(ledger: Ledger, seed: int) -> Table:
         for found in ledger.recaptures:
             recovered[group_of(found)] += found.fish
         held = [group for group in groups if marked[group]]
-        test = (
-            chi_square([[recovered[g], max(marked[g] - recovered[g], 0)] for g in held], seed)
-            if held
-            else None
-        )
+        test = chi_square([[recovered[g], max(marked[g] - recovered[g], 0)] for g in held], seed) if held else None
         rows += [
             {"variable": variable, "group": group, "marked": marked[group], "recaptured": recovered[group]}
             | {"rate": recovered[group] / marked[group], **asdict(test)}
@@ -173,14 +159,9 @@ def _recovery_rates(ledger: Ledger, seed: int) -> Table:
     for index, record in enumerate(rows):
         first = index == 0 or rows[index - 1]["variable"] != record["variable"]
         name = SEX_NAMES.get(
-            record["group"],
-            record["group"].capitalize() if record["variable"] == "history" else record["group"],
+            record["group"], record["group"].capitalize() if record["variable"] == "history" else record["group"]
         )
-        counts = [
-            Cell(record["marked"], WHOLE),
-            Cell(record["recaptured"], WHOLE),
-            Cell(record["rate"], PERCENT),
-        ]
+        counts = [Cell(record["marked"], WHOLE), Cell(record["recaptured"], WHOLE), Cell(record["rate"], PERCENT)]
         tests = [Cell(record[c.key] if first else None, c.style) for c in (_CHI_SQUARE, *_P_COLUMNS)]
         printed.append([Cell(name), *counts, *tests])
     names = {"sex": "sex", "history": "spawning history", "release_week": "release week"}
@@ -196,13 +177,12 @@ def diagnose(season: Season) -> Result:
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     events = {"both": "both events", "first": "the first event", "second": "the second event"}
     methods = [
-        "M denotes the fish marked at the first event, C those examined at the second, and R the marked fish among them."
+        "M denotes the fish marked at the first event, C those examined at the second, and R the marked "
+        "fish among them."
     ]
     tested = [test.variable for test in diagnosis.selectivity if test.verdict]
     if "length" in tested:
-        methods.append(
-            "Selectivity by length was tested by comparing M, C and R with Kolmogorov-Smirnov tests."
-        )
+        methods.append("Selectivity by length was tested by comparing M, C and R with Kolmogorov-Smirnov tests.")
     if "sex" in tested:
         methods.append("Selectivity by sex was tested by comparing M, C and R with chi-square tests.")
     if tested:

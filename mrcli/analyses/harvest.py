@@ -70,12 +70,8 @@ def _add_creel(result: Result, season: Season) -> None:
     rows: list[Record] = []
     for split in _SPLITS:
         for _, group in trips.groupby(split) if split else [((), trips)]:
-            rows.append(
-                dict.fromkeys(_DIMENSIONS, ALL) | {name: group[name].iloc[0] for name in split} | _sums(group)
-            )
-    week_names = {
-        start.isoformat(): label for (start, _), label in zip(weeks.bounds, weeks.labels, strict=True)
-    }
+            rows.append(dict.fromkeys(_DIMENSIONS, ALL) | {name: group[name].iloc[0] for name in split} | _sums(group))
+    week_names = {start.isoformat(): label for (start, _), label in zip(weeks.bounds, weeks.labels, strict=True)}
     footnotes = [
         "A census, so there is no sampling error. A species' effort is that of the angler-days with a row for it."
     ]
@@ -83,31 +79,24 @@ def _add_creel(result: Result, season: Season) -> None:
     layouts = []
     for name in _DIMENSIONS:
         others = [other for other in _DIMENSIONS[1:] if other != name]
-        chosen = [
-            r for r in (rows if name == "species" else by_species) if all(r[other] == ALL for other in others)
-        ]
+        chosen = [r for r in (rows if name == "species" else by_species) if all(r[other] == ALL for other in others)]
         chosen.sort(key=lambda row: (row["species"] == ALL, row["species"], row[name] == ALL))
         printed = [{**row, "week": week_names.get(row["week"], ALL)} for row in chosen]
         stubs = [Column(key, key.capitalize()) for key in dict.fromkeys(("species", name))]
         if name == "species" or trips[name].nunique() > 1:
             notes = footnotes * (name == "species")
             layouts.append(
-                lay_out(
-                    f"Creel census by {name}", [*stubs, *_SUMS], printed, stubs=len(stubs), footnotes=notes
-                )
+                lay_out(f"Creel census by {name}", [*stubs, *_SUMS], printed, stubs=len(stubs), footnotes=notes)
             )
-    result.tables.append(
-        Table("creel", "Creel census", [*map(Column, _DIMENSIONS), *_SUMS], rows, layouts=layouts)
-    )
+    result.tables.append(Table("creel", "Creel census", [*map(Column, _DIMENSIONS), *_SUMS], rows, layouts=layouts))
     catches = listing(
-        f"{row['harvested']:,} and released {row['released']:,} {'fish' if row['species'] == _UNRECORDED else row['species']}"
+        f"{row['harvested']:,} and released {row['released']:,} "
+        f"{'fish' if row['species'] == _UNRECORDED else row['species']}"
         for row in by_species
         if all(row[name] == ALL for name in _DIMENSIONS[1:])
     )
     result.summary.append(f"In {plural(rows[0]['angler_days'], 'angler-day')}, anglers harvested {catches}.")
-    result.methods.append(
-        "Sport effort, catch and harvest were added up over a complete census of angler-days."
-    )
+    result.methods.append("Sport effort, catch and harvest were added up over a complete census of angler-days.")
     if unnamed := sum(row.angler is None for row in interviews):
         result.notes.append(f"{plural(unnamed, 'row')} with no angler count as one angler-day each.")
     if trips["hours"].isna().any() and rows[0]["hours"] is not None:
@@ -122,20 +111,10 @@ def _add_communities(result: Result, season: Season) -> None:
     for (community, year), surveyed in sorted(surveys.items()):
         harvests = [row.harvest for row in surveyed if row.harvest is not None]
         size = max(row.households or 0 for row in surveyed)
-        record: dict[str, Any] = {
-            "community": community,
-            "year": year,
-            "surveyed": len(harvests),
-            "households": size,
-        }
+        record: dict[str, Any] = {"community": community, "year": year, "surveyed": len(harvests), "households": size}
         if harvests:
             total = community_harvest(harvests, size)
-            record |= {
-                "reported": sum(harvests),
-                "mean": total.value / size,
-                "estimate": total.value,
-                "se": total.se,
-            }
+            record |= {"reported": sum(harvests), "mean": total.value / size, "estimate": total.value, "se": total.se}
         rows.append(record)
     title = "Community harvest expanded from surveyed households"
     result.tables.append(Table("households", title, _COMMUNITY_COLUMNS, rows, stubs=2))
@@ -143,9 +122,7 @@ def _add_communities(result: Result, season: Season) -> None:
         se = "" if record["se"] is None else f" (SE {record['se']:,.0f})"
         when = "" if record["year"] == ALL else f" in {record['year']}"
         result.summary.append(
-            sentence(
-                f"{record['community']} harvested an estimated {record['estimate']:,.0f} fish{se}{when}."
-            )
+            sentence(f"{record['community']} harvested an estimated {record['estimate']:,.0f} fish{se}{when}.")
         )
     result.methods.append(
         "Community harvest was the mean harvest of the surveyed households times the number of households, with "

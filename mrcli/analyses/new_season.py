@@ -43,10 +43,7 @@ def new_season(folder: Path, forms: Sequence[str]) -> tuple[dict[Path, bytes], R
     wanted = {kept.get(m.form, folder / f"{m.form}.csv"): blank_form(m).encode("utf-8-sig") for m in models}
     wanted[folder / STUDY_FILE] = study_template(folder.resolve().name).encode(errors="replace")
     files = {path: content for path, content in wanted.items() if not path.exists()}
-    rows = [
-        {"file": path.name, "status": "written" if path in files else "already there, kept"}
-        for path in wanted
-    ]
+    rows = [{"file": path.name, "status": "written" if path in files else "already there, kept"} for path in wanted]
     table = Table("files", "Files", [Column("file", "File"), Column("status", "Status")], rows)
     notes = [f"Fill in the forms, delete any that you do not use, then run: mrcli validate {folder}"]
     return files, Result("init", f"New season in {folder}", [table], notes=notes)

@@ -9,9 +9,7 @@ from mrcli.charts import Chart, Panel, Series
 from mrcli.season.season import Season
 
 
-def passage_chart(
-    season: Season, strata_ends: Sequence[dt.date] = (), as_of: dt.date = dt.date.max
-) -> list[Chart]:
+def passage_chart(season: Season, strata_ends: Sequence[dt.date] = (), as_of: dt.date = dt.date.max) -> list[Chart]:
     """All sites together, with the samples taken and the ends of any time strata."""
     passed, sampled = Counter[dt.date](), Counter[dt.date]()
     for row in season.days:
@@ -35,10 +33,4 @@ def passage_chart(
         Panel("lines", "Date", "Cumulative percent", running, rules=strata_ends),
     ]
     extras = ", with the fish sampled" * bool(sampled.total()) + " and the time strata" * bool(strata_ends)
-    return [
-        Chart(
-            "passage",
-            f"Daily and cumulative passage of {season.species or 'fish'} at the weir{extras}",
-            panels,
-        )
-    ]
+    return [Chart("passage", f"Daily and cumulative passage of {season.species or 'fish'} at the weir{extras}", panels)]

@@ -2,20 +2,7 @@
 
 from mrcli.findings import UsageError, warning
 from mrcli.prose import percent
-from mrcli.results import (
-    PERCENT,
-    TENTHS,
-    TERM,
-    TEXT,
-    THOUSANDTHS,
-    WHOLE,
-    Cell,
-    Column,
-    Layout,
-    Record,
-    Result,
-    Table,
-)
+from mrcli.results import PERCENT, TENTHS, TERM, TEXT, THOUSANDTHS, WHOLE, Cell, Column, Layout, Record, Result, Table
 from mrcli.stats.chapman import FEW_RECAPTURES
 from mrcli.stats.planning import (
     achieved,
@@ -60,7 +47,8 @@ def _check(**shares: float) -> None:
         low, high = limits.get(name, (0.0, 0.99))
         if not low <= value <= high:
             raise UsageError(
-                f"--{name.replace('_', '-')} is a fraction from {low:g} to {high:g}, such as 0.25 for 25%; not {value:g}."
+                f"--{name.replace('_', '-')} is a fraction from {low:g} to {high:g}, such as 0.25 for 25%; "
+                f"not {value:g}."
             )
 
 
@@ -127,19 +115,13 @@ def plan_abundance(
         f"time, and within {outcome.precision:.1%} of it {percent(confidence)} of the time.",
     ]
     if mark_loss:
-        result.notes.append(
-            "The share of marks lost is taken as known. Estimating it with radio tags adds error."
-        )
+        result.notes.append("The share of marks lost is taken as known. Estimating it with radio tags adds error.")
     if outcome.expected_recaptures < FEW_RECAPTURES:
-        message = (
-            f"Fewer than {FEW_RECAPTURES} recaptures are expected, which biases the estimate. Sample more."
-        )
+        message = f"Fewer than {FEW_RECAPTURES} recaptures are expected, which biases the estimate. Sample more."
         result.findings.append(warning("few-recaptures", message))
     if marked > population:
         result.findings.append(
-            warning(
-                "plan-unreachable", "That is more fish than the population holds. Ask for less precision."
-            )
+            warning("plan-unreachable", "That is more fish than the population holds. Ask for less precision.")
         )
     return result
 
@@ -169,9 +151,7 @@ def plan_composition(
         "run": run,
         "one_in": one_in,
     }
-    result = Result(
-        "plan composition", "Sample size for composition", [_table("Plan", _COMPOSITION_COLUMNS, row)]
-    )
+    result = Result("plan composition", "Sample size for composition", [_table("Plan", _COMPOSITION_COLUMNS, row)])
     result.summary = [
         f"Sample {size:,} fish to put every class's proportion within {precision * 100:g} percentage points of the "
         f"truth, {percent(confidence)} of the time (Thompson 1987)."

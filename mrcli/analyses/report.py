@@ -45,26 +45,18 @@ def _by_species(season: Season) -> dict[str | None, Season]:
     sampled = dict.fromkeys(row.species or season.recorded.species for row in season.asl.rows)
     if len(sampled) < 2 or None in sampled or season.options.get("species"):
         return {None: season}
-    return {
-        name: season if name == season.species else season.with_settings(species=name) for name in sampled
-    }
+    return {name: season if name == season.species else season.with_settings(species=name) for name in sampled}
 
 
 def report(season: Season, starting: Callable[[str], None] = lambda heading: None) -> Report:
     """`starting` is told of each analysis as it begins. An error on any form stops the whole report."""
     made = Report(season.name, findings=stop_on_errors(audit(season)))
     for analysis in _ANALYSES:
-        if lacking := [
-            group for group in analysis.needs if not any(season.forms.get(name) for name in group)
-        ]:
-            made.skipped[analysis.name] = (
-                "Needs " + listing(f"the {listing(g, 'or')} form" for g in lacking) + "."
-            )
+        if lacking := [group for group in analysis.needs if not any(season.forms.get(name) for name in group)]:
+            made.skipped[analysis.name] = "Needs " + listing(f"the {listing(g, 'or')} form" for g in lacking) + "."
             continue
         if analysis.name == "survival" and not measures_survival(season):
-            made.skipped[analysis.name] = (
-                "Needs a single weir that every survivor passes, with every mark counted."
-            )
+            made.skipped[analysis.name] = "Needs a single weir that every survivor passes, with every mark counted."
             continue
         starting(analysis.heading)
         for species, own in (_by_species(season) if analysis.name == "asl" else {None: season}).items():
@@ -85,9 +77,7 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
             made.findings += result.findings
     if not made.sections:
         needs = " ".join(f"{name}: {why}" for name, why in made.skipped.items())
-        raise DataError(
-            *made.findings, error("missing-form", f"No analysis has the forms that it needs. {needs}")
-        )
+        raise DataError(*made.findings, error("missing-form", f"No analysis has the forms that it needs. {needs}"))
     made.findings = list(dict.fromkeys(made.findings))
     return made
 
@@ -100,6 +90,4 @@ def contents(made: Report) -> Result:
     ]
     rows += [{"analysis": name, "status": "skipped", "detail": why} for name, why in made.skipped.items()]
     columns = [Column(key, key.capitalize()) for key in ("analysis", "status", "detail")]
-    return Result(
-        "report", made.title, [Table("analyses", "Analyses", columns, rows)], findings=made.findings
-    )
+    return Result("report", made.title, [Table("analyses", "Analyses", columns, rows)], findings=made.findings)

@@ -36,15 +36,10 @@ def _named(seasons: Sequence[Season]) -> dict[str, Season]:
 
 
 def _within(name: str, findings: Sequence[Finding]) -> list[Finding]:
-    return [
-        replace(f, place=replace(f.place, file="/".join(filter(None, (name, f.place.file)))))
-        for f in findings
-    ]
+    return [replace(f, place=replace(f.place, file="/".join(filter(None, (name, f.place.file))))) for f in findings]
 
 
-def _each(
-    seasons: dict[str, Season], analysis: Callable[[Season], Result]
-) -> tuple[dict[str, Result], list[Finding]]:
+def _each(seasons: dict[str, Season], analysis: Callable[[Season], Result]) -> tuple[dict[str, Result], list[Finding]]:
     """Run every season before stopping, so that one call shows all of their errors."""
     results, findings = {}, []
     for name, season in seasons.items():
@@ -70,9 +65,7 @@ def _stacked(results: dict[str, Result], name: str) -> Table:
 
 
 def _survivals(result: Result) -> dict[str, Any]:
-    by_sex = {
-        row["sex"]: row for row in result.table("survival").rows if row["history"] == row["marine_age"] == ALL
-    }
+    by_sex = {row["sex"]: row for row in result.table("survival").rows if row["history"] == row["marine_age"] == ALL}
     return {
         f"{prefix}{key}": by_sex.get(sex, {}).get(source)
         for sex, prefix in ((ALL, ""), ("F", "female_"), ("M", "male_"))
@@ -150,18 +143,13 @@ def _returns(seasons: dict[str, Season]) -> list[Table]:
             found.add(next(owners, (name, 0)))
         counts.update((origin, name) for origin, _ in found if origin != name)
     released = {name: sum(map(len, marking.by_number.values())) for name, marking in markings.items()}
-    pairs = [
-        (origin, later) for i, origin in enumerate(names) for later in names[i + 1 :] if released[origin]
-    ]
+    pairs = [(origin, later) for i, origin in enumerate(names) for later in names[i + 1 :] if released[origin]]
     records = [{"season": a, "released": released[a], "seen_in": b, "count": counts[a, b]} for a, b in pairs]
     body = [
         [
             Cell(origin),
             Cell(released[origin], WHOLE),
-            *(
-                Cell(counts[origin, later] if (origin, later) in pairs else None, WHOLE)
-                for later in names[1:]
-            ),
+            *(Cell(counts[origin, later] if (origin, later) in pairs else None, WHOLE) for later in names[1:]),
             Cell(sum(counts[origin, later] for later in names), WHOLE),
         ]
         for origin in dict.fromkeys(origin for origin, _ in pairs)
@@ -185,10 +173,7 @@ def abundance_by_season(seasons: Sequence[Season], progress: Progress | None = N
     columns = [
         _SEASON,
         Column("model", "Model", TERM),
-        *(
-            Column(key, label, TALLY)
-            for key, label in (("marked", "M"), ("examined", "C"), ("recaptured", "R"))
-        ),
+        *(Column(key, label, TALLY) for key, label in (("marked", "M"), ("examined", "C"), ("recaptured", "R"))),
         *(
             Column(key, label, WHOLE)
             for key, label in (("estimate", "Estimate"), ("se", "SE"), ("lower", "Lower"), ("upper", "Upper"))
@@ -202,9 +187,7 @@ def abundance_by_season(seasons: Sequence[Season], progress: Progress | None = N
     result = Result("abundance", f"Seasons {listing(named)}", tables, findings=findings)
     result.notes = [f"{name}: {own.summary[1]}" for name, own in results.items()]
     result.charts = [
-        replace(chart, name=f"{chart.name}_{n}")
-        for n, own in enumerate(results.values(), 1)
-        for chart in own.charts
+        replace(chart, name=f"{chart.name}_{n}") for n, own in enumerate(results.values(), 1) for chart in own.charts
     ]
     _expansion(results, result)
     result.tables += _returns(named)
@@ -225,6 +208,4 @@ def survival_by_season(seasons: Sequence[Season]) -> Result:
         _seasons_table("Survival to the weir by season", columns, rows, list(rates)),
         _stacked(results, "survival"),
     ]
-    return Result(
-        "survival", f"Seasons {listing(named)}", tables + _returns(named), notes=[CAVEAT], findings=findings
-    )
+    return Result("survival", f"Seasons {listing(named)}", tables + _returns(named), notes=[CAVEAT], findings=findings)

@@ -29,17 +29,14 @@ def add_expansion(result: Result, season: Season, abundance: Line) -> None:
         result.findings.append(warning("bad-peak", f"{problem}, so there is no expansion factor.", form.at()))
         return
     factor = expansion_factor(abundance.estimate, abundance.se, total)
-    parts = listing(
-        f"{row.reach} {row.count:,}" + (f" on {day(row.date)}" if row.date else "") for row in peak
-    )
+    parts = listing(f"{row.reach} {row.count:,}" + (f" on {day(row.date)}" if row.date else "") for row in peak)
     result.notes.append(
         f"The peak count adds {'the counts marked Peak' if flagged else 'the highest count of each reach'}: {parts}."
     )
     rows = [{"peak_count": total, "factor": factor.value, "se": factor.se}]
     result.tables.append(Table("expansion", "Survey expansion factor", EXPANSION_COLUMNS, rows, stubs=0))
     result.summary.append(
-        f"The peak survey count was {total:,}, which gives an expansion factor of {factor.value:.2f} (SE {factor.se:.2f})."
+        f"The peak survey count was {total:,}, which gives an expansion factor of {factor.value:.2f} (SE "
+        f"{factor.se:.2f})."
     )
-    result.methods.append(
-        "The expansion factor is abundance divided by the peak survey count (Clark et al. 2005)."
-    )
+    result.methods.append("The expansion factor is abundance divided by the peak survey count (Clark et al. 2005).")

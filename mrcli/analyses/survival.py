@@ -8,20 +8,7 @@ from mrcli.findings import Finding, warning
 from mrcli.forms.ages import HISTORIES
 from mrcli.forms.fish import Tagging
 from mrcli.prose import percent
-from mrcli.results import (
-    ALL,
-    HUNDREDTHS,
-    TALLY,
-    TERM,
-    WHOLE,
-    Cell,
-    Column,
-    Layout,
-    Record,
-    Result,
-    Table,
-    lay_out,
-)
+from mrcli.results import ALL, HUNDREDTHS, TALLY, TERM, WHOLE, Cell, Column, Layout, Record, Result, Table, lay_out
 from mrcli.season.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.sightings import Recapture
@@ -43,9 +30,7 @@ COLUMNS = [
     Column("unadjusted", "Raw", HUNDREDTHS),
     Column("recaptured_known"),
 ]
-CAVEAT = (
-    "This is survival to the weir. It is biased low if fish left before the weir was in, or passed it unseen."
-)
+CAVEAT = "This is survival to the weir. It is biased low if fish left before the weir was in, or passed it unseen."
 _ORDER = {name: place for place, name in enumerate(("F", "M", *HISTORIES))}
 
 
@@ -84,10 +69,7 @@ def _published(rows: list[Record]) -> list[Layout]:
         if (sex, ALL) in cells:
             body.append([Cell(name)])
             body += [
-                [
-                    Cell(c.label),
-                    *(Cell(cells.get((sex, history), {}).get(c.key), c.style) for history in histories),
-                ]
+                [Cell(c.label), *(Cell(cells.get((sex, history), {}).get(c.key), c.style) for history in histories)]
                 for c in COLUMNS[3:7]
             ]
     header = ["", *("Total" if history == ALL else history.capitalize() for history in histories)]
@@ -145,18 +127,14 @@ def survival(season: Season) -> Result:
             else overall_survival(marked[key], 0, confidence)
         )
         rows.append(_record(key, marked[key], count, fit))
-    methods = [
-        "Survival to the weir was the share of each class's marked fish that was recaptured (Begich 1997)."
-    ]
+    methods = ["Survival to the weir was the share of each class's marked fish that was recaptured (Begich 1997)."]
     shared = 0 < with_record < total
     if shared:
         notes.append(
             f"{total - with_record:,} of the {total:,} recaptures have no record of their own. They are shared "
             f"among the classes like the {with_record:,} that do, and the SEs allow for that."
         )
-        methods.append(
-            "Recaptures with no record of their own were shared among classes like those with one."
-        )
+        methods.append("Recaptures with no record of their own were shared among classes like those with one.")
     if any(row["se"] is None for row in rows):
         notes.append("A class with one marked fish, or with one recapture to go by, has no SE.")
 

@@ -9,22 +9,10 @@ from mrcli.analyses.experiment.strata import natural_order
 from mrcli.analyses.periods import calendar_periods
 from mrcli.charts import Chart, Panel, Series, Spread
 from mrcli.findings import DataError, error
+from mrcli.forms.conventions import name_key
 from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import day, sentence, span
-from mrcli.results import (
-    ALL,
-    DATE,
-    TENTHS,
-    WHOLE,
-    WHOLE_PERCENT,
-    Cell,
-    Column,
-    Layout,
-    Record,
-    Result,
-    Table,
-    lay_out,
-)
+from mrcli.results import ALL, DATE, TENTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Result, Table, lay_out
 from mrcli.season.checks import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.season.ledger import ledger_of
 from mrcli.season.passages import find_passages
@@ -80,9 +68,9 @@ def _weir_timing(season: Season) -> list[Record]:
 
 
 def _named_stock(season: Season, *places: str | None) -> str | None:
-    wanted = {place.casefold() for place in places if place}
+    wanted = {name_key(place) for place in places if place}
     stocks = season.study.radio.stocks
-    return next((name for name, members in stocks.items() if wanted & {m.casefold() for m in members}), None)
+    return next((name for name, members in stocks.items() if wanted & {name_key(m) for m in members}), None)
 
 
 def _stock(season: Season, fish: RadioFish) -> str | None:
@@ -114,9 +102,7 @@ def _stock_dates(season: Season) -> dict[str, Dates]:
     for fish in season.radio.rows:
         if fish.row in dates and (name := _stock(season, fish)):
             stocks[name][dates[fish.row]] += 1
-    order = [name for name in season.study.radio.stocks if name in stocks] or sorted(
-        stocks, key=natural_order
-    )
+    order = [name for name in season.study.radio.stocks if name in stocks] or sorted(stocks, key=natural_order)
     return {name: stocks[name] for name in order}
 
 
@@ -130,24 +116,14 @@ def _stock_shares(stocks: dict[str, Dates]) -> Table:
     for index, (start, end) in enumerate(weeks.bounds):
         total = sum(tally[index, name] for name in stocks)
         own = [
-            {
-                "start": start,
-                "end": end,
-                "group": s,
-                "n": tally[index, s],
-                "proportion": tally[index, s] / total,
-            }
+            {"start": start, "end": end, "group": s, "n": tally[index, s], "proportion": tally[index, s] / total}
             for s in stocks
         ]
         rows += own
-        body.append(
-            [Cell(span(start, end)), Cell(total, WHOLE), *(Cell(r["proportion"], WHOLE_PERCENT) for r in own)]
-        )
+        body.append([Cell(span(start, end)), Cell(total, WHOLE), *(Cell(r["proportion"], WHOLE_PERCENT) for r in own)])
     title = "Stock shares at the tagging site, by week"
     columns = [Column(key) for key in ("start", "end", "group", "n", "proportion")]
-    return Table(
-        "stock_shares", title, columns, rows, layouts=[Layout(title, ["Week", "Fish", *stocks], body)]
-    )
+    return Table("stock_shares", title, columns, rows, layouts=[Layout(title, ["Week", "Fish", *stocks], body)])
 
 
 def _migration(season: Season, stocks: list[str]) -> list[Record]:
@@ -165,8 +141,7 @@ def _migration(season: Season, stocks: list[str]) -> list[Record]:
                 ):
                     quartiles = np.quantile(values, [0.25, 0.5, 0.75]).tolist()
                     row |= {
-                        f"{name}_{unit}": value
-                        for name, value in zip(("q1", "median", "q3"), quartiles, strict=True)
+                        f"{name}_{unit}": value for name, value in zip(("q1", "median", "q3"), quartiles, strict=True)
                     }
                 rows.append(row)
     return rows
@@ -178,9 +153,7 @@ def _add_migration(result: Result, rows: list[Record]) -> None:
     overall, by_stock = ([row for row in rows if (row["group"] == ALL) == pooled] for pooled in (True, False))
     layouts = [
         lay_out(title, [c for c in _MIGRATION_COLUMNS if c.key != "group"], overall, footnotes=footnotes),
-        lay_out(
-            f"{title}, by stock", _MIGRATION_COLUMNS, by_stock, stubs=2, footnotes=footnotes, on_screen=False
-        ),
+        lay_out(f"{title}, by stock", _MIGRATION_COLUMNS, by_stock, stubs=2, footnotes=footnotes, on_screen=False),
     ]
     result.tables.append(Table("migration", title, _MIGRATION_COLUMNS, rows, layouts=layouts))
     reaches = [row["reach"] for row in overall]
@@ -188,15 +161,11 @@ def _add_migration(result: Result, rows: list[Record]) -> None:
     rates = {(row["group"], row["reach"]): row["median_km_per_day"] for row in rows}
     stocks = list(dict.fromkeys(row["group"] for row in by_stock))
     series = [
-        Series(
-            "All fish" if group == ALL else group, labels, [rates.get((group, reach)) for reach in reaches]
-        )
+        Series("All fish" if group == ALL else group, labels, [rates.get((group, reach)) for reach in reaches])
         for group in (stocks if 0 < len(stocks) <= MOST_STOCKS_DRAWN else [ALL])
     ]
     panel = Panel("points", "Reach", "Median km/day", series)
-    result.charts.append(
-        Chart("migration_rate", "Median migration rate of radio-tagged fish in each reach", [panel])
-    )
+    result.charts.append(Chart("migration_rate", "Median migration rate of radio-tagged fish in each reach", [panel]))
     slowest, fastest = (pick(overall, key=lambda row: row["median_km_per_day"]) for pick in (min, max))
     result.summary.append(
         f"Median migration rates ran from {slowest['median_km_per_day']:.0f} km/day ({slowest['reach']}) to "
@@ -208,9 +177,7 @@ def _add_migration(result: Result, rows: list[Record]) -> None:
 
 
 def timing(season: Season) -> Result:
-    findings = admit(
-        season, "Run timing", [("weir", "radio")], (*MARK_RECAPTURE_FORMS, "towers", "detections")
-    )
+    findings = admit(season, "Run timing", [("weir", "radio")], (*MARK_RECAPTURE_FORMS, "towers", "detections"))
     if season.options.get("species"):
         require_one_species(season)
     stocks = _stock_dates(season)
@@ -220,9 +187,7 @@ def timing(season: Season) -> Result:
     at_weirs = _weir_timing(season)
     migration = _migration(season, list(stocks)) if season.forms.get("detections") else []
     if not (at_weirs or by_stock or migration):
-        message = (
-            "There is no dated weir count, and no radio fish with a date and a stock, to give timing for."
-        )
+        message = "There is no dated weir count, and no radio fish with a date and a stock, to give timing for."
         raise DataError(*findings, error("missing-column", message))
     footnotes = ["Each date is the first on which that share of the fish had passed."]
     layouts = [
@@ -239,9 +204,7 @@ def timing(season: Season) -> Result:
     ]
     result = Result("timing", season.name, findings=findings)
     result.tables = [Table("timing", "Run timing", _TIMING_COLUMNS, [*at_weirs, *by_stock], layouts=layouts)]
-    result.methods = [
-        "Run timing was described by the first dates on which given shares of the fish had passed."
-    ]
+    result.methods = ["Run timing was described by the first dates on which given shares of the fish had passed."]
     for row in [*(at_weirs if len(at_weirs) == 1 else ()), *by_stock[-1:]]:
         result.summary.append(
             f"The median date at the {row['place']} was {day(row['p50'])}; the central 50% of the fish passed from "
@@ -249,20 +212,18 @@ def timing(season: Season) -> Result:
         )
     if stocks:
         result.tables.append(_stock_shares(stocks))
+        placed = sum(_stock(season, fish) is not None for fish in season.radio.rows)
         result.notes.append(
-            "Stocks hold the radio fish that stayed and have a stock, and any other tags read at a stock's weirs."
+            f"Stocks hold the {placed:,} of {len(season.radio.rows):,} radio fish that stayed and have a stock, and "
+            "any other tags read at a stock's weirs."
         )
     if len(drawn := by_stock or at_weirs) > 1:
         spreads = [
-            Spread(
-                f"{'All' if r['group'] == ALL else r['group']} ({r['n']:,})", [r[key] for key in PERCENTILES]
-            )
+            Spread(f"{'All' if r['group'] == ALL else r['group']} ({r['n']:,})", [r[key] for key in PERCENTILES])
             for r in drawn
         ]
         where = "of each stock at the tagging site" if by_stock else "at the weir"
-        caption = (
-            f"Run timing {where}: median, central 50% (box) and central 80% (line), with numbers of fish"
-        )
+        caption = f"Run timing {where}: median, central 50% (box) and central 80% (line), with numbers of fish"
         result.charts.append(Chart("timing", caption, [Panel("spreads", "Date", "", spreads=spreads)]))
     if migration:
         _add_migration(result, migration)

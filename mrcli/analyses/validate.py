@@ -33,10 +33,7 @@ def validate(season: Season) -> Result:
     return Result(
         "validate",
         season.name,
-        tables=[
-            findings_table(findings),
-            Table("forms", "Forms read", _FORM_COLUMNS, forms),
-        ],
+        tables=[findings_table(findings), Table("forms", "Forms read", _FORM_COLUMNS, forms)],
         summary=[f"{tally}. {verdict}"],
         findings=findings,
     )

@@ -43,15 +43,15 @@ def _as_of(season: Season, asked: dt.date | str | None, counted: Sequence[dt.dat
 
 def _add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
     totals = (
-        listing(f"{run.latest['cumulative']:,} {run.name}" for run in runs if run.latest["cumulative"])
-        or "no fish"
+        listing(f"{run.latest['cumulative']:,} {run.name}" for run in runs if run.latest["cumulative"]) or "no fish"
     )
     result.summary.append(f"By {full_day(as_of)}, the count was {totals}.")
     for run in runs:
         if run.latest.get("share_of_lower_goal") is not None:
             goal = " to ".join(f"{end:,.0f}" for end in run.study.escapement_goal)
             result.summary.append(
-                f"Escapement of {run.name} was {run.latest['escapement']:,}, or {run.latest['share_of_lower_goal']:.0%} "
+                f"Escapement of {run.name} was {run.latest['escapement']:,}, or "
+                f"{run.latest['share_of_lower_goal']:.0%} "
                 f"of the lower end of the goal ({goal})."
             )
     hours = sum({(run.site, r["date"]): r["hours_missed"] or 0 for run in runs for r in run.days}.values())
@@ -69,16 +69,13 @@ def _add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
         result.summary.append(f"The counts are biased low: {listing(gaps)}, and nothing is added for that.")
     if expanded := sum(record["expanded"] or 0 for run in runs for record in run.days):
         result.summary.append(
-            f"Of these fish, {expanded:,} are expanded from timed counts of one minute in {runs[0].study.timed_expansion}."
+            f"Of these fish, {expanded:,} are expanded from timed counts of one minute in "
+            f"{runs[0].study.timed_expansion}."
         )
 
 
 def _add_morning_notes(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
-    due = [
-        f"{run.latest['samples_due']:,} {run.name} ({run.study.sampling})"
-        for run in runs
-        if run.study.sampling
-    ]
+    due = [f"{run.latest['samples_due']:,} {run.name} ({run.study.sampling})" for run in runs if run.study.sampling]
     if due:
         result.notes.append(f"Samples due on {day(as_of + ONE_DAY)}, with any shortfall: {listing(due)}.")
     else:
@@ -107,7 +104,9 @@ def weir(
         and len({run.species for run in runs}) > 1
         and (season.study.sampling or season.study.escapement_goal)
     ):
-        message = "A goal or sampling scheme is for one species. Choose it with --species, or set species in study.toml."
+        message = (
+            "A goal or sampling scheme is for one species. Choose it with --species, or set species in study.toml."
+        )
         raise DataError(*findings, error("species-needed", message))
     result = Result("weir", season.name, findings=findings, charts=passage_chart(season, as_of=date))
     result.methods.append(
@@ -118,9 +117,7 @@ def weir(
         result.findings.append(warning("missing-day", message, season.weir.at()))
     if undated := sum(season.passage(row) or 0 for row in rows if row.date is None):
         result.findings.append(
-            warning(
-                "missing-value", f"{undated:,} fish with no date are not in these totals.", season.weir.at()
-            )
+            warning("missing-value", f"{undated:,} fish with no date are not in these totals.", season.weir.at())
         )
     _add_sentences(result, runs, date)
     _add_morning_notes(result, runs, date)

@@ -2,17 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import (
-    Counting,
-    FigureOutput,
-    Inputs,
-    MatrixPath,
-    Modelling,
-    SeasonPaths,
-    Testing,
-    given,
-    option,
-)
+from mrcli.cli.options import Counting, FigureOutput, Inputs, MatrixPath, Modelling, SeasonPaths, Testing, given, option
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
@@ -22,9 +12,7 @@ if TYPE_CHECKING:
 def abundance(
     seasons: SeasonPaths = None,
     *,
-    marked: Annotated[
-        int | None, option("M, with --examined and --recaptured, in place of a season.", "M")
-    ] = None,
+    marked: Annotated[int | None, option("M, with --examined and --recaptured, in place of a season.", "M")] = None,
     examined: Annotated[int | None, option("C, the fish examined for marks.", "C")] = None,
     recaptured: Annotated[int | None, option("R, the marked fish among them.", "R")] = None,
     matrix: MatrixPath = None,

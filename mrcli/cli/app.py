@@ -2,25 +2,13 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
 import typer
 
-from mrcli.cli import (
-    abundance,
-    asl,
-    bycatch,
-    diagnose,
-    harvest,
-    init,
-    plan,
-    report,
-    survival,
-    timing,
-    validate,
-    weir,
-)
+from mrcli.cli import abundance, asl, bycatch, diagnose, harvest, init, plan, report, survival, timing, validate, weir
 from mrcli.cli.wiring import Handler, register
 from mrcli.version import __version__
 
@@ -83,6 +71,11 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows-1252 console cannot show every site name; an escape loses nothing and cannot crash.
             stream.reconfigure(errors="backslashreplace")
+    # Our matrices are tiny, so starting a pool of linear-algebra threads only costs time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A run builds many rows and frees few, so frequent collections would only walk them again and again.
     gc.set_threshold(5_000_000)
-    app(prog_name="mrcli")
+    try:
+        app(prog_name="mrcli")
+    finally:
+        gc.freeze()  # nor is there any point in a last collection on the way out

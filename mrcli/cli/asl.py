@@ -2,16 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import (
-    Composing,
-    Counting,
-    FigureOutput,
-    Inputs,
-    Modelling,
-    SeasonPath,
-    Testing,
-    option,
-)
+from mrcli.cli.options import Composing, Counting, FigureOutput, Inputs, Modelling, SeasonPath, Testing, option
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -20,9 +11,7 @@ if TYPE_CHECKING:
 def asl(
     season: SeasonPath = None,
     *,
-    total: Annotated[
-        float | None, option("Expand the samples to this many fish, such as a harvest.", "N")
-    ] = None,
+    total: Annotated[float | None, option("Expand the samples to this many fish, such as a harvest.", "N")] = None,
     total_se: Annotated[float | None, option("The SE of that total, if it is an estimate.", "SE")] = None,
     inputs: Inputs,
     composing: Composing,

@@ -11,9 +11,7 @@ if TYPE_CHECKING:
 def bycatch(
     season: SeasonPath = None,
     *,
-    interval: Annotated[
-        str | None, option("gamma (the default), or normal as in the reports.", "KIND")
-    ] = None,
+    interval: Annotated[str | None, option("gamma (the default), or normal as in the reports.", "KIND")] = None,
     confidence: Confidence = None,
     inputs: Inputs,
     output: FigureOutput,

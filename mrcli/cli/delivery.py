@@ -52,9 +52,7 @@ def _write(result: Result, output: Output) -> None:
         result.notes.append(f"Tables written to {out}.")
     if plot:
         files |= figure_files({chart.name: chart for chart in result.charts}, plot) if result.charts else {}
-        result.notes.append(
-            f"Figures drawn in {plot}." if result.charts else "This result has no figure to draw."
-        )
+        result.notes.append(f"Figures drawn in {plot}." if result.charts else "This result has no figure to draw.")
     write_files(files, output.inputs)
 
 

@@ -3,10 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import (
-    Output,
-    option,
-)
+from mrcli.cli.options import Output, option
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -15,13 +12,10 @@ import typer
 
 
 def init(
-    folder: Annotated[
-        Path, typer.Argument(metavar="FOLDER", help="The new season's folder.", show_default=False)
-    ],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The new season's folder.", show_default=False)],
     *,
     form: Annotated[
-        list[str] | None,
-        option("A form to add, or all; by default tagging, recoveries, weir and asl.", "NAME"),
+        list[str] | None, option("A form to add, or all; by default tagging, recoveries, weir and asl.", "NAME")
     ] = None,
     output: Output,
 ) -> "Result":

@@ -25,9 +25,7 @@ SeasonPaths = Annotated[
     list[Path] | None,
     typer.Argument(metavar="[SEASON]...", help="One or more folders or workbooks.", show_default=False),
 ]
-MatrixPath = Annotated[
-    Path | None, option("A recapture matrix in the SPAS layout, in place of a season.", "FILE")
-]
+MatrixPath = Annotated[Path | None, option("A recapture matrix in the SPAS layout, in place of a season.", "FILE")]
 
 
 class Format(StrEnum):
@@ -40,12 +38,8 @@ class Format(StrEnum):
 class Output:
     """`inputs` collects the files that the command reads, so that none is written over."""
 
-    format: Annotated[Format, option("table (the default), json, or one table as tidy csv.", "FORMAT")] = (
-        Format.TABLE
-    )
-    strict: Annotated[
-        bool, option("Exit with status 1 on any warning, and write no files.", None, "--strict")
-    ] = False
+    format: Annotated[Format, option("table (the default), json, or one table as tidy csv.", "FORMAT")] = Format.TABLE
+    strict: Annotated[bool, option("Exit with status 1 on any warning, and write no files.", None, "--strict")] = False
     table: Annotated[str | None, option("Show this table in full, or all of them with 'all'.", "NAME")] = None
     inputs: list[Path] = field(default_factory=list, init=False)
 
@@ -59,25 +53,13 @@ class Output:
         out, plot = self.places
         folders = [plot, out if out and out.suffix.lower() != ".xlsx" else None]
         for folder in filter(None, folders):
-            if folder.is_file() or folder.suffix.lower() in (
-                ".csv",
-                ".xls",
-                ".docx",
-                ".json",
-                ".png",
-                ".svg",
-                ".pdf",
-            ):
-                raise UsageError(
-                    f"{folder} should be a folder. Only a workbook (--out FILE.xlsx) is named as a file."
-                )
+            if folder.is_file() or folder.suffix.lower() in (".csv", ".xls", ".docx", ".json", ".png", ".svg", ".pdf"):
+                raise UsageError(f"{folder} should be a folder. Only a workbook (--out FILE.xlsx) is named as a file.")
 
 
 @dataclass
 class TableOutput(Output):
-    out: Annotated[
-        Path | None, option("Write report-ready CSVs in this folder, or one FILE.xlsx.", "PATH")
-    ] = None
+    out: Annotated[Path | None, option("Write report-ready CSVs in this folder, or one FILE.xlsx.", "PATH")] = None
 
 
 @dataclass
@@ -114,18 +96,12 @@ class Inputs:
 
         settings |= {"species": self.species, "year": self.year, "date_order": self.date_order}
         season = load_season(
-            path,
-            forms=self.named_forms(),
-            study=self.study,
-            lenient=self.lenient,
-            **given(*groups, **settings),
+            path, forms=self.named_forms(), study=self.study, lenient=self.lenient, **given(*groups, **settings)
         )
         output.inputs += season.inputs
         return season
 
-    def load_each(
-        self, paths: list[Path] | None, output: Output, *groups: Any, **settings: Any
-    ) -> list["Season"]:
+    def load_each(self, paths: list[Path] | None, output: Output, *groups: Any, **settings: Any) -> list["Season"]:
         if paths and len(paths) > 1 and self.named_forms():
             raise UsageError("With several seasons, each one's forms must be in its own folder or workbook.")
         sources: list[Path | None] = [*paths] if paths else [None]
@@ -146,23 +122,17 @@ def given(*groups: Any, **settings: Any) -> dict[str, Any]:
 @dataclass
 class Counting:
     tag_color: Annotated[str | None, option("This season's tag colour.", "COLOR")] = None
-    min_length: Annotated[
-        float | None, option("Limit the population to fish of this length or more.", "MM")
-    ] = None
+    min_length: Annotated[float | None, option("Limit the population to fish of this length or more.", "MM")] = None
 
 
 @dataclass
 class Testing:
     alpha: Annotated[float | None, option("Significance level of the tests (0.05).", "P")] = None
-    marking_strata: Annotated[str | None, option("area, batch, date, week, month, or end dates.", "HOW")] = (
-        None
-    )
+    marking_strata: Annotated[str | None, option("area, batch, date, week, month, or end dates.", "HOW")] = None
     recovery_strata: Annotated[
         str | None, option("site, date, week, month, a number of equal parts (3), or end dates.", "HOW")
     ] = None
-    pool_rows: Annotated[
-        str | None, option("A group for each marking stratum, such as 1,1,2,2.", "GROUPS")
-    ] = None
+    pool_rows: Annotated[str | None, option("A group for each marking stratum, such as 1,1,2,2.", "GROUPS")] = None
     pool_columns: Annotated[str | None, option("A group for each recovery stratum.", "GROUPS")] = None
     seed: Annotated[int | None, option("Seed of the bootstrap and Monte Carlo tests (1).", "N")] = None
 
@@ -174,12 +144,8 @@ Confidence = Annotated[float | None, option("Confidence level of the intervals (
 class Modelling:
     model: Annotated[str | None, option("auto (the default), pooled, stratified or darroch.", "NAME")] = None
     by: Annotated[str | None, option("Stratify by sex or length.", "WHAT")] = None
-    length_breaks: Annotated[
-        str | None, option("First length of each upper stratum, such as 600,700.", "MM")
-    ] = None
-    interval: Annotated[
-        str | None, option("exact, normal or bootstrap; by default, the one that fits.", "KIND")
-    ] = None
+    length_breaks: Annotated[str | None, option("First length of each upper stratum, such as 600,700.", "MM")] = None
+    interval: Annotated[str | None, option("exact, normal or bootstrap; by default, the one that fits.", "KIND")] = None
     replicates: Annotated[int | None, option("Bootstrap replicates (100000).", "N")] = None
     confidence: Confidence = None
 
@@ -191,22 +157,14 @@ class Composing:
     strata_ends: Annotated[
         str | None, option("Last day of each time stratum, such as 2023-06-19,2023-06-22.", "DATES")
     ] = None
-    period_days: Annotated[int | None, option("Time strata as fixed periods of this many days.", "DAYS")] = (
-        None
-    )
+    period_days: Annotated[int | None, option("Time strata as fixed periods of this many days.", "DAYS")] = None
     period_start: Annotated[str | None, option("First day of the fixed periods.", "DATE")] = None
     periods: Annotated[int | None, option("How many fixed periods.", "N")] = None
     estimator: Annotated[str | None, option("auto (by G-test), pooled or stratified.", "NAME")] = None
-    fpc: Annotated[
-        bool | None, option("Finite population correction for counts (on).", None, "--fpc/--no-fpc")
-    ] = None
+    fpc: Annotated[bool | None, option("Finite population correction for counts (on).", None, "--fpc/--no-fpc")] = None
     within_sex: Annotated[
         bool | None, option("Estimate ages within each sex (off).", None, "--within-sex/--no-within-sex")
     ] = None
-    length_classes: Annotated[str | None, option("First length of each upper class (every 50 mm).", "MM")] = (
-        None
-    )
-    objective: Annotated[float | None, option("Precision objective; 0.07 is 7 percentage points.", "D")] = (
-        None
-    )
+    length_classes: Annotated[str | None, option("First length of each upper class (every 50 mm).", "MM")] = None
+    objective: Annotated[float | None, option("Precision objective; 0.07 is 7 percentage points.", "D")] = None
     objective_confidence: Annotated[float | None, option("Confidence of that objective.", "P")] = None

@@ -15,9 +15,7 @@ def abundance(
     *,
     population: Annotated[int, option("The abundance that you expect.", "N")],
     examined: Annotated[int | None, option("Fish that will be examined; solves for the marks.", "C")] = None,
-    marked: Annotated[
-        int | None, option("Fish that will be marked; solves for those to examine.", "M")
-    ] = None,
+    marked: Annotated[int | None, option("Fish that will be marked; solves for those to examine.", "M")] = None,
     precision: Annotated[float, option("Relative precision wanted (0.25).", "D")] = 0.25,
     confidence: Level = 0.95,
     mark_loss: Annotated[float, option("Share of marks expected to leave the experiment (0).", "P")] = 0.0,
@@ -31,20 +29,13 @@ def abundance(
     from mrcli.analyses.plan import plan_abundance
 
     return plan_abundance(
-        population,
-        examined=examined,
-        marked=marked,
-        precision=precision,
-        confidence=confidence,
-        mark_loss=mark_loss,
+        population, examined=examined, marked=marked, precision=precision, confidence=confidence, mark_loss=mark_loss
     )
 
 
 def composition(
     *,
-    precision: Annotated[
-        float, option("Precision wanted; 0.07, the default, is 7 percentage points.", "D")
-    ] = 0.07,
+    precision: Annotated[float, option("Precision wanted; 0.07, the default, is 7 percentage points.", "D")] = 0.07,
     confidence: Level = 0.95,
     unreadable: Annotated[float, option("Share of scales that cannot be read (0).", "P")] = 0.0,
     population: Annotated[int | None, option("Correct for a finite population of this size.", "N")] = None,

@@ -3,16 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import (
-    Composing,
-    Counting,
-    Inputs,
-    Modelling,
-    Output,
-    SeasonPath,
-    Testing,
-    option,
-)
+from mrcli.cli.options import Composing, Counting, Inputs, Modelling, Output, SeasonPath, Testing, option
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
@@ -51,7 +42,5 @@ def report(
             settings = {"options": {**loaded.options, "lenient": loaded.lenient}, "seed": loaded.study.seed}
             files = report_files(made, out, loaded.inputs, settings, starting)
             write_files(files, loaded.inputs, outdated(out, files))
-            result.notes.append(
-                f"Wrote report.docx, tables.xlsx, manifest.json, tables and figures in {out}."
-            )
+            result.notes.append(f"Wrote report.docx, tables.xlsx, manifest.json, tables and figures in {out}.")
     return result

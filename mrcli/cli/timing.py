@@ -8,9 +8,7 @@ if TYPE_CHECKING:
     from mrcli.results import Result
 
 
-def timing(
-    season: SeasonPath = None, *, inputs: Inputs, counting: Counting, output: FigureOutput
-) -> "Result":
+def timing(season: SeasonPath = None, *, inputs: Inputs, counting: Counting, output: FigureOutput) -> "Result":
     """Describe run timing at weirs and by stock, and migration between towers.
 
     Example:

@@ -8,9 +8,7 @@ if TYPE_CHECKING:
     from mrcli.results import Result
 
 
-def validate(
-    season: SeasonPath = None, *, inputs: Inputs, counting: Counting, output: TableOutput
-) -> "Result":
+def validate(season: SeasonPath = None, *, inputs: Inputs, counting: Counting, output: TableOutput) -> "Result":
     """List every problem in a season, or in one form, with its place and remedy.
 
     Examples:

@@ -3,12 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import (
-    FigureOutput,
-    Inputs,
-    SeasonPath,
-    option,
-)
+from mrcli.cli.options import FigureOutput, Inputs, SeasonPath, option
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -17,18 +12,12 @@ if TYPE_CHECKING:
 def weir(
     season: SeasonPath = None,
     *,
-    as_of: Annotated[
-        str | None, option("Report to this day; by default, the last one counted.", "DATE")
-    ] = None,
-    history: Annotated[
-        Path | None, option("Other years' daily counts, for a run projection.", "FILE")
-    ] = None,
+    as_of: Annotated[str | None, option("Report to this day; by default, the last one counted.", "DATE")] = None,
+    history: Annotated[Path | None, option("Other years' daily counts, for a run projection.", "FILE")] = None,
     reconcile: Annotated[Path | None, option("A second record of the weir form to compare.", "FILE")] = None,
     sampling: Annotated[str | None, option("'1 in 37', '10 of every 40' or '50 a week'.", "SCHEME")] = None,
     period_start: Annotated[str | None, option("First day of weekly sampling.", "DATE")] = None,
-    escapement_goal: Annotated[
-        str | None, option("Lower and upper goal, such as 13000,28000.", "RANGE")
-    ] = None,
+    escapement_goal: Annotated[str | None, option("Lower and upper goal, such as 13000,28000.", "RANGE")] = None,
     inputs: Inputs,
     output: FigureOutput,
 ) -> "Result":
@@ -40,8 +29,6 @@ def weir(
     """
     from mrcli.analyses.weir import weir
 
-    loaded = inputs.load(
-        season, output, sampling=sampling, period_start=period_start, escapement_goal=escapement_goal
-    )
+    loaded = inputs.load(season, output, sampling=sampling, period_start=period_start, escapement_goal=escapement_goal)
     output.inputs += filter(None, (history, reconcile))
     return weir(loaded, as_of, history, reconcile)

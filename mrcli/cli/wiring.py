@@ -37,9 +37,7 @@ def register(app: typer.Typer, name: str, handler: Handler) -> None:
         from mrcli.cli.delivery import deliver, deliver_failure
 
         for group_name, group in groups.items():
-            values[group_name] = group(
-                **{key: values.pop(key) for key in inspect.signature(group).parameters}
-            )
+            values[group_name] = group(**{key: values.pop(key) for key in inspect.signature(group).parameters})
         output: Output = values["output"]
         try:
             output.check()

@@ -43,9 +43,7 @@ class CellType:
 
 Day = Annotated[dt.date, CellType(dates.parse_date, "string", "date", "date")]
 Moment = Annotated[dt.datetime, CellType(dates.parse_moment, "string", "date, with or without time", "date")]
-Time = Annotated[
-    dt.datetime | dt.time, CellType(dates.parse_time, "string", "time, or date and time", "date")
-]
+Time = Annotated[dt.datetime | dt.time, CellType(dates.parse_time, "string", "time, or date and time", "date")]
 Count = Annotated[int, CellType(numbers.parse_count, "integer", "whole number", "number")]
 Amount = Annotated[float, CellType(numbers.parse_amount, "number", "number, 0 or more", "number")]
 Signed = Annotated[float, CellType(numbers.parse_signed, "number", "number", "number")]

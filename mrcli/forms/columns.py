@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import FormColumn, Row, columns_of
-from mrcli.forms.conventions import DEFAULT_LENGTH_RANGE, DITTOS, CellError, Conventions, is_blank, tidy
+from mrcli.forms.conventions import DEFAULT_LENGTH_RANGE, DITTOS, CellError, Conventions, is_blank, name_key, tidy
 from mrcli.forms.dates import date_order, lacks_year
 from mrcli.forms.headings import LOOSE, Header, Heading, squash
 from mrcli.forms.numbers import uses_decimal_comma
@@ -164,7 +164,7 @@ def read_column(
         except CellError as problem:
             return problem.with_traceback(None)
         if spec.cell.kind == "label" and isinstance(meaning, str):
-            return habits.spellings.setdefault(meaning.casefold(), meaning)
+            return habits.spellings.setdefault(name_key(meaning), meaning)
         return meaning
 
     meanings = {cell: value(text) for cell, text in texts.items()}

@@ -12,7 +12,7 @@ _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("‐‑‒–—−", "-")
     | dict.fromkeys("“”", '"')
     | dict.fromkeys("‘’", "'")
-    | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
+    | dict.fromkeys("\x00\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
 )
 _TEXT_GUARD = re.compile(r"^'(?=[\w=+@-])|^=\"(.*)\"$")
 
@@ -46,3 +46,8 @@ def tidy(text: str) -> str:
 
 def is_blank(text: str) -> bool:
     return text.lower() in BLANKS
+
+
+def name_key(name: str) -> str:
+    """What two spellings of a site, fate or batch mark share: "Portage", "PORTAGE" and "portage." are one."""
+    return tidy(name).casefold().rstrip(".")

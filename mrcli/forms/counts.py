@@ -80,9 +80,7 @@ class LoggerReading(Row):
     form = "temperatures"
     file_words = ("temperatures", "temperature", "logger", "hobo")
 
-    date: cells.Day = column(
-        "Date Time", "Timestamp|Date|Time", "When it was read.", "context", required=True
-    )
+    date: cells.Day = column("Date Time", "Timestamp|Date|Time", "When it was read.", "context", required=True)
     temperature: cells.Temperature | None = column(
         "Temp (°C)", _WATER, "Celsius, or Fahrenheit when the heading says F."
     )

@@ -15,6 +15,7 @@ from mrcli.forms.sheets import MAX_BYTES, MAX_CELLS, MAX_ROWS, Sheet, refusal, t
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,7 +37,9 @@ def decode(data: bytes) -> tuple[str, str]:
     try:
         return data.decode("utf-8"), "utf-8"
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace"), "Windows-1252"
+        # Windows-1252 text is hardly ever valid UTF-8 by chance, so a file that mixes them can be read whole.
+        text = data.decode("utf-8", errors="surrogateescape")
+        return text.translate(_STRAY_BYTES), "Windows-1252"
 
 
 def _refuse_too_many_lines(path: Path) -> None:
@@ -53,15 +56,16 @@ def _refuse_too_many_lines(path: Path) -> None:
 def _delimiter(text: str) -> str:
     """The one that cuts the most of the first lines into one same number of cells.
 
-    Decimal commas can be as regular as the semicolons between them, but never cut the header into words.
+    Decimal commas can be as regular as the semicolons between them, but seldom cut the header into words,
+    and lose a tie.
     """
 
-    def score(delimiter: str) -> tuple[bool, int, int]:
+    def score(delimiter: str) -> tuple[bool, int, bool, int]:
         rows = list(islice(csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter), 200))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         width, lines = max(widths.items(), key=lambda item: (item[1], item[0]), default=(0, 0))
         cuts_words = any(sum(bool(re.match(r"\W*[^\W\d]", c)) for c in row) > 1 for row in rows[:50])
-        return cuts_words, lines, width
+        return cuts_words, lines, delimiter != ",", width
 
     return max(_DELIMITERS, key=score)
 

@@ -68,9 +68,7 @@ def unmatched_mappings(edits: Edits, header: Header, at: Place) -> list[Finding]
     present = set(map(squash, header.texts))
     found = quoted_list(filter(None, header.texts))
     return [
-        unmatched(
-            f"The mapping of {name} to {quoted(heading)} matches no column. Columns found: {found}.", at
-        )
+        unmatched(f"The mapping of {name} to {quoted(heading)} matches no column. Columns found: {found}.", at)
         for name, heading in edits.columns.items()
         if squash(heading) not in present
     ]
@@ -97,9 +95,7 @@ def correct(
         if not same:
             if meant is None:
                 known = listing((match.text for match in header.matches), most=30)
-                findings.append(
-                    unmatched(f"A correction names {quoted(fix.column)}, not one of {known}.", at)
-                )
+                findings.append(unmatched(f"A correction names {quoted(fix.column)}, not one of {known}.", at))
                 continue
             same = [Heading(len(header.texts), columns_of(model)[meant.field].heading, meant.field)]
             header = Header(header.end, (*header.texts, same[0].text), (*header.matches, *same))

@@ -95,9 +95,7 @@ class Tagging(FishRow):
     )
     condition: cells.Text | None = column("Condition", "Fish Condition", "Read like a comment.", "context")
     length_type: cells.LengthType | None = column("Length Type", "", _ABOUT_LENGTH_TYPE, "context")
-    count: cells.Count | None = column(
-        "Count", f"Number Released|Number Marked|{_COUNT}", _ABOUT_COUNT, "flag"
-    )
+    count: cells.Count | None = column("Count", f"Number Released|Number Marked|{_COUNT}", _ABOUT_COUNT, "flag")
     species: cells.Species | None = column("Species", "", _ABOUT_SPECIES, "context")
 
 
@@ -119,10 +117,7 @@ class Recovery(FishRow):
     batch_mark: cells.BatchMark | None = column("Batch Mark", _BATCH, "The batch mark seen.", "flag")
     site: cells.Label | None = column("Site", SITE, "Where it was seen.", "context")
     source: cells.Source | None = column(
-        "Source",
-        "Recovery Source",
-        "weir (the default), seine or carcass; or a fishery, not in R.",
-        "context",
+        "Source", "Recovery Source", "weir (the default), seine or carcass; or a fishery, not in R.", "context"
     )
     species: cells.Species | None = column("Species", "", _ABOUT_SPECIES, "context")
 

@@ -71,8 +71,5 @@ class Household(Row):
     household: cells.Label | None = column("Household", "Household ID|Household Number", "A code for it.")
     harvest: cells.Count | None = column("Harvest", "Harvested", "Fish taken; blank is no answer, not zero.")
     households: cells.Count | None = column(
-        "Households In Community",
-        "Total Households|Households",
-        "Surveyed or not; once is enough.",
-        "context",
+        "Households In Community", "Total Households|Households", "Surveyed or not; once is enough.", "context"
     )

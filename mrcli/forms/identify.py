@@ -34,10 +34,7 @@ def _mostly_marked(sheet: Sheet, header: Header) -> bool:
 
 def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], edits: Mapping[str, Edits]) -> list[type[Row]]:
     """Those of `models` that the headings fit best: one, unless they cannot be told apart."""
-    headers = {
-        model: find_header(model, sheet.rows, edits.get(model.form, Edits()).mapped(model))
-        for model in models
-    }
+    headers = {model: find_header(model, sheet.rows, edits.get(model.form, Edits()).mapped(model)) for model in models}
     scores = {
         model: len({match.index for match in header.matches})
         for model, header in headers.items()

@@ -51,11 +51,7 @@ def read_matrix(path: Path) -> MatrixFile:
         raise refusal(path, "bad-matrix", f"Expected 1 to {MAX_STRATA} strata each way. {_LAYOUT}")
     *marked, last = rows
     width = len(marked[0])
-    if (
-        any(len(row) != width for row in marked)
-        or last[width - 1 :] not in ([], [0])
-        or len(last) < width - 1
-    ):
+    if any(len(row) != width for row in marked) or last[width - 1 :] not in ([], [0]) or len(last) < width - 1:
         message = f"The rows differ in length, or the last does not end in 0 or a blank. {_LAYOUT}"
         raise refusal(path, "bad-matrix", message)
     return MatrixFile(path, [row[:-1] for row in marked], [row[-1] for row in marked], last[: width - 1])

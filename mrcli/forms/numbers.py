@@ -61,9 +61,7 @@ def parse_count(text: str, column: Conventions) -> int:
     """A whole number of fish, boats or permits."""
     text, _ = _split_unit(text, ("fish",))
     if not column.decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
-        raise CellError(
-            "bad-number", "could be a decimal or a number of thousands; write the count without the point"
-        )
+        raise CellError("bad-number", "could be a decimal or a number of thousands; write the count without the point")
     value = _number(text, ",.")
     if value < 0:
         raise CellError("negative-count", "is negative; a count is zero or more")

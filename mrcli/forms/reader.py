@@ -72,9 +72,7 @@ def _unaged(column: ReadColumn, records: Sequence[int], at: Place) -> list[Findi
     return [note("unaged-codes", message, place)] * bool(digits)
 
 
-def _assemble(
-    model: type[R], columns: Sequence[ReadColumn], records: Sequence[int], first_row: int
-) -> list[R]:
+def _assemble(model: type[R], columns: Sequence[ReadColumn], records: Sequence[int], first_row: int) -> list[R]:
     """One row for each record and, where species have columns of their own, for each species."""
     shared = {column.spec.field: column for column in columns if column.heading.species is None}
     named = dict.fromkeys(column.heading.species for column in columns if column.heading.species)

@@ -9,7 +9,7 @@ from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.codes import Clip
 from mrcli.forms.columns import DITTO, ReadColumn
-from mrcli.forms.conventions import CellError, is_blank, tidy
+from mrcli.forms.conventions import DITTOS, CellError, is_blank, tidy
 from mrcli.forms.dates import looks_like_date
 from mrcli.forms.headings import squash
 from mrcli.prose import plural, quoted, row_ranges
@@ -18,10 +18,9 @@ Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags
 """The last three might be records: they hold only flags, only a tag number, or only a date."""
 
 _TOTAL = re.compile(
-    r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*",
-    re.IGNORECASE,
+    r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*", re.IGNORECASE
 )
-_FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|[-=_*]{4,}$", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
 _MEASUREMENTS = ("sex", "length", "age")
 
 
@@ -35,7 +34,7 @@ def _is_prose(text: str) -> bool:
 
 def _kind(model: type[Row], cells: Sequence[str], columns: Sequence[ReadColumn], index: int) -> Kind:
     texts = {position: text for position, cell in enumerate(cells) if not is_blank(text := tidy(cell))}
-    if not texts:
+    if not any(re.search(r"\w", text) or text in DITTOS for text in texts.values()):
         return "empty"
     filled = [column for column in columns if column.values[index] is not None]
     if sum(squash(column.cells[index]) == squash(column.heading.text) for column in filled) > 1:
@@ -88,7 +87,8 @@ def _settle(model: type[Row], kinds: list[Kind], columns: Sequence[ReadColumn], 
             continue
         marked = kind == "flags" and any(c.values[index] not in (None, False, Clip(False)) for c in flags)
         if not model.per_fish:
-            prefilled = index > last or kind == "flags"
+            # A weir day with no count is kept, so that it is seen to be missing.
+            prefilled = kind == "flags" or (index > last and model.form != "weir")
         elif kind == "flags":
             prefilled = index > last >= 0 and (one_pattern if marked else measured)
         else:

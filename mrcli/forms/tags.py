@@ -18,7 +18,7 @@ _INITIALS = {"y": "yellow", "w": "white", "o": "orange", "r": "red"}
 _LOST = re.compile(r"tl|(tag )?(lost|loss|missing|shed|scar)( tag)?")
 _UNREAD = re.compile(r"|unread(able)?|not read|illegible|unk(nown)?|seen|y|yes|tag(ged)?|\d*\?[\d?]*")
 _NO_TAG = re.compile(r"n|no|nt|no tags?|untagged|not tagged|unmarked")
-_SCIENTIFIC = re.compile(r"\d([.,]\d+e[+-]?|e\+)\d+")
+_SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+)|(?=e\+))e([+-]?)(\d{1,4})")
 _WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[, ]\d{3})+)", re.ASCII)
 _CODE = re.compile(r"(?=.*\d)(?:[a-z]{1,3} )?[a-z0-9][a-z0-9._-]{0,29}", re.ASCII)
 _COLOR_WORD = re.compile(rf"(?<![a-z])({'|'.join(COLORS)})(?![a-z])")
@@ -36,13 +36,18 @@ class Tag(NamedTuple):
         return " ".join(filter(None, (self.color, self.number))) or ("lost" if self.lost else "unread")
 
 
-def _refuse_scientific(text: str) -> None:
-    if _SCIENTIFIC.fullmatch(text):
-        raise CellError(
-            "tag-destroyed",
-            "is in scientific notation: the spreadsheet has destroyed the tag number. Format the column "
-            "as Text and enter the number again from the field sheet",
-        )
+def _without_exponent(text: str) -> str:
+    """1.0002E+04 still has every digit of its number; 6.12206E+11 does not."""
+    match = _SCIENTIFIC.fullmatch(text)
+    if match is None:
+        return text
+    if match[3] != "-" and len(match[2] or "") == int(match[4]):
+        return match[1] + (match[2] or "")
+    raise CellError(
+        "tag-destroyed",
+        "is in scientific notation: the spreadsheet has destroyed the tag number. Format the column "
+        "as Text and enter the number again from the field sheet",
+    )
 
 
 def parse_color(text: str, column: Conventions) -> str:
@@ -64,7 +69,7 @@ def parse_tag(text: str, column: Conventions) -> Tag | None:
         color = COLORS[named[1]]
         rest = (rest[: named.start()] + rest[named.end() :]).strip(" -_/,:()")
     rest = _NUMBER_WORD.sub("", rest)
-    _refuse_scientific(rest)
+    rest = _without_exponent(rest)
     if _LOST.fullmatch(rest):
         return Tag(color, lost=True)
     if _UNREAD.fullmatch(rest):
@@ -81,7 +86,7 @@ def parse_radio_tag(text: str, column: Conventions) -> str | None:
     rest = text.lower().removeprefix("#").replace(" ", "")
     if _NO_TAG.fullmatch(rest):
         return None
-    _refuse_scientific(rest)
+    rest = _without_exponent(rest)
     if number := re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", rest):
         return f"{number[1]}.{number[2]}" if number[2] else number[1]
     return rest.upper()

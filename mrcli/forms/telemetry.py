@@ -54,7 +54,7 @@ class Tower(Row):
     form = "towers"
     file_words = ("towers", "tower")
 
-    tower: cells.Label = column("Tower", _TOWER, "Its name.", "context", required=True)
+    tower: cells.Label = column("Tower", _TOWER, "Its name.", required=True)
     km: cells.Amount = column("River km", "rkm|km|River Kilometer", "Distance upriver.", required=True)
 
 

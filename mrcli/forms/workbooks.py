@@ -54,9 +54,7 @@ def _scan(path: Path) -> dict[str, _ErrorCells]:
         if size > MAX_BYTES:
             raise too_large(path, f"The workbook unzips to {size / 1e6:,.0f} MB")
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        members = {
-            link.get("Id"): link.get("Target", "").removeprefix("/").removeprefix("xl/") for link in links
-        }
+        members = {link.get("Id"): link.get("Target", "").removeprefix("/").removeprefix("xl/") for link in links}
         return {
             sheet.get("name", ""): _scan_sheet(path, archive, "xl/" + members[link])
             for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
@@ -103,9 +101,7 @@ def read_workbook(path: Path, zipped: bool) -> list[Sheet]:
     try:
         sheets = _load(path, _scan(path) if zipped else {})
     except PasswordError:
-        raise refusal(
-            path, "locked", "The workbook is locked with a password. Save a copy without it."
-        ) from None
+        raise refusal(path, "locked", "The workbook is locked with a password. Save a copy without it.") from None
     except (*unreadable, KeyError, ValueError, EOFError, OverflowError, RuntimeError):
         raise damaged from None
     except BaseException as problem:

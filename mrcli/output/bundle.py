@@ -47,20 +47,12 @@ def _sha256(path: Path) -> str:
 
 
 def report_files(
-    report: Report,
-    out: Path,
-    inputs: Sequence[Path],
-    settings: Mapping[str, object],
-    starting: Callable[[str], None],
+    report: Report, out: Path, inputs: Sequence[Path], settings: Mapping[str, object], starting: Callable[[str], None]
 ) -> Files:
     """Everything that a report consists of. `settings` holds the options and the seed, for the manifest."""
     from mrcli.output.document import to_document
 
-    tables = {
-        f"{s.name}_{t.name}" if t.name != s.name else t.name: t
-        for s in report.sections
-        for t in s.result.tables
-    }
+    tables = {f"{s.name}_{t.name}" if t.name != s.name else t.name: t for s in report.sections for t in s.result.tables}
     tables["findings"] = findings_table(report.findings)
     # Where two analyses draw one figure, the later one, which knows more, is kept.
     charts = {

@@ -50,11 +50,7 @@ def show(cell: Cell) -> str:
         return "All" if value == ALL else printable(str(value))
     if kind == "p" and value < 0.001:
         return "<0.001"
-    return (
-        _rounded(value * 100, decimals_of(cell)) + "%"
-        if kind == "percent"
-        else _rounded(value, decimals_of(cell))
-    )
+    return _rounded(value * 100, decimals_of(cell)) + "%" if kind == "percent" else _rounded(value, decimals_of(cell))
 
 
 def numeric_columns(layout: Layout) -> list[bool]:
@@ -72,10 +68,7 @@ def is_section(layout: Layout, row: Sequence[Cell]) -> bool:
 
 def spans(labels: Sequence[str]) -> list[tuple[int, int, str]]:
     """The first column, last column and label of each spanner."""
-    runs = [
-        (label, [index for index, _ in run])
-        for label, run in groupby(enumerate(labels), key=lambda pair: pair[1])
-    ]
+    runs = [(label, [index for index, _ in run]) for label, run in groupby(enumerate(labels), key=lambda pair: pair[1])]
     return [(columns[0], columns[-1], label) for label, columns in runs if label]
 
 

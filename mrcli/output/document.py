@@ -55,9 +55,7 @@ def _blank_document(title: str) -> Document:
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Inches(1)
     footer = page.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
-    footer._p.append(
-        parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>')
-    )
+    footer._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'))
     return document
 
 
@@ -100,20 +98,15 @@ class _Draft:
             self.figures += 1
             picture = self.document.add_paragraph()
             picture.paragraph_format.keep_with_next, picture.paragraph_format.space_before = True, Pt(18)
-            picture.add_run().add_picture(
-                io.BytesIO(self.images[f"{section.name}_{chart.name}"]), width=Inches(6.5)
-            )
-            caption = self.document.add_paragraph(
-                printable(f"Figure {self.figures}.–{chart.caption}."), "Caption"
-            )
+            picture.add_run().add_picture(io.BytesIO(self.images[f"{section.name}_{chart.name}"]), width=Inches(6.5))
+            caption = self.document.add_paragraph(printable(f"Figure {self.figures}.–{chart.caption}."), "Caption")
             caption.paragraph_format.space_before = Pt(0)
 
     def findings(self, title: str, findings: Sequence[Finding], shown: int) -> None:
         body = []
         for listed, rest in folded(findings, shown):
             body += [
-                [Cell(str(f.place) or "The season"), Cell(f.message.split(" If it should, add")[0])]
-                for f in listed
+                [Cell(str(f.place) or "The season"), Cell(f.message.split(" If it should, add")[0])] for f in listed
             ]
             body += [[Cell(), Cell(f"... {rest}.")]] * bool(rest)
         if body:
@@ -146,9 +139,7 @@ def to_document(report: Report, images: Mapping[str, bytes]) -> bytes:
         draft.results(section, range(number + 1, number + count + 1))
         number += count
 
-    texts = (
-        text for s in report.sections for text in (*s.result.methods, *s.result.summary, *s.result.notes)
-    )
+    texts = (text for s in report.sections for text in (*s.result.methods, *s.result.summary, *s.result.notes))
     if references := cited_in(" ".join(texts)):
         draft.say(["References"], "Heading 1")
         for reference in references:

@@ -38,8 +38,7 @@ _STYLE: dict[Any, Any] = {
 
 def _numbers(values: Sequence[Any]) -> Floats:
     return np.array(
-        [v.toordinal() if isinstance(v, dt.date) else np.nan if v is None else v for v in values],
-        dtype=np.float64,
+        [v.toordinal() if isinstance(v, dt.date) else np.nan if v is None else v for v in values], dtype=np.float64
     )
 
 
@@ -57,14 +56,10 @@ def _grouped(axes: Axes, panel: Panel) -> None:
                 axes.errorbar(x, y, errors, fmt="none", ecolor="black", elinewidth=0.8, capsize=2)
         else:
             marker = _MARKERS[index % len(_MARKERS)]
-            axes.errorbar(
-                x, y, errors, fmt=marker, color="black", mfc=shade, elinewidth=0.8, capsize=2, label=label
-            )
+            axes.errorbar(x, y, errors, fmt=marker, color="black", mfc=shade, elinewidth=0.8, capsize=2, label=label)
     crowded = len(labels) * max(len(line) + 1 for label in labels for line in label.split("\n")) > 88
     if crowded:
-        axes.set_xticks(
-            range(len(labels)), [label.replace("\n", " ") for label in labels], rotation=40, ha="right"
-        )
+        axes.set_xticks(range(len(labels)), [label.replace("\n", " ") for label in labels], rotation=40, ha="right")
     else:
         axes.set_xticks(range(len(labels)), labels)
     axes.set_xlim(-0.6, len(labels) - 0.4)
@@ -80,25 +75,13 @@ def _continuous(axes: Axes, panel: Panel) -> None:
                 [(at - half, 0), (at - half, top), (at + half, top), (at + half, 0)]
                 for at, top in zip(x, y, strict=True)
             ]
-            axes.add_collection(
-                PolyCollection(boxes, facecolors=_SHADES[index % 2], linewidths=0, label=label)
-            )
+            axes.add_collection(PolyCollection(boxes, facecolors=_SHADES[index % 2], linewidths=0, label=label))
             axes.autoscale_view()
         else:
             style = "steps-post" if panel.kind == "steps" else "default"
-            axes.plot(
-                x,
-                y,
-                _DASHES[index % len(_DASHES)],
-                color="black",
-                linewidth=1.2,
-                drawstyle=style,
-                label=label,
-            )
+            axes.plot(x, y, _DASHES[index % len(_DASHES)], color="black", linewidth=1.2, drawstyle=style, label=label)
     for index, rule in enumerate(_numbers(panel.rules)):
-        axes.axvline(
-            rule, color="0.3", linestyle=(0, (2, 3)), linewidth=0.8, label="" if index else panel.rule_label
-        )
+        axes.axvline(rule, color="0.3", linestyle=(0, (2, 3)), linewidth=0.8, label="" if index else panel.rule_label)
 
 
 def _spreads(axes: Axes, panel: Panel) -> None:
@@ -107,12 +90,7 @@ def _spreads(axes: Axes, panel: Panel) -> None:
         axes.plot([p10, p90], [index, index], "-|", color="black", linewidth=0.9, zorder=1)
         axes.barh(index, p75 - p25, 0.45, p25, color="0.8", edgecolor="black", linewidth=0.6, zorder=2)
         axes.plot(
-            [p50, p50],
-            [index - 0.225, index + 0.225],
-            color="black",
-            linewidth=2,
-            solid_capstyle="butt",
-            zorder=3,
+            [p50, p50], [index - 0.225, index + 0.225], color="black", linewidth=2, solid_capstyle="butt", zorder=3
         )
     axes.use_sticky_edges = False
     axes.set_yticks(range(len(panel.spreads)), [printable(spread.label) for spread in panel.spreads])
@@ -124,8 +102,7 @@ def _date_axis(axes: Axes, dates: Floats) -> None:
     days = dates.max() - dates.min()
     step = np.ceil(days / 8 / 7) * 7 if days > 13 else 2
     axes.set_xticks(
-        ticks := np.arange(dates.min(), dates.max() + 1, step),
-        [day(dt.date.fromordinal(int(t))) for t in ticks],
+        ticks := np.arange(dates.min(), dates.max() + 1, step), [day(dt.date.fromordinal(int(t))) for t in ticks]
     )
 
 
@@ -160,9 +137,7 @@ def render(chart: Chart) -> dict[str, bytes]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks is no reason to stop
         figure = Figure((WIDTH_INCHES, height), layout="constrained")
-        for axes, panel in zip(
-            figure.subplots(len(chart.panels), squeeze=False)[:, 0], chart.panels, strict=True
-        ):
+        for axes, panel in zip(figure.subplots(len(chart.panels), squeeze=False)[:, 0], chart.panels, strict=True):
             _draw(axes, panel)
         figure.draw_without_rendering()
         figure.set_layout_engine(None)

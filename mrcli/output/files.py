@@ -20,9 +20,7 @@ def _refuse(path: Path, problem: OSError | None = None) -> DataError:
 
 def _check(path: Path, inputs: Collection[Path]) -> None:
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise UsageError(
-            f"{path} is an input, and is never written over. Choose another place for the output."
-        )
+        raise UsageError(f"{path} is an input, and is never written over. Choose another place for the output.")
     if path.is_dir():
         raise UsageError(f"{path} is a folder, so a file cannot be written in its place.")
     if path.exists() and held_open(path):
@@ -40,9 +38,7 @@ def _remove_if_empty(folder: Path) -> None:
         folder.rmdir()
 
 
-def write_files(
-    files: Mapping[Path, bytes], inputs: Collection[Path] = (), stale: Collection[Path] = ()
-) -> None:
+def write_files(files: Mapping[Path, bytes], inputs: Collection[Path] = (), stale: Collection[Path] = ()) -> None:
     """Write all of `files` and remove the `stale` ones; on any failure or interruption, leave things as they were.
 
     Everything is first written beside its place. Earlier files are then moved aside, which is where Windows

@@ -46,16 +46,12 @@ def _paragraph(console: Console, text: str, first: str = "", rest: str = "", sty
     console.print(styled, soft_wrap=True)
 
 
-def _widths(
-    layout: Layout, cells: list[list[str]], numeric: list[bool], room: int
-) -> tuple[list[int], list[int]]:
+def _widths(layout: Layout, cells: list[list[str]], numeric: list[bool], room: int) -> tuple[list[int], list[int]]:
     """Each column's least width, with its words wrapped, and its width with nothing wrapped."""
     least, most = [], []
     for index, label in enumerate(layout.header):
         texts = [row[index] for row in cells if index < len(row)]
-        words = label.split() + (
-            texts if numeric[index] else [word for text in texts for word in text.split(" ")]
-        )
+        words = label.split() + (texts if numeric[index] else [word for text in texts for word in text.split(" ")])
         longest = max(map(cell_len, words), default=1)
         most.append(max(1, *map(cell_len, [label, *texts])))
         floor = min(max(map(cell_len, texts), default=1), room // 4) if index < layout.stubs else 1
@@ -82,9 +78,7 @@ def _stacked(layout: Layout, cells: list[list[str]], widths: dict[int, int]) -> 
     """Each column as one block of wrapped lines, which rich lays out many times faster than separate cells."""
     blocks: dict[int, list[tuple[str, str]]] = {index: [] for index in widths}
     for row, texts in zip(layout.body, cells, strict=True):
-        wrapped = {
-            index: _lines(texts[index] if index < len(texts) else "", widths[index]) for index in widths
-        }
+        wrapped = {index: _lines(texts[index] if index < len(texts) else "", widths[index]) for index in widths}
         height, style = max(map(len, wrapped.values())), "bold" * is_section(layout, row)
         for index, lines in wrapped.items():
             blocks[index] += [(f"{line}\n", style) for line in lines + [""] * (height - len(lines))]
@@ -93,9 +87,7 @@ def _stacked(layout: Layout, cells: list[list[str]], widths: dict[int, int]) -> 
 
 def _lines(text: str, width: int) -> list[str]:
     lines = (
-        [text]
-        if cell_len(text) <= width and "\n" not in text
-        else textwrap.wrap(text, width, break_on_hyphens=False)
+        [text] if cell_len(text) <= width and "\n" not in text else textwrap.wrap(text, width, break_on_hyphens=False)
     )
     return [part for line in lines for part in chop_cells(line.replace(NO_BREAK, " "), width) or [""]] or [""]
 
@@ -149,9 +141,7 @@ def print_result(console: Console, result: Result, chosen: Sequence[Table] | Non
     notes = list(result.notes)
     if chosen is None and (
         more := [
-            t.name
-            for t in result.tables
-            if t.name != "findings" and not all(part.on_screen for part in t.printed())
+            t.name for t in result.tables if t.name != "findings" and not all(part.on_screen for part in t.printed())
         ]
     ):
         notes.append(f"More with --table NAME or --out: {', '.join(more)}.")

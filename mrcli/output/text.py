@@ -17,13 +17,7 @@ def _plain(value: object) -> object:
     if isinstance(value, dt.date):
         return value.isoformat()
     if isinstance(value, float):
-        return (
-            None
-            if not math.isfinite(value)
-            else int(value)
-            if value.is_integer() and abs(value) < 1e15
-            else value
-        )
+        return None if not math.isfinite(value) else int(value) if value.is_integer() and abs(value) < 1e15 else value
     return value
 
 
@@ -56,20 +50,10 @@ def _csv(rows: Iterable[Sequence[object]], line_end: str) -> str:
 def tidy_csv(table: Table) -> str:
     def cell(value: object) -> object:
         value = _plain(value)
-        return (
-            str(value).lower()
-            if isinstance(value, bool)
-            else as_text(value)
-            if isinstance(value, str)
-            else value
-        )
+        return str(value).lower() if isinstance(value, bool) else as_text(value) if isinstance(value, str) else value
 
     return _csv(
-        [
-            [column.key for column in table.columns],
-            *(list(map(cell, row.values())) for row in table.records()),
-        ],
-        "\n",
+        [[column.key for column in table.columns], *(list(map(cell, row.values())) for row in table.records())], "\n"
     )
 
 
@@ -82,9 +66,6 @@ def report_csv(table: Table) -> bytes:
             starts = {first: label for first, _, label in spans(labels)}
             rows.append([as_text(starts.get(index, "")) for index in range(len(labels))])
         rows.append([as_text(label) for label in layout.header])
-        rows += [
-            [show(cell) if is_number(cell.value) else as_text(show(cell)) for cell in row]
-            for row in layout.body
-        ]
+        rows += [[show(cell) if is_number(cell.value) else as_text(show(cell)) for cell in row] for row in layout.body]
         rows += [*([as_text(footnote)] for footnote in layout.footnotes), []]
     return _csv([*rows, [STAMP]], "\r\n").encode("utf-8-sig")

@@ -49,7 +49,7 @@ def _column_ems(
 
 
 def _stretched(least: Sequence[float], most: Sequence[float]) -> list[float]:
-    """Spare room unwraps text first. What is left widens a narrow table, but not so far that rows are hard to follow."""
+    """Spare room unwraps text first. What is left widens a narrow table, but not so far that rows drift apart."""
     wanted = [high - low for low, high in zip(least, most, strict=True)]
     given = min(max(PAGE_POINTS - sum(least), 0) / sum(wanted), 1) if sum(wanted) else 0
     widths = [low + extra * given for low, extra in zip(least, wanted, strict=True)]
@@ -72,8 +72,10 @@ def _cell(
     font = f'<w:rPr>{"<w:b/>" * bold}<w:sz w:val="{size * 2:.0f}"/></w:rPr>'
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width * 20:.0f}" w:type="dxa"/><w:gridSpan w:val="{span}"/>'
-        f'<w:tcBorders>{borders}</w:tcBorders><w:vAlign w:val="{"bottom" if "top" in rules or span > 1 else "top"}"/></w:tcPr>'
-        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}{indent}<w:jc w:val="{align.removesuffix("+")}"/>{font}</w:pPr>'
+        f"<w:tcBorders>{borders}</w:tcBorders><w:vAlign "
+        f'w:val="{"bottom" if "top" in rules or span > 1 else "top"}"/></w:tcPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}{indent}<w:jc '
+        f'w:val="{align.removesuffix("+")}"/>{font}</w:pPr>'
         f'<w:r>{font}<w:t xml:space="preserve">{lines}</w:t></w:r></w:p></w:tc>'
     )
 
@@ -101,8 +103,7 @@ def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], 
         rows.append(_row(cells, heading=True))
     rules = ("bottom",) if layout.spanners else ("top", "bottom")
     heading = [
-        _cell(layout.header[i], w, size, a, True, rules)
-        for i, w, a in zip(columns, widths, aligns, strict=True)
+        _cell(layout.header[i], w, size, a, True, rules) for i, w, a in zip(columns, widths, aligns, strict=True)
     ]
     rows.append(_row(heading, heading=True))
     for number, body in enumerate(layout.body):
@@ -110,9 +111,7 @@ def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], 
         near_an_end = number < 3 or number >= len(layout.body) - 3
         keep = bool(layout.footnotes) if last_row else len(layout.body) <= ROWS_ON_A_PAGE or near_an_end
         if is_section(layout, body):
-            rows.append(
-                _row([_cell(show(body[0]), sum(widths), size, "left", True, (), len(columns), bold=True)])
-            )
+            rows.append(_row([_cell(show(body[0]), sum(widths), size, "left", True, (), len(columns), bold=True)]))
         else:
             under = ("bottom",) * last_row
             rows.append(
@@ -126,7 +125,8 @@ def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], 
     grid = "".join(f'<w:gridCol w:w="{width * 20:.0f}"/>' for width in widths)
     margins = "".join(f'<w:{side} w:w="{_PADDING * 10 - 10}" w:type="dxa"/>' for side in ("left", "right"))
     return (
-        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths) * 20:.0f}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
+        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths) * 20:.0f}" w:type="dxa"/><w:tblLayout '
+        'w:type="fixed"/>'
         f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr><w:tblGrid>{grid}</w:tblGrid>{''.join(rows)}</w:tbl>"
     )
 

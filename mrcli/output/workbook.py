@@ -58,15 +58,7 @@ class _Writer:
             row += 1
             for column, cell in enumerate(cells):
                 last = int(cells is layout.body[-1])
-                self._cell(
-                    sheet,
-                    row,
-                    column,
-                    cell,
-                    align=aligns[column],
-                    bold=is_section(layout, cells),
-                    bottom=last,
-                )
+                self._cell(sheet, row, column, cell, align=aligns[column], bold=is_section(layout, cells), bottom=last)
         for footnote in layout.footnotes:
             row += 1
             sheet.write_string(row, 0, printable(footnote), self.format(font_size=9))

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from mrcli.findings import Place, error, warning
+from mrcli.forms.conventions import name_key
 from mrcli.prose import listing, plural, quoted
 from mrcli.season.radio import Tracked
 from mrcli.season.season import Season
@@ -29,9 +30,7 @@ class Detection:
     groups: tuple[DetectionGroup, ...]
 
 
-def _with_sites(
-    season: Season, recaptures: list[Recapture], passers: list[Tracked], book: Book
-) -> list[Recapture]:
+def _with_sites(season: Season, recaptures: list[Recapture], passers: list[Tracked], book: Book) -> list[Recapture]:
     sites = {fish.passed for fish in passers} | {day.site for day in season.days if day.site}
     if len(sites) == 1:
         return [replace(found, site=next(iter(sites))) for found in recaptures]
@@ -41,9 +40,7 @@ def _with_sites(
     return [replace(found) for found in recaptures]
 
 
-def _seen(
-    season: Season, fish: Tracked, recaptures: list[Recapture], read: dict[int, Recapture], book: Book
-) -> bool:
+def _seen(season: Season, fish: Tracked, recaptures: list[Recapture], read: dict[int, Recapture], book: Book) -> bool:
     """Whether the crew's marks include this fish. If so it is taken from them, to be counted as a radio fish."""
     record, form = fish.record, season.radio
     if found := read.pop(fish.release.row if fish.release else 0, None):
@@ -69,12 +66,12 @@ def _seen(
 
 
 def _group_names(season: Season, sites: list[str], book: Book) -> dict[str, str]:
-    known = {site.casefold(): site for site in sites}
+    known = {name_key(site): site for site in sites}
     names = {site: site for site in sites}
     for group, members in season.study.radio.detection_groups.items():
         for member in members:
-            if member.casefold() in known:
-                names[known[member.casefold()]] = group
+            if name_key(member) in known:
+                names[known[name_key(member)]] = group
             else:
                 message = f"The site {quoted(member)} is on no form. Sites: {listing(sites)}."
                 place = Place("study.toml", column="radio detection_groups", form="radio")
@@ -103,9 +100,7 @@ def correct_for_detection(
     passers = [fish for fish in tracked if fish.passed]
     if not any(fish.record.seen for fish in passers):
         if passers:
-            message = (
-                "R is not corrected for missed tags, because no radio fish has Y or N under Seen By Crew."
-            )
+            message = "R is not corrected for missed tags, because no radio fish has Y or N under Seen By Crew."
             book.findings.append(warning("no-detection-rate", message, form.at()))
         return None
     recaptures = _with_sites(season, recaptures, passers, book)
@@ -142,9 +137,7 @@ def correct_for_detection(
         watched = sum(bool(row.seen) or row.row in recorded for row in here)
         own[site] = DetectionGroup(len(here), watched, len(seen), external[site])
     names = _group_names(season, sites, book)
-    groups = {
-        name: _total([own[s] for s in sites if names[s] == name]) for name in dict.fromkeys(names.values())
-    }
+    groups = {name: _total([own[s] for s in sites if names[s] == name]) for name in dict.fromkeys(names.values())}
     for name, group in groups.items():
         if group.seen:
             step = (
@@ -159,8 +152,5 @@ def correct_for_detection(
             )
             book.findings.append(error("no-detection-rate", message, form.at()))
     usable = {name: group for name, group in groups.items() if group.seen}
-    by_site = [
-        SiteDetection(s, names[s], own[s], usable[names[s]].rate if names[s] in usable else 1.0)
-        for s in sites
-    ]
+    by_site = [SiteDetection(s, names[s], own[s], usable[names[s]].rate if names[s] in usable else 1.0) for s in sites]
     return Detection(recaptures, by_site, tuple(usable.values()))

@@ -141,9 +141,7 @@ class Finder:
                 self.findings.append(note("found-by-header", message, Place(chosen.label, form=form)))
             self.findings += [
                 warning(
-                    "file-skipped",
-                    f"Not read, since {chosen.label} is the {form} form.",
-                    Place(s.label, form=form),
+                    "file-skipped", f"Not read, since {chosen.label} is the {form} form.", Place(s.label, form=form)
                 )
                 for s in (*by_name, *by_header)
                 if s is not chosen

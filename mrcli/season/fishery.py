@@ -94,6 +94,4 @@ def fishery_strata(season: Season) -> Fisheries:
             strata[index].deliveries.append(row)
         else:
             outside.append(row)
-    return Fisheries(
-        [stratum for strata in by_fishery.values() for stratum in strata], outside, species, named
-    )
+    return Fisheries([stratum for strata in by_fishery.values() for stratum in strata], outside, species, named)

@@ -44,9 +44,7 @@ def _season_year(sheets: Mapping[str, Sheet], study: Study, path: Path | None) -
     del years[None]
     if years:
         return years.most_common(1)[0][0]
-    folders = (
-        [path.resolve().name] if path else [sheet.path.resolve().parent.name for sheet in sheets.values()]
-    )
+    folders = [path.resolve().name] if path else [sheet.path.resolve().parent.name for sheet in sheets.values()]
     for texts in ([study.name or ""], folders, titles):
         if len(named := set(re.findall(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)", " ".join(texts)))) == 1:
             return int(named.pop())
@@ -113,15 +111,9 @@ def load_season(
     if source is not None:
         finder.search(source)
     if not finder.sheets:
-        message = (
-            "No field form was found. A form is a CSV file or a sheet named for it, such as tagging.csv."
-        )
+        message = "No field form was found. A form is a CSV file or a sheet named for it, such as tagging.csv."
         stopped = any(finding.level == "error" for finding in finder.findings)
-        extra = (
-            []
-            if stopped
-            else [error("missing-form", message, Place(source.resolve().name if source else None))]
-        )
+        extra = [] if stopped else [error("missing-form", message, Place(source.resolve().name if source else None))]
         raise DataError(*finder.findings, *extra)
 
     year = cache(lambda: _season_year(finder.sheets, chosen, source))

@@ -33,9 +33,7 @@ class Marking:
 def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | None]:
     """This season's colours, and the colour of a bare number on the tagging form."""
     stated = set(season.study.tag_color)
-    new_tags = [
-        (row, tag.color) for row in season.tagged if not row.recapture and (tag := row.mark) and tag.color
-    ]
+    new_tags = [(row, tag.color) for row in season.tagged if not row.recapture and (tag := row.mark) and tag.color]
     written = {color for _, color in new_tags}
     if stated:
         book.findings += [
@@ -112,7 +110,10 @@ def mark(season: Season, book: Book) -> Marking:
         if tag and row.recapture and tag.color and colors and tag.color not in colors:
             removed["Carrying a tag of another colour"].append(row)
             handled.append(row)
-            message = f"Tag {tag} is not this season's colour, so the fish is not in M. If it was retagged, enter the new tag."
+            message = (
+                f"Tag {tag} is not this season's colour, so the fish is not in M. "
+                "If it was retagged, enter the new tag."
+            )
             book.findings.append(warning("other-color", message, form.at(row, "tag")))
         elif tag and tag.number:
             by_tag[tag.color or default_color, tag.number].append(row)

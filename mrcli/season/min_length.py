@@ -56,18 +56,14 @@ class LengthLimit:
         measured = [row for row in examining.samples if row.length is not None]
         kept = long_enough(measured, self.least)
         if not kept:
-            message = (
-                f"No fish sampled at the weir measured {self.least:g} mm or more, so C cannot be limited."
-            )
+            message = f"No fish sampled at the weir measured {self.least:g} mm or more, so C cannot be limited."
             self.book.findings.append(error("unmeasured", message, season.weir.at()))
             return examining, None
         total = examining.counts.total()
         fish = np.array([row.fish for row in measured], dtype=np.float64)
         by_site = site_weights(examining, measured)
         weights = np.array([by_site.get(row.site, 1.0) for row in measured])
-        rate = float(
-            np.average([(row.length or 0) >= self.least for row in measured], weights=fish * weights)
-        )
+        rate = float(np.average([(row.length or 0) >= self.least for row in measured], weights=fish * weights))
         size = effective_size(fish, weights)
         step = f"Under {self.least:g} mm, as were {1 - rate:.1%} of the {fish.sum():,.0f} measured"
         self.book.enter("C", step, round(total * (rate - 1), 9), season.asl, measured)
@@ -75,9 +71,7 @@ class LengthLimit:
         share = Share(total, rate * size, size) if fish.sum() < total and rate < 1 else None
         return replace(examining, counts=counts, samples=kept), share
 
-    def recaptured(
-        self, recaptures: list[Recapture], from_weir: bool
-    ) -> tuple[list[Recapture], Share | None]:
+    def recaptured(self, recaptures: list[Recapture], from_weir: bool) -> tuple[list[Recapture], Share | None]:
         """A read tag goes by its length at tagging. Marks with no length are cut like those that have one."""
         kept, short, unknown = list[Recapture](), list[Recapture](), list[Recapture]()
         for found in recaptures:

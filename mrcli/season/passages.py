@@ -44,15 +44,9 @@ def _first_detections(season: Season, findings: list[Finding]) -> dict[int, dict
             code, name, problem = "missing-value", "time", "This detection has no date"
         elif row.tower not in towers:
             code, name = "unknown-tower", "tower"
-            problem = (
-                f"{quoted(row.tower)} is not on the towers form.{did_you_mean(row.tower, towers)}".rstrip(".")
-            )
+            problem = f"{quoted(row.tower)} is not on the towers form.{did_you_mean(row.tower, towers)}".rstrip(".")
         elif not fishes:
-            code, name, problem = (
-                "unknown-tag",
-                "radio_tag",
-                f"Radio tag {row.radio_tag} is not on the radio form",
-            )
+            code, name, problem = ("unknown-tag", "radio_tag", f"Radio tag {row.radio_tag} is not on the radio form")
         elif not out:
             code, name = "detected-before-release", "time"
             released = full_day((fishes[0].released or heard).date())
@@ -61,9 +55,7 @@ def _first_detections(season: Season, findings: list[Finding]) -> dict[int, dict
             first[out[-1].row].setdefault(row.tower, row)
             continue
         findings.append(
-            warning(
-                code, f"{problem}. The row was not used; check it.".replace("?.", "?"), form.at(row, name)
-            )
+            warning(code, f"{problem}. The row was not used; check it.".replace("?.", "?"), form.at(row, name))
         )
     return first
 
@@ -101,9 +93,7 @@ def find_passages(season: Season) -> Passages:
                     warning("out-of-order", message, season.form(Detection).at(detections[after[0]], "time"))
                 )
         legs += [
-            Leg(
-                fish, names[before, after], abs(after[1] - before[1]), (arrived - left) / dt.timedelta(days=1)
-            )
+            Leg(fish, names[before, after], abs(after[1] - before[1]), (arrived - left) / dt.timedelta(days=1))
             for (before, left), (after, arrived) in pairwise(reached)
             if (before, after) in names and doubted.isdisjoint((before, after))
         ]

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from mrcli.findings import Place, error, note, warning
+from mrcli.forms.conventions import name_key
 from mrcli.forms.fish import Tagging
 from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import day, did_you_mean, quoted, quoted_list, span
@@ -45,8 +46,8 @@ class ReleasePeriod:
 
 def stayed(season: Season, record: RadioFish) -> bool | None:
     """None when the fish has no fate."""
-    leaving = {fate.casefold() for fate in season.study.radio.leave or ()}
-    return None if record.outcome is None else record.outcome.casefold() not in leaving
+    leaving = {name_key(fate) for fate in season.study.radio.leave or ()}
+    return None if record.outcome is None else name_key(record.outcome) not in leaving
 
 
 def track(season: Season, marking: Marking, marked: list[Tagging], book: Book) -> list[Tracked]:
@@ -92,7 +93,7 @@ def _fates_are_usable(season: Season, tracked: list[Tracked], book: Book) -> boo
             )
             book.findings.append(warning("fates-unset", message, form.at()))
         return False
-    known = {fate.casefold() for fate in fates}
+    known = {name_key(fate) for fate in fates}
     book.findings += [
         error(
             "unmatched-edit",
@@ -100,30 +101,24 @@ def _fates_are_usable(season: Season, tracked: list[Tracked], book: Book) -> boo
             Place("study.toml", column="radio leave", form=form.model.form),
         )
         for fate in leave
-        if fate.casefold() not in known
+        if name_key(fate) not in known
     ]
     book.findings += [
-        warning(
-            "no-fate", "This fish has no fate, so it is left out of the share that stayed.", form.at(f.record)
-        )
+        warning("no-fate", "This fish has no fate, so it is left out of the share that stayed.", form.at(f.record))
         for f in tracked
         if f.stayed is None
     ]
     return True
 
 
-def marks_available(
-    season: Season, marked: list[Tagging], tracked: list[Tracked], book: Book
-) -> list[ReleasePeriod]:
+def marks_available(season: Season, marked: list[Tagging], tracked: list[Tracked], book: Book) -> list[ReleasePeriod]:
     """For each release period, its marks and the share of its radio fish that stayed (Clark et al. 2005)."""
     if not _fates_are_usable(season, tracked, book):
         return []
     ends, form = season.study.radio.release_periods, season.radio
     fated = [fish for fish in tracked if fish.stayed is not None]
     if ends and not (all(row.date for row in marked) and all(fish.date for fish in fated)):
-        message = (
-            "Release periods need a date on every tagging and radio row. Fill them in, or drop the periods."
-        )
+        message = "Release periods need a date on every tagging and radio row. Fill them in, or drop the periods."
         book.findings.append(error("bad-periods", message, form.at()))
         return []
     periods = []
@@ -136,9 +131,7 @@ def marks_available(
         name = span(min(dates), max(dates)) if dates else "all"
         if not radios:
             since = f" released from {day(min(dates))}" if ends else ""
-            message = (
-                f"No radio fish with a fate stands for the marks{since}. Join release periods, or add fates."
-            )
+            message = f"No radio fish with a fate stands for the marks{since}. Join release periods, or add fates."
             book.findings.append(error("bad-periods", message, form.at()))
             continue
         share = Share(fish_in(rows), sum(bool(fish.stayed) for fish in radios), len(radios))

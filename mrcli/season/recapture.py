@@ -15,29 +15,20 @@ from mrcli.season.season import Season
 from mrcli.season.sightings import MarkReader, Recapture
 from mrcli.season.steps import Book, fish_in, tags_named
 
-_STEPS = {
-    "read": "Tags read",
-    "unread": "Marks seen but not read",
-    "lost": "Lost tags",
-    "batch": "Batch marks",
-}
+_STEPS = {"read": "Tags read", "unread": "Marks seen but not read", "lost": "Lost tags", "batch": "Batch marks"}
 
 
 def _rows(recaptures: Sequence[Recapture]) -> list[FishRow]:
     return [found.seen_on for found in recaptures if found.seen_on]
 
 
-def _not_counted(
-    book: Book, form: Form[Any], why: str, rows: Sequence[FishRow], fish: int | None = None
-) -> None:
+def _not_counted(book: Book, form: Form[Any], why: str, rows: Sequence[FishRow], fish: int | None = None) -> None:
     count = plural(fish_in(rows) if fish is None else fish, "fish", "fish")
     outcome = "Counted once" if why.startswith(("also", "seen")) else "Not counted"
     book.enter("R", f"{outcome}: {count} {why}{tags_named(rows)}", 0, form, rows)
 
 
-def _sightings(
-    form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkReader, asides: Book
-) -> list[Recapture]:
+def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkReader, asides: Book) -> list[Recapture]:
     """A form's recaptures, with a tag that it lists twice kept once, from its first sighting."""
     found: list[Recapture] = []
     refused: defaultdict[str, list[FishRow]] = defaultdict(list)
@@ -61,18 +52,14 @@ def _sightings(
             )
             reader.findings.append(warning("repeated-tag", message, form.at(seen.seen_on, "tag")))
     refused["excluded in study.toml"] = [
-        row
-        for row, _ in form.excluded
-        if isinstance(row, Recovery) or row.mark or row.clipped or row.recapture
+        row for row, _ in form.excluded if isinstance(row, Recovery) or row.mark or row.clipped or row.recapture
     ]
     for why, listed in refused.items():
         _not_counted(asides, form, why, listed)
     return kept
 
 
-def _match_read(
-    season: Season, listed: list[Recapture], sampled: list[Recapture], book: Book
-) -> list[Recapture]:
+def _match_read(season: Season, listed: list[Recapture], sampled: list[Recapture], book: Book) -> list[Recapture]:
     """Join each read tag's two records, and report those on one form only. Returns the shared sample rows."""
     on_recoveries = {found.release.row: found for found in listed if found.release}
     shared = []
@@ -89,9 +76,7 @@ def _match_read(
             )
             book.findings.append(warning("one-form-only", message, season.asl.at(found.sample, "tag")))
     if "tag" in season.asl.headings and season.asl:
-        report, why = (
-            (note, "as happens when it is not sampled") if season.weir else (warning, "so C lacks it")
-        )
+        report, why = (note, "as happens when it is not sampled") if season.weir else (warning, "so C lacks it")
         book.findings += [
             report(
                 "one-form-only",
@@ -142,16 +127,11 @@ def recapture(season: Season, marking: Marking, book: Book) -> tuple[list[Recapt
     reader, asides = MarkReader(marking, book.findings), Book()
     ours = season.ours(season.recoveries.rows)
     returns = [row for row in ours if row.source in FISHERY_SOURCES]
-    listed = _sightings(
-        season.recoveries, [r for r in ours if r.source not in FISHERY_SOURCES], reader, asides
-    )
+    listed = _sightings(season.recoveries, [r for r in ours if r.source not in FISHERY_SOURCES], reader, asides)
     _not_counted(asides, season.recoveries, "returned from fisheries", returns)
     kept = {row.row for row in ours}
     _not_counted(
-        asides,
-        season.recoveries,
-        "of other species",
-        [r for r in season.recoveries.rows if r.row not in kept],
+        asides, season.recoveries, "of other species", [r for r in season.recoveries.rows if r.row not in kept]
     )
     sampled = _sightings(season.asl, season.samples, reader, asides)
     for found in sampled:

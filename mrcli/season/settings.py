@@ -1,5 +1,6 @@
 """Reading study.toml, and laying options over it."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,7 +12,7 @@ from pydantic_core import ErrorDetails
 from mrcli.findings import DataError, Place, UsageError, error
 from mrcli.forms.delimited import decode
 from mrcli.forms.edits import Correction
-from mrcli.prose import did_you_mean, listing, quoted
+from mrcli.prose import NO_BREAK, did_you_mean, listing, quoted
 from mrcli.season.study import PER_SPECIES, Radio, Study
 
 _TIME_STRATA = ("strata", "strata_ends", "period_days")
@@ -48,7 +49,7 @@ def read_study(path: Path) -> Study:
     """Raises DataError with every problem in the file."""
     place = Place(path.name)
     try:
-        settings = tomllib.loads(decode(path.read_bytes())[0].replace("\r\n", "\n").replace("\r", "\n"))
+        settings = tomllib.loads(re.sub(r"\r\n?", "\n", decode(path.read_bytes())[0]).replace(NO_BREAK, " "))
     except OSError as problem:
         raise DataError(error("bad-study", f"The file cannot be read ({problem.strerror}).", place)) from None
     except (ValueError, RecursionError) as problem:

@@ -47,9 +47,7 @@ class Recapture:
 
     @property
     def batch_mark(self) -> str | None:
-        return (
-            (self.release and self.release.batch_mark) or (self.seen_on and self.seen_on.batch_mark) or None
-        )
+        return (self.release and self.release.batch_mark) or (self.seen_on and self.seen_on.batch_mark) or None
 
 
 @dataclass
@@ -61,9 +59,7 @@ class MarkReader:
 
     @cached_property
     def _numbers(self) -> list[int]:
-        return sorted(
-            int(number) for number in self.marking.by_number if number.isdigit() and len(number) < 19
-        )
+        return sorted(int(number) for number in self.marking.by_number if number.isdigit() and len(number) < 19)
 
     @cached_property
     def _batches(self) -> set[str]:
@@ -78,16 +74,12 @@ class MarkReader:
         known = self.marking.by_number
         digits = "".join(filter(str.isdigit, number))[:18]
         at = bisect_left(self._numbers, int(digits or 0))
-        swaps = [
-            number[:i] + number[i + 1] + number[i] + number[i + 2 :] for i in range(min(len(number), 30) - 1)
-        ]
+        swaps = [number[:i] + number[i + 1] + number[i] + number[i + 2 :] for i in range(min(len(number), 30) - 1)]
         slips = [number[:i] + number[i + 1 :] for i in range(min(len(number), 30))]
         near = [*map(str, self._numbers[max(at - 1, 0) : at + 1]), *(n for n in swaps + slips if n in known)]
         return listing(list(dict.fromkeys(near or known))[:4])
 
-    def _numbered(
-        self, form: Form[Any], row: Recovery | Sample, tag: Tag, number: str
-    ) -> list[Recapture] | Refusal:
+    def _numbered(self, form: Form[Any], row: Recovery | Sample, tag: Tag, number: str) -> list[Recapture] | Refusal:
         marking = self.marking
         releases = [
             r
@@ -99,28 +91,20 @@ class MarkReader:
                 detail = f"is {why} on the tagging form, yet was seen here. Check both rows"
             else:
                 nearest = self._nearest(number)
-                detail = "was never released this season" + (
-                    f" (nearest released: {nearest})" if nearest else ""
-                )
+                detail = "was never released this season" + (f" (nearest released: {nearest})" if nearest else "")
             message = f"Tag {tag} {detail}. It is not counted as a recapture; if it is misread, correct it."
             self.findings.append(warning("unknown-tag", message, form.at(row, "tag", tag)))
             return "never released this season"
         if len(releases) > 1:
-            message = (
-                f"Number {number} was released in several colours, so this counts as unread. Give its colour."
-            )
+            message = f"Number {number} was released in several colours, so this counts as unread. Give its colour."
             self.findings.append(warning("ambiguous-tag", message, form.at(row, "tag", tag)))
             return [Recapture("unread", row.fish, row.date, row.site, row)]
         if isinstance(row, Sample) and row.recapture is False:
-            message = (
-                f"Tag {tag} was released this season, so it counts as a recapture although the flag says no."
-            )
+            message = f"Tag {tag} was released this season, so it counts as a recapture although the flag says no."
             self.findings.append(warning("flag-disagrees", message, form.at(row, "recapture", "N")))
         found = [Recapture("read", 1, row.date, row.site, row, releases[0])]
         if row.fish > 1:
-            message = (
-                f"One tag number cannot be {row.fish} fish: it counts as tag {tag} and the rest as unread."
-            )
+            message = f"One tag number cannot be {row.fish} fish: it counts as tag {tag} and the rest as unread."
             self.findings.append(warning("tag-with-count", message, form.at(row, "count")))
             found.append(Recapture("unread", row.fish - 1, row.date, row.site, row))
         return found

@@ -31,9 +31,7 @@ class Book:
     steps: list[Step] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
-    def enter(
-        self, quantity: Quantity, step: str, count: float, form: Form[Any], rows: Sequence[Row]
-    ) -> None:
+    def enter(self, quantity: Quantity, step: str, count: float, form: Form[Any], rows: Sequence[Row]) -> None:
         """Write a step, unless no row falls under it."""
         if rows:
             self.steps.append(Step(quantity, step, count, form.file, tuple(row.row for row in rows)))

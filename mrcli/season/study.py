@@ -99,9 +99,7 @@ class Study(_Settings):
     """Everything that study.toml may hold."""
 
     name: str | None = key(None, "Title of the season in tables and reports.", '"Karluk River, 2026"')
-    species: SpeciesName | None = key(
-        None, "The species analysed, and that of rows which name none.", '"steelhead"'
-    )
+    species: SpeciesName | None = key(None, "The species analysed, and that of rows which name none.", '"steelhead"')
     tag_color: Many[Color] = key((), "This season's tag colour, or a list of them.", '"yellow"')
     year: int | None = key(None, "Year of dates written without one.", "2026", ge=1930, le=2100)
     date_order: Literal["month-first", "day-first"] | None = key(
@@ -131,8 +129,7 @@ class Study(_Settings):
         str | tuple[dt.date, ...] | None, _word_or_dates(("area", "batch", "date", "week", "month"))
     ] = key(None, "area, batch, date, week, month, or a list of end dates.", '"area"')
     recovery_strata: Annotated[
-        str | int | tuple[dt.date, ...] | None,
-        _word_or_dates(("site", "date", "week", "month"), numbers=True),
+        str | int | tuple[dt.date, ...] | None, _word_or_dates(("site", "date", "week", "month"), numbers=True)
     ] = key(None, "site, date, week, month, a number of equal parts of the run, or end dates.", "3")
     pool_rows: Many[Group] = key((), "A group number for each marking stratum.", "[1, 1, 2, 2]")
     pool_columns: Many[Group] = key((), "A group number for each recovery stratum.", "[1, 2, 2]")
@@ -144,9 +141,7 @@ class Study(_Settings):
     strata_ends: Ordered[Date] = key((), "Or the last day of each time stratum.", "[2026-06-14]")
     period_days: int | None = key(None, "Or fixed periods of this many days.", "7", ge=1, le=366)
     period_start: Date | None = key(None, "First day of fixed periods and of weekly sampling.", "2026-07-16")
-    periods: int | None = key(
-        None, "How many fixed periods; the outer ones take the tails.", "6", ge=1, le=60
-    )
+    periods: int | None = key(None, "How many fixed periods; the outer ones take the tails.", "6", ge=1, le=60)
     estimator: Literal["auto", "pooled", "stratified"] = key(
         "auto", "Weir composition: auto (by G-test), pooled or stratified.", '"auto"'
     )
@@ -165,9 +160,7 @@ class Study(_Settings):
         None, 'Weir sampling scheme: "1 in 37", "10 of every 40" or "50 a week".', '"1 in 37"'
     )
     timed_expansion: int = key(15, "Minutes that each minute of Timed Count stands for.", "15", ge=1, le=1440)
-    bycatch_interval: Literal["gamma", "normal"] = key(
-        "gamma", "Bycatch interval: gamma or normal.", '"gamma"'
-    )
+    bycatch_interval: Literal["gamma", "normal"] = key("gamma", "Bycatch interval: gamma or normal.", '"gamma"')
 
     radio: Radio = Field(default_factory=Radio)
     for_species: dict[SpeciesName, dict[str, Any]] = Field(default_factory=dict)
@@ -206,7 +199,8 @@ TABLE_EXAMPLES = {
         '[[exclude]]\nform = "tagging"\ntag = "95"\nreason = "Died during handling"'
     ),
     "Read one cell differently. The row is the spreadsheet's row number.": (
-        '[[correct]]\nform = "asl"\nrow = 12\ncolumn = "Length"\nvalue = "690"\nreason = "69 on the form, 690 in the notebook"'
+        '[[correct]]\nform = "asl"\nrow = 12\ncolumn = "Length"\nvalue = "690"\nreason = "69 on the form, 690 '
+        'in the notebook"'
     ),
     "Name the column that holds a field, when its heading is not a usual one.": '[columns.tagging]\nlength = "Size"',
     "Give another species at the weir its own goal, sampling and strata.": (

@@ -47,9 +47,7 @@ def _redrawn(share: Share, rng: Generator, size: int) -> Floats:
     return share.fish * _rates(max(round(share.trials), 1), share.rate, rng, size)
 
 
-def _detection_error(
-    groups: tuple[DetectionGroup, ...], recaptured: float, drawn: Floats, rng: Generator
-) -> Floats:
+def _detection_error(groups: tuple[DetectionGroup, ...], recaptured: float, drawn: Floats, rng: Generator) -> Floats:
     """How far the corrected recaptures fall from the `drawn` true ones, when crews miss tags at random."""
     error = np.zeros(len(drawn))
     for group in groups:
@@ -97,9 +95,7 @@ def _replicates(design: Stratified, corrections: Corrections, rng: Generator, si
         row[:] = _dealt(*recapture_distribution(population, marked, examined), rng, size)
     if corrections.detection:
         # Replicates are independent, so their order is free, and NumPy draws faster for runs of one count.
-        recaptures = (
-            recaptures[:, np.argsort(recaptures.sum(axis=0))] if len(recaptures) > 1 else np.sort(recaptures)
-        )
+        recaptures = recaptures[:, np.argsort(recaptures.sum(axis=0))] if len(recaptures) > 1 else np.sort(recaptures)
     factors = correction_factors(corrections, design.recaptured.total, recaptures.sum(axis=0), rng)
     m, c = (
         _reapportioned(part, np.broadcast_to(part.counts[:, None], recaptures.shape), rng) * factor
@@ -148,7 +144,5 @@ def bootstrap(
 def correction_cv2(corrections: Corrections, recaptured: float, seed: int) -> float:
     """The squared CV that the corrections alone add to an abundance estimate."""
     drawn = np.full(20_000, recaptured)
-    marked, examined, recaptures = correction_factors(
-        corrections, recaptured, drawn, np.random.default_rng(seed)
-    )
+    marked, examined, recaptures = correction_factors(corrections, recaptured, drawn, np.random.default_rng(seed))
     return float(np.var(marked * examined / np.maximum(recaptures, 1e-3)))

@@ -42,9 +42,7 @@ def _resolve(p_mr: float, p_cr: float, marked: float, examined: float, recapture
     return Verdict("V", None)
 
 
-def classify(
-    p_values: tuple[float, float, float], sizes: tuple[float, float, float], alpha: float
-) -> Verdict:
+def classify(p_values: tuple[float, float, float], sizes: tuple[float, float, float], alpha: float) -> Verdict:
     """The case for the P-values of M-R, C-R and M-C, given the sample sizes of M, C and R."""
     second, first, between = (p < alpha for p in p_values)
     if first and second:

@@ -82,9 +82,7 @@ def _climb(m: Floats, unmarked: Floats, start: Floats) -> tuple[float, Floats, F
 
     x = np.concatenate((((m + 0.1) / theta_scale).ravel(), start / odds_scale))
     bounds = [(1e-8 if seen else 0.0, None) for seen in m.ravel()] + [(0.0, None)] * len(start)
-    found = minimize(
-        objective, x, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-14, "gtol": 1e-8}
-    )
+    found = minimize(objective, x, jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-14, "gtol": 1e-8})
     return float(found.fun), *unpack(found.x)
 
 

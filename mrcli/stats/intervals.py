@@ -52,6 +52,4 @@ def wilson(proportion: float, variance: float, sampled: float, confidence: float
     weight = z_value(confidence) ** 2 / size
     centre = (proportion + weight / 2) / (1 + weight)
     half = math.sqrt(weight * max(spread, 0) + weight**2 / 4) / (1 + weight)
-    return Interval(
-        max(min(centre - half, proportion), 0.0), min(max(centre + half, proportion), 1.0), "wilson"
-    )
+    return Interval(max(min(centre - half, proportion), 0.0), min(max(centre + half, proportion), 1.0), "wilson")

@@ -73,8 +73,6 @@ def ks_test(first: Lengths, second: Lengths) -> KsTest:
     n1, n2 = first.effective_size, second.effective_size
     if n1 == first.size and n2 == second.size and n1 * n2 < EXACT_BELOW:
         tie_ends = {round(count) for count in (first_cdf * n1 + second_cdf * n2).tolist()}
-        return KsTest(
-            statistic, _exact_p(round(statistic * n1 * n2), int(n1), int(n2), tie_ends), n1, n2, True
-        )
+        return KsTest(statistic, _exact_p(round(statistic * n1 * n2), int(n1), int(n2), tie_ends), n1, n2, True)
     p_value = float(kolmogorov(math.sqrt(n1 * n2 / (n1 + n2)) * statistic))
     return KsTest(statistic, p_value, n1, n2, False)

@@ -16,9 +16,7 @@ class Survival:
     interval: Interval | None
 
 
-def class_survival(
-    marked: int, known: int, all_known: int, all_recaptured: int, confidence: float
-) -> Survival:
+def class_survival(marked: int, known: int, all_known: int, all_recaptured: int, confidence: float) -> Survival:
     """Survival of one class, which holds `known` of the `all_known` recaptures that have a record.
 
     The other recaptures are shared out in the same proportion. That proportion is a sample of all the

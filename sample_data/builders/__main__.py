@@ -3,13 +3,7 @@
 import csv
 from pathlib import Path
 
-from sample_data.builders import (
-    karluk_1995_harvest,
-    karluk_1996,
-    kuskokwim_2015,
-    lost_river_2004,
-    weir_season,
-)
+from sample_data.builders import karluk_1995_harvest, karluk_1996, kuskokwim_2015, lost_river_2004, weir_season
 
 
 def build(root: Path) -> None:

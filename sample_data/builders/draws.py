@@ -29,9 +29,7 @@ def split(total: int, weights: Sequence[float]) -> list[int]:
 
 def run_curve(rng: Random, length: int, peak: float, spread: float) -> list[float]:
     """A bell-shaped run with day-to-day noise."""
-    return [
-        math.exp(-(((day - peak) / spread) ** 2) / 2) * rng.lognormvariate(0, 0.45) for day in range(length)
-    ]
+    return [math.exp(-(((day - peak) / spread) ** 2) / 2) * rng.lognormvariate(0, 0.45) for day in range(length)]
 
 
 def lengths(rng: Random, count: int, mean: float, sd: float) -> list[int]:

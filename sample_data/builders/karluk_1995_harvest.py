@@ -8,13 +8,7 @@ from sample_data.builders.draws import Forms, Row, days, lengths, split, typed
 
 STRATA = [
     (dt.date(1995, *start), dt.date(1995, *end))
-    for start, end in (
-        ((8, 15), (8, 31)),
-        ((9, 1), (9, 7)),
-        ((9, 8), (9, 14)),
-        ((9, 15), (9, 21)),
-        ((9, 22), (9, 30)),
-    )
+    for start, end in (((8, 15), (8, 31)), ((9, 1), (9, 7)), ((9, 8), (9, 14)), ((9, 15), (9, 21)), ((9, 22), (9, 30)))
 ]
 CALENDARS, SEINE, GILLNET = "Set gillnet calendars", "Purse seine tenders", "Set gillnet tenders"
 GILLNET_HARVEST = (418_611, 43_653, 12_001, 3_057, 0)
@@ -49,10 +43,7 @@ def _deliveries(rng: Random) -> list[Row]:
     for fishery, stratum, area, permits, salmon, retained, released in SAMPLES:
         sizes = [rng.lognormvariate(0, 0.5) for _ in range(permits)]
         catches = zip(
-            split(salmon, sizes),
-            _scattered(rng, retained, sizes),
-            _scattered(rng, released or 0, sizes),
-            strict=True,
+            split(salmon, sizes), _scattered(rng, retained, sizes), _scattered(rng, released or 0, sizes), strict=True
         )
         rows += [
             {
@@ -85,9 +76,7 @@ def _creel(rng: Random) -> list[Row]:
     season = days(dt.date(1995, 9, 29), dt.date(1995, 11, 4))
     dates = sorted(season[int(rng.triangular(0, len(season)))] for _ in range(ANGLER_DAYS))
     skill = [rng.lognormvariate(0, 0.7) for _ in dates]
-    catches = zip(
-        dates, _scattered(rng, SPORT_HARVESTED, skill), _scattered(rng, SPORT_RELEASED, skill), strict=True
-    )
+    catches = zip(dates, _scattered(rng, SPORT_HARVESTED, skill), _scattered(rng, SPORT_RELEASED, skill), strict=True)
     return [
         {
             "Date": typed(date),
@@ -118,9 +107,7 @@ def forms() -> Forms:
                 "Households In Community": size,
             }
             for name, total, surveyed, size in SURVEYS
-            for number, fish in enumerate(
-                _scattered(rng, total, [rng.expovariate(1) for _ in range(surveyed)]), 1
-            )
+            for number, fish in enumerate(_scattered(rng, total, [rng.expovariate(1) for _ in range(surveyed)]), 1)
         ],
         "asl": [
             {"Sex": sex, "Fork Length (mm)": length, "Age": age}

@@ -55,9 +55,7 @@ def _spawners(rng: Random) -> list[Row]:
         fish += [*_rest(rng, fish, sex, count - 1, mean), {"sex": sex, "age": "", "length": ""}]
     for (sex, runs), count in TAGS_READ.items():
         like = [
-            f
-            for f in fish
-            if f["sex"] == sex and f["length"] and (f["age"].count("s") if f["age"] else None) == runs
+            f for f in fish if f["sex"] == sex and f["length"] and (f["age"].count("s") if f["age"] else None) == runs
         ]
         for one in rng.sample(like, count):
             one["read"] = True
@@ -97,9 +95,7 @@ def _kelts(rng: Random, spawners: list[Row]) -> list[Row]:
     for period, (dates, peak) in enumerate(zip(PERIODS, (9, -6), strict=True)):
         own = shuffled(rng, [one for one in fish if one["period"] == period])
         counts = split(len(own), run_curve(rng, len(dates), peak, 11))
-        for one, date in zip(
-            own, [d for d, n in zip(dates, counts, strict=True) for _ in range(n)], strict=True
-        ):
+        for one, date in zip(own, [d for d, n in zip(dates, counts, strict=True) for _ in range(n)], strict=True):
             one["date"] = date
     return sorted(shuffled(rng, fish), key=lambda one: one["date"])
 

@@ -29,9 +29,7 @@ OTHER_FATES = {
 }
 PASSED_WHILE_OUT, OTHER_TAGS_HARVESTED = 10, 48
 UNMONITORED = (("Kisaralik", 124), ("Holitna", 479), ("Headwaters", 766))
-TOWERS = dict(
-    zip((f"T{n:02}" for n in range(1, 11)), (112, 124, 156, 230, 298, 352, 479, 514, 561, 766), strict=True)
-)
+TOWERS = dict(zip((f"T{n:02}" for n in range(1, 11)), (112, 124, 156, 230, 298, 352, 479, 514, 561, 766), strict=True))
 KM_PER_DAY = (14, 41, 41, 39, 41, 43, 45, 38, 32, 41)  # Table 16
 TAGGING_KM = 67
 
@@ -69,18 +67,12 @@ def _tagged(rng: Random) -> list[Row]:
         tagged, radio = map(int, entry.split("/"))
         start = dt.datetime(2015, 5, 28, 6) + dt.timedelta(offset)
         for minute, has_radio in zip(
-            sorted(rng.sample(range(900), tagged)),
-            shuffled(rng, [n < radio for n in range(tagged)]),
-            strict=True,
+            sorted(rng.sample(range(900), tagged)), shuffled(rng, [n < radio for n in range(tagged)]), strict=True
         ):
             number = len(fish)
             code = f"{150 + number % 4}.{112 + number // 4 % 40 * 20}-{number // 160 + 11}"
             fish.append(
-                {
-                    "time": start + dt.timedelta(minutes=minute),
-                    "tag": 10001 + number,
-                    "radio": code * has_radio,
-                }
+                {"time": start + dt.timedelta(minutes=minute), "tag": 10001 + number, "radio": code * has_radio}
             )
     for one, length in zip(fish, [*lengths(rng, len(fish) - 1, 761, 88), ""], strict=True):
         one["length"] = length
@@ -108,12 +100,7 @@ def _assign_fates(rng: Random, radio: list[Row]) -> None:
         stocks = [stock for stock, count in enumerate(counts) for _ in range(count)]
         for one, stock in zip(shuffled(rng, [f for f in radio if f["week"] == week]), stocks, strict=False):
             place, turn_off = UNMONITORED[stock]
-            one |= {
-                "stock": stock,
-                "fate": "Entered an unmonitored tributary",
-                "place": place,
-                "turn_off": turn_off,
-            }
+            one |= {"stock": stock, "fate": "Entered an unmonitored tributary", "place": place, "turn_off": turn_off}
     tributary = [one for one in radio if "stock" in one]
     passers = _passers(rng, tributary)
     for weir in WEIRS:
@@ -129,9 +116,7 @@ def _assign_fates(rng: Random, radio: list[Row]) -> None:
                 "turn_off": weir.turn_off,
             }
     weir = WEIRS[5]
-    for one in rng.sample(
-        [f for f in tributary if f["stock"] == weir.stock and "weir" not in f], PASSED_WHILE_OUT
-    ):
+    for one in rng.sample([f for f in tributary if f["stock"] == weir.stock and "weir" not in f], PASSED_WHILE_OUT):
         one |= {"fate": "Passed a weir that was out", "place": weir.name, "weir": weir, "seen": "weir out"}
     fates = shuffled(rng, [fate for fate, count in OTHER_FATES.items() for _ in range(count)])
     for one, fate in zip([one for one in radio if "stock" not in one], fates, strict=True):
@@ -143,9 +128,7 @@ def _detections(rng: Random, radio: list[Row]) -> list[Row]:
     for one in radio:
         time, stations = one["time"], [("", TAGGING_KM), *TOWERS.items()]
         for ((_, start), (tower, km)), rate in zip(pairwise(stations), KM_PER_DAY, strict=True):
-            time += dt.timedelta(
-                (km - start) / (rate * rng.lognormvariate(0, 0.5 if start == TAGGING_KM else 0.2))
-            )
+            time += dt.timedelta((km - start) / (rate * rng.lognormvariate(0, 0.5 if start == TAGGING_KM else 0.2)))
             if km <= one.get("turn_off", 0):
                 rows.append({"Radio Tag": one["radio"], "Tower": tower, "Time": f"{time:%Y-%m-%d %H:%M}"})
     return sorted(rows, key=lambda row: (row["Tower"], row["Time"]))
@@ -160,12 +143,7 @@ def _recoveries(rng: Random, fish: list[Row]) -> list[Row]:
         date = one["time"].date() + dt.timedelta(round(6 + (weir.km - TAGGING_KM) / 40 + rng.uniform(0, 6)))
         on_video = weir.stock == 0 and rng.random() < 0.75
         rows.append(
-            {
-                "Date": date,
-                "Tag Number": "unread" if on_video else one["tag"],
-                "Site": weir.name,
-                "Source": "weir",
-            }
+            {"Date": date, "Tag Number": "unread" if on_video else one["tag"], "Site": weir.name, "Source": "weir"}
         )
     caught = [one for one in fish if one.get("fate", "").startswith("Harvested")]
     for one in [*caught, *(next(others) for _ in range(OTHER_TAGS_HARVESTED))]:
@@ -179,22 +157,16 @@ def _weirs(rng: Random, recoveries: list[Row]) -> tuple[list[Row], list[Row]]:
     counts, samples = [], []
     for weir in WEIRS:
         floor = [marks[weir.name, date] for date in WEIR_DAYS]
-        unmarked = split(
-            weir.count - sum(floor), run_curve(rng, len(WEIR_DAYS), 19 + (weir.km - TAGGING_KM) / 50, 10)
-        )
+        unmarked = split(weir.count - sum(floor), run_curve(rng, len(WEIR_DAYS), 19 + (weir.km - TAGGING_KM) / 50, 10))
         counts += [
             {"Date": typed(d), "Site": weir.name, "Count": a + b}
             for d, a, b in zip(WEIR_DAYS, floor, unmarked, strict=True)
         ]
         dates = [
-            date
-            for date, count in zip(WEIR_DAYS, split(weir.measured, unmarked), strict=True)
-            for _ in range(count)
+            date for date, count in zip(WEIR_DAYS, split(weir.measured, unmarked), strict=True) for _ in range(count)
         ]
         sizes = lengths(rng, weir.measured, 665, 118)
-        samples += [
-            {"Date": typed(d), "Site": weir.name, "MEF (mm)": mm} for d, mm in zip(dates, sizes, strict=True)
-        ]
+        samples += [{"Date": typed(d), "Site": weir.name, "MEF (mm)": mm} for d, mm in zip(dates, sizes, strict=True)]
     return counts, samples
 
 
@@ -207,12 +179,7 @@ def forms() -> Forms:
     counts, samples = _weirs(rng, recoveries)
     return {
         "tagging": [
-            {
-                "Date": typed(one["time"]),
-                "Tag Number": one["tag"],
-                "Radio Tag": one["radio"],
-                "MEF (mm)": one["length"],
-            }
+            {"Date": typed(one["time"]), "Tag Number": one["tag"], "Radio Tag": one["radio"], "MEF (mm)": one["length"]}
             for one in fish
         ],
         "radio": [

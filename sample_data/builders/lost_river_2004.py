@@ -44,9 +44,7 @@ def _by_sex(groups: list[tuple[str, str, int]], females: int) -> list[Row]:
     """Only the season's totals by sex were published, so each day takes its share."""
     return [
         {"Date": date, "Batch Mark": mark, "Sex": sex, "Count": fish}
-        for (date, mark, count), own in zip(
-            groups, split(females, [group[2] for group in groups]), strict=True
-        )
+        for (date, mark, count), own in zip(groups, split(females, [group[2] for group in groups]), strict=True)
         for sex, fish in (("F", own), ("M", count - own))
         if fish
     ]
@@ -63,15 +61,11 @@ def forms() -> Forms:
     order = [date for date, *_ in catches]
     examined = _by_sex(unmarked, EXAMINED_FEMALES - RECAPTURED_SEXES.count("F")) + recaptures
     return {
-        "tagging": _by_sex(
-            [(date, mark, int(count)) for date, count, mark in _entries(RELEASES)], MARKED_FEMALES
-        ),
+        "tagging": _by_sex([(date, mark, int(count)) for date, count, mark in _entries(RELEASES)], MARKED_FEMALES),
         "asl": sorted(examined, key=lambda row: order.index(row["Date"])),
         "radio": [
             {"Date": date, "Radio Tag": tag, "Fate": PLACES[place][0], "Final Location": PLACES[place][1]}
             for date, tag, place in _entries(RADIO)
         ],
-        "surveys": [
-            dict(zip(("Date", "Reach", "Count", "Peak"), row, strict=True)) for row in _entries(SURVEYS)
-        ],
+        "surveys": [dict(zip(("Date", "Reach", "Count", "Peak"), row, strict=True)) for row in _entries(SURVEYS)],
     }

@@ -73,9 +73,7 @@ def _reports(rng: Random, counts: dict[str, list[int]], samples: list[Row]) -> l
         for species, daily in counts.items():
             row[species] = daily[index]
             if species in ("Chinook", "Coho"):
-                sexes = [
-                    one["Sex"] for one in samples if (one["Date"], one["Species"]) == (row["Date"], species)
-                ]
+                sexes = [one["Sex"] for one in samples if (one["Date"], one["Species"]) == (row["Date"], species)]
                 row[f"{species} Cum"] = sum(daily[: index + 1])
                 row[f"{species} Harvest Above Weir"] = int(daily[index] * rng.uniform(0, 0.04))
                 row |= {f"{species} Sampled": len(sexes), f"{species} Females": sexes.count("F")}
@@ -103,10 +101,7 @@ def _history(rng: Random) -> list[Row]:
     for year in range(YEAR - 10, YEAR):
         dates = _season(year)
         runs = {
-            name: split(
-                round(fish * rng.uniform(0.5, 1.6)),
-                run_curve(rng, len(dates), peak + rng.gauss(0, 3), spread),
-            )
+            name: split(round(fish * rng.uniform(0.5, 1.6)), run_curve(rng, len(dates), peak + rng.gauss(0, 3), spread))
             for name, (fish, peak, spread) in list(RUNS.items())[:2]
         }
         rows += [
@@ -119,8 +114,7 @@ def _history(rng: Random) -> list[Row]:
 def forms() -> Forms:
     rng, dates = Random(2024), _season(YEAR)
     counts = {
-        name: split(fish, run_curve(rng, len(dates), peak, spread))
-        for name, (fish, peak, spread) in RUNS.items()
+        name: split(fish, run_curve(rng, len(dates), peak, spread)) for name, (fish, peak, spread) in RUNS.items()
     }
     samples = _samples(rng, counts)
     reports = _reports(rng, counts, samples)
@@ -131,10 +125,7 @@ def forms() -> Forms:
         "weir": reports,
         "asl": samples,
         "temperatures": [
-            {
-                "Date Time": f"{typed(date)} {hour}:00",
-                "Temp, °C": round(_degrees(index, hour) + rng.gauss(0, 0.1), 2),
-            }
+            {"Date Time": f"{typed(date)} {hour}:00", "Temp, °C": round(_degrees(index, hour) + rng.gauss(0, 0.1), 2)}
             for index, date in enumerate(dates)
             for hour in range(24)
         ],

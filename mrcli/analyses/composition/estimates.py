@@ -55,9 +55,7 @@ class Classes:
             "age": lambda trait: trait.age and names[trait.age.age_class],
             "history": lambda trait: trait.age and trait.age.history,
             "marine_age": lambda trait: trait.age and str(trait.age.marine),
-            "length_class": lambda trait: (
-                labels[length_class(trait.length, breaks)] if trait.length else None
-            ),
+            "length_class": lambda trait: labels[length_class(trait.length, breaks)] if trait.length else None,
         }
         marine = map(str, sorted({age.marine for age in ages}))
         ordered = (*SEXES, *HISTORIES, *marine, *(names[age] for age in ages), *labels)
@@ -67,11 +65,7 @@ class Classes:
         """Only fish known in every dimension of the split are counted."""
         if (stratum, split) not in self._tallies:
             classes: defaultdict[Key, Counter[float | None]] = defaultdict(Counter)
-            keys = (
-                zip(*(map(self.read[name], stratum.fish) for name in split), strict=True)
-                if split
-                else repeat(())
-            )
+            keys = zip(*(map(self.read[name], stratum.fish) for name in split), strict=True) if split else repeat(())
             for key, (trait, count) in zip(keys, stratum.fish.items(), strict=False):
                 if all(key):
                     classes[cast(Key, key)][trait.length] += count
@@ -104,9 +98,7 @@ class _Sampled:
         """The share of one sex that is in a class."""
         assert self.by_sex is not None
         of_sex = self.count and self.count * self.sexed[sex] / self.sexed.total()
-        return proportion(
-            _size(self.by_sex, (sex, *key)), _size(self.by_sex, (sex,)), of_sex if self.fpc else None
-        )
+        return proportion(_size(self.by_sex, (sex, *key)), _size(self.by_sex, (sex,)), of_sex if self.fpc else None)
 
     def share(self, split: Split, key: Key) -> Estimate:
         if not split:
@@ -154,9 +146,7 @@ class Estimator:
 
     def _design(self, split: Split) -> Design:
         """The strata for a split: fine or pooled as the tests chose, and each with a sample to go by."""
-        variables = {{"sex": "sex", "length_class": "length"}.get(name, "age") for name in split} or {
-            "length"
-        }
+        variables = {{"sex": "sex", "length_class": "length"}.get(name, "age") for name in split} or {"length"}
         if self.study.within_sex and "age" in variables:
             variables.add("sex")
         population = self.population
@@ -182,21 +172,12 @@ class Estimator:
             sampled = sum(_size(sample.tally) for sample in samples)
             interval = wilson(share.value, share.variance, sampled, self.study.confidence)
             record |= {"proportion_lower": interval.lower, "proportion_upper": interval.upper}
-        if (
-            len(samples) == 1
-            and samples[0].by_sex
-            and split[0] == "sex"
-            and _size(samples[0].by_sex, key[:1])
-        ):
+        if len(samples) == 1 and samples[0].by_sex and split[0] == "sex" and _size(samples[0].by_sex, key[:1]):
             within = samples[0].within(key[0], key[1:])
             record |= {"proportion_of_sex": within.value, "proportion_of_sex_se": within.se}
         if (lengths := summarise_lengths(_lengths(tallies))) is None:
             return record
-        record |= {
-            "measured": lengths.n,
-            "mean_length": lengths.mean.value,
-            "mean_length_se": lengths.mean.se,
-        }
+        record |= {"measured": lengths.n, "mean_length": lengths.mean.value, "mean_length_se": lengths.mean.se}
         record |= {"min_length": lengths.shortest, "max_length": lengths.longest}
         if len(samples) > 1:
             # A stratum with one fish of the class borrows the class's overall spread.
@@ -227,20 +208,14 @@ class Estimator:
         rows: dict[str, list[Record]] = {ALL: [], **{part.strata[0].label: [] for part in parts}}
         for split in splits:
             keys = sorted(
-                self.classes.tally(everyone, split),
-                key=lambda key: [self.classes.order[name] for name in key],
+                self.classes.tally(everyone, split), key=lambda key: [self.classes.order[name] for name in key]
             )
-            for label, design in (
-                [(ALL, self._design(split)), *((p.strata[0].label, p) for p in parts)] if keys else ()
-            ):
+            for label, design in [(ALL, self._design(split)), *((p.strata[0].label, p) for p in parts)] if keys else ():
                 samples = [self._sample(stratum, split) for stratum in design.strata]
                 if all(sample.tally for sample in samples):
                     if any(sample.by_sex and not sample.usable for sample in samples):
-                        self.notes["Where one sex had no aged fish, ages were not estimated within sex."] = (
-                            None
-                        )
+                        self.notes["Where one sex had no aged fish, ages were not estimated within sex."] = None
                     rows[label] += [
-                        {**blank, "stratum": label, **self._record(design, samples, split, key)}
-                        for key in keys
+                        {**blank, "stratum": label, **self._record(design, samples, split, key)} for key in keys
                     ]
         return [row for own in rows.values() for row in own]

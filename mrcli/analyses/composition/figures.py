@@ -24,11 +24,7 @@ def sex_by_week(samples: Sequence[Sample]) -> list[Chart]:
     sizes = [tally[week, "F"] + tally[week, "M"] for week in weeks]
     labels = [f"{day(week)}\n({size:,})" for week, size in zip(weeks, sizes, strict=True)]
     series = [
-        Series(
-            SEX_HEADINGS[sex],
-            labels,
-            [tally[week, sex] / size for week, size in zip(weeks, sizes, strict=True)],
-        )
+        Series(SEX_HEADINGS[sex], labels, [tally[week, sex] / size for week, size in zip(weeks, sizes, strict=True)])
         for sex in "FM"
     ]
     panel = Panel("bars", "Week beginning (fish sexed)", "Proportion of the sample", series)

@@ -46,20 +46,14 @@ class _Across:
         keys = list(dict.fromkeys(map(_age_key, rows)))
         if not any("s" in age or age[0] in "xR" for age, _, _ in keys):
             ages = [key for key in keys if key[0] != ALL]
-            return cls(
-                [*ages, (ALL, ALL, ALL)], [*(key[0] for key in ages), "Total"], [*["Age"] * len(ages), ""]
-            )
+            return cls([*ages, (ALL, ALL, ALL)], [*(key[0] for key in ages), "Total"], [*["Age"] * len(ages), ""])
         columns = [
             key
             for history in dict.fromkeys(key[1] for key in keys if key[1] != ALL)
             for key in (*(k for k in keys if k[1] == history and k[2] != ALL), (ALL, history, ALL))
         ]
         header = ["Total" if key[2] == ALL else key[2] for key in columns]
-        return cls(
-            [*columns, (ALL, ALL, ALL)],
-            [*header, "Total"],
-            [*(key[1].capitalize() for key in columns), "All"],
-        )
+        return cls([*columns, (ALL, ALL, ALL)], [*header, "Total"], [*(key[1].capitalize() for key in columns), "All"])
 
     @property
     def footnotes(self) -> list[str]:
@@ -72,28 +66,18 @@ def _cross_tab(title: str, across: _Across, rows: Sequence[Record], lines: Seque
     for sex, name in SEX_HEADINGS.items():
         records = [cells.get((sex, key), {}) for key in across.keys]
         section = [
-            [
-                Cell(line.label),
-                *(Cell(r.get(line.key, 0 if line is lines[0] else None), line.style) for r in records),
-            ]
+            [Cell(line.label), *(Cell(r.get(line.key, 0 if line is lines[0] else None), line.style) for r in records)]
             for line in lines
             if any(record.get(line.key) is not None for record in records)
         ]
         body += [[Cell(name)], *section] if section else []
     spanners = [["", *across.spanners]] * (len(across.keys) > 1)
     return Layout(
-        title,
-        ["", *across.header],
-        body,
-        1,
-        spanners,
-        [*across.footnotes, *[_MARGINS] * (len(across.keys) > 1)],
+        title, ["", *across.header], body, 1, spanners, [*across.footnotes, *[_MARGINS] * (len(across.keys) > 1)]
     )
 
 
-def by_sex_across(
-    title: str, stub: tuple[str, str], rows: Sequence[Record], lines: Sequence[Column]
-) -> Layout:
+def by_sex_across(title: str, stub: tuple[str, str], rows: Sequence[Record], lines: Sequence[Column]) -> Layout:
     """Classes down and sexes across, as in Appendix A of Begich (1997). `stub` is a column's key and label."""
     cells = {(row[stub[0]], row["sex"]): row for row in rows}
     names = sorted(dict.fromkeys(row[stub[0]] for row in rows), key=lambda name: name == ALL)
@@ -110,9 +94,7 @@ def by_sex_across(
         for name in names
     ]
     header = [stub[1], *(column.label or "" for _ in sexes for column in lines)]
-    return Layout(
-        title, header, body, 1, [["", *(SEX_HEADINGS[sex] for sex in sexes for _ in lines)]], on_screen=False
-    )
+    return Layout(title, header, body, 1, [["", *(SEX_HEADINGS[sex] for sex in sexes for _ in lines)]], on_screen=False)
 
 
 def _within_sex(rows: Sequence[Record]) -> list[Record]:
@@ -141,25 +123,18 @@ def composition_layouts(population: Population, rows: Sequence[Record], unit: st
     if any("mean_length" in row for row in overall):
         layouts.append(
             _cross_tab(
-                f"Length ({unit}){(' by ' + 'age and ' * aged + 'sex') * classed} of {whose}",
-                across,
-                overall,
-                _LENGTHS,
+                f"Length ({unit}){(' by ' + 'age and ' * aged + 'sex') * classed} of {whose}", across, overall, _LENGTHS
             )
         )
         if across.footnotes:
             by_age = [row for row in overall if row["history"] == row["marine_age"] == ALL]
             lines = [replace(c, label=label) for c, label in zip(_LENGTHS, ("n", "Mean", "SE"), strict=False)]
             layout = by_sex_across(f"Length ({unit}) by age class of {whose}", ("age", "Age"), by_age, lines)
-            layouts.append(
-                replace(layout, footnotes=["R or x: the freshwater age was unreadable.", _MARGINS])
-            )
+            layouts.append(replace(layout, footnotes=["R or x: the freshwater age was unreadable.", _MARGINS]))
     return layouts
 
 
 def length_class_layout(population: Population, rows: Sequence[Record]) -> Layout:
     lines = [replace(c, label=label) for c, label in zip(_SHARES, ("n", "Prop.", "SE"), strict=False)]
     overall = [row for row in rows if row["stratum"] == ALL]
-    return by_sex_across(
-        f"Length composition of {population.description}", ("length_class", "Length"), overall, lines
-    )
+    return by_sex_across(f"Length composition of {population.description}", ("length_class", "Length"), overall, lines)

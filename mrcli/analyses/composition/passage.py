@@ -22,12 +22,8 @@ from mrcli.stats.contingency import TableTest, g_test
 
 def _periods(counts: Counter[dt.date], study: Study) -> tuple[Periods, str]:
     if study.strata_ends:
-        if stray := [
-            end for end in study.strata_ends if not min(counts) <= end <= max(counts) + 31 * ONE_DAY
-        ]:
-            message = (
-                f"The stratum end {stray[0]} is outside the weir's season ({min(counts)} to {max(counts)})."
-            )
+        if stray := [end for end in study.strata_ends if not min(counts) <= end <= max(counts) + 31 * ONE_DAY]:
+            message = f"The stratum end {stray[0]} is outside the weir's season ({min(counts)} to {max(counts)})."
             raise DataError(error("bad-stratum", message))
         return Periods.ending(study.strata_ends, counts), "on the given dates"
     if study.period_days:
@@ -38,9 +34,7 @@ def _periods(counts: Counter[dt.date], study: Study) -> tuple[Periods, str]:
     return equal_parts(counts, study.strata), f"as {plural(study.strata, 'equal part')} of the run"
 
 
-def _site_strata(
-    season: Season, site: str | None, named: bool, samples: Sequence[Sample]
-) -> tuple[list[Stratum], str]:
+def _site_strata(season: Season, site: str | None, named: bool, samples: Sequence[Sample]) -> tuple[list[Stratum], str]:
     """Counts with no date are spread over the strata like the rest."""
     days = [row for row in season.days if not named or row.site == site]
     total = sum(season.passage(row) or 0 for row in days)
@@ -94,9 +88,7 @@ def _choose_estimator(population: Population, study: Study) -> None:
     # Unreadable freshwater ages would split one real class in two, so steelhead are tested by their sea years.
     by_sea = any("s" in age.sea or not age.fresh.isdigit() for age in ages)
     tests = {
-        "age": _g_test(
-            population.design, lambda t: t.age and ((t.age.history, t.age.marine) if by_sea else t.age)
-        ),
+        "age": _g_test(population.design, lambda t: t.age and ((t.age.history, t.age.marine) if by_sea else t.age)),
         "sex": _g_test(population.design, lambda trait: trait.sex),
     }
     stratified = {"length"} if study.estimator == "stratified" else set()
@@ -109,14 +101,10 @@ def _choose_estimator(population: Population, study: Study) -> None:
             population.tests.append({"variable": variable, **asdict(test), "estimator": estimator})
             finding = f"{'changed' if changed else 'did not detectably change'} over the run ({p_value(test.p_value)})"
             link = "so" if study.estimator == "auto" else "and by the analyst's choice"
-            population.notes.append(
-                f"At the weir, {variable} composition {finding}, {link} it is {estimator}."
-            )
+            population.notes.append(f"At the weir, {variable} composition {finding}, {link} it is {estimator}.")
     population.stratified = frozenset(stratified)
     if population.tests and study.estimator == "auto":
-        population.methods.append(
-            "A G-test for each of age and sex chose between pooled and stratified estimates."
-        )
+        population.methods.append("A G-test for each of age and sex chose between pooled and stratified estimates.")
 
 
 def _limited(design: Design, least: float) -> Design:
@@ -138,13 +126,8 @@ def weir_passage(season: Season) -> Population:
     for row in season.days:
         totals[row.site] += season.passage(row) or 0
     if not totals.total():
-        raise DataError(
-            error("impossible-counts", "The weir counted no fish, so there is nothing to expand to.")
-        )
-    findings, sites = (
-        [],
-        [site for site in totals if totals[site] and any(row.site == site for row in samples)],
-    )
+        raise DataError(error("impossible-counts", "The weir counted no fish, so there is nothing to expand to."))
+    findings, sites = ([], [site for site in totals if totals[site] and any(row.site == site for row in samples)])
     named = len(totals) > 1 and bool(sites)
     if len(totals) > 1 and (bare := [str(site) for site in +totals if site not in sites]):
         message = (
@@ -154,22 +137,21 @@ def weir_passage(season: Season) -> Population:
         findings.append(warning("unsampled", message, season.asl.at()))
     strata, how = [], ""
     for site in sites if named else [None]:
-        own, how = _site_strata(
-            season, site, named, [row for row in samples if not named or row.site == site]
-        )
+        own, how = _site_strata(season, site, named, [row for row in samples if not named or row.site == site])
         strata += own
     scale = totals.total() / sum(stratum.total for stratum in strata)
     design = Design.independent([replace(s, total=s.total * scale) for s in strata], [0.0] * len(strata))
     if left_out := sum(row.fish for row in samples) - sum(stratum.fish.total() for stratum in strata):
-        message = f"{plural(left_out, 'sampled fish', 'sampled fish')} with no date or no counted site cannot be placed in a stratum, and are left out."
+        message = (
+            f"{plural(left_out, 'sampled fish', 'sampled fish')} with no date or no counted site cannot be placed in "
+            "a stratum, and are left out."
+        )
         findings.append(warning("unsampled", message, season.asl.at()))
     if study.min_length:
         design = _limited(design, study.min_length)
     joined = design.joined(_usable_samples(design))
     population = Population("weir", "the fish passing the weir", joined, counted=True, findings=findings)
-    population.notes.append(
-        f"Time strata at the weir were set {how}" + ", at each site." * named + "." * (not named)
-    )
+    population.notes.append(f"Time strata at the weir were set {how}" + ", at each site." * named + "." * (not named))
     if lost := [s.label for s in design.strata if s.label not in {kept.label for kept in joined.strata}]:
         population.notes.append(
             f"A stratum with fewer than two samples, or no fish, joins its neighbour: this affected {listing(lost)}."

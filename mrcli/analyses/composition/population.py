@@ -78,10 +78,7 @@ class Design:
         """Merge the strata that share a group."""
         names = list(dict.fromkeys(groups))
         members = np.array([[group == name for group in groups] for name in names], dtype=np.float64)
-        strata = [
-            _merged([s for s, group in zip(self.strata, groups, strict=True) if group == name])
-            for name in names
-        ]
+        strata = [_merged([s for s, group in zip(self.strata, groups, strict=True) if group == name]) for name in names]
         return Design(strata, members @ self.covariance @ members.T)
 
     @cached_property

@@ -33,11 +33,7 @@ def _by_model(fit: Fit, rows: Sequence[Tagging | Sample]) -> Design | None:
     if all(place is None for place in places):
         return None
     strata = [
-        Stratum(
-            line.stratum,
-            line.estimate,
-            tally(row for row, own in zip(rows, places, strict=True) if own == index),
-        )
+        Stratum(line.stratum, line.estimate, tally(row for row, own in zip(rows, places, strict=True) if own == index))
         for index, line in enumerate(fit.strata)
     ]
     return Design(strata, fit.covariance)
@@ -51,9 +47,7 @@ def _by_site(fit: Fit, ledger: Ledger) -> Design | None:
         return None
     shares = np.array([counts[site] for site in sites]) / sum(counts[site] for site in sites)
     strata = [
-        Stratum(
-            str(site), fit.total.estimate * share, tally(row for row in samples if row.site == site), site
-        )
+        Stratum(str(site), fit.total.estimate * share, tally(row for row in samples if row.site == site), site)
         for site, share in zip(sites, shares.tolist(), strict=True)
     ]
     return Design(strata, np.outer(shares, shares) * fit.total.se**2)
@@ -113,9 +107,7 @@ def plain_sample(rows: Sequence[Tagging | Sample], total: float | None, total_se
         "sample", "the fish sampled", design, counted=bool(total) and not total_se, expanded=bool(total)
     )
     if total is None:
-        population.notes.append(
-            "With no weir count, abundance or other total, only proportions and lengths are given."
-        )
+        population.notes.append("With no weir count, abundance or other total, only proportions and lengths are given.")
     else:
         kind = f"an estimate with SE {total_se:,.10g}" if total_se else "taken as an exact count"
         population.notes.append(f"The sample is expanded to {total:,.10g} fish, {kind}.")

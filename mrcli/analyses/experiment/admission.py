@@ -18,9 +18,7 @@ def counts_to_fit(marked: float, examined: float, recaptured: float) -> Chapman:
         return Chapman(marked, examined, recaptured)
     except ValueError as problem:
         counts = f"M {marked:,.10g}, C {examined:,.10g} and R {recaptured:,.10g}"
-        raise DataError(
-            error("impossible-counts", f"{counts} cannot be: {problem}. Check the counts.")
-        ) from None
+        raise DataError(error("impossible-counts", f"{counts} cannot be: {problem}. Check the counts.")) from None
 
 
 def admit_experiment(season: Season, purpose: str, also_reads: tuple[str, ...] = ()) -> list[Finding]:
@@ -30,11 +28,7 @@ def admit_experiment(season: Season, purpose: str, also_reads: tuple[str, ...] =
     ledger = ledger_of(season)
     marks_columns = season.asl.headings.keys() & {"tag", "tag_color", "clip", "batch_mark", "recapture"}
     if not (season.recoveries.file or marks_columns or ledger.sites):
-        found = (
-            f" Columns read on {season.asl.file}: {listing(season.asl.headings.values())}."
-            if season.asl
-            else ""
-        )
+        found = f" Columns read on {season.asl.file}: {listing(season.asl.headings.values())}." if season.asl else ""
         message = (
             "Nothing records which fish were marked at the second event. Add a recoveries form, or a Tag Number, "
             f"Batch Mark or Recapture column on the asl form.{found}"

@@ -78,26 +78,17 @@ def _retest(fit: Fit, classes: _Classes, events: Events, study: Study) -> None:
     tests: list[tuple[str, Selectivity]] = []
     for index, label in enumerate(classes.labels):
         part = events.within(classes.of, index)
-        tests += [
-            (label, test) for v in variables if (test := assess(v, part, study.alpha, study.seed)).verdict
-        ]
+        tests += [(label, test) for v in variables if (test := assess(v, part, study.alpha, study.seed)).verdict]
     rows = [
-        {
-            "stratum": label,
-            "variable": test.variable,
-            "recaptures": test.sizes[2],
-            "case": test.treated_as or "V",
-        }
+        {"stratum": label, "variable": test.variable, "recaptures": test.sizes[2], "case": test.treated_as or "V"}
         | {f"p_{c.comparison.replace('-', '_').lower()}": c.p_value for c in test.comparisons}
         for label, test in tests
     ]
-    fit.tables.append(
-        Table("within_strata", "Selectivity tested again within strata", _RETEST_COLUMNS, rows, stubs=2)
-    )
-    if remaining := [
-        f"by {test.variable} within {label}" for label, test in tests if test.treated_as == "IV"
-    ]:
-        message = f"Both events are still selective {listing(remaining)}, so some bias remains in the stratified estimate."
+    fit.tables.append(Table("within_strata", "Selectivity tested again within strata", _RETEST_COLUMNS, rows, stubs=2))
+    if remaining := [f"by {test.variable} within {label}" for label, test in tests if test.treated_as == "IV"]:
+        message = (
+            f"Both events are still selective {listing(remaining)}, so some bias remains in the stratified estimate."
+        )
         fit.findings.append(warning("selectivity-remains", message))
 
 
@@ -141,7 +132,8 @@ def fit_by_class(variable: Variable, events: Events, counts: Chapman, fitter: Fi
         if n < FEW_RECAPTURES
     ]:
         message = (
-            f"Each stratum needs {FEW_RECAPTURES} recaptures of known {variable}, but there are fewer ({listing(sparse)}). The "
+            f"Each stratum needs {FEW_RECAPTURES} recaptures of known {variable}, but there are fewer "
+            f"({listing(sparse)}). The "
             "stratified estimate and its SE are unreliable; use fewer strata or the pooled model."
         )
         fit.findings.append(warning("few-recaptures", message))

@@ -55,14 +55,10 @@ def _pooling(movements: Movements, study: Study, notes: list[str], findings: lis
         )
     options = f"--pool-rows {_spelled(chosen.rows)} --pool-columns {_spelled(chosen.columns)}"
     if problem:
-        message = (
-            f"Darroch's model cannot be fitted to these strata: {problem}. It was fitted with {options}."
-        )
+        message = f"Darroch's model cannot be fitted to these strata: {problem}. It was fitted with {options}."
         findings.append(warning("strata-pooled", message))
     elif (chosen.rows, chosen.columns) != (rows, columns):
-        notes.append(
-            f"Strata with few recaptures were pooled with their neighbours for Darroch's model: {options}."
-        )
+        notes.append(f"Strata with few recaptures were pooled with their neighbours for Darroch's model: {options}.")
     return chosen
 
 
@@ -88,13 +84,7 @@ def fit_by_movement(
         notes.append(f"Darroch's model has no {study.interval} interval, so it is given a lognormal one.")
     marked, unmarked = float(matrix.marked.sum()), float(matrix.unmarked.sum())
     total = Line(
-        ALL,
-        marked,
-        unmarked + recaptured,
-        recaptured,
-        model.estimate,
-        se,
-        interval.at_least(marked + unmarked),
+        ALL, marked, unmarked + recaptured, recaptured, model.estimate, se, interval.at_least(marked + unmarked)
     )
     columns = (matrix.marked, pooled.recovered, model.sizes, np.sqrt(np.maximum(np.diag(covariance), 0)))
     strata = [
@@ -104,22 +94,20 @@ def fit_by_movement(
         )
     ]
 
-    if bare := [
-        label for label, marks in zip(pooled.column_labels, pooled.marks_seen, strict=True) if not marks
-    ]:
-        message = (
-            f"Recovery stratum {listing(bare)} has no recaptures. Consider pooling it with --pool-columns."
-        )
+    if bare := [label for label, marks in zip(pooled.column_labels, pooled.marks_seen, strict=True) if not marks]:
+        message = f"Recovery stratum {listing(bare)} has no recaptures. Consider pooling it with --pool-columns."
         findings.append(warning("few-recaptures", message))
     if model.p_value is not None and model.p_value < study.alpha:
-        message = f"Darroch's model fits poorly ({p_value(model.p_value)}), so its SE may be too small. Try another pooling."
+        message = (
+            f"Darroch's model fits poorly ({p_value(model.p_value)}), so its SE may be too small. Try another pooling."
+        )
         findings.append(warning("poor-fit", message))
     if apportioned > 1e-9:
-        notes.append(
-            f"{apportioned:.0%} of recaptures have no known stratum, and were shared out like the others."
-        )
+        notes.append(f"{apportioned:.0%} of recaptures have no known stratum, and were shared out like the others.")
     if apportioned > MOSTLY_READ:
-        message = "Darroch's SE treats the recaptures that were shared out as if they had been read, so it is too small."
+        message = (
+            "Darroch's SE treats the recaptures that were shared out as if they had been read, so it is too small."
+        )
         findings.append(warning("interval-too-narrow", message))
     row = {
         "pool_rows": _spelled(pooling.rows),
@@ -129,9 +117,7 @@ def fit_by_movement(
         "p_value": model.p_value,
     }
     saturated = ["With as many recovery strata as marking strata the fit is exact, and cannot be tested."]
-    table = Table(
-        "darroch_fit", "Darroch goodness of fit", _FIT_COLUMNS, [row], footnotes=saturated * (not model.df)
-    )
+    table = Table("darroch_fit", "Darroch goodness of fit", _FIT_COLUMNS, [row], footnotes=saturated * (not model.df))
 
     def stratum_of(fish: Tagging | Sample) -> int | None:
         index = row_of(fish) if isinstance(fish, Tagging) else None

@@ -34,9 +34,7 @@ class Choice:
     findings: list[Finding] = field(default_factory=list)
 
 
-def _select(
-    pooled: Fit, others: dict[str, Callable[[], Fit]], study: Study, called_for: Sequence[str]
-) -> Choice:
+def _select(pooled: Fit, others: dict[str, Callable[[], Fit]], study: Study, called_for: Sequence[str]) -> Choice:
     """Fit the `others`, and select the analyst's model or else the first that the tests call for and that fits."""
     wanted = list(called_for) if study.model == "auto" else [study.model]
     choice = Choice([pooled], pooled)
@@ -46,9 +44,7 @@ def _select(
         except UnfittableError as problem:
             bias = " The pooled estimate may be biased." if model in called_for else ""
             report = warning if model in wanted else note
-            choice.findings.append(
-                report("model-unfitted", f"{_NAMES[model]} cannot be fitted: {problem}.{bias}")
-            )
+            choice.findings.append(report("model-unfitted", f"{_NAMES[model]} cannot be fitted: {problem}.{bias}"))
     fitted = {fit.model: fit for fit in choice.fits}
     choice.selected = next((fitted[model] for model in wanted if model in fitted), pooled)
     model = choice.selected.model
@@ -85,17 +81,11 @@ def _darroch(season: Season, fitter: Fitter) -> Fit:
     ledger, study = ledger_of(season), season.study
     rows = marking_strata(ledger, study.marking_strata)
     # The model needs as many recovery strata as marking strata, which thirds may not give.
-    parts = (
-        3 if study.pool_columns else min(max(len(set(study.pool_rows or rows.labels)), 3), MOST_DARROCH_PARTS)
-    )
+    parts = 3 if study.pool_columns else min(max(len(set(study.pool_rows or rows.labels)), 3), MOST_DARROCH_PARTS)
     columns = recovery_strata(ledger, study.recovery_strata, parts)
     movements, apportioned = as_corrected(ledger, (rows, columns))
-    fit = fit_by_movement(
-        movements, fitter, apportioned, lambda row: rows.index(row.date, row.site, row.batch_mark)
-    )
-    fit.notes.insert(
-        0, f"Darroch's marking strata are by {rows.basis}, and its recovery strata by {columns.basis}."
-    )
+    fit = fit_by_movement(movements, fitter, apportioned, lambda row: rows.index(row.date, row.site, row.batch_mark))
+    fit.notes.insert(0, f"Darroch's marking strata are by {rows.basis}, and its recovery strata by {columns.basis}.")
     return fit
 
 
@@ -104,9 +94,7 @@ def choose(season: Season, progress: Progress | None = None, comparisons: bool =
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     counts = counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
     fitter, variable = Fitter(study, ledger.corrections, progress), _variable(study, diagnosis)
-    called_for = ["darroch"] * diagnosis.consistency.needs_darroch + ["stratified"] * bool(
-        diagnosis.stratify_by
-    )
+    called_for = ["darroch"] * diagnosis.consistency.needs_darroch + ["stratified"] * bool(diagnosis.stratify_by)
     shown = {study.model, *(called_for if study.model == "auto" else ())}
     if comparisons and (study.by or study.length_breaks or (study.model == "auto" and diagnosis.unresolved)):
         shown.add("stratified")

@@ -37,9 +37,7 @@ class Consistency:
     @property
     def passed(self) -> list[tuple[str, float]]:
         """The tests that do not reject, with their P-values. One is enough for the pooled model."""
-        return [
-            (t.test, t.result.p_value) for t in self.tables if t.result and t.result.p_value >= self.alpha
-        ]
+        return [(t.test, t.result.p_value) for t in self.tables if t.result and t.result.p_value >= self.alpha]
 
     @property
     def needs_darroch(self) -> bool:
@@ -53,9 +51,7 @@ class Consistency:
     def action(self) -> str:
         if self.needs_darroch:
             return "Use Darroch's model."
-        return (
-            "Use the pooled model." if self.passed else "Not tested in full; the pooled model assumes mixing."
-        )
+        return "Use the pooled model." if self.passed else "Not tested in full; the pooled model assumes mixing."
 
     @property
     def reason(self) -> str:
@@ -77,13 +73,7 @@ def assess(movements: Movements, alpha: float, seed: int) -> Consistency:
     never, unseen = np.maximum(matrix.never_recovered, 0), np.maximum(matrix.marked - movements.recovered, 0)
     layouts = (
         ("mixing", "Marked", rows, [*columns, "Not recovered"], (matrix.recaptures, never)),
-        (
-            "equal_proportions",
-            "Examined",
-            columns,
-            ["Marked", "Unmarked"],
-            (movements.marks_seen, matrix.unmarked),
-        ),
+        ("equal_proportions", "Examined", columns, ["Marked", "Unmarked"], (movements.marks_seen, matrix.unmarked)),
         ("complete_mixing", "Marked", rows, ["Recovered", "Not recovered"], (movements.recovered, unseen)),
     )
     tables = []

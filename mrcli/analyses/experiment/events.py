@@ -49,11 +49,7 @@ class Group:
         known = [like for like in self.tallies if getattr(like, variable) is not None]
         fish = np.array([like.fish for like in known], dtype=np.float64)
         weights = np.array([getattr(like, f"{variable}_weight") for like in known], dtype=np.float64)
-        sums = (
-            np.bincount([stratum_of(like) for like in known], fish * weights, strata)
-            if known
-            else np.zeros(strata)
-        )
+        sums = np.bincount([stratum_of(like) for like in known], fish * weights, strata) if known else np.zeros(strata)
         if not known or np.ptp(weights) == 0:
             return np.rint(sums / (weights[0] if known else 1))
         scaled: Floats = sums / sums.sum() * effective_size(fish, weights)
@@ -76,9 +72,7 @@ class Events(NamedTuple):
         return any((like.sex_weight, like.length_weight) != (1, 1) for like in self.examined.tallies)
 
 
-def _tally(
-    fish: Iterable[Tagging | Sample | Recapture],
-) -> Counter[tuple[str | None, float | None, str | None]]:
+def _tally(fish: Iterable[Tagging | Sample | Recapture]) -> Counter[tuple[str | None, float | None, str | None]]:
     tally: Counter[tuple[str | None, float | None, str | None]] = Counter()
     for one in fish:
         tally[one.sex, one.length, one.site] += one.fish

@@ -20,9 +20,7 @@ def length_chart(events: Events, length_type: str | None) -> list[Chart]:
             grid = np.unique(lengths.values)
             x, y = [grid[0], *grid.tolist()], [0.0, *lengths.cdf(grid).tolist()]
             series.append(Series(f"{name} (n = {lengths.size:,.0f})", x, y))
-    panel = Panel(
-        "steps", f"Length ({length_type + ', ' if length_type else ''}mm)", "Cumulative proportion", series
-    )
+    panel = Panel("steps", f"Length ({length_type + ', ' if length_type else ''}mm)", "Cumulative proportion", series)
     caption = "Cumulative length distributions of the fish marked, examined and recaptured"
     weighted = ", with examined fish weighted by their site's count" * events.weighted
     return [Chart("cumulative_lengths", caption + weighted, [panel])] if series else []
@@ -43,9 +41,7 @@ def weekly_chart(ledger: Ledger) -> list[Chart]:
     unmarked = Series("Unmarked", weeks, [max(examined[week] - marked[week], 0) for week in weeks])
     panels = [
         Panel("columns", label, "Unmarked fish", [unmarked]),
-        Panel(
-            "columns", label, "Marked fish seen", [Series("Marked", weeks, [marked[week] for week in weeks])]
-        ),
+        Panel("columns", label, "Marked fish seen", [Series("Marked", weeks, [marked[week] for week in weeks])]),
     ]
     return [Chart("weekly_marks", "Unmarked and marked fish at the second event, by week", panels)]
 
@@ -54,9 +50,7 @@ def bootstrap_chart(fit: Fit) -> list[Chart]:
     if (draws := fit.bootstrap) is None:
         return []
     counts, edges = draws.histogram
-    bars = Series(
-        "Replicates", ((edges[:-1] + edges[1:]) / 2).tolist(), (100 * counts / draws.replicates).tolist()
-    )
+    bars = Series("Replicates", ((edges[:-1] + edges[1:]) / 2).tolist(), (100 * counts / draws.replicates).tolist())
     rules = [draws.interval.lower, fit.total.estimate, draws.interval.upper]
     panel = Panel("columns", "Abundance", "Percent of replicates", [bars], (), rules, "Estimate and limits")
     caption = (

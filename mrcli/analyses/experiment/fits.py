@@ -85,22 +85,16 @@ class Fitter:
         if method == "bootstrap" and draws:
             interval = draws.interval
         else:
-            interval = (
-                self._interval(strata[0], se) if len(strata) == 1 else normal(estimate, se, study.confidence)
-            )
+            interval = self._interval(strata[0], se) if len(strata) == 1 else normal(estimate, se, study.confidence)
         whole = Chapman(design.marked.total, design.examined.total, design.recaptured.total)
         total = _line(ALL, whole, estimate, se, interval, any(fit.recaptured == 0 for fit in strata))
         lines = []
         for label, fit, variance in zip(labels, strata, np.diag(covariance).tolist(), strict=False):
             own = None if estimated else self._interval(fit, fit.se)
-            lines.append(
-                _line(label, fit, fit.estimate, math.sqrt(max(variance, 0)), own, fit.recaptured == 0)
-            )
+            lines.append(_line(label, fit, fit.estimate, math.sqrt(max(variance, 0)), own, fit.recaptured == 0))
         fitted = Fit(model, description, total, lines, covariance, bootstrap=draws)
         if estimated and method == "exact":
-            message = (
-                "The exact interval takes M, C and R as counted, but they are estimates, so it is too narrow."
-            )
+            message = "The exact interval takes M, C and R as counted, but they are estimates, so it is too narrow."
             fitted.findings.append(warning("interval-too-narrow", message))
         if draws and design.recaptured.sampled < 1 and draws.mean > (1 + NOTABLE_BIAS) * estimate:
             message = (
@@ -128,9 +122,7 @@ class Fitter:
         return fit
 
 
-def _line(
-    label: str, counts: Chapman, estimate: float, se: float, interval: Interval | None, unbounded: bool
-) -> Line:
+def _line(label: str, counts: Chapman, estimate: float, se: float, interval: Interval | None, unbounded: bool) -> Line:
     if interval:
         interval = interval.at_least(counts.handled)
         if unbounded:

@@ -5,19 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mrcli.prose import NO_BREAK, row_ranges
-from mrcli.results import (
-    ALL,
-    DATE,
-    PERCENT,
-    TALLY,
-    TERM,
-    THOUSANDTHS,
-    WHOLE,
-    Column,
-    Record,
-    Table,
-    lay_out,
-)
+from mrcli.results import ALL, DATE, PERCENT, TALLY, TERM, THOUSANDTHS, WHOLE, Column, Record, Table, lay_out
 from mrcli.season.ledger import Ledger
 from mrcli.season.steps import Step
 from mrcli.stats.composition import proportion
@@ -37,21 +25,13 @@ def ledger_table(steps: Sequence[Step]) -> Table:
 
     def record(step: Step, most: int | None) -> Record:
         rows = row_ranges(step.rows, most).replace(" ", NO_BREAK if most else " ") or None
-        return {
-            "quantity": step.quantity,
-            "step": step.step,
-            "count": step.count,
-            "file": step.file,
-            "rows": rows,
-        }
+        return {"quantity": step.quantity, "step": step.step, "count": step.count, "file": step.file, "rows": rows}
 
     printed: list[Record] = []
     for quantity, name in _TOTALS.items():
         own = [step for step in steps if step.quantity == quantity]
         printed += [record(step, 2) for step in own]
-        printed.append(
-            {"quantity": quantity, "step": f"Total: {name}", "count": sum(step.count for step in own)}
-        )
+        printed.append({"quantity": quantity, "step": f"Total: {name}", "count": sum(step.count for step in own)})
     title = "Ledger of the fish marked, examined and recaptured"
     layouts = [lay_out(title, _LEDGER_COLUMNS, printed, stubs=2)]
     return Table("ledger", title, _LEDGER_COLUMNS, [record(step, None) for step in steps], layouts=layouts)
@@ -72,9 +52,7 @@ def tag_loss(ledger: Ledger) -> tuple[list[Table], list[str]]:
     ]
     rows = [{"recaptured": seen, "lost": lost, "rate": rate.value, "se": rate.se}]
     table = Table("tag_loss", "Tag loss", columns, rows, on_screen=False, in_document=False)
-    return [table], [
-        f"Tag loss was {rate.value:.1%}: {lost:,} of the {seen:,} marked fish seen had lost their tags."
-    ]
+    return [table], [f"Tag loss was {rate.value:.1%}: {lost:,} of the {seen:,} marked fish seen had lost their tags."]
 
 
 def _returns(ledger: Ledger) -> Table:

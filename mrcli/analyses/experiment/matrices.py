@@ -92,9 +92,7 @@ def _tabulate(
     rows, columns = strata
     s, t = len(rows.labels), len(columns.labels)
     cells = ((i * t + j, count) for i, j, count in recaptures if i is not None and j is not None)
-    examined = _sums(
-        ((columns.index(*key, None), count) for key, count in ledger.examining.counts.items()), t
-    )
+    examined = _sums(((columns.index(*key, None), count) for key, count in ledger.examining.counts.items()), t)
     marks_seen = _sums(((j, count) for _, j, count in recaptures), t)
     matrix = Matrix(_sums(cells, s * t).reshape(s, t), _sums(marked, s), np.maximum(examined - marks_seen, 0))
     recovered = _sums(((i, count) for i, _, count in recaptures), s)
@@ -136,15 +134,10 @@ def as_corrected(ledger: Ledger, strata: tuple[Strata, Strata]) -> tuple[Movemen
     has none. Fish with no stratum are shared out like those that have one.
     """
     stays = {row.row: period.share.rate for period in ledger.periods for row in period.marked}
-    marked = [
-        (strata[0].index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.row, 1.0)) for r in ledger.marked
-    ]
+    marked = [(strata[0].index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.row, 1.0)) for r in ledger.marked]
     rates = {site.site: site.rate for site in ledger.sites}
     recaptures = [
-        (
-            *_placed(found, strata),
-            found.fish / (1.0 if found.kind == "radio" else rates.get(found.site or "", 1.0)),
-        )
+        (*_placed(found, strata), found.fish / (1.0 if found.kind == "radio" else rates.get(found.site or "", 1.0)))
         for found in ledger.recaptures
     ]
     seen = _tabulate(ledger, strata, marked, recaptures)

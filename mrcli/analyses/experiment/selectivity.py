@@ -84,26 +84,24 @@ class Selectivity:
 
     @property
     def reason(self) -> str:
-        tests = listing(
-            f"{c.comparison} {p_value(c.p_value)}" for c in self.comparisons if c.p_value is not None
-        )
+        tests = listing(f"{c.comparison} {p_value(c.p_value)}" for c in self.comparisons if c.p_value is not None)
         verdict = self.verdict
         if verdict is None:
             empty = [name for name, size in zip("MCR", self.sizes, strict=True) if not size]
-            why = (
-                f"no fish in {listing(empty, 'or')} has a {self.variable}"
-                if empty
-                else "samples hold one sex only"
-            )
-            return f"Selectivity by {self.variable} is untested: {why}." + (
-                f" Only {tests}." if tests else ""
-            )
+            why = f"no fish in {listing(empty, 'or')} has a {self.variable}" if empty else "samples hold one sex only"
+            return f"Selectivity by {self.variable} is untested: {why}." + (f" Only {tests}." if tests else "")
         if verdict.case != "V":
             meaning = _MEANINGS[verdict.case]
         elif verdict.rule:
-            meaning = f"only M-C differs. By rule {verdict.rule}, {_RULES[verdict.rule]}: treated as Case {verdict.treated_as}"
+            meaning = (
+                f"only M-C differs. By rule {verdict.rule}, {_RULES[verdict.rule]}: "
+                f"treated as Case {verdict.treated_as}"
+            )
         elif verdict.uncorroborated:
-            meaning = f"the {verdict.uncorroborated} event shows selectivity, but M-C did not corroborate it, so it is unresolved"
+            meaning = (
+                f"the {verdict.uncorroborated} event shows selectivity, but M-C did not corroborate it, so "
+                "it is unresolved"
+            )
         else:
             meaning = "only M-C differs and none of rules A to D fits, so it is unresolved"
         return f"By {self.variable}, Case {verdict.case}: {meaning} ({tests})."
@@ -121,9 +119,7 @@ def _compare(variable: Variable, name: str, first: Group, second: Group, seed: i
     sizes = [float(row.sum()) for row in table]
     if (test := chi_square(table, seed)) is None:
         return Comparison(name, sizes[0], sizes[1])
-    return Comparison(
-        name, sizes[0], sizes[1], test.statistic, test.df, test.p_value, test.monte_carlo_p, "chi-square"
-    )
+    return Comparison(name, sizes[0], sizes[1], test.statistic, test.df, test.p_value, test.monte_carlo_p, "chi-square")
 
 
 def assess(variable: Variable, events: Events, alpha: float, seed: int) -> Selectivity:

@@ -23,18 +23,13 @@ class Strata:
 
 def natural_order(name: str) -> list[tuple[int, str]]:
     """Sorts "RM 2" before "RM 10"."""
-    return [
-        (int(part), "") if part.isdecimal() else (-1, part.casefold())
-        for part in re.findall(r"\d{1,9}|\D+", name)
-    ]
+    return [(int(part), "") if part.isdecimal() else (-1, part.casefold()) for part in re.findall(r"\d{1,9}|\D+", name)]
 
 
 def _by_name(basis: str, names: Iterable[str]) -> Strata:
     places: dict[str | None, int] = {name: index for index, name in enumerate(names)}
     by_batch = basis == "batch mark"
-    return Strata(
-        basis, list(map(str, places)), lambda date, site, batch: places.get(batch if by_batch else site)
-    )
+    return Strata(basis, list(map(str, places)), lambda date, site, batch: places.get(batch if by_batch else site))
 
 
 def _by_time(basis: str, periods: Periods) -> Strata:
@@ -50,9 +45,7 @@ def _by_time(basis: str, periods: Periods) -> Strata:
 
 def _time_strata(choice: str | int | tuple[dt.date, ...], counts: Mapping[dt.date, float]) -> Strata:
     if isinstance(choice, int):
-        return _by_time(
-            f"{_PARTS.get(choice, f'{choice} equal parts')} of the run", equal_parts(counts, choice)
-        )
+        return _by_time(f"{_PARTS.get(choice, f'{choice} equal parts')} of the run", equal_parts(counts, choice))
     if isinstance(choice, tuple):
         return _by_time("the given dates", Periods.ending(choice, counts))
     return _by_time(choice, calendar_periods(choice, counts))

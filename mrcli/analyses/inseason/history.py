@@ -71,14 +71,13 @@ def _project(run: Run, shares: Floats, result: Result) -> Record:
         if fit.typical_error is not None:
             text += (
                 f", and the middle 80% of them {_number(fit.central[0])} to {_number(fit.central[1])}. On this date, "
-                f"past projections were typically {fit.typical_error:.0%} off (from {min(fit.errors):+.0%} to {max(fit.errors):+.0%})"
+                f"past projections were typically {fit.typical_error:.0%} off (from {min(fit.errors):+.0%} to "
+                f"{max(fit.errors):+.0%})"
             )
         result.summary.append(text + ".")
     if fit.share < SMALL_SHARE:
         outcome = (
-            "so the projection is very uncertain. Go by its range"
-            if fit.share
-            else "so there is no projection yet"
+            "so the projection is very uncertain. Go by its range" if fit.share else "so there is no projection yet"
         )
         result.findings.append(
             warning(
@@ -134,5 +133,6 @@ def add_projection(result: Result, season: Season, runs: Sequence[Run], path: st
     layout = lay_out("Run projection", _COLUMNS, rows, on_screen=False)
     result.tables.append(Table("projection", layout.title, _COLUMNS, rows, layouts=[layout]))
     result.methods.append(
-        "The run was projected as the count to date divided by the mean share that had passed by that date in other years."
+        "The run was projected as the count to date divided by the mean share that had passed by that date "
+        "in other years."
     )

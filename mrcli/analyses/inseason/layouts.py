@@ -4,19 +4,7 @@ from collections.abc import Sequence
 
 from mrcli.analyses.inseason.worksheet import CONDITIONS, Run
 from mrcli.prose import day, full_day, sentence
-from mrcli.results import (
-    DATE,
-    TALLY,
-    WHOLE,
-    WHOLE_PERCENT,
-    Cell,
-    Column,
-    Layout,
-    Record,
-    Style,
-    Table,
-    lay_out,
-)
+from mrcli.results import DATE, TALLY, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Style, Table, lay_out
 
 RECENT_DAYS = 5
 _READING = Style("tally", 1)
@@ -71,9 +59,7 @@ def summary_table(runs: Sequence[Run]) -> Table:
     latest = [_shown(run.latest) for run in seen]
     dates = [record["date"] for record in max((run.days for run in seen), key=len)[-RECENT_DAYS:]]
     counts = [{record["date"]: _shown(record)["count"] for record in run.days} for run in seen]
-    body = [
-        [Cell(f"Count on {day(date)}"), *(Cell(own.get(date), WHOLE) for own in counts)] for date in dates
-    ]
+    body = [[Cell(f"Count on {day(date)}"), *(Cell(own.get(date), WHOLE) for own in counts)] for date in dates]
     body += [
         [Cell(column.label), *(Cell(record.get(column.key), column.style) for record in latest)]
         for column in _SUMMARY
@@ -104,9 +90,7 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
     for run in runs:
         if len(runs) == 1 or any(run.latest.get(key) is not None for key in detail):
             rows = [_shown(record) for record in run.days]
-            layouts.append(
-                lay_out(f"Daily weir worksheet: {run.name}", [_DATE, *_COUNTS], rows, on_screen=False)
-            )
+            layouts.append(lay_out(f"Daily weir worksheet: {run.name}", [_DATE, *_COUNTS], rows, on_screen=False))
         else:
             plain.append(run)
     if plain:
@@ -114,19 +98,13 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
         body = [
             [
                 Cell(date, DATE),
-                *(
-                    Cell(own.get(date, {}).get(key), WHOLE)
-                    for own in cells
-                    for key in ("count", "cumulative")
-                ),
+                *(Cell(own.get(date, {}).get(key), WHOLE) for own in cells for key in ("count", "cumulative")),
             ]
             for date in sorted({date for own in cells for date in own})
         ]
         spanners = [["", *(name for name in _headings(plain) for _ in range(2))]]
         title = "Daily and cumulative weir counts" + " of other species" * bool(layouts)
-        layouts.append(
-            Layout(title, ["Date", *["Daily", "Cum."] * len(plain)], body, 1, spanners, on_screen=False)
-        )
+        layouts.append(Layout(title, ["Date", *["Daily", "Cum."] * len(plain)], body, 1, spanners, on_screen=False))
     for site in dict.fromkeys(run.site for run in runs):
         days = {
             r["date"]: r
@@ -136,7 +114,5 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
             if any(r[c] is not None for c in CONDITIONS)
         }
         title = "River conditions and comments" + (f": {site}" if site else "")
-        layouts.append(
-            lay_out(title, [_DATE, *_CONDITIONS], [days[date] for date in sorted(days)], on_screen=False)
-        )
+        layouts.append(lay_out(title, [_DATE, *_CONDITIONS], [days[date] for date in sorted(days)], on_screen=False))
     return layouts

@@ -66,16 +66,10 @@ def add_reconciliation(result: Result, season: Season, path: str | PathLike[str]
         Column("paper", "Other record"),
         *map(Column, ("season_row", "paper_row")),
     ]
-    footnotes = [
-        f"{season.weir.file} against {other.file}. A blank is an empty cell, or a day that the record lacks."
-    ]
+    footnotes = [f"{season.weir.file} against {other.file}. A blank is an empty cell, or a day that the record lacks."]
     result.tables.append(
         Table(
-            "reconciliation",
-            "Differences between the two records",
-            columns,
-            list(rows.values()),
-            footnotes=footnotes,
+            "reconciliation", "Differences between the two records", columns, list(rows.values()), footnotes=footnotes
         )
     )
     if rows:
@@ -85,7 +79,8 @@ def add_reconciliation(result: Result, season: Season, path: str | PathLike[str]
         result.summary.append(f"{season.weir.file} and {other.file} agree in every cell that both have.")
     if lone := (other.headings.keys() ^ season.weir.headings.keys()) - set(_KEYS):
         result.notes.append(
-            f"Only one record has {listing(sorted(columns_of(WeirDay)[n].heading for n in lone))}, so that was not compared."
+            f"Only one record has {listing(sorted(columns_of(WeirDay)[n].heading for n in lone))}, so that "
+            "was not compared."
         )
 
 
@@ -105,9 +100,7 @@ def temperature_table(season: Season, as_of: dt.date) -> Table:
         Column("readings", "Readings", WHOLE),
     ]
     rows = [{str(key): value for key, value in row.items()} for row in summary.to_dict("records")]
-    return Table(
-        "temperatures", "Daily water temperature from the logger (°C)", columns, rows, on_screen=False
-    )
+    return Table("temperatures", "Daily water temperature from the logger (°C)", columns, rows, on_screen=False)
 
 
 def vial_table(season: Season) -> Table:
@@ -124,6 +117,4 @@ def vial_table(season: Season) -> Table:
         Column("length", "Length (mm)", WHOLE),
         Column("age", "Age"),
     ]
-    return Table(
-        "vials", "Genetic vials for the laboratory", columns, rows, on_screen=False, in_document=False
-    )
+    return Table("vials", "Genetic vials for the laboratory", columns, rows, on_screen=False, in_document=False)

@@ -14,17 +14,7 @@ from mrcli.stats.schedules import Schedule
 
 CONDITIONS = ("stage", "temp_am", "temp_pm", "clarity", "boats", "hours_missed", "comments")
 DAILY_COLUMNS = [
-    *(
-        "date",
-        "species",
-        "count",
-        "cumulative",
-        "samples_due",
-        "site",
-        "expanded",
-        "harvest",
-        "cumulative_harvest",
-    ),
+    *("date", "species", "count", "cumulative", "samples_due", "site", "expanded", "harvest", "cumulative_harvest"),
     *("escapement", "share_of_lower_goal", "share_of_upper_goal", "samples", "cumulative_samples"),
     *("share_female", "fish_per_sample", *CONDITIONS),
 ]
@@ -53,14 +43,10 @@ def _samples_due(study: Study, start: dt.date | None, date: dt.date, counted: in
     if study.sampling is None:
         return None
     weeks = max((date + ONE_DAY - start).days // (study.period_days or 7) + 1, 0) if start else 0
-    return max(
-        Schedule.parse(study.sampling).required(counted, min(weeks, study.periods or weeks)) - taken, 0
-    )
+    return max(Schedule.parse(study.sampling).required(counted, min(weeks, study.periods or weeks)) - taken, 0)
 
 
-def _sample_sheet(
-    season: Season, species: str | None, site: str | None
-) -> Counter[tuple[dt.date | None, str | None]]:
+def _sample_sheet(season: Season, species: str | None, site: str | None) -> Counter[tuple[dt.date | None, str | None]]:
     """The sample form's fish by date and sex."""
     sheet: Counter[tuple[dt.date | None, str | None]] = Counter()
     for row in season.asl.rows:
@@ -85,17 +71,9 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
         row = by_date.get(date) or WeirDay.model_construct()
         fish = season.passage(row)
         samples = (
-            row.samples
-            if reports_samples
-            else sum(sheet[date, sex] for sex in ("F", "M", None))
-            if sheet
-            else None
+            row.samples if reports_samples else sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
         )
-        counted, harvested, taken = (
-            counted + (fish or 0),
-            harvested + (row.harvest or 0),
-            taken + (samples or 0),
-        )
+        counted, harvested, taken = (counted + (fish or 0), harvested + (row.harvest or 0), taken + (samples or 0))
         if not reports_females:
             females, sexed = females + sheet[date, "F"], sexed + sheet[date, "F"] + sheet[date, "M"]
         elif row.females is not None and row.samples:
@@ -117,8 +95,7 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
             "samples_due": _samples_due(study, start, date, counted, taken),
         }
         record |= {
-            f"share_of_{end}_goal": (counted - harvested) / n
-            for end, n in zip(("lower", "upper"), goal, strict=False)
+            f"share_of_{end}_goal": (counted - harvested) / n for end, n in zip(("lower", "upper"), goal, strict=False)
         }
         days.append(record | {name: getattr(row, name) for name in CONDITIONS})
     return Run(species, site, study, days)

@@ -46,9 +46,7 @@ def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding
     return findings
 
 
-def admit(
-    season: Season, purpose: str, needs: Iterable[tuple[str, ...]], reads: Collection[str]
-) -> list[Finding]:
+def admit(season: Season, purpose: str, needs: Iterable[tuple[str, ...]], reads: Collection[str]) -> list[Finding]:
     """The findings for the forms that an analysis `reads`. Raises DataError on any error among them.
 
     The season must have records on one form from each group in `needs`.
@@ -72,9 +70,7 @@ def require_one_species(season: Season) -> None:
     present = season.species_present
     unnamed = any(row.species is None for row in season.weir.rows or season.tagging.rows or season.asl.rows)
     if season.species is None and present and not (unnamed and season.weir):
-        message = (
-            f"The forms hold {listing(present)}. Choose one with --species, or set species in study.toml."
-        )
+        message = f"The forms hold {listing(present)}. Choose one with --species, or set species in study.toml."
         raise DataError(error("species-needed", message))
     if not (season.tagged or season.days or season.samples) and (present or season.recorded.species):
         held = listing(present or [season.recorded.species])

@@ -8,12 +8,8 @@ from mrcli.forms.tags import COLORS
 from mrcli.prose import quoted
 from mrcli.season.season import Season
 
-_DEATH = re.compile(
-    r"\b(dead|died|dying|death|deceased|morts?|mortality|killed|euthani[sz]ed|sacrificed)\b", re.I
-)
-_RECAPTURE = re.compile(
-    r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I
-)
+_DEATH = re.compile(r"\b(dead|died|dying|death|deceased|morts?|mortality|killed|euthani[sz]ed|sacrificed)\b", re.I)
+_RECAPTURE = re.compile(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
 _TAG_NUMBER = re.compile(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
 
 
@@ -23,9 +19,7 @@ def _hint(place: Place, comment: str, suggests: str, change: tuple[str, str] | N
     if change:
         lines += [f'column = "{change[0]}"', f'value = "{change[1]}"']
     reason = re.sub(r'["\\]', "'", comment[:60])
-    message = (
-        f"{quoted(comment)} {suggests}, but a comment never changes a count. If it should, add to study.toml:"
-    )
+    message = f"{quoted(comment)} {suggests}, but a comment never changes a count. If it should, add to study.toml:"
     return warning("comment", "\n  ".join([message, *lines, f'reason = "{reason}"']), place)
 
 
@@ -62,9 +56,7 @@ def check_recoveries(season: Season) -> list[Finding]:
             if hint := _other_tag(row, text, place):
                 findings.append(hint)
             elif _DEATH.search(text) and row.source in (None, "weir"):
-                findings.append(
-                    _hint(place, text, "suggests a dead fish, which the weir count may lack", None)
-                )
+                findings.append(_hint(place, text, "suggests a dead fish, which the weir count may lack", None))
     return findings
 
 

@@ -48,6 +48,19 @@ def _contradictions(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
     ]
 
 
+def _blank_counts(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
+    """A blank Count is one fish, which is doubtful where most rows stand for several."""
+    if 2 * sum(row.fish > 1 for row in rows) <= len(rows):
+        return []
+    message = "This row is counted as one fish, although most rows here are several. Enter its count."
+    blanks = (row for row in rows if row.count is None and not (row.tag and row.tag.number))
+    return [warning("missing-value", message, form.at(row, "count")) for row in blanks]
+
+
+def _any_fish_form(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
+    return stray_dates(form, rows) + _contradictions(form, rows) + _blank_counts(form, rows)
+
+
 def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list[Finding]:
     """Lengths inside the plausible range, yet so unlike the others that a digit may have slipped."""
     lengths = [row.length for row in rows if row.length]
@@ -76,17 +89,16 @@ def check_tagging(season: Season) -> list[Finding]:
         for row in rows
         if row.count not in (None, 1) and row.tag and row.tag.number
     ]
-    return stray_dates(form, rows) + _contradictions(form, rows) + _outlying_lengths(form, rows) + several
+    return _any_fish_form(form, rows) + _outlying_lengths(form, rows) + several
 
 
 def check_recoveries(season: Season) -> list[Finding]:
-    form = season.recoveries
-    return stray_dates(form, form.rows) + _contradictions(form, form.rows)
+    return _any_fish_form(season.recoveries, season.recoveries.rows)
 
 
 def check_samples(season: Season) -> list[Finding]:
     form = season.asl
-    findings = stray_dates(form, form.rows) + _contradictions(form, form.rows)
+    findings = _any_fish_form(form, form.rows)
     by_species: defaultdict[str | None, list[Sample]] = defaultdict(list)
     for row in form.rows:
         by_species[row.species].append(row)
@@ -98,9 +110,7 @@ def check_samples(season: Season) -> list[Finding]:
     if not season.tagging:
         findings += [
             warning(
-                "repeated-tag",
-                f"Tag {row.mark} is on an earlier row, so this one is not used.",
-                form.at(row, "tag"),
+                "repeated-tag", f"Tag {row.mark} is on an earlier row, so this one is not used.", form.at(row, "tag")
             )
             for row in season.derive(distinct_samples)[1]
         ]

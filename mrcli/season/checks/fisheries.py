@@ -50,17 +50,12 @@ def check_deliveries(season: Season) -> list[Finding]:
             name = "fishery"
             problem = f"{quoted(row.fishery)} is not on the tickets form.{did_you_mean(row.fishery, names)}"
         outcome = "The row was left out." if season.lenient else "Correct it, exclude it, or add the stratum."
-        findings.append(
-            Finding(waivable(season.lenient), "outside-strata", f"{problem} {outcome}", form.at(row, name))
-        )
+        findings.append(Finding(waivable(season.lenient), "outside-strata", f"{problem} {outcome}", form.at(row, name)))
     for stratum in fishery.strata:
         where, first = f"{stratum.fishery}, {span(stratum.start, stratum.end)}", stratum.tickets[0]
         units = stratum.units()
         salmon = sum(unit.salmon for unit in units)
-        for name, sampled, total in (
-            ("salmon", salmon, stratum.salmon),
-            ("permits", len(units), stratum.permits),
-        ):
+        for name, sampled, total in (("salmon", salmon, stratum.salmon), ("permits", len(units), stratum.permits)):
             if total is not None and sampled > total:
                 message = f"{where}: {sampled:,} {name} were sampled, but the tickets show only {total:,}. Check both."
                 findings.append(error("above-tickets", message, tickets.at(first, name)))
@@ -86,29 +81,21 @@ def check_creel(season: Season) -> list[Finding]:
             "and the day and its hours once. Check that it is not a copy.",
             form.at(row, "angler"),
         )
-        for first, row in repeats(
-            form.rows, lambda r: r.angler and (r.date, r.angler, r.source, r.gear, r.species)
-        )
+        for first, row in repeats(form.rows, lambda r: r.angler and (r.date, r.angler, r.source, r.gear, r.species))
     ]
 
 
 def check_households(season: Season) -> list[Finding]:
     form = season.form(Household)
     findings = [
-        error(
-            "repeated-row", f"This household is also on row {first.row}. Keep one.", form.at(row, "household")
-        )
-        for first, row in repeats(
-            form.rows, lambda row: row.household and (row.year, row.community, row.household)
-        )
+        error("repeated-row", f"This household is also on row {first.row}. Keep one.", form.at(row, "household"))
+        for first, row in repeats(form.rows, lambda row: row.household and (row.year, row.community, row.household))
     ]
     surveys: defaultdict[object, list[Household]] = defaultdict(list)
     for row in form.rows:
         surveys[row.year, row.community].append(row)
         if row.harvest is None and (row.row, "harvest") not in form.unreadable:
-            message = (
-                "This household gave no harvest, so it is not in the sample. Enter 0 if it took no fish."
-            )
+            message = "This household gave no harvest, so it is not in the sample. Enter 0 if it took no fish."
             findings.append(warning("missing-value", message, form.at(row, "harvest")))
     for rows in surveys.values():
         sizes = sorted({row.households for row in rows if row.households is not None})

@@ -39,11 +39,7 @@ def check_radio(season: Season) -> list[Finding]:
 def check_towers(season: Season) -> list[Finding]:
     form = season.form(Tower)
     return [
-        error(
-            "repeated-row",
-            f"{row.tower} is also on row {first.row}. List each tower once.",
-            form.at(row, "tower"),
-        )
+        error("repeated-row", f"{row.tower} is also on row {first.row}. List each tower once.", form.at(row, "tower"))
         for first, row in repeats(form.rows, lambda row: row.tower)
     ]
 

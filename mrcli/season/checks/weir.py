@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from mrcli.findings import Finding, error, waivable, warning
+from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.base import Form
 from mrcli.forms.counts import WeirDay
 from mrcli.prose import full_day, listing, plural, runs, span
@@ -58,6 +58,26 @@ def _missing_days(season: Season, days: list[Dated]) -> list[Finding]:
     return findings
 
 
+def _blank_ends(season: Season) -> list[Finding]:
+    """Dated rows with no count of any species, before a site's first count or after its last.
+
+    Those after it are usually days still to come.
+    """
+    findings = []
+    for site in dict.fromkeys(day.site for day in season.weir.rows):
+        rows = {day.date: day for day in season.weir.rows if day.date and day.site == site}
+        counted = [d.date for d in season.weir.rows if d.date and d.site == site and season.passage(d) is not None]
+        first, last = min(counted, default=dt.date.min), max(counted, default=dt.date.min)
+        for report, dates in ((warning, [d for d in rows if d < first]), (note, [d for d in rows if d > last])):
+            if dates:
+                message = (
+                    f"No count on {span(min(dates), max(dates))}. A blank day is missing, not zero. "
+                    "Enter 0 if no fish passed."
+                )
+                findings.append(report("missing-day", message, season.weir.at(rows[min(dates)], "count")))
+    return findings
+
+
 def _cumulative(season: Season, days: list[Dated]) -> list[Finding]:
     """Report where the running total goes wrong, and not every day that inherits the slip."""
     findings, total, offset = [], 0, 0
@@ -77,7 +97,11 @@ def _cumulative(season: Season, days: list[Dated]) -> list[Finding]:
 
 def check_days(season: Season) -> list[Finding]:
     form = season.weir
-    findings = repeated_days(form) + stray_dates(form, list({day.row: day for day in form.rows}.values()))
+    findings = (
+        repeated_days(form)
+        + _blank_ends(season)
+        + stray_dates(form, list({day.row: day for day in form.rows}.values()))
+    )
     for days in series(form.rows):
         findings += _missing_days(season, days) + _cumulative(season, days)
     for day in form.rows:
@@ -94,9 +118,7 @@ def check_days(season: Season) -> list[Finding]:
             f"Fish could pass uncounted for {hours:,.4g} hours on {plural(len(missed), 'day')}. Counts are not "
             "adjusted, so passage is biased low."
         )
-        findings.append(
-            warning("hours-missed", message, form.at(next(iter(missed.values())), "hours_missed"))
-        )
+        findings.append(warning("hours-missed", message, form.at(next(iter(missed.values())), "hours_missed")))
     return findings
 
 
@@ -123,9 +145,7 @@ def check_samples(season: Season) -> list[Finding]:
             )
             findings.append(warning("sample-count-mismatch", message, season.weir.at(day, "samples")))
         if sampled > passed:
-            message = (
-                f"{sampled:,} fish were sampled{when}, but only {passed:,} were counted. Check both forms."
-            )
+            message = f"{sampled:,} fish were sampled{when}, but only {passed:,} were counted. Check both forms."
             findings.append(warning("samples-above-count", message, season.weir.at(day, "count")))
     counted = {season.species_of(day.species) for day in season.weir.rows}
     strays = [
@@ -137,8 +157,6 @@ def check_samples(season: Season) -> list[Finding]:
     ]
     if strays:
         dates = listing((full_day(date) for date in sorted({row.date for row in strays if row.date})), most=4)
-        message = (
-            f"Fish were sampled on {dates}, for which the weir form has no row{' at their site' * by_site}."
-        )
+        message = f"Fish were sampled on {dates}, for which the weir form has no row{' at their site' * by_site}."
         findings.append(warning("samples-above-count", message, season.asl.at(strays[0], "date")))
     return findings
