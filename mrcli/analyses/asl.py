@@ -110,7 +110,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         if population.name == "weir":
             strata = population.design.strata
             ends = [stratum.dates[1] for stratum in strata[:-1] if stratum.dates and stratum.site is None]
-            result.charts += [*passage_chart(season, ends), *figures.sex_by_week(season.samples)]
+            result.charts += [*passage_chart(season, ends), *figures.sex_by_week(season.samples, season.species)]
     if study.within_sex:
         result.methods.append("Ages were estimated within each sex and multiplied by that sex's total (Begich 1997).")
     if any(row["proportion_se"] is None or row.get("measured") == 1 for row in rows if row["stratum"] == ALL):

@@ -3,16 +3,15 @@
 import datetime as dt
 from collections import Counter, defaultdict
 
-import numpy as np
-
 from mrcli.analyses.experiment.strata import natural_order
+from mrcli.analyses.migration import add_migration, migration_rows
 from mrcli.analyses.periods import calendar_periods
-from mrcli.charts import Chart, Panel, Series, Spread
+from mrcli.charts import Chart, Panel, Spread
 from mrcli.findings import DataError, error
 from mrcli.forms.conventions import name_key
 from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import day, sentence, span
-from mrcli.results import ALL, DATE, TENTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Result, Table, lay_out
+from mrcli.results import ALL, DATE, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Result, Table, lay_out
 from mrcli.season.checks import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.season.ledger import ledger_of
 from mrcli.season.passages import find_passages
@@ -22,7 +21,6 @@ from mrcli.stats.breaks import percentile_index
 
 Dates = Counter[dt.date]
 PERCENTILES = {"p10": 0.10, "p25": 0.25, "p50": 0.50, "p75": 0.75, "p90": 0.90}
-MOST_STOCKS_DRAWN = 5
 
 _TIMING_COLUMNS = [
     Column("group", "Group"),
@@ -32,18 +30,6 @@ _TIMING_COLUMNS = [
     Column("last", "Last", DATE),
     Column("place"),
 ]
-_MIGRATION_COLUMNS = [
-    Column("reach", "Reach"),
-    Column("group", "Stock"),
-    Column("n", "n", WHOLE),
-    Column("km"),
-    Column("median_days", "Days", TENTHS),
-    Column("q1_days", "25%", TENTHS),
-    Column("q3_days", "75%", TENTHS),
-    Column("median_km_per_day", "km/day", WHOLE),
-    Column("q1_km_per_day", "25%", WHOLE),
-    Column("q3_km_per_day", "75%", WHOLE),
-]
 
 
 def _timing(group: str, place: str, counts: Dates) -> Record:
@@ -51,6 +37,11 @@ def _timing(group: str, place: str, counts: Dates) -> Record:
     fish = [counts[date] for date in dates]
     quantiles = {key: dates[percentile_index(fish, share)] for key, share in PERCENTILES.items()}
     return {"group": group, "place": place, "n": sum(fish), "first": dates[0], "last": dates[-1], **quantiles}
+
+
+def _shown(group: str) -> str:
+    """Under a title that says "weir", the site or species is enough."""
+    return sentence(group.removeprefix("weir, ").replace(" weir", ""))
 
 
 def _weir_timing(season: Season) -> list[Record]:
@@ -126,56 +117,6 @@ def _stock_shares(stocks: dict[str, Dates]) -> Table:
     return Table("stock_shares", title, columns, rows, layouts=[Layout(title, ["Week", "Fish", *stocks], body)])
 
 
-def _migration(season: Season, stocks: list[str]) -> list[Record]:
-    passages = season.derive(find_passages)
-    stock_of = {fish.row: _stock(season, fish) for fish in season.radio.rows}
-    rows: list[Record] = []
-    for reach in passages.reaches:
-        legs = [leg for leg in passages.legs if leg.reach == reach]
-        for group in (ALL, *stocks):
-            if own := [leg for leg in legs if group in (ALL, stock_of[leg.fish.row])]:
-                row = {"reach": reach, "group": group, "n": len(own), "km": own[0].km}
-                for unit, values in (
-                    ("days", [leg.days for leg in own]),
-                    ("km_per_day", [leg.km / leg.days for leg in own]),
-                ):
-                    quartiles = np.quantile(values, [0.25, 0.5, 0.75]).tolist()
-                    row |= {
-                        f"{name}_{unit}": value for name, value in zip(("q1", "median", "q3"), quartiles, strict=True)
-                    }
-                rows.append(row)
-    return rows
-
-
-def _add_migration(result: Result, rows: list[Record]) -> None:
-    title = "Travel time and migration rate between towers"
-    footnotes = ["Medians, each followed by its quartiles, from first detections."]
-    overall, by_stock = ([row for row in rows if (row["group"] == ALL) == pooled] for pooled in (True, False))
-    layouts = [
-        lay_out(title, [c for c in _MIGRATION_COLUMNS if c.key != "group"], overall, footnotes=footnotes),
-        lay_out(f"{title}, by stock", _MIGRATION_COLUMNS, by_stock, stubs=2, footnotes=footnotes, on_screen=False),
-    ]
-    result.tables.append(Table("migration", title, _MIGRATION_COLUMNS, rows, layouts=layouts))
-    reaches = [row["reach"] for row in overall]
-    labels = [reach.replace(" ", "\n") if len(reaches) > 5 else reach for reach in reaches]
-    rates = {(row["group"], row["reach"]): row["median_km_per_day"] for row in rows}
-    stocks = list(dict.fromkeys(row["group"] for row in by_stock))
-    series = [
-        Series("All fish" if group == ALL else group, labels, [rates.get((group, reach)) for reach in reaches])
-        for group in (stocks if 0 < len(stocks) <= MOST_STOCKS_DRAWN else [ALL])
-    ]
-    panel = Panel("points", "Reach", "Median km/day", series)
-    result.charts.append(Chart("migration_rate", "Median migration rate of radio-tagged fish in each reach", [panel]))
-    slowest, fastest = (pick(overall, key=lambda row: row["median_km_per_day"]) for pick in (min, max))
-    result.summary.append(
-        f"Median migration rates ran from {slowest['median_km_per_day']:.0f} km/day ({slowest['reach']}) to "
-        f"{fastest['median_km_per_day']:.0f} km/day ({fastest['reach']})."
-    )
-    result.methods.append(
-        "Migration rate was the distance between neighbouring towers divided by the time between first detections."
-    )
-
-
 def timing(season: Season) -> Result:
     findings = admit(season, "Run timing", [("weir", "radio")], (*MARK_RECAPTURE_FORMS, "towers", "detections"))
     if season.options.get("species"):
@@ -185,18 +126,14 @@ def timing(season: Season) -> Result:
     if len(stocks) > 1:
         by_stock.append(_timing(ALL, "tagging site", sum(stocks.values(), Dates())))
     at_weirs = _weir_timing(season)
-    migration = _migration(season, list(stocks)) if season.forms.get("detections") else []
+    stock_of = {fish.row: _stock(season, fish) for fish in season.radio.rows}
+    migration = migration_rows(season.derive(find_passages), stock_of, list(stocks))
     if not (at_weirs or by_stock or migration):
         message = "There is no dated weir count, and no radio fish with a date and a stock, to give timing for."
         raise DataError(*findings, error("missing-column", message))
     footnotes = ["Each date is the first on which that share of the fish had passed."]
     layouts = [
-        lay_out(
-            title,
-            _TIMING_COLUMNS,
-            [{**r, "group": sentence(r["group"].replace(" weir", ""))} for r in rows],
-            footnotes=footnotes,
-        )
+        lay_out(title, _TIMING_COLUMNS, [{**r, "group": _shown(r["group"])} for r in rows], footnotes=footnotes)
         for title, rows in (
             ("Run timing at the weir", at_weirs),
             ("Run timing of each stock at the tagging site", by_stock),
@@ -205,28 +142,27 @@ def timing(season: Season) -> Result:
     result = Result("timing", season.name, findings=findings)
     result.tables = [Table("timing", "Run timing", _TIMING_COLUMNS, [*at_weirs, *by_stock], layouts=layouts)]
     result.methods = ["Run timing was described by the first dates on which given shares of the fish had passed."]
-    for row in [*(at_weirs if len(at_weirs) == 1 else ()), *by_stock[-1:]]:
+    for row in [*(at_weirs[:1] if len(at_weirs) == 1 or not by_stock else ()), *by_stock[-1:]]:
+        whose = f" for {_shown(row['group'])}" * (row in at_weirs and len(at_weirs) > 1)
         result.summary.append(
-            f"The median date at the {row['place']} was {day(row['p50'])}; the central 50% of the fish passed from "
+            f"The median date at the {row['place']}{whose} was {day(row['p50'])}; "
+            "the central 50% of the fish passed from "
             f"{day(row['p25'])} to {day(row['p75'])}, and the central 80% from {day(row['p10'])} to {day(row['p90'])}."
         )
     if stocks:
         result.tables.append(_stock_shares(stocks))
-        placed = sum(_stock(season, fish) is not None for fish in season.radio.rows)
+        placed = sum(map(bool, stock_of.values()))
         result.notes.append(
             f"Stocks hold the {placed:,} of {len(season.radio.rows):,} radio fish that stayed and have a stock, and "
             "any other tags read at a stock's weirs."
         )
     if len(drawn := by_stock or at_weirs) > 1:
-        spreads = [
-            Spread(f"{'All' if r['group'] == ALL else r['group']} ({r['n']:,})", [r[key] for key in PERCENTILES])
-            for r in drawn
-        ]
+        spreads = [Spread(f"{_shown(r['group'])} ({r['n']:,})", [r[key] for key in PERCENTILES]) for r in drawn]
         where = "of each stock at the tagging site" if by_stock else "at the weir"
         caption = f"Run timing {where}: median, central 50% (box) and central 80% (line), with numbers of fish"
         result.charts.append(Chart("timing", caption, [Panel("spreads", "Date", "", spreads=spreads)]))
     if migration:
-        _add_migration(result, migration)
+        add_migration(result, migration)
     elif season.forms.get("detections"):
         result.notes.append(
             "No fish was heard at two neighbouring towers on the towers form, so there are no migration rates."

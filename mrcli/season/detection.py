@@ -46,7 +46,8 @@ def _seen(season: Season, fish: Tracked, recaptures: list[Recapture], read: dict
     if found := read.pop(fish.release.row if fish.release else 0, None):
         if record.seen == "missed" or found.site != fish.passed:
             message = (
-                f"The crew read this fish's tag at {found.site}, which disagrees with this row. It counts as "
+                f"The crew read this fish's tag at {found.site or 'no named site'}, which disagrees with this "
+                "row. It counts as "
                 f"seen, at {fish.passed}. Check both forms."
             )
             book.findings.append(warning("radio-disagrees", message, form.at(record, "radio_tag")))

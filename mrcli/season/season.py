@@ -13,6 +13,7 @@ from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.species import species_name
 from mrcli.forms.telemetry import RadioFish
+from mrcli.prose import sentence
 from mrcli.season.settings import for_species, overridden
 from mrcli.season.study import PER_SPECIES, Study
 
@@ -82,7 +83,7 @@ class Season:
 
     @property
     def name(self) -> str:
-        return self.study.name or self.label
+        return self.study.name or sentence(self.label.replace("_", " "))
 
     @cached_property
     def year(self) -> int | None:

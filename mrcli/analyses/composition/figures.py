@@ -13,7 +13,7 @@ from mrcli.prose import day
 from mrcli.results import ALL, Record
 
 
-def sex_by_week(samples: Sequence[Sample]) -> list[Chart]:
+def sex_by_week(samples: Sequence[Sample], species: str | None) -> list[Chart]:
     tally: Counter[tuple[dt.date, str]] = Counter()
     for row in samples:
         if row.date and row.sex:
@@ -28,7 +28,7 @@ def sex_by_week(samples: Sequence[Sample]) -> list[Chart]:
         for sex in "FM"
     ]
     panel = Panel("bars", "Week beginning (fish sexed)", "Proportion of the sample", series)
-    return [Chart("sex_by_week", "Sex of the fish sampled, by week", [panel])]
+    return [Chart("sex_by_week", f"Sex of the {species or 'fish'} sampled, by week", [panel])]
 
 
 def length_by_age(population: Population, rows: Sequence[Record], unit: str) -> list[Chart]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mrcli.analyses.inseason.worksheet import CONDITIONS, Run
 from mrcli.prose import day, full_day, sentence
-from mrcli.results import DATE, TALLY, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Style, Table, lay_out
+from mrcli.results import DATE, HUNDREDTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Style, Table, lay_out
 
 RECENT_DAYS = 5
 _READING = Style("tally", 1)
@@ -23,7 +23,7 @@ _COUNTS = [
     Column("samples_due", "Due next day", WHOLE),
 ]
 _CONDITIONS = [
-    Column("stage", "Stage", TALLY),
+    Column("stage", "Stage", HUNDREDTHS),
     Column("temp_am", "AM °C", _READING),
     Column("temp_pm", "PM °C", _READING),
     Column("clarity", "Clarity"),
@@ -90,7 +90,8 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
     for run in runs:
         if len(runs) == 1 or any(run.latest.get(key) is not None for key in detail):
             rows = [_shown(record) for record in run.days]
-            layouts.append(lay_out(f"Daily weir worksheet: {run.name}", [_DATE, *_COUNTS], rows, on_screen=False))
+            title = "Daily weir worksheet" + f": {run.name}" * bool(run.species or run.site)
+            layouts.append(lay_out(title, [_DATE, *_COUNTS], rows, on_screen=False))
         else:
             plain.append(run)
     if plain:
