@@ -3,6 +3,7 @@
 import datetime as dt
 import difflib
 from collections.abc import Iterable
+from decimal import ROUND_HALF_UP, Context, Decimal
 
 NO_BREAK = "\u00a0"
 SEX_NAMES = {"F": "Females", "M": "Males"}
@@ -86,3 +87,9 @@ def sentence(text: str) -> str:
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     close = difflib.get_close_matches(word, list(choices), n=1)
     return f" Did you mean {quoted(close[0])}?" if close else ""
+
+
+def number(value: float, decimals: int = 0) -> str:
+    """With thousands separators. Halves round up, as they do in Excel."""
+    rounded = Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, Context(prec=400))
+    return f"{rounded + 0:,}"

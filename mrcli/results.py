@@ -148,11 +148,12 @@ class Result:
 
 @dataclass(frozen=True)
 class Section:
-    """`name` starts the names of its files."""
+    """`name` starts the names of its files. `species` is set where one analysis was run for each of several."""
 
     name: str
     heading: str
     result: Result
+    species: str | None = None
 
 
 @dataclass

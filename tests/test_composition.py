@@ -62,6 +62,7 @@ def test_an_unsampled_stratum_one_sex_and_a_class_of_one(tmp_path):
     assert [row["count"] for row in found.tables["strata"]] == [400]
     single = found.of_class("composition", age="1.2")
     assert (single["abundance"], single["mean_length"], single["mean_length_se"]) == (100, 700, None)
+    assert "75% of the fish" in found.found("unsampled")[0]["message"]
     for phrase in ("joins its neighbour", "one sex only", "left blank"):
         assert phrase in found.notes
 
@@ -114,3 +115,13 @@ def test_unread_tags_are_shared_among_survival_classes(tmp_path):
     binomial, sharing = (2 / 9) / 3, (4 / 4) ** 2 * (1 - 3 / 4) * (2 / 9) / 2
     assert females["se"] == pytest.approx((binomial + sharing) ** 0.5)
     assert found.of_class("survival", history="repeat")["se"] is None
+
+
+def test_survival_classes_a_read_tag_as_it_was_marked(tmp_path):
+    small(tmp_path, recoveries=None, asl="Date,Tag,Age\n6/13/2019,1,2.2s\n6/13/2019,3,2.2s")
+    assert run("survival", tmp_path).of_class("survival", history="initial")["survival"] == 1 / 4
+
+
+def test_samples_with_no_species_at_a_weir_with_several(tmp_path):
+    write(tmp_path, weir="Date,Coho,Chum\n6/1/2020,5,9", asl="Date,Sex\n6/1/2020,F")
+    assert run("asl", tmp_path, "--species", "chum").found("species-assumed")[0]["file"] == "asl.csv"

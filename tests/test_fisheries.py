@@ -97,3 +97,21 @@ def test_households(tmp_path):
     found = run("harvest", write(tmp_path, households=header + "K,1,0,10\nK,2,4,\nK,3,,"))
     assert (found.tables["households"][0]["estimate"], found.rows_with("missing-value")) == (20, [4])
     assert run("harvest", write(tmp_path, households=header + "K,1,0,1\nK,2,4,1")).found("bad-community-size")
+
+
+def test_a_total_among_the_areas_is_the_whole_stratum(tmp_path):
+    rows = "".join(
+        f"Seine,8/15/1995,8/31/1995,{row}\n" for row in ("20000,6,254-10", "10000,6,254-20", "30000,10,Total")
+    )
+    found = bycatch(tmp_path, tickets="Fishery,Start Date,End Date,Salmon,Permits,Stat Area\n" + rows)
+    assert found.row("bycatch", fishery="all", disposition="retained")["se"] == pytest.approx(6.162654974)
+
+
+def test_every_permit_but_little_of_the_catch(tmp_path):
+    assert bycatch(tmp_path, tickets=TICKETS.replace(",10\n", ",4\n")).rows_with("interval-too-narrow") == [2]
+
+
+def test_a_household_with_no_year_among_those_with_one(tmp_path):
+    households = "Year,Community,Harvest,Households\n2025,K,10,26\n,K,0,26"
+    found = run("harvest", write(tmp_path, households=households))
+    assert (found.status, found.rows_with("missing-value")) == (1, [3])

@@ -84,3 +84,40 @@ def test_the_morning_summary_fits_one_screen():
     lines = invoke("weir", SAMPLES / "weir_season", "--as-of", "2024-06-20").stdout.splitlines()
     assert len(lines) <= 30
     assert max(map(len, lines)) <= 80
+
+
+@pytest.mark.parametrize(
+    "history",
+    [
+        "Date,2021,2022\n2-Jun,10,30\n1-Jul,90,70\n2-Jul,0,",
+        "Year,Date,Count\n2021,2-Jun,10\n2021,1-Jul,90\n2021,2-Jul,0\n2022,2-Jun,30\n2022,1-Jul,70",
+    ],
+)
+def test_history_by_year_and_a_year_cut_short(tmp_path, history):
+    past = write(tmp_path / "other", past=history) / "past.csv"
+    found = run("weir", write(tmp_path, weir=REPORTS, study=STUDY), "--as-of", "6/2", "--history", past)
+    assert found.tables["projection"][0]["projection"] == pytest.approx(120 / 0.2)
+    assert "counts of 2022 end" in found.found("bad-history")[0]["message"]
+    assert found.found("species-assumed")
+
+
+def test_a_percentage_is_not_a_count_and_a_total_is_not_a_site(tmp_path):
+    weir = "Date,Site,Daily,Samples,% Female\n6/1/2024,North,50,50,40\n6/1/2024,Total,50,50,40"
+    (row,) = run("weir", write(tmp_path, weir=weir), "--escapement-goal", "1,000-2,000").tables["daily"]
+    assert (row["cumulative"], row["share_female"], row["share_of_upper_goal"]) == (50, None, 0.025)
+
+
+def test_an_unnamed_count_is_never_added_to_a_named_one(tmp_path):
+    write(tmp_path, weir="Date,Daily,Coho,Chum\n6/1/2024,9,5,4", study='species = "coho"')
+    assert run("weir", tmp_path).rows_with("repeated-day") == [2]
+
+
+def test_a_slip_on_another_form_does_not_stop_the_morning_summary(tmp_path):
+    logger = "Date Time,Temp\n6/1/2024 1:00,9\n6/1/2024 2:00,-888.88"
+    found = run(
+        "weir", write(tmp_path, weir="Date,Daily,Harvest\n6/1/2024,9,12", asl="Date,Length\n6/1/2024,55", logger=logger)
+    )
+    assert (found.status, found.tables["temperatures"][0]["minimum"]) == (0, 9)
+    assert {"implausible-length", "implausible-temperature", "harvest-above-count"} <= {
+        f["code"] for f in found.findings
+    }

@@ -208,8 +208,9 @@ def test_the_report(tmp_path):
     text = "\n".join(paragraph.text for paragraph in document.paragraphs)
     assert "47,566 coho" in text
     assert "Darroch" not in text
-    numbers = [int(number) for number in re.findall(r"(?m)^Table (\d+)\.", text)]
-    assert numbers == list(range(1, len(document.tables) + 1))
+    body, appendix = (re.findall(rf"(?m)^Table {series}(\d+)\.", text) for series in ("", "A"))
+    assert all(list(map(int, numbers)) == list(range(1, len(numbers) + 1)) for numbers in (body, appendix))
+    assert len(body) + len(appendix) == len(document.tables)
     assert len(document.inline_shapes) == sum(name.endswith(".png") for name in first) == 3
     invoke("abundance", season, "--out", tmp_path / "alone")
     assert first["tables/abundance.csv"] == (tmp_path / "alone/abundance.csv").read_bytes()

@@ -14,7 +14,7 @@ from mrcli.analyses.experiment.matrices import from_file
 from mrcli.analyses.surveys import add_expansion
 from mrcli.findings import UsageError
 from mrcli.forms.matrix import read_matrix
-from mrcli.prose import NO_BREAK, SEX_NAMES, percent
+from mrcli.prose import NO_BREAK, SEX_NAMES, number, percent
 from mrcli.results import ALL, PERCENT, TALLY, TERM, TEXT, WHOLE, Column, Record, Result, Table, lay_out
 from mrcli.season.ledger import Ledger, ledger_of
 from mrcli.season.season import Season
@@ -105,12 +105,12 @@ def _abundance_table(choice: Choice, confidence: float) -> Table:
 
 def _headline(choice: Choice, confidence: float, fish: str) -> list[str]:
     total = choice.selected.total
-    sentence = f"Estimated abundance was {total.estimate:,.0f} {fish} (SE {total.se:,.0f}"
+    sentence = f"Estimated abundance was {number(total.estimate)} {fish} (SE {number(total.se)}"
     precision = relative_precision(total.estimate, total.se, confidence) or 0
-    sentence += f", CV {total.se / total.estimate:.1%}, relative precision {precision:.1%})"
+    sentence += f", CV {total.se / total.estimate:.1%}, relative precision {number(100 * precision, 1)}%)"
     if interval := total.interval:
-        upper = f"to {interval.upper:,.0f}" if math.isfinite(interval.upper) else "with no upper limit"
-        sentence += f", with a {percent(confidence)} interval from {interval.lower:,.0f} {upper}"
+        upper = f"to {number(interval.upper)}" if math.isfinite(interval.upper) else "with no upper limit"
+        sentence += f", with a {percent(confidence)} interval from {number(interval.lower)} {upper}"
     return [f"{sentence}.", choice.why]
 
 

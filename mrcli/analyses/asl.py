@@ -15,7 +15,7 @@ from mrcli.analyses.experiment.admission import admit_experiment
 from mrcli.analyses.passage_chart import passage_chart
 from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.prose import listing
+from mrcli.prose import listing, number
 from mrcli.results import ALL, Column, Layout, Record, Result, Table
 from mrcli.season.checks import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.season.examining import distinct_samples
@@ -65,8 +65,8 @@ def _populations(season: Season, total: float | None, total_se: float | None) ->
 
 def _summary(population: Population, rows: Sequence[Record]) -> str:
     def share(row: Record) -> str:
-        se = "" if row["proportion_se"] is None else f" (SE {row['proportion_se']:.1%})"
-        return f"{row['proportion']:.1%}{se}"
+        se = "" if row["proportion_se"] is None else f" (SE {number(100 * row['proportion_se'], 1)}%)"
+        return f"{number(100 * row['proportion'], 1)}%{se}"
 
     def only(name: str | None) -> list[Record]:
         others = [key for key in ("stratum", "sex", "age", "history", "marine_age") if key != name]
@@ -80,7 +80,7 @@ def _summary(population: Population, rows: Sequence[Record]) -> str:
         parts.append(f"the commonest age was {commonest['age']} at {share(commonest)}")
     everyone = only(None)[0]
     if "mean_length" in everyone:
-        parts.append(f"the sample's mean length was {everyone['mean_length']:,.0f} mm")
+        parts.append(f"the sample's mean length was {number(everyone['mean_length'])} mm")
     return f"In {population.description} (n = {everyone['n']:,}), {listing(parts) or 'every sexed fish was male'}."
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from mrcli.analyses.bycatch_tables import area_table, bycatch_chart, bycatch_table
 from mrcli.findings import DataError, Finding, error, warning
 from mrcli.forms.fisheries import Ticket
-from mrcli.prose import listing, percent, span
+from mrcli.prose import listing, number, percent, span
 from mrcli.results import ALL, Record, Result
 from mrcli.season.checks import admit
 from mrcli.season.fishery import FisheryStratum, fishery_strata
@@ -145,21 +145,22 @@ def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[st
     def amount(row: Record) -> str:
         if row["estimate"] is None:
             return "not sampled"
-        return f"{row['estimate']:,.0f}" + (f" (SE {row['se']:,.0f})" if row.get("se") is not None else "")
+        return f"{number(row['estimate'])}" + (f" (SE {number(row['se'])})" if row.get("se") is not None else "")
 
     *fisheries, total = [row for row in rows if row["disposition"] == row["stratum"] == ALL]
     if total["estimate"] is None:
         return ["No stratum was sampled, so bycatch cannot be estimated."]
     sentence = f"Estimated bycatch of {species} was {amount(total)}"
     if total.get("lower") is not None:
-        sentence += f", with a {percent(confidence)} interval from {total['lower']:,.0f} to {total['upper']:,.0f}"
+        sentence += f", with a {percent(confidence)} interval from {number(total['lower'])} to {number(total['upper'])}"
     sentences = [sentence + "."]
     if len(fisheries) > 1:
         parts = listing(f"{row['fishery']} {amount(row)}" for row in fisheries)
         sentences.append(f"By fishery: {parts}.")
     if total["share_left_out"]:
         sentences.append(
-            f"The total leaves out unsampled strata, which hold {total['share_left_out']:.1%} of the salmon on "
+            f"The total leaves out unsampled strata, which hold {number(100 * total['share_left_out'], 1)}% of "
+            "the salmon on "
             "the tickets form."
         )
     return sentences

@@ -96,7 +96,7 @@ def bycatch_table(rows: Sequence[Record], species: str, confidence: float) -> Ta
     totals = [
         row for row in totals if kinds[row["fishery"]] > 2 or (row["disposition"] == ALL) == (row["fishery"] == ALL)
     ]
-    method = next((row["interval"] for row in rows if row.get("interval")), None)
+    method = next((row["interval"] for row in totals if row.get("interval")), None)
     limits = [f"Limits are {percent(confidence)} {method} intervals."] if method else []
     layouts.append(lay_out(f"Total bycatch of {species}", _TOTALS, totals, stubs=2, footnotes=limits))
     layouts.append(_by_fishery_and_stratum(rows, species))

@@ -1,7 +1,5 @@
 """The tests of a mark-recapture experiment's assumptions, and the decision that follows from them."""
 
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -13,40 +11,15 @@ from mrcli.analyses.experiment.consistency import QUESTIONS, Consistency
 from mrcli.analyses.experiment.diagnosis import diagnosis_of
 from mrcli.analyses.experiment.figures import length_chart, weekly_chart
 from mrcli.analyses.experiment.matrices import from_file
+from mrcli.analyses.experiment.recovery import CHI_SQUARE, P_COLUMNS, recovery_rates
 from mrcli.analyses.experiment.selectivity import Selectivity
-from mrcli.analyses.periods import calendar_periods
-from mrcli.forms.ages import HISTORIES
-from mrcli.forms.fish import Tagging
 from mrcli.forms.matrix import read_matrix
-from mrcli.prose import SEX_NAMES, listing
-from mrcli.results import (
-    HUNDREDTHS,
-    P_VALUE,
-    PERCENT,
-    TALLY,
-    TERM,
-    THOUSANDTHS,
-    WHOLE,
-    Cell,
-    Column,
-    Layout,
-    Record,
-    Result,
-    Table,
-)
-from mrcli.season.ledger import Ledger, ledger_of
+from mrcli.results import TALLY, TERM, THOUSANDTHS, WHOLE, Cell, Column, Layout, Record, Result, Table
+from mrcli.season.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.settings import overridden
-from mrcli.season.sightings import Recapture
 from mrcli.season.study import Study
-from mrcli.stats.contingency import chi_square
 
-_P_COLUMNS = [
-    Column("df", "df", WHOLE),
-    Column("p_value", "P", P_VALUE),
-    Column("monte_carlo_p", "Monte Carlo P", P_VALUE),
-]
-_CHI_SQUARE = Column("statistic", "Chi-square", HUNDREDTHS)
 _SPARSE = "Monte Carlo P is given where an expected count is below 5. The decision goes by P."
 _MODELS = {"pooled": "the pooled model", "stratified": "a stratified model", "darroch": "Darroch's model"}
 _CONSISTENCY_METHOD = (
@@ -82,7 +55,7 @@ def _selectivity(tests: list[Selectivity], weighted: bool) -> Table:
         Column("n1", "n1", WHOLE),
         Column("n2", "n2", WHOLE),
         Column("statistic", "Statistic", THOUSANDTHS),
-        *_P_COLUMNS,
+        *P_COLUMNS,
         Column("method"),
     ]
     footnotes = [
@@ -103,7 +76,7 @@ def _consistency(mixing: Consistency, radio_only: bool = False) -> list[Table]:
         *["A test left blank is not applicable."] * (not all(table.result for table in mixing.tables)),
         *_sparse_note(rows),
     ]
-    columns = [Column("test", "Test", TERM), _CHI_SQUARE, *_P_COLUMNS]
+    columns = [Column("test", "Test", TERM), CHI_SQUARE, *P_COLUMNS]
     cells, layouts = [], []
     for table in (table for table in mixing.tables if table.result):
         body = []
@@ -124,52 +97,6 @@ def _consistency(mixing: Consistency, radio_only: bool = False) -> list[Table]:
         Table("consistency", "Tests of consistency for the pooled estimator", columns, rows, footnotes=footnotes),
         Table("contingency", "Counts for the consistency tests", tidy, cells, layouts=layouts),
     ]
-
-
-def _recovery_rates(ledger: Ledger, seed: int) -> Table:
-    """Recovery by sex, spawning history and release week, as Begich (1997) tests it."""
-    weeks = calendar_periods("week", (row.date for row in ledger.marked if row.date))
-    week_names = weeks.labels
-
-    def week(fish: Tagging | Recapture) -> str | None:
-        release = fish.release if isinstance(fish, Recapture) else fish
-        return week_names[weeks.index(release.date)] if release and release.date else None
-
-    groupings: dict[str, tuple[list[str], Callable[[Tagging | Recapture], str | None]]] = {
-        "sex": (list(SEX_NAMES), lambda fish: fish.sex),
-        "history": (list(HISTORIES), lambda fish: fish.age and fish.age.history),
-        "release_week": (week_names, week),
-    }
-    rows: list[Record] = []
-    for variable, (groups, group_of) in groupings.items():
-        marked, recovered = Counter[str | None](), Counter[str | None]()
-        for row in ledger.marked:
-            marked[group_of(row)] += row.fish
-        for found in ledger.recaptures:
-            recovered[group_of(found)] += found.fish
-        held = [group for group in groups if marked[group]]
-        test = chi_square([[recovered[g], max(marked[g] - recovered[g], 0)] for g in held], seed) if held else None
-        rows += [
-            {"variable": variable, "group": group, "marked": marked[group], "recaptured": recovered[group]}
-            | {"rate": recovered[group] / marked[group], **asdict(test)}
-            for group in held
-            if test
-        ]
-    printed: list[list[Cell]] = []
-    for index, record in enumerate(rows):
-        first = index == 0 or rows[index - 1]["variable"] != record["variable"]
-        name = SEX_NAMES.get(
-            record["group"], record["group"].capitalize() if record["variable"] == "history" else record["group"]
-        )
-        counts = [Cell(record["marked"], WHOLE), Cell(record["recaptured"], WHOLE), Cell(record["rate"], PERCENT)]
-        tests = [Cell(record[c.key] if first else None, c.style) for c in (_CHI_SQUARE, *_P_COLUMNS)]
-        printed.append([Cell(name), *counts, *tests])
-    names = {"sex": "sex", "history": "spawning history", "release_week": "release week"}
-    title = f"Recovery by {listing(dict.fromkeys(names[row['variable']] for row in rows))}"
-    header = ["Group", "Marked", "Recovered", "Rate", *(c.label or "" for c in (_CHI_SQUARE, *_P_COLUMNS))]
-    layout = Layout(title, header, printed, footnotes=["Recaptures of unknown group count as not recovered."])
-    columns = [*map(Column, ("variable", "group", "marked", "recaptured", "rate")), _CHI_SQUARE, *_P_COLUMNS]
-    return Table("recovery_rates", title, columns, rows, layouts=[layout])
 
 
 def diagnose(season: Season) -> Result:
@@ -196,7 +123,7 @@ def diagnose(season: Season) -> Result:
             _decision(diagnosis.selectivity, diagnosis.consistency),
             _selectivity(diagnosis.selectivity, diagnosis.events.weighted),
             *_consistency(diagnosis.consistency, radio_only=bool(ledger.sites)),
-            _recovery_rates(ledger, study.seed),
+            recovery_rates(ledger, study.seed),
         ],
         summary=[
             f"At a significance level of {study.alpha:g}, the tests call for {_MODELS[diagnosis.model]}, and for "

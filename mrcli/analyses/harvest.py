@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from mrcli.analyses.periods import calendar_periods
+from mrcli.findings import DataError, error
 from mrcli.forms.fisheries import AnglerDay, Household
-from mrcli.prose import listing, plural, sentence
+from mrcli.prose import listing, number, plural, sentence
 from mrcli.results import ALL, HUNDREDTHS, TENTHS, WHOLE, Column, Record, Result, Table, lay_out
 from mrcli.season.checks import admit
 from mrcli.season.season import Season
@@ -51,8 +52,7 @@ def _sums(trips: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _add_creel(result: Result, season: Season) -> None:
-    interviews = season.form(AnglerDay).rows
+def _add_creel(result: Result, season: Season, interviews: list[AnglerDay]) -> None:
     weeks = calendar_periods("week", (row.date for row in interviews))
     trips = pd.DataFrame(
         {
@@ -90,12 +90,12 @@ def _add_creel(result: Result, season: Season) -> None:
             )
     result.tables.append(Table("creel", "Creel census", [*map(Column, _DIMENSIONS), *_SUMS], rows, layouts=layouts))
     catches = listing(
-        f"{row['harvested']:,} and released {row['released']:,} "
-        f"{'fish' if row['species'] == _UNRECORDED else row['species']}"
+        f"{row['catch']:,} {'fish' if row['species'] == _UNRECORDED else row['species']} "
+        f"({row['harvested']:,} harvested, {row['released']:,} released)"
         for row in by_species
-        if all(row[name] == ALL for name in _DIMENSIONS[1:])
+        if row["catch"] and all(row[name] == ALL for name in _DIMENSIONS[1:])
     )
-    result.summary.append(f"In {plural(rows[0]['angler_days'], 'angler-day')}, anglers harvested {catches}.")
+    result.summary.append(f"In {plural(rows[0]['angler_days'], 'angler-day')}, anglers caught {catches or 'no fish'}.")
     result.methods.append("Sport effort, catch and harvest were added up over a complete census of angler-days.")
     if unnamed := sum(row.angler is None for row in interviews):
         result.notes.append(f"{plural(unnamed, 'row')} with no angler count as one angler-day each.")
@@ -119,10 +119,10 @@ def _add_communities(result: Result, season: Season) -> None:
     title = "Community harvest expanded from surveyed households"
     result.tables.append(Table("households", title, _COMMUNITY_COLUMNS, rows, stubs=2))
     for record in {row["community"]: row for row in rows if "estimate" in row}.values():
-        se = "" if record["se"] is None else f" (SE {record['se']:,.0f})"
+        se = "" if record["se"] is None else f" (SE {number(record['se'])})"
         when = "" if record["year"] == ALL else f" in {record['year']}"
         result.summary.append(
-            sentence(f"{record['community']} harvested an estimated {record['estimate']:,.0f} fish{se}{when}.")
+            sentence(f"{record['community']} harvested an estimated {number(record['estimate'])} fish{se}{when}.")
         )
     result.methods.append(
         "Community harvest was the mean harvest of the surveyed households times the number of households, with "
@@ -133,8 +133,11 @@ def _add_communities(result: Result, season: Season) -> None:
 def harvest(season: Season) -> Result:
     findings = admit(season, "Harvest", [("creel", "households")], ("creel", "households"))
     result = Result("harvest", season.name, findings=findings)
-    if season.form(AnglerDay).rows:
-        _add_creel(result, season)
+    interviews = season.form(AnglerDay).rows
+    if interviews and season.options.get("species") and not (interviews := season.ours(interviews)):
+        raise DataError(error("species-needed", f"The creel form holds no {season.species}."))
+    if interviews:
+        _add_creel(result, season, interviews)
     if season.form(Household).rows:
         _add_communities(result, season)
     return result

@@ -47,8 +47,7 @@ def _check(**shares: float) -> None:
         low, high = limits.get(name, (0.0, 0.99))
         if not low <= value <= high:
             raise UsageError(
-                f"--{name.replace('_', '-')} is a fraction from {low:g} to {high:g}, such as 0.25 for 25%; "
-                f"not {value:g}."
+                f"--{name.replace('_', '-')} is a fraction from {low:g} to {high:g} (50% is 0.5); not {value:g}."
             )
 
 
@@ -160,6 +159,9 @@ def plan_composition(
         result.summary.append(f"In a run of {run:,}, that is 1 fish in {one_in:,}.")
         if size > run:
             result.findings.append(
-                warning("plan-unreachable", "That is more fish than the run holds. Ask for less precision.")
+                warning(
+                    "plan-unreachable",
+                    "That is more fish than the run holds. Give --population, or ask for less precision.",
+                )
             )
     return result

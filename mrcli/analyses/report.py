@@ -73,7 +73,7 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
                 if species
                 else (analysis.name, analysis.heading)
             )
-            made.sections.append(Section(name, heading, result))
+            made.sections.append(Section(name, heading, result, species))
             made.findings += result.findings
     if not made.sections:
         needs = " ".join(f"{name}: {why}" for name, why in made.skipped.items())

@@ -3,7 +3,7 @@
 from mrcli.analyses.experiment.fits import Line
 from mrcli.findings import warning
 from mrcli.forms.counts import Survey
-from mrcli.prose import day, listing
+from mrcli.prose import day, listing, number
 from mrcli.results import HUNDREDTHS, WHOLE, Column, Result, Table
 from mrcli.season.season import Season
 from mrcli.stats.expansion import expansion_factor
@@ -36,7 +36,7 @@ def add_expansion(result: Result, season: Season, abundance: Line) -> None:
     rows = [{"peak_count": total, "factor": factor.value, "se": factor.se}]
     result.tables.append(Table("expansion", "Survey expansion factor", EXPANSION_COLUMNS, rows, stubs=0))
     result.summary.append(
-        f"The peak survey count was {total:,}, which gives an expansion factor of {factor.value:.2f} (SE "
+        f"The peak survey count was {total:,}, which gives an expansion factor of {number(factor.value, 2)} (SE "
         f"{factor.se:.2f})."
     )
     result.methods.append("The expansion factor is abundance divided by the peak survey count (Clark et al. 2005).")

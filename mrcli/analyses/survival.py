@@ -6,12 +6,11 @@ from collections.abc import Iterable
 from mrcli.analyses.experiment.admission import admit_experiment
 from mrcli.findings import Finding, warning
 from mrcli.forms.ages import HISTORIES
-from mrcli.forms.fish import Tagging
-from mrcli.prose import percent
+from mrcli.forms.fish import Sample, Tagging
+from mrcli.prose import SEX_NAMES, listing, number, percent
 from mrcli.results import ALL, HUNDREDTHS, TALLY, TERM, WHOLE, Cell, Column, Layout, Record, Result, Table, lay_out
 from mrcli.season.ledger import ledger_of
 from mrcli.season.season import Season
-from mrcli.season.sightings import Recapture
 from mrcli.stats.survival import Survival, class_survival, overall_survival
 
 Key = tuple[str, str, str]
@@ -34,11 +33,11 @@ CAVEAT = "This is survival to the weir. It is biased low if fish left before the
 _ORDER = {name: place for place, name in enumerate(("F", "M", *HISTORIES))}
 
 
-def _by_class(fish: Iterable[Tagging | Recapture]) -> Counter[Key]:
+def _by_class(fish: Iterable[tuple[Tagging | Sample, int]]) -> Counter[Key]:
     """Each fish counts in every class that is known to hold it."""
     kinds: Counter[tuple[str | None, str | None, str | None]] = Counter()
-    for one in fish:
-        kinds[one.sex, one.age and one.age.history, one.age and str(one.age.marine)] += one.fish
+    for one, count in fish:
+        kinds[one.sex, one.age and one.age.history, one.age and str(one.age.marine)] += count
     tally: Counter[Key] = Counter()
     for (sex, history, marine), count in kinds.items():
         for key in ((s, h, m) for s in (ALL, sex) for h in (ALL, history) for m in (ALL, marine)):
@@ -92,10 +91,19 @@ def _doubts(season: Season, rows: list[Record], unplaced: list[Key]) -> list[Fin
             "share of marks that were seen again."
         )
         findings.append(warning("not-survival", message))
-    if unplaced or any(row["recaptured"] > row["marked"] + 1e-9 for row in rows):
+    overfull = [
+        (row["sex"], row["history"], row["marine_age"]) for row in rows if row["recaptured"] > row["marked"] + 1e-9
+    ]
+    if classes := [*overfull, *unplaced]:
+        names = (
+            " ".join(part for part in (history, SEX_NAMES.get(sex, "fish").lower()) if part != ALL)
+            + f" of marine age {marine}" * (marine != ALL)
+            for sex, history, marine in classes
+        )
         message = (
-            "A class has more recaptures than marks, after unread tags were shared out or fish were classed by "
-            "their own sample. Its survival stops at 1, and a class with no marks is left out."
+            "Once recaptures with no tagging record are placed, they outnumber the marks among "
+            f"{listing(names, most=4)}. "
+            "Survival there stops at 1, and a class with no marks is left out."
         )
         findings.append(warning("survival-capped", message))
     return findings
@@ -104,8 +112,8 @@ def _doubts(season: Season, rows: list[Record], unplaced: list[Key]) -> list[Fin
 def survival(season: Season) -> Result:
     findings = admit_experiment(season, "Survival")
     ledger, confidence = ledger_of(season), season.study.confidence
-    marked = _by_class(ledger.marked)
-    known = _by_class(found for found in ledger.recaptures if found.release or found.sample)
+    marked = _by_class((row, row.fish) for row in ledger.marked)
+    known = _by_class((found.record, found.fish) for found in ledger.recaptures if found.record)
     everyone: Key = (ALL, ALL, ALL)
     total = min(sum(found.fish for found in ledger.recaptures), marked[everyone])
     with_record = min(known[everyone], total)
@@ -149,13 +157,14 @@ def survival(season: Season) -> Result:
         printed("Survival by marine age", [r for r in rows if r["marine_age"] != ALL == r["history"]], 2),
         *_published(rows),
     ]
-    se = "" if overall.rate.se is None else f" (SE {overall.rate.se:.2f})"
+    se = "" if overall.rate.se is None else f" (SE {number(overall.rate.se, 2)})"
     return Result(
         "survival",
         season.name,
         tables=[Table("survival", "Survival to the weir", COLUMNS, rows, layouts=layouts)],
         summary=[
-            f"Survival to the weir was {overall.rate.value:.2f}{se}: {total:,} of {marked[everyone]:,} marked fish."
+            f"Survival to the weir was {number(overall.rate.value, 2)}{se}: "
+            f"{total:,} of {marked[everyone]:,} marked fish."
         ],
         methods=methods,
         notes=notes,

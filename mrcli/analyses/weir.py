@@ -14,7 +14,7 @@ from mrcli.findings import DataError, UsageError, error, warning
 from mrcli.forms.conventions import CellError, Conventions, tidy
 from mrcli.forms.counts import LoggerReading
 from mrcli.forms.dates import parse_date
-from mrcli.prose import day, full_day, listing, plural, quoted
+from mrcli.prose import day, full_day, listing, number, plural, quoted
 from mrcli.results import Column, Result, Table
 from mrcli.season.checks import admit, require_one_species
 from mrcli.season.checks.weir import series
@@ -41,6 +41,18 @@ def _as_of(season: Season, asked: dt.date | str | None, counted: Sequence[dt.dat
     return date
 
 
+def _missing_days(runs: Sequence[Run]) -> set[tuple[str | None, dt.date]]:
+    """A species' uncounted days, by site. After its last count, a day is missing only if nothing was counted."""
+    worked = {(run.site, record["date"]) for run in runs for record in run.days if record["count"] is not None}
+    missing = set()
+    for run in runs:
+        counted = [record["date"] for record in run.days if record["count"] is not None]
+        for date in (record["date"] for record in run.days if counted and record["count"] is None):
+            if counted[0] < date and (date < counted[-1] or (run.site, date) not in worked):
+                missing.add((run.site, date))
+    return missing
+
+
 def _add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
     totals = (
         listing(f"{run.latest['cumulative']:,} {run.name}" for run in runs if run.latest["cumulative"]) or "no fish"
@@ -48,26 +60,24 @@ def _add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
     result.summary.append(f"By {full_day(as_of)}, the count was {totals}.")
     for run in runs:
         if run.latest.get("share_of_lower_goal") is not None:
-            goal = " to ".join(f"{end:,.0f}" for end in run.study.escapement_goal)
+            goal = " to ".join(f"{number(end)}" for end in run.study.escapement_goal)
             result.summary.append(
                 f"Escapement of {run.name} was {run.latest['escapement']:,}, or "
-                f"{run.latest['share_of_lower_goal']:.0%} "
+                f"{number(100 * run.latest['share_of_lower_goal'])}% "
                 f"of the lower end of the goal ({goal})."
             )
     hours = sum({(run.site, r["date"]): r["hours_missed"] or 0 for run in runs for r in run.days}.values())
-    spans = [(run, [r["date"] for r in run.days if r["count"] is not None]) for run in runs]
-    missing = {
-        (run.site, r["date"])
-        for run, dates in spans
-        for r in run.days
-        if dates and r["count"] is None and dates[0] < r["date"] < dates[-1]
-    }
+    missing = _missing_days(runs)
     if gaps := [
         *[f"{hours:,.4g} hours were missed"] * bool(hours),
         *[f"no count was made on {plural(len(missing), 'day')}"] * bool(missing),
     ]:
         result.summary.append(f"The counts are biased low: {listing(gaps)}, and nothing is added for that.")
     if expanded := sum(record["expanded"] or 0 for run in runs for record in run.days):
+        result.methods.append(
+            "Where fish were too many to count singly, timed counts were multiplied by "
+            f"{runs[0].study.timed_expansion}."
+        )
         result.summary.append(
             f"Of these fish, {expanded:,} are expanded from timed counts of one minute in "
             f"{runs[0].study.timed_expansion}."
@@ -91,7 +101,7 @@ def weir(
     reconcile: str | PathLike[str] | None = None,
 ) -> Result:
     """Report to `as_of`, which is by default the last day counted. Every species is shown unless one is asked for."""
-    findings = admit(season, "The weir summary", [("weir",)], ("weir", "asl", "temperatures"))
+    findings = admit(season, "The weir summary", [("weir",)], ("weir",), consults=("asl", "temperatures"))
     if chosen := season.options.get("species"):
         require_one_species(season)
     rows = season.days if chosen else season.weir.rows
@@ -115,6 +125,9 @@ def weir(
     if date > max(counted):
         message = f"There is no count after {full_day(max(counted))}. The days since are missing, not zero."
         result.findings.append(warning("missing-day", message, season.weir.at()))
+    if several_sites and season.study.escapement_goal:
+        message = "An escapement goal is for one weir, so it is not applied to several. Give each weir its own season."
+        result.findings.append(warning("unknown-site", message, season.weir.at()))
     if undated := sum(season.passage(row) or 0 for row in rows if row.date is None):
         result.findings.append(
             warning("missing-value", f"{undated:,} fish with no date are not in these totals.", season.weir.at())

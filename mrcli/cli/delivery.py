@@ -40,7 +40,9 @@ def _chosen(result: Result, output: Output) -> list[Table] | None:
         return result.tables
     names = [table.name for table in result.tables]
     if output.table not in names:
-        raise UsageError(f"There is no table {quoted(output.table)} here. Tables: {listing(names, most=30)}.")
+        raise UsageError(
+            f"There is no table {quoted(output.table)} for these forms and options. Tables: {listing(names, most=30)}."
+        )
     return [result.table(output.table)]
 
 

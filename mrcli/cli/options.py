@@ -145,7 +145,7 @@ class Modelling:
     model: Annotated[str | None, option("auto (the default), pooled, stratified or darroch.", "NAME")] = None
     by: Annotated[str | None, option("Stratify by sex or length.", "WHAT")] = None
     length_breaks: Annotated[str | None, option("First length of each upper stratum, such as 600,700.", "MM")] = None
-    interval: Annotated[str | None, option("exact, normal or bootstrap; by default, the one that fits.", "KIND")] = None
+    interval: Annotated[str | None, option("Abundance interval: exact, normal or bootstrap.", "KIND")] = None
     replicates: Annotated[int | None, option("Bootstrap replicates (100000).", "N")] = None
     confidence: Confidence = None
 

@@ -17,7 +17,7 @@ def weir(
     reconcile: Annotated[Path | None, option("A second record of the weir form to compare.", "FILE")] = None,
     sampling: Annotated[str | None, option("'1 in 37', '10 of every 40' or '50 a week'.", "SCHEME")] = None,
     period_start: Annotated[str | None, option("First day of weekly sampling.", "DATE")] = None,
-    escapement_goal: Annotated[str | None, option("Lower and upper goal, such as 13000,28000.", "RANGE")] = None,
+    escapement_goal: Annotated[str | None, option("Lower and upper goal, such as 13000-28000.", "RANGE")] = None,
     inputs: Inputs,
     output: FigureOutput,
 ) -> "Result":

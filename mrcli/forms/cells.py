@@ -62,5 +62,6 @@ LengthType = Annotated[str, CellType(codes.parse_length_type, "string", "FL, MEF
 Source = Annotated[str, CellType(codes.parse_source, "string", "source")]
 Seen = Annotated[str, CellType(codes.parse_seen, "string", "Y, N, not recording or weir out")]
 BatchMark = Annotated[str, CellType(codes.parse_batch_mark, "string", "name", "label")]
+Part = Annotated[str, CellType(codes.parse_part, "string", "name", "label")]
 Label = Annotated[str, CellType(codes.parse_label, "string", "name", "label")]
 Text = Annotated[str, CellType(codes.parse_text, "string", "text")]

@@ -102,6 +102,17 @@ def parse_label(text: str, column: Conventions) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 
+def is_total(name: str) -> bool:
+    return bool(
+        re.fullmatch(r"(grand |sub-?|daily )?totals?|all( (sites|weirs|species|areas|permits))?|combined", _code(name))
+    )
+
+
+def parse_part(text: str, column: Conventions) -> str | None:
+    """A name for part of something, where "Total" or "All" means the same as no name: the whole."""
+    return None if is_total(text) else parse_label(text, column)
+
+
 def parse_batch_mark(text: str, column: Conventions) -> str | None:
     return None if re.fullmatch(r"n|no|0|unmarked|no mark", _code(text)) else parse_label(text, column)
 

@@ -39,7 +39,7 @@ class Ticket(Row):
     permits: cells.Count | None = column(
         "Permits", "Number Of Permits|Vessels", "Permits that fished; gives the finite population correction."
     )
-    stat_area: cells.Label | None = column("Stat Area", _AREA, "Blank for the whole stratum.", "context")
+    stat_area: cells.Part | None = column("Stat Area", _AREA, "Blank or Total for the whole stratum.", "context")
 
 
 class AnglerDay(Row):

@@ -76,7 +76,7 @@ class Header:
 @lru_cache(maxsize=4096)
 def _words(text: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(text[:200])).lower()
-    words = re.findall(r"[^\W_]+", _LOGGER_DETAIL.sub("", text).replace("#", " number "))
+    words = re.findall(r"[^\W_]+", _LOGGER_DETAIL.sub("", text).replace("#", " number ").replace("%", " percent "))
     return tuple(_SYNONYMS.get(word, word) for word in words)
 
 
@@ -110,6 +110,8 @@ def _spellings(model: type[Row]) -> dict[str, tuple[str, int]]:
 
 def match_heading(model: type[Row], text: str, index: int = 0) -> Heading | None:
     """The field that a heading names. Only whole spellings match, so a near miss displaces nothing."""
+    if re.search(r"%|percent|\bpct\b", text, re.IGNORECASE):
+        return None  # "% Female" and "Cum (%)" are not counts
     table = _spellings(model)
     for words, penalty in _readings(text):
         if known := table.get(words.replace(" ", "")):

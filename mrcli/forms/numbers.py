@@ -51,6 +51,8 @@ def parse_signed(text: str, column: Conventions) -> float:
 
 def parse_amount(text: str, column: Conventions) -> float:
     """A measurement that cannot be below zero, such as hours or river kilometres."""
+    if clock := re.fullmatch(r"(\d{1,2}):([0-5]\d)(?::00)?", text):
+        return int(clock[1]) + int(clock[2]) / 60
     value = parse_signed(text, column)
     if value < 0:
         raise CellError("negative-count", "is negative; zero or more is expected")

@@ -65,7 +65,7 @@ def _unaged(column: ReadColumn, records: Sequence[int], at: Place) -> list[Findi
         return []
     digits = [i for i in records if column.values[i] is None and column.cells[i].strip().isdigit()]
     message = (
-        f"{plural(len(digits), 'one-digit age')} were read as scale error codes, so those fish are unaged. "
+        f"A one-digit age is read as a scale error code, which leaves {len(digits):,} fish unaged. "
         "For a real age such as 2.0, format the column as Text."
     )
     place = replace(at, row=None, column=column.heading.text)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.base import Row
-from mrcli.forms.codes import Clip
+from mrcli.forms.codes import Clip, is_total
 from mrcli.forms.columns import DITTO, ReadColumn
 from mrcli.forms.conventions import DITTOS, CellError, is_blank, tidy
 from mrcli.forms.dates import looks_like_date
@@ -149,6 +149,18 @@ def _mark_unlabelled_total(kinds: list[Kind], columns: Sequence[ReadColumn]) -> 
         kinds[last] = "total"
 
 
+def _mark_labelled_totals(kinds: list[Kind], columns: Sequence[ReadColumn]) -> None:
+    """A dated row whose site, species or permit is "Total" sums the others. So does "All", among other names."""
+    for column in columns:
+        if column.spec.cell.kind == "label" or column.spec.field == "species":
+            names = {value for value in column.values if isinstance(value, str)}
+            totals = {name for name in names if is_total(name)}
+            if totals and totals != names:
+                for index, value in enumerate(column.values):
+                    if value in totals:
+                        kinds[index] = "total"
+
+
 def find_records(
     model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
 ) -> tuple[list[int], list[Finding]]:
@@ -160,6 +172,7 @@ def find_records(
         "record" if plain else _kind(model, row, columns, index) if any(row) else "empty"
         for index, (row, plain) in enumerate(zip(rows, _plainly_records(columns, len(rows)), strict=True))
     ]
+    _mark_labelled_totals(kinds, columns)
     _mark_unlabelled_total(kinds, columns)
     findings = _settle(model, kinds, columns, at) + _skipped(kinds, rows, at)
     return [index for index, kind in enumerate(kinds) if kind == "record"], findings

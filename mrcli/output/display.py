@@ -1,18 +1,16 @@
-"""Values as they are printed. This is the only place where numbers are rounded."""
+"""Values as they are printed."""
 
 import datetime as dt
 import math
 import re
 from collections.abc import Sequence
-from decimal import ROUND_HALF_UP, Context, Decimal
 from itertools import groupby
 
-from mrcli.prose import SEX_NAMES, day, sentence
+from mrcli.prose import SEX_NAMES, day, number, sentence
 from mrcli.results import ALL, Cell, Layout
 
 _TERMS = {**SEX_NAMES, "True": "Yes", "False": "No"}
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_WIDE = Context(prec=400)
 
 
 def printable(text: str) -> str:
@@ -30,12 +28,6 @@ def decimals_of(cell: Cell) -> int:
     return 0 if whole else cell.style.decimals
 
 
-def _rounded(value: float, decimals: int) -> str:
-    """Halves round up, as they do in Excel."""
-    number = Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE)
-    return f"{number + 0:,}"
-
-
 def show(cell: Cell) -> str:
     value, kind = cell.value, cell.style.kind
     if value is None or (isinstance(value, float) and math.isnan(value)):
@@ -50,7 +42,7 @@ def show(cell: Cell) -> str:
         return "All" if value == ALL else printable(str(value))
     if kind == "p" and value < 0.001:
         return "<0.001"
-    return _rounded(value * 100, decimals_of(cell)) + "%" if kind == "percent" else _rounded(value, decimals_of(cell))
+    return number(value * 100, decimals_of(cell)) + "%" if kind == "percent" else number(value, decimals_of(cell))
 
 
 def numeric_columns(layout: Layout) -> list[bool]:

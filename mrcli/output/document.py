@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import docx
 from docx.document import Document
@@ -59,8 +59,8 @@ def _blank_document(title: str) -> Document:
     return document
 
 
-def _numbered(kind: str, numbers: Sequence[int]) -> list[str]:
-    parts = [str(first) if first == last else f"{first}–{last}" for first, last in runs(numbers)]
+def _numbered(kind: str, numbers: Sequence[int], series: str = "") -> list[str]:
+    parts = [f"{series}{first}" + f"–{series}{last}" * (first != last) for first, last in runs(numbers)]
     return [f"{kind}{'s' * (len(numbers) > 1)} {listing(parts)}"] if numbers else []
 
 
@@ -70,6 +70,7 @@ class _Draft:
 
     document: Document
     images: Mapping[str, bytes]
+    series: str = ""
     tables: int = 0
     figures: int = 0
     said: set[str] = field(default_factory=set)
@@ -80,14 +81,16 @@ class _Draft:
 
     def table(self, layout: Layout) -> None:
         self.tables += 1
-        add_table(self.document, self.tables, layout)
+        add_table(self.document, f"{self.series}{self.tables}", layout)
 
     def results(self, section: Section, appendix_numbers: Sequence[int]) -> None:
         result, layouts = section.result, _layouts(section, in_appendix=False)
         charts = [chart for chart in result.charts if f"{section.name}_{chart.name}" in self.images]
-        tables = [*range(self.tables + 1, self.tables + len(layouts) + 1), *appendix_numbers]
+        tables = range(self.tables + 1, self.tables + len(layouts) + 1)
         figures = range(self.figures + 1, self.figures + len(charts) + 1)
-        pointers = ", and ".join([*_numbered("Table", tables), *_numbered("Figure", figures)])
+        pointers = listing(
+            [*_numbered("Table", tables), *_numbered("Figure", figures), *_numbered("Table", appendix_numbers, "A")]
+        )
         self.say([section.heading], "Heading 2")
         self.say([*result.summary, *[f"See {pointers}."] * bool(pointers)])
         self.say(note for note in result.notes if note not in self.said and result.command != "weir")
@@ -118,7 +121,12 @@ class _Draft:
 
 def _layouts(section: Section, in_appendix: bool) -> list[Layout]:
     tables = [t for t in section.result.tables if t.in_document and (t.name in _IN_APPENDIX) == in_appendix]
-    return [layout for table in tables for layout in table.printed()]
+    layouts = [layout for table in tables for layout in table.printed()]
+    species = section.species
+    return [
+        replace(own, title=f"{own.title}: {species}") if species and species not in own.title else own
+        for own in layouts
+    ]
 
 
 def to_document(report: Report, images: Mapping[str, bytes]) -> bytes:
@@ -133,7 +141,7 @@ def to_document(report: Report, images: Mapping[str, bytes]) -> bytes:
             draft.say(section.result.methods)
 
     draft.say(["Results"], "Heading 1")
-    number = sum(len(_layouts(section, in_appendix=False)) for section in report.sections)
+    number = 0
     for section in report.sections:
         count = len(_layouts(section, in_appendix=True))
         draft.results(section, range(number + 1, number + count + 1))
@@ -147,6 +155,7 @@ def to_document(report: Report, images: Mapping[str, bytes]) -> bytes:
             spacing.left_indent, spacing.first_line_indent = Inches(0.3), Inches(-0.3)
 
     draft.document.add_paragraph("Appendix", "Heading 1").paragraph_format.page_break_before = True
+    draft.series, draft.tables = "A", 0
     for section in report.sections:
         for layout in _layouts(section, in_appendix=True):
             draft.table(layout)

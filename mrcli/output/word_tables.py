@@ -131,7 +131,7 @@ def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], 
     )
 
 
-def add_table(document: Document, number: int, layout: Layout) -> None:
+def add_table(document: Document, number: str, layout: Layout) -> None:
     """The caption, the table and its footnotes. One too wide even in small type continues in further parts."""
     cells = [[show(cell) for cell in row] for row in layout.body]
     least_ems, most_ems = _column_ems(layout, cells, numeric_columns(layout))

@@ -43,6 +43,7 @@ class _Writer:
     def _layout(self, sheet: Any, row: int, layout: Layout) -> int:
         """Write from `row` down, and return the next free row."""
         aligns = ["right" if numeric else "left" for numeric in numeric_columns(layout)]
+        indents = [int(pair == ("right", "left")) for pair in zip(["", *aligns], aligns, strict=False)]
         sheet.write_string(row, 0, printable(layout.title), self.format(bold=True))
         for labels in layout.spanners:
             row += 1
@@ -52,13 +53,24 @@ class _Writer:
                     sheet.write_string(row, column, printable(label) * (column == first), centred)
         row += 1
         for column, label in enumerate(layout.header):
-            heading = self.format(bold=True, bottom=1, text_wrap=True, align=aligns[column], num_format="@")
+            heading = self.format(
+                bold=True, bottom=1, text_wrap=True, align=aligns[column], indent=indents[column], num_format="@"
+            )
             sheet.write_string(row, column, printable(label), heading)
         for cells in layout.body:
             row += 1
             for column, cell in enumerate(cells):
                 last = int(cells is layout.body[-1])
-                self._cell(sheet, row, column, cell, align=aligns[column], bold=is_section(layout, cells), bottom=last)
+                self._cell(
+                    sheet,
+                    row,
+                    column,
+                    cell,
+                    align=aligns[column],
+                    indent=indents[column],
+                    bold=is_section(layout, cells),
+                    bottom=last,
+                )
         for footnote in layout.footnotes:
             row += 1
             sheet.write_string(row, 0, printable(footnote), self.format(font_size=9))

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from mrcli.findings import DataError, Finding, Place, UsageError, error, note
-from mrcli.forms.base import Form, R, columns_of
+from mrcli.forms.base import Form, columns_of
 from mrcli.forms.catalog import FORMS, model_named
 from mrcli.forms.columns import Habits
 from mrcli.forms.conventions import tidy
 from mrcli.forms.dates import written_year
-from mrcli.forms.edits import Edits, unmatched
+from mrcli.forms.edits import unmatched
 from mrcli.forms.headings import find_header
 from mrcli.forms.reader import read_form
 from mrcli.forms.sheets import Sheet
@@ -126,11 +126,10 @@ def load_season(
     return Season(label, recorded, dict(settings), lenient, read, findings, list(inputs))
 
 
-def load_extra(season: Season, model: type[R], path: PathName) -> tuple[Form[R], list[Finding]]:
-    """Read a file that is no part of the season, such as past years' counts, by the season's conventions."""
+def weir_sheet(path: PathName) -> Sheet:
+    """A weir form that is no part of the season, such as past years' counts."""
     finder = Finder({})
-    finder.take(model.form, Path(path))
-    if model.form not in finder.sheets:
+    finder.take("weir", Path(path))
+    if "weir" not in finder.sheets:
         raise DataError(*finder.findings)
-    habits = Habits(lambda: season.year, season.study.date_order, lenient=season.lenient)
-    return read_form(model, finder.sheets[model.form], habits, Edits())
+    return finder.sheets["weir"]

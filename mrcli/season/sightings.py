@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, Literal
 
 from mrcli.findings import Finding, warning
-from mrcli.forms.ages import Age
 from mrcli.forms.base import Form
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.tags import Tag
@@ -22,7 +21,7 @@ Refusal = Literal["of another colour", "never released this season", "with no ma
 class Recapture:
     """One or more like marked fish at the second event.
 
-    Sex, age and length come from the tagging record, or failing that from the fish's own sample row.
+    Sex and length come from the tagging record, or failing that from the fish's own sample row.
     """
 
     kind: Kind
@@ -34,16 +33,17 @@ class Recapture:
     sample: Sample | None = None
 
     @property
+    def record(self) -> Tagging | Sample | None:
+        """The one row to class the fish by when it is set against M, where it is classed by its tagging row."""
+        return self.release or self.sample
+
+    @property
     def sex(self) -> str | None:
         return (self.release and self.release.sex) or (self.sample.sex if self.sample else None)
 
     @property
     def length(self) -> float | None:
         return (self.release and self.release.length) or (self.sample.length if self.sample else None)
-
-    @property
-    def age(self) -> Age | None:
-        return (self.release and self.release.age) or (self.sample.age if self.sample else None)
 
     @property
     def batch_mark(self) -> str | None:

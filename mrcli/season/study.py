@@ -1,6 +1,7 @@
 """The analyst's decisions: the keys of study.toml, most of which are also options."""
 
 import datetime as dt
+import re
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -23,6 +24,13 @@ def _as_list(value: object) -> object:
     if isinstance(value, str):
         return [part.strip() for part in value.split(",")]
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_range(value: object) -> object:
+    """Let a goal be written as "13,000-28,000" or "13,000" as well as "13000,28000"."""
+    if isinstance(value, str) and re.fullmatch(r"[\d,]+ ?(-|to) ?[\d,]+|\d{1,3},0\d\d", value):
+        return [part.replace(",", "").strip() for part in re.split(r"-|to", value)]
+    return value
 
 
 def _as_date(value: object) -> object:
@@ -153,7 +161,7 @@ class Study(_Settings):
     objective: Fraction | None = key(None, "Precision objective for proportions; 0.07 is 7 points.", "0.07")
     objective_confidence: Confidence | None = key(None, "Its confidence, if not the usual one.", "0.90")
 
-    escapement_goal: Annotated[Ordered[Positive], Field(max_length=2)] = key(
+    escapement_goal: Annotated[Ordered[Positive], Field(max_length=2), BeforeValidator(_as_range)] = key(
         (), "Lower and upper escapement goal.", "[13000, 28000]"
     )
     sampling: Annotated[str, AfterValidator(_schedule)] | None = key(

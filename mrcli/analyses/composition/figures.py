@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 
-from mrcli.analyses.composition.layouts import SEX_HEADINGS
+from mrcli.analyses.composition.layouts import SEX_HEADINGS, by_history
 from mrcli.analyses.composition.population import Population
 from mrcli.analyses.periods import week_start
 from mrcli.charts import Chart, Panel, Series
@@ -34,7 +34,7 @@ def sex_by_week(samples: Sequence[Sample], species: str | None) -> list[Chart]:
 def length_by_age(population: Population, rows: Sequence[Record], unit: str) -> list[Chart]:
     measured = [row for row in rows if row["stratum"] == row["history"] == ALL and "mean_length" in row]
     column, label = ("age", "Age")
-    if any("s" in row["age"] or row["age"][0] in "xR" for row in measured):
+    if by_history(measured):
         column, label = ("marine_age", "Marine age")
     ages = list(dict.fromkeys(row[column] for row in measured if row[column] != ALL))
     cells = {(row["sex"], row[column]): row for row in measured if row[column] != ALL}

@@ -29,6 +29,11 @@ MOST_STRATA_PRINTED = 8
 AgeKey = tuple[str, str, str]
 
 
+def by_history(rows: Sequence[Record]) -> bool:
+    """Whether the ages show spawning runs, as a steelhead's do."""
+    return any("s" in row["age"] for row in rows)
+
+
 def _age_key(row: Record) -> AgeKey:
     return row["age"], row["history"], row["marine_age"]
 
@@ -44,7 +49,7 @@ class _Across:
     @classmethod
     def of(cls, rows: Sequence[Record]) -> "_Across":
         keys = list(dict.fromkeys(map(_age_key, rows)))
-        if not any("s" in age or age[0] in "xR" for age, _, _ in keys):
+        if not by_history(rows):
             ages = [key for key in keys if key[0] != ALL]
             return cls([*ages, (ALL, ALL, ALL)], [*(key[0] for key in ages), "Total"], [*["Age"] * len(ages), ""])
         columns = [

@@ -19,12 +19,15 @@ from mrcli.season.study import Study
 from mrcli.stats.composition import proportion
 from mrcli.stats.contingency import TableTest, g_test
 
+MOST_UNSAMPLED = 0.1
+
 
 def _periods(counts: Counter[dt.date], study: Study) -> tuple[Periods, str]:
-    if study.strata_ends:
-        if stray := [end for end in study.strata_ends if not min(counts) <= end <= max(counts) + 31 * ONE_DAY]:
-            message = f"The stratum end {stray[0]} is outside the weir's season ({min(counts)} to {max(counts)})."
+    for date in study.strata_ends or ([study.period_start] if study.period_days and study.period_start else []):
+        if not min(counts) - 60 * ONE_DAY <= date <= max(counts) + 60 * ONE_DAY:
+            message = f"The stratum date {date} is outside the weir's season ({min(counts)} to {max(counts)})."
             raise DataError(error("bad-stratum", message))
+    if study.strata_ends:
         return Periods.ending(study.strata_ends, counts), "on the given dates"
     if study.period_days:
         start = study.period_start or min((date for date in counts if counts[date]), default=min(counts))
@@ -156,6 +159,17 @@ def weir_passage(season: Season) -> Population:
         population.notes.append(
             f"A stratum with fewer than two samples, or no fish, joins its neighbour: this affected {listing(lost)}."
         )
+    unseen = (
+        sum(stratum.total for stratum in design.strata if not stratum.fish) / design.totals.sum()
+        if design.totals.sum()
+        else 0
+    )
+    if unseen > MOST_UNSAMPLED:
+        message = (
+            f"{unseen:.0%} of the fish passed in strata with no samples. They are assumed to be like their neighbours, "
+            "and the SEs do not allow for that being wrong."
+        )
+        population.findings.append(warning("unsampled", message, season.asl.at()))
     population.methods.append(
         f"The composition of weir passage was estimated from the samples in time strata set {how}, and multiplied "
         f"by the counts{', with a finite population correction' * study.fpc} (Hayes 2013)."

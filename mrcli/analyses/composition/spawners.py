@@ -10,7 +10,7 @@ from mrcli.analyses.experiment.diagnosis import diagnosis_of
 from mrcli.analyses.experiment.fits import Fit
 from mrcli.findings import DataError, error, warning
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.prose import plural
+from mrcli.prose import number, plural
 from mrcli.results import ALL
 from mrcli.season.ledger import Ledger, ledger_of
 from mrcli.season.season import Season
@@ -76,7 +76,7 @@ def spawners(season: Season) -> Population:
     population = Population("spawners", "the spawning population", design, findings=list(choice.findings))
     population.notes.append(
         f"Spawner composition uses {_EVENTS[events]}, {why}. It is expanded by the {fit.description} estimate of "
-        f"{total.estimate:,.0f} (SE {total.se:,.0f})" + (f", and weighted by {basis}." if weighted else ".")
+        f"{number(total.estimate)} (SE {number(total.se)})" + (f", and weighted by {basis}." if weighted else ".")
     )
     if left_out := sum(row.fish for row in rows) - population.everyone.fish.total():
         population.notes.append(

@@ -11,16 +11,16 @@ import numpy as np
 from mrcli.analyses.inseason.worksheet import Run
 from mrcli.findings import DataError, error, stop_on_errors, warning
 from mrcli.forms.counts import WeirDay
-from mrcli.prose import day, plural, sentence
+from mrcli.prose import day, listing, plural, sentence
 from mrcli.results import DATE, PERCENT, WHOLE, WHOLE_PERCENT, Column, Record, Result, Table, lay_out
-from mrcli.season.checks.weir import repeated_days
-from mrcli.season.loader import load_extra
+from mrcli.season.history import LEAP_YEAR, read_history
 from mrcli.season.season import Season
 from mrcli.stats.arrays import Floats
 from mrcli.stats.projection import project
 
 SMALL_SHARE = 0.5
 """Until this much of the average run has passed, timing differences swamp the projection."""
+CUT_SHORT = 0.05
 
 _COLUMNS = [
     Column("as_of", None, DATE),
@@ -39,15 +39,26 @@ _COLUMNS = [
 
 def _day_number(date: dt.date) -> int:
     """The same for a month and day in every year."""
-    return date.replace(year=2000).timetuple().tm_yday - 1
+    return date.replace(year=LEAP_YEAR).timetuple().tm_yday - 1
 
 
-def _shares(season: Season, history: Sequence[WeirDay], year: int) -> Floats:
+def _shares(season: Season, history: Sequence[tuple[int, WeirDay]], run: Run, result: Result) -> Floats:
     """For each other year with any fish, the share of its run that had passed by each day."""
+    as_of = run.latest["date"]
     years: defaultdict[int, Floats] = defaultdict(lambda: np.zeros(366))
-    for row in history:
-        if row.date and row.date.year != year:
-            years[row.date.year][_day_number(row.date)] += season.passage(row) or 0
+    last_day: dict[int, int] = {}
+    for year, row in history:
+        if row.date and year != as_of.year and (fish := season.passage(row)) is not None:
+            years[year][_day_number(row.date)] += fish
+            last_day[year] = max(last_day.get(year, 0), _day_number(row.date))
+    cut_short = [year for year, last in sorted(last_day.items()) if years[year][last] > CUT_SHORT * years[year].sum()]
+    if cut_short:
+        message = (
+            f"The {run.name} counts of {listing(cut_short)} end with over {CUT_SHORT:.0%} of the year's "
+            "fish on the last "
+            "day. A run that was not counted to its end lowers the projection; remove any such year."
+        )
+        result.findings.append(warning("bad-history", message))
     return np.array([counts.cumsum() / counts.sum() for counts in years.values() if counts.sum()])
 
 
@@ -103,27 +114,28 @@ def _project(run: Run, shares: Floats, result: Result) -> Record:
     }
 
 
+def _is_of(row: WeirDay, run: Run, runs: Sequence[Run], season: Season) -> bool:
+    """A species or site that one side does not name matches only where there is no other to choose."""
+    alone = len(runs) == 1
+    same_species = row.species == run.species or (alone and None in (row.species, run.species))
+    one_site = None in (row.site, run.site) and len({other.site for other in runs}) == 1
+    return (same_species or (row.species is None and run.species == season.species)) and (
+        row.site == run.site or one_site
+    )
+
+
 def add_projection(result: Result, season: Season, runs: Sequence[Run], path: str | PathLike[str]) -> None:
     """History with no species is of the one being reported on; with several runs, it must name them."""
-    form, findings = load_extra(season, WeirDay, path)
-    result.findings += stop_on_errors([*findings, *repeated_days(form)])
+    history, form, findings = read_history(season, path)
+    result.findings += stop_on_errors(findings)
     rows = []
     for run in runs:
-        alone = len(runs) == 1
-        own = [
-            row
-            for row in form.rows
-            if (
-                row.species == run.species
-                or (row.species is None and (alone or run.species == season.species))
-                or (alone and not run.species)
-            )
-            and (row.site == run.site or (None in (row.site, run.site) and len({r.site for r in runs}) == 1))
-        ]
-        if len({(row.species, row.site) for row in own}) == 1 and len(
-            shares := _shares(season, own, run.latest["date"].year)
-        ):
+        own = [(year, row) for year, row in history if _is_of(row, run, runs, season)]
+        if len({(row.species, row.site) for _, row in own}) == 1 and len(shares := _shares(season, own, run, result)):
             rows.append(_project(run, shares, result))
+            if own[0][1].species is None and len(season.species_present) > 1:
+                message = f"The history names no species, so it is taken to be of {run.name}."
+                result.findings.append(warning("species-assumed", message, form.at()))
     if not rows:
         message = (
             "The history has no other year's counts that can be matched to this weir's fish. If either file "

@@ -6,11 +6,14 @@ from os import PathLike
 from mrcli.analyses.experiment.strata import natural_order
 from mrcli.findings import stop_on_errors, warning
 from mrcli.forms.base import Form, columns_of
+from mrcli.forms.columns import Habits
 from mrcli.forms.counts import LoggerReading, WeirDay
+from mrcli.forms.edits import Edits
+from mrcli.forms.reader import read_form
 from mrcli.prose import listing, plural
 from mrcli.results import ALL, DATE, TENTHS, WHOLE, Column, Record, Result, Table
-from mrcli.season.checks.weir import repeated_days
-from mrcli.season.loader import load_extra
+from mrcli.season.checks.weir import is_water_temperature, repeated_days
+from mrcli.season.loader import weir_sheet
 from mrcli.season.season import Season
 
 _KEYS = ("date", "species", "site")
@@ -22,7 +25,8 @@ def _text(value: object) -> str | None:
 
 def add_reconciliation(result: Result, season: Season, path: str | PathLike[str], as_of: dt.date) -> None:
     """Every cell in which the season's weir form and another copy of it differ."""
-    other, findings = load_extra(season, WeirDay, path)
+    habits = Habits(lambda: season.year, season.study.date_order, lenient=season.lenient)
+    other, findings = read_form(WeirDay, weir_sheet(path), habits, Edits())
     result.findings += stop_on_errors([*findings, *repeated_days(other)])
 
     def keyed(form: Form[WeirDay]) -> dict[tuple[dt.date, str, str], WeirDay]:
@@ -38,11 +42,14 @@ def add_reconciliation(result: Result, season: Season, path: str | PathLike[str]
         for name in columns_of(WeirDay)
         if name in other.headings and name in season.weir.headings and name not in _KEYS
     ]
+    days = [{key[:2]: row for key, row in side.items()} for side in (ours, theirs)]
     rows: dict[object, Record] = {}
     for key in sorted({*ours, *theirs}):
         date, site, species = key
-        pair = ours.get(key), theirs.get(key)
         for name in shared:
+            pair = (
+                (ours.get(key), theirs.get(key)) if name in WeirDay.per_species else tuple(d.get(key[:2]) for d in days)
+            )
             first, second = (_text(getattr(row, name, None)) for row in pair)
             if (first or "").casefold() != (second or "").casefold():
                 whose = species if name in WeirDay.per_species else ""
@@ -90,7 +97,7 @@ def temperature_table(season: Season, as_of: dt.date) -> Table:
     readings = [
         (r.date, r.temperature)
         for r in season.form(LoggerReading).rows
-        if r.temperature is not None and r.date <= as_of
+        if r.temperature is not None and is_water_temperature(r.temperature) and r.date <= as_of
     ]
     days = pd.DataFrame(readings, columns=["date", "degrees"]).groupby("date")["degrees"]
     summary = days.agg(minimum="min", mean="mean", maximum="max", readings="size").reset_index()

@@ -70,9 +70,8 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
     for date in (rows[0][0] + n * ONE_DAY for n in range((as_of - rows[0][0]).days + 1)):
         row = by_date.get(date) or WeirDay.model_construct()
         fish = season.passage(row)
-        samples = (
-            row.samples if reports_samples else sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
-        )
+        on_sheet = sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
+        samples = on_sheet if row.samples is None else row.samples
         counted, harvested, taken = (counted + (fish or 0), harvested + (row.harvest or 0), taken + (samples or 0))
         if not reports_females:
             females, sexed = females + sheet[date, "F"], sexed + sheet[date, "F"] + sheet[date, "M"]

@@ -1,8 +1,9 @@
 """Checks across rows and forms, and the gate that every analysis passes through."""
 
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 
-from mrcli.findings import DataError, Finding, error, stop_on_errors
+from mrcli.findings import DataError, Finding, error, stop_on_errors, warning
 from mrcli.forms.catalog import FORMS
 from mrcli.prose import listing
 from mrcli.season.checks import comments, events, fish, fisheries, telemetry, weir
@@ -24,6 +25,7 @@ _CHECKS: tuple[tuple[tuple[str, ...], Check], ...] = (
     (("asl",), fish.check_samples),
     (("weir",), weir.check_days),
     (("weir", "asl"), weir.check_samples),
+    (("temperatures",), weir.check_logger),
     (("radio",), telemetry.check_radio),
     (("towers",), telemetry.check_towers),
     (("radio", "towers", "detections"), telemetry.check_detections),
@@ -35,29 +37,57 @@ _CHECKS: tuple[tuple[tuple[str, ...], Check], ...] = (
 """Each check runs when all of its forms are present and wanted."""
 
 
+def _unnamed_species(season: Season) -> list[Finding]:
+    """Among several species, with none in the study file, a row that names none may be any of them."""
+    present = season.species_present
+    if season.recorded.species or season.species is None or len(present) < 2:
+        return []
+    return [
+        warning(
+            "species-assumed",
+            f"The season holds {listing(present)}, and the rows here that name no species are taken as "
+            f"{season.species}. Name their species, or set species in study.toml.",
+            form.at(),
+        )
+        for form in (season.forms.get(name) for name in ("tagging", "weir", "asl"))
+        if form and any(row.species is None for row in form.rows)
+    ]
+
+
 def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
     """Every finding that concerns the given forms."""
     findings = [finding for finding in season.findings if finding.place.form in (None, *forms)]
     for needed, check in _CHECKS:
         if all(name in forms and season.forms.get(name) for name in needed):
             findings += season.derive(check)
+    findings += [found for found in _unnamed_species(season) if found.place.form in forms]
     if "tagging" in forms or "asl" in forms:
         findings += fish.check_length_types(season)
     return findings
 
 
-def admit(season: Season, purpose: str, needs: Iterable[tuple[str, ...]], reads: Collection[str]) -> list[Finding]:
+def admit(
+    season: Season,
+    purpose: str,
+    needs: Iterable[tuple[str, ...]],
+    reads: Collection[str],
+    consults: Collection[str] = (),
+) -> list[Finding]:
     """The findings for the forms that an analysis `reads`. Raises DataError on any error among them.
 
-    The season must have records on one form from each group in `needs`.
+    The season must have records on one form from each group in `needs`. An error on a form that the analysis only
+    `consults` is a warning.
     """
-    findings = stop_on_errors(audit(season, reads))
+    findings = stop_on_errors(
+        replace(found, level="warning") if found.level == "error" and found.place.form in consults else found
+        for found in audit(season, (*reads, *consults))
+    )
     present = listing(name for name, form in season.forms.items() if form) or "none"
     lacking = [
         error(
             "missing-form",
             f"{purpose} needs records on the {listing(group, 'or')} form. Forms with records: {present}. "
-            f"Add {group[0]}.csv to the season, or name a file with --form {group[0]}=FILE.",
+            f"Fill in {group[0]}.csv, or name a file with --form {group[0]}=FILE.",
         )
         for group in needs
         if not any(season.forms.get(name) for name in group)

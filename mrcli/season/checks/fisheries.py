@@ -10,6 +10,9 @@ from mrcli.season.checks.repeats import repeats
 from mrcli.season.fishery import fishery_strata
 from mrcli.season.season import Season
 
+PARTLY_SEEN = 0.4
+"""A sample whose share of the permits is this far above its share of the salmon missed some of their catch."""
+
 
 def check_tickets(season: Season) -> list[Finding]:
     form = season.form(Ticket)
@@ -66,6 +69,13 @@ def check_deliveries(season: Season) -> list[Finding]:
                 "it out. The plain ratio is used, with no SE. Join this stratum to a neighbour to get one."
             )
             findings.append(warning("one-permit-holds-all", message, tickets.at(first)))
+        if stratum.permits and stratum.salmon and len(units) / stratum.permits - salmon / stratum.salmon > PARTLY_SEEN:
+            message = (
+                f"{where}: the sample has {len(units):,} of {stratum.permits:,} permits but only "
+                f"{salmon / stratum.salmon:.0%} of the salmon. The finite population correction assumes that a sampled "
+                "permit's whole catch was seen, so the SE may be too small. Leave Permits blank to do without it."
+            )
+            findings.append(warning("interval-too-narrow", message, tickets.at(first, "permits")))
         if units and stratum.permits is None:
             message = f"{where}: with no number of permits there is no finite population correction."
             findings.append(warning("missing-value", message, tickets.at(first, "permits")))
@@ -91,9 +101,13 @@ def check_households(season: Season) -> list[Finding]:
         error("repeated-row", f"This household is also on row {first.row}. Keep one.", form.at(row, "household"))
         for first, row in repeats(form.rows, lambda row: row.household and (row.year, row.community, row.household))
     ]
+    any_year = any(row.year for row in form.rows)
     surveys: defaultdict[object, list[Household]] = defaultdict(list)
     for row in form.rows:
         surveys[row.year, row.community].append(row)
+        if row.year is None and any_year:
+            message = "Other rows have a year and this one has none, so its survey is unknown. Enter the year."
+            findings.append(error("missing-value", message, form.at(row, "year")))
         if row.harvest is None and (row.row, "harvest") not in form.unreadable:
             message = "This household gave no harvest, so it is not in the sample. Enter 0 if it took no fish."
             findings.append(warning("missing-value", message, form.at(row, "harvest")))

@@ -4,14 +4,16 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.base import Form
-from mrcli.forms.counts import WeirDay
+from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.prose import full_day, listing, plural, runs, span
 from mrcli.season.checks.fish import STRAY_DAYS, stray_dates
 from mrcli.season.season import Season
 
+WATER_CELSIUS = (-3, 35)
 Dated = tuple[dt.date, WeirDay]
 
 
@@ -95,6 +97,50 @@ def _cumulative(season: Season, days: list[Dated]) -> list[Finding]:
     return findings
 
 
+def is_water_temperature(degrees: float) -> bool:
+    return WATER_CELSIUS[0] <= degrees <= WATER_CELSIUS[1]
+
+
+def _temperatures(form: Form[Any], names: Sequence[str], outcome: str) -> list[Finding]:
+    return [
+        warning(
+            "implausible-temperature",
+            f"{degrees:g} °C is no river's temperature. {outcome} For Fahrenheit, put (F) in the heading.",
+            form.at(row, name),
+        )
+        for row in form.rows
+        for name in names
+        if (degrees := getattr(row, name)) is not None and not is_water_temperature(degrees)
+    ]
+
+
+def check_logger(season: Season) -> list[Finding]:
+    return _temperatures(season.form(LoggerReading), ["temperature"], "It is left out.")
+
+
+def _two_counts(season: Season) -> list[Finding]:
+    """A count with no species is of ours, so it must not stand beside one that names ours."""
+    named = {(day.date, day.site) for day in season.days if day.species and day.count is not None}
+    twice = [day for day in season.days if not day.species and day.count and (day.date, day.site) in named]
+    message = (
+        f"This day has a count of {season.species} and another with no species, which would be added to it. "
+        "Name the species of every count, or head a total of all species Total."
+    )
+    return [error("repeated-day", message, season.weir.at(day, "count")) for day in twice]
+
+
+def _harvest(season: Season, days: list[Dated]) -> list[Finding]:
+    left = 0
+    for _, day in days:
+        left += (season.passage(day) or 0) - (day.harvest or 0)
+        if left < 0:
+            message = (
+                f"By this day, more fish{_whose(day)} were harvested above the weir than had passed it. Check both."
+            )
+            return [warning("harvest-above-count", message, season.weir.at(day, "harvest"))]
+    return []
+
+
 def check_days(season: Season) -> list[Finding]:
     form = season.weir
     findings = (
@@ -103,7 +149,8 @@ def check_days(season: Season) -> list[Finding]:
         + stray_dates(form, list({day.row: day for day in form.rows}.values()))
     )
     for days in series(form.rows):
-        findings += _missing_days(season, days) + _cumulative(season, days)
+        findings += _missing_days(season, days) + _cumulative(season, days) + _harvest(season, days)
+    findings += _two_counts(season) + _temperatures(form, ["temp_am", "temp_pm"], "Check it.")
     for day in form.rows:
         if day.date is None and day.count is not None and (day.row, "date") not in form.unreadable:
             message = "This count has no date. Enter the date, or exclude the row if it is a total."
