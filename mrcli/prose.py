@@ -2,6 +2,7 @@
 
 import datetime as dt
 import difflib
+import re
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -93,3 +94,8 @@ def number(value: float, decimals: int = 0) -> str:
     """With thousands separators. Halves round up, as they do in Excel."""
     rounded = Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, Context(prec=400))
     return f"{rounded + 0:,}"
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """Sorts "RM 2" before "RM 10"."""
+    return [(int(part), "") if part.isdecimal() else (-1, part.casefold()) for part in re.findall(r"\d{1,9}|\D+", name)]

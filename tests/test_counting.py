@@ -212,3 +212,36 @@ def test_an_error_on_an_unrelated_form_stops_nothing(tmp_path):
 
 def test_samples_with_nowhere_to_record_a_mark_do_not_give_r_of_zero(tmp_path):
     assert run("abundance", small(tmp_path, recoveries=None, asl="Date,Sex\n6/13/2019,F")).found("missing-column")
+
+
+@pytest.mark.parametrize(
+    ("forms", "counts", "code"),
+    [
+        ({"recoveries": None, "asl": "Date,Tag,Sex\n6/13/2019,1,F"}, (6, 60, 1), "marks-from-sample"),
+        ({"recoveries": plus("recoveries", "6/15/2019,no tag,15")}, (6, 60, 3), "no-mark"),
+        ({"asl": "Date,Fin Clip,Recapture,Tag\n6/15/2019,Y,N,"}, (6, 60, 4), "flag-disagrees"),
+        ({"asl": "Date,Fin Clip,Tag\n6/15/2019,AD,"}, (6, 60, 4), "other-clip"),
+        ({"asl": "Date,Catch,Recaptured\n6/15/2019,2,1"}, (6, 60, 5), "tag-with-count"),
+        ({"recoveries": "Date,Tag,Notes\n6/13/2019,1,caught by angler"}, (6, 60, 1), "comment"),
+        ({"tagging": "Tag,Mortality\n1,N\n2,N\n3,Y"}, (3, 60, 3), "similar-column"),
+        ({"tagging": "#,Tag\n1,1\n2,2\n3,3"}, (3, 60, 3), "ignored-columns"),
+        ({"weir": "Date,Daily,Notes\n6/13/2019,10,\n6/14/2019,30,\n6/15/2019,40,TOTAL"}, (6, 40, 3), "skipped-rows"),
+        (
+            {
+                "weir": "Date,Species,Count\n6/13/2019,kelt,10\n6/14/2019,kelt,30\n6/15/2019,Steelhed,20",
+                "study": 'species = "steelhead"',
+            },
+            (6, 40, 3),
+            "similar-name",
+        ),
+    ],
+)
+def test_a_count_that_may_surprise_comes_with_a_finding(tmp_path, forms, counts, code):
+    found = run("abundance", small(tmp_path, **forms))
+    assert found.counts == counts
+    assert found.found(code)
+
+
+def test_a_study_file_under_another_name_is_reported(tmp_path):
+    (small(tmp_path) / "karluk study.toml").write_text("alpha = 0.1")
+    assert run("validate", tmp_path).found("file-skipped")[0]["file"] == "karluk study.toml"

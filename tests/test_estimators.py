@@ -28,6 +28,10 @@ def floats(*values):
     return np.array(values, dtype=float)
 
 
+def measured(values):
+    return Lengths(floats(*values), np.ones(len(values)), np.ones(len(values)))
+
+
 def matrix(recaptures, never_recovered, unmarked):
     m = floats(*recaptures)
     return Matrix(m, m.sum(axis=1) + never_recovered, floats(*unmarked))
@@ -59,7 +63,7 @@ def test_exact_interval(counts, confidence, limits):
     ],
 )
 def test_ks_with_ties(first, second, statistic, p_value):
-    test = ks_test(Lengths.of(list(first)), Lengths.of(list(second)))
+    test = ks_test(measured(list(first)), measured(list(second)))
     assert (test.statistic, test.p_value) == pytest.approx((statistic, p_value), abs=1e-5)
 
 
@@ -72,12 +76,12 @@ def test_ks_matches_every_permutation(first, second):
         return max(abs((a <= x).mean() - (b <= x).mean()) for x in pooled)
 
     gaps = np.array([gap(chosen) for chosen in combinations(range(len(pooled)), len(first))])
-    assert ks_test(Lengths.of(first), Lengths.of(second)).p_value == pytest.approx((gaps >= gaps[0] - 1e-9).mean())
+    assert ks_test(measured(first), measured(second)).p_value == pytest.approx((gaps >= gaps[0] - 1e-9).mean())
 
 
 def test_weighted_ks_uses_the_effective_sample_size():
     weighted = Lengths(floats(500, 700), floats(10, 10), floats(3, 1))
-    test = ks_test(weighted, Lengths.of([500, 700]))
+    test = ks_test(weighted, measured([500, 700]))
     assert (test.statistic, test.n1) == pytest.approx((0.25, 40**2 / 100))
 
 
@@ -152,9 +156,9 @@ def test_length_strata_are_closed_on_the_left():
 
 
 def test_automatic_break_keeps_seven_recaptures_each_side():
-    everyone = Lengths.of(list(range(400, 800)))
-    assert best_length_break(everyone, everyone, Lengths.of(list(range(700, 720)))) == 707
-    assert best_length_break(everyone, everyone, Lengths.of(list(range(700, 713)))) is None
+    everyone = measured(list(range(400, 800)))
+    assert best_length_break(everyone, everyone, measured(list(range(700, 720)))) == 707
+    assert best_length_break(everyone, everyone, measured(list(range(700, 713)))) is None
 
 
 def test_parts_of_a_run_and_percentiles():

@@ -32,7 +32,7 @@ def test_no_recaptures(interval):
 
 
 def test_normal_interval_and_relative_precision():
-    row = counts(196, 2613, 70, "--interval", "normal", "--confidence", 0.9).selected
+    row = counts(196, "2,613", 70, "--interval", "normal", "--confidence", 0.9).selected
     assert row["upper"] - row["estimate"] == pytest.approx(1.644854 * row["se"])
     assert (row["cv"], row["relative_precision"]) == (near(674 / 7252, 3), near(1.644854 * 674 / 7252, 3))
 

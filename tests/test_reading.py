@@ -293,3 +293,24 @@ def test_no_cell_gives_a_traceback(tmp_path_factory, data):
             csv.writer(file).writerows([header, *data.draw(st.lists(row, max_size=4))])
     for command in ("validate", "abundance", "diagnose", "asl", "survival", "timing", "weir", "bycatch", "harvest"):
         assert invoke(command, folder, "--lenient").exit_code in (0, 1)
+
+
+def test_a_name_merged_down_a_column_belongs_to_each_row(tmp_path):
+    rows = [["Date", "Tag", "Source"], ["6/13/2019", "1", "weir"], ["6/13/2019", "2", "sport"], ["6/13/2019", "3", ""]]
+    file = save_xlsx(small(tmp_path, recoveries=None) / "recoveries.xlsx", Sheet1=rows)
+    book = openpyxl.load_workbook(file)
+    book.active.merge_cells("C3:C4")
+    book.save(file)
+    assert run("abundance", tmp_path).counts == (6, 60, 1)
+
+
+@pytest.mark.parametrize(
+    ("forms", "code"),
+    [
+        ({"asl": "Sex (1=F 2=M),Length\n1,600"}, "bad-code"),
+        ({"weir": "Date,Daily,Comments\n6/2/2024,1,250,"}, "ragged-row"),
+    ],
+)
+def test_a_form_that_would_be_misread_is_refused(tmp_path, forms, code):
+    found = run("validate", write(tmp_path, **forms))
+    assert (found.status, len(found.found(code))) == (1, 1)

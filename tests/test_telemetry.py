@@ -123,3 +123,13 @@ def test_several_seasons(tmp_path):
         [1 / 2, 1 / 3]
     )
     assert invoke("abundance", earlier, earlier).exit_code == 2
+
+
+def test_a_release_period_in_the_wrong_year(tmp_path):
+    write(tmp_path, **BATCHES, study='[radio]\nleave = ["left"]\nrelease_periods = [2021-06-01]')
+    assert run("abundance", tmp_path).found("bad-periods")
+
+
+def test_only_our_species_surveys_make_the_peak(tmp_path):
+    small(tmp_path, surveys="Reach,Species,Count\nA,steelhead,20\nA,sockeye,900", study='species = "steelhead"')
+    assert run("abundance", tmp_path).tables["expansion"][0]["peak_count"] == 20

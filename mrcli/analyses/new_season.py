@@ -35,8 +35,8 @@ def study_template(name: str) -> str:
 
 def new_season(folder: Path, forms: Sequence[str]) -> tuple[dict[Path, bytes], Result]:
     """The files to write, which leave out any form that the folder has under whatever name, and a list of them."""
-    if folder.exists() and not folder.is_dir():
-        raise UsageError(f"{folder} is a file. A season needs a folder.")
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in SUFFIXES):
+        raise UsageError(f"{folder} names a file. A new season is a folder of CSV files.")
     models = [model_named(name) for name in dict.fromkeys(FORMS if ALL in forms else forms or USUAL_FORMS)]
     present = [path for path in sorted(folder.glob("*")) if path.suffix.lower() in SUFFIXES]
     kept = {model.form: path for path in present for model in forms_named_in(path.stem)}

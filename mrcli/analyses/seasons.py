@@ -24,6 +24,7 @@ _SEASON = Column("season", "Season")
 
 def _named(seasons: Sequence[Season]) -> dict[str, Season]:
     """In order of year, by year where that tells them apart, and else by folder."""
+    edited = Counter(s.inputs[-1].resolve() for s in seasons if s.recorded.exclude or s.recorded.correct)
     ordered = sorted(seasons, key=lambda season: season.year or 0)
     for names in (
         [str(s.year or s.label) for s in ordered],
@@ -31,6 +32,8 @@ def _named(seasons: Sequence[Season]) -> dict[str, Season]:
         [str(s.inputs[0].parent) for s in ordered],
     ):
         if len(set(names)) == len(names):
+            if shared := [path for path, count in edited.items() if count > 1]:
+                raise UsageError(f"{shared[0]} holds one season's exclusions or corrections. Give each its own folder.")
             return dict(zip(names, ordered, strict=True))
     raise UsageError("The same season is named twice.")
 

@@ -18,16 +18,24 @@ EXPANSION_COLUMNS = [
 def add_expansion(result: Result, season: Season, abundance: Line) -> None:
     """The peak is the counts marked Peak or, if none is, each reach's highest."""
     form = season.form(Survey)
-    if not form.rows:
+    named = {row.species for row in form.rows} - {None}
+    surveys = season.ours(form.rows) if season.species or len(named) > 1 else form.rows
+    if not surveys:
+        if form.rows:
+            message = "No survey is known to be of the species estimated, so there is no expansion factor. Set species."
+            result.findings.append(warning("bad-peak", message, form.at()))
         return
-    highest = {row.reach: row for row in sorted(form.rows, key=lambda row: row.count)}
-    flagged = [row for row in form.rows if row.peak]
+    highest = {row.reach: row for row in sorted(surveys, key=lambda row: row.count)}
+    flagged = [row for row in surveys if row.peak]
     peak = flagged or sorted(highest.values(), key=lambda row: row.row)
     total = sum(row.count for row in peak)
     if total == 0 or len({row.reach for row in peak}) < len(peak):
         problem = "A reach has more than one count marked Peak" if total else "The peak count is zero"
         result.findings.append(warning("bad-peak", f"{problem}, so there is no expansion factor.", form.at()))
         return
+    if unmarked := sorted(highest.keys() - {row.reach for row in peak}):
+        message = f"No count of {listing(unmarked)} is marked Peak, so the peak count leaves that out."
+        result.findings.append(warning("bad-peak", message, form.at(None, "peak")))
     factor = expansion_factor(abundance.estimate, abundance.se, total)
     parts = listing(f"{row.reach} {row.count:,}" + (f" on {day(row.date)}" if row.date else "") for row in peak)
     result.notes.append(

@@ -3,14 +3,13 @@
 import datetime as dt
 from collections import Counter, defaultdict
 
-from mrcli.analyses.experiment.strata import natural_order
 from mrcli.analyses.migration import add_migration, migration_rows
 from mrcli.analyses.periods import calendar_periods
 from mrcli.charts import Chart, Panel, Spread
 from mrcli.findings import DataError, error
 from mrcli.forms.conventions import name_key
 from mrcli.forms.telemetry import RadioFish
-from mrcli.prose import day, sentence, span
+from mrcli.prose import day, natural_order, sentence, span
 from mrcli.results import ALL, DATE, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Result, Table, lay_out
 from mrcli.season.checks import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.season.ledger import ledger_of
@@ -149,6 +148,8 @@ def timing(season: Season) -> Result:
             "the central 50% of the fish passed from "
             f"{day(row['p25'])} to {day(row['p75'])}, and the central 80% from {day(row['p10'])} to {day(row['p90'])}."
         )
+    if season.study.min_length:
+        result.notes.append("Timing is of fish of every length; the minimum length is not applied.")
     if stocks:
         result.tables.append(_stock_shares(stocks))
         placed = sum(map(bool, stock_of.values()))

@@ -29,7 +29,8 @@ def validate(season: Season) -> Result:
     ]
     levels = Counter(finding.level for finding in findings)
     tally = listing(plural(levels[level], level) for level in ("error", "warning", "note"))
-    verdict = "Fix the errors before analysing." if levels["error"] else "The forms can be analysed."
+    verdict = "The forms can be analysed." if any(season.forms.values()) else "No form has records yet."
+    verdict = "Fix the errors before analysing." if levels["error"] else verdict
     return Result(
         "validate",
         season.name,

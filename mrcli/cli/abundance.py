@@ -2,7 +2,17 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import Counting, FigureOutput, Inputs, MatrixPath, Modelling, SeasonPaths, Testing, given, option
+from mrcli.cli.options import (
+    Counting,
+    FigureOutput,
+    Inputs,
+    MatrixPath,
+    Modelling,
+    SeasonPaths,
+    Testing,
+    fish_option,
+    given,
+)
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
@@ -12,9 +22,11 @@ if TYPE_CHECKING:
 def abundance(
     seasons: SeasonPaths = None,
     *,
-    marked: Annotated[int | None, option("M, with --examined and --recaptured, in place of a season.", "M")] = None,
-    examined: Annotated[int | None, option("C, the fish examined for marks.", "C")] = None,
-    recaptured: Annotated[int | None, option("R, the marked fish among them.", "R")] = None,
+    marked: Annotated[
+        int | None, fish_option("M, with --examined and --recaptured, in place of a season.", "M")
+    ] = None,
+    examined: Annotated[int | None, fish_option("C, the fish examined for marks.", "C")] = None,
+    recaptured: Annotated[int | None, fish_option("R, the marked fish among them.", "R")] = None,
     matrix: MatrixPath = None,
     inputs: Inputs,
     counting: Counting,

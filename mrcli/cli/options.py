@@ -1,5 +1,6 @@
 """The groups of options that several commands share. Nothing heavy is imported here, so help is quick."""
 
+import re
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -15,6 +16,18 @@ if TYPE_CHECKING:
 
 def option(about: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=about, metavar=metavar, show_default=False)
+
+
+def _fish(text: object) -> int:
+    try:
+        return int(re.sub(r",(?=\d{3}\b)", "", str(text)))
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a whole number of fish.") from None
+
+
+def fish_option(about: str, metavar: str) -> Any:
+    """A number of fish, which may be typed as 2,613."""
+    return typer.Option(help=about, metavar=metavar, show_default=False, parser=_fish)
 
 
 SeasonPath = Annotated[
@@ -104,6 +117,8 @@ class Inputs:
     def load_each(self, paths: list[Path] | None, output: Output, *groups: Any, **settings: Any) -> list["Season"]:
         if paths and len(paths) > 1 and self.named_forms():
             raise UsageError("With several seasons, each one's forms must be in its own folder or workbook.")
+        if paths and len(paths) > 1 and any(path.suffix.lower() == ".csv" for path in paths):
+            raise UsageError("Each argument is a whole season. Name the folder that holds the forms.")
         sources: list[Path | None] = [*paths] if paths else [None]
         return [self.load(path, output, *groups, **settings) for path in sources]
 
@@ -119,9 +134,12 @@ def given(*groups: Any, **settings: Any) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if value is not None}
 
 
+TagColor = Annotated[str | None, option("This season's tag colour.", "COLOR")]
+
+
 @dataclass
 class Counting:
-    tag_color: Annotated[str | None, option("This season's tag colour.", "COLOR")] = None
+    tag_color: TagColor = None
     min_length: Annotated[float | None, option("Limit the population to fish of this length or more.", "MM")] = None
 
 

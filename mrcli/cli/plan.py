@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import TableOutput, option
+from mrcli.cli.options import TableOutput, fish_option, option
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -13,9 +13,9 @@ Level = Annotated[float, option("How often the precision must be met (0.95).", "
 
 def abundance(
     *,
-    population: Annotated[int, option("The abundance that you expect.", "N")],
-    examined: Annotated[int | None, option("Fish that will be examined; solves for the marks.", "C")] = None,
-    marked: Annotated[int | None, option("Fish that will be marked; solves for those to examine.", "M")] = None,
+    population: Annotated[int, fish_option("The abundance that you expect.", "N")],
+    examined: Annotated[int | None, fish_option("Fish that will be examined; solves for the marks.", "C")] = None,
+    marked: Annotated[int | None, fish_option("Fish that will be marked; solves for those to examine.", "M")] = None,
     precision: Annotated[float, option("Relative precision wanted (0.25).", "D")] = 0.25,
     confidence: Level = 0.95,
     mark_loss: Annotated[float, option("Share of marks expected to leave the experiment (0).", "P")] = 0.0,
@@ -38,8 +38,8 @@ def composition(
     precision: Annotated[float, option("Precision wanted; 0.07, the default, is 7 percentage points.", "D")] = 0.07,
     confidence: Level = 0.95,
     unreadable: Annotated[float, option("Share of scales that cannot be read (0).", "P")] = 0.0,
-    population: Annotated[int | None, option("Correct for a finite population of this size.", "N")] = None,
-    run: Annotated[int | None, option("The expected run, for a sampling rate.", "N")] = None,
+    population: Annotated[int | None, fish_option("Correct for a finite population of this size.", "N")] = None,
+    run: Annotated[int | None, fish_option("The expected run, for a sampling rate.", "N")] = None,
     output: TableOutput,
 ) -> "Result":
     """Find how many fish to sample for age or sex composition.

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from mrcli.cli.options import Counting, FigureOutput, Inputs, SeasonPath
+from mrcli.cli.options import FigureOutput, Inputs, SeasonPath, TagColor
 
 if TYPE_CHECKING:
     from mrcli.results import Result
 
 
-def timing(season: SeasonPath = None, *, inputs: Inputs, counting: Counting, output: FigureOutput) -> "Result":
+def timing(season: SeasonPath = None, *, inputs: Inputs, tag_color: TagColor = None, output: FigureOutput) -> "Result":
     """Describe run timing at weirs and by stock, and migration between towers.
 
     Example:
@@ -16,4 +16,4 @@ def timing(season: SeasonPath = None, *, inputs: Inputs, counting: Counting, out
     """
     from mrcli.analyses.timing import timing
 
-    return timing(inputs.load(season, output, counting))
+    return timing(inputs.load(season, output, tag_color=tag_color))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from mrcli.cli.options import Output
-from mrcli.findings import DataError, UsageError
+from mrcli.findings import DataError, Place, UsageError, error
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -44,6 +44,10 @@ def register(app: typer.Typer, name: str, handler: Handler) -> None:
             status = deliver(handler(**values), output)
         except DataError as stopped:
             status = deliver_failure(name, stopped, output)
+        except OSError as problem:
+            place = Place(problem.filename and str(problem.filename))
+            refused = error("not-a-form", f"This cannot be used ({problem.strerror}).", place)
+            status = deliver_failure(name, DataError(refused), output)
         except UsageError as misuse:
             typer.echo(f"Error: {misuse}\nTry 'mrcli {name} --help' for help.", err=True)
             status = 2

@@ -108,6 +108,9 @@ class Form(Generic[R]):
     unreadable: set[tuple[int, str]] = field(default_factory=set)
     """The row and field of each cell that could not be read."""
 
+    denied: set[int] = field(default_factory=set)
+    """The rows whose tag or batch mark cell says outright that there was none."""
+
     def __bool__(self) -> bool:
         return bool(self.rows or self.excluded)
 

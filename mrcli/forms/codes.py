@@ -12,18 +12,21 @@ _YES = "y|yes|1|true|t|x"
 _NO = "n|no|0|false|f"
 _UNKNOWN = "u|unk|unknown|?"
 _FIN = re.compile(
-    r"(?:(?:y|yes)\b[-/ ,:]*)?\(?(?:(l|r|left|right)[- ]?(?:p|v|pec|pect|pectoral|pelvic|ventral)?"
-    r"|ad|adipose|adclip|caudal|uc|lc|dorsal|anal|clip|clipped)(?: fin)?(?: clip)?\)?"
+    r"(?:(?:y|yes)\b[-/ ,:]*)?\(?(?:(?P<side>l|r|left|right)[- ]?(?P<paired>p|v|pec|pect|pectoral|pelvic|ventral)?"
+    r"|(?P<single>ad|adipose|adclip|caudal|uc|lc|dorsal|anal)|clip|clipped)(?: fin)?(?: clip)?\)?"
 )
 
 FISHERY_SOURCES = ("sport", "commercial", "subsistence", "personal use")
 
 
 class Clip(NamedTuple):
-    """Whether a fin was clipped and, where the cell says, on which side ("L" or "R")."""
+    """Whether a fin was clipped and, where the cell says, which: "R", "RP", "LV" or a single fin such as "AD"."""
 
     clipped: bool
-    side: str | None = None
+    fin: str = ""
+
+    def may_be(self, other: "Clip") -> bool:
+        return self.fin.startswith(other.fin) or other.fin.startswith(self.fin)
 
 
 def _code(text: str) -> str:
@@ -93,7 +96,10 @@ def parse_clip(text: str, column: Conventions) -> Clip | None:
     if re.fullmatch(_YES, code):
         return Clip(True)
     if match := _FIN.fullmatch(code):
-        return Clip(True, match[1][0].upper() if match[1] else None)
+        if single := match["single"]:
+            return Clip(True, "CAUDAL" if single in ("uc", "lc", "caudal") else single[:2].upper())
+        paired = "V" if match["paired"] == "pelvic" else (match["paired"] or "")[:1]
+        return Clip(True, ((match["side"] or "")[:1] + paired).upper())
     raise CellError("bad-code", "is not a fin clip (Y, N, or a fin such as Y-R, RP, LV or AD)")
 
 

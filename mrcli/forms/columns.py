@@ -1,9 +1,11 @@
 """Choosing one column for each field, and reading all of its cells by one convention."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import FormColumn, Row, columns_of
@@ -82,7 +84,10 @@ def _unused(model: type[Row], header: Header, grid: Sequence[Sequence[str]], at:
     for text in dict.fromkeys(ignored):
         key = squash(text)
         like = difflib.get_close_matches(key, absent, 1, 0.85) or [s for s in absent if key.startswith(s)]
-        if like:
+        if model.form == "tagging" and re.search(r"mort|dead|died|fate", key):
+            message = "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
+            findings.append(warning("similar-column", message, Place(at.file, at.row, text, form=at.form)))
+        elif like:
             name = absent[like[0]]
             message = (
                 f"This column was ignored, but it resembles {columns_of(model)[name].heading}. To read it, "
@@ -94,20 +99,37 @@ def _unused(model: type[Row], header: Header, grid: Sequence[Sequence[str]], at:
     return findings
 
 
+def _numbers_the_rows(heading: Heading, cells: Sequence[str]) -> bool:
+    """Whether a column headed # or Number runs 1, 2, 3, in order or not."""
+    if squash(heading.text) != "number":
+        return False
+    values = [int(cell) for cell in map(tidy, cells) if cell.isdecimal() and len(cell) < 10]
+    rising = sum(after == before + 1 for before, after in pairwise(values))
+    return len(values) > 1 and (2 * rising >= len(values) or sorted(values) == list(range(1, len(values) + 1)))
+
+
+def _doubts(model: type[Row], heading: Heading, at: Place) -> list[Finding]:
+    """What a heading says that may change its column's meaning."""
+    place, text = replace(at, column=heading.text), heading.text.lower()
+    if heading.field == "sex" and re.search(r"1 ?= ?f|2 ?= ?m|\bf\w* ?= ?1|\bm\w* ?= ?2", text):
+        return [error("bad-code", "1 is read as male and 2 as female. Recode this column as M and F.", place)]
+    if heading.rank >= LOOSE or (model.per_fish and squash(text) == "number"):
+        message = f"This column was read as {columns_of(model)[heading.field].heading}. If that is wrong, rename it."
+        return [warning("loose-column", message, place)]
+    return []
+
+
 def choose_columns(
     model: type[Row], header: Header, grid: Sequence[Sequence[str]], at: Place
 ) -> tuple[list[Heading], list[Finding]]:
     """One column for each field (and species). `grid` holds the cells beneath the header, by column."""
+    header = replace(header, matches=tuple(m for m in header.matches if not _numbers_the_rows(m, grid[m.index])))
     rivals: defaultdict[tuple[str | None, str], list[Heading]] = defaultdict(list)
     for match in header.matches:
         rivals[match.species, match.field].append(match)
     choices = [_choose(group, grid, at) for group in rivals.values()]
     findings = [finding for _, found in choices for finding in found]
-    findings += [
-        note("loose-column", f"{quoted(best.text)} was read as {columns_of(model)[best.field].heading}.", at)
-        for best, _ in choices
-        if best.rank >= LOOSE
-    ]
+    findings += [finding for best, _ in choices for finding in _doubts(model, best, at)]
     return [best for best, _ in choices], findings + _unused(model, header, grid, at)
 
 

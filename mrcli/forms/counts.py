@@ -22,12 +22,13 @@ class WeirDay(Row):
     date: cells.Day | None = column("Date", "Count Date|Sample Date|Day", "The day counted.", "context")
     count: cells.Count | None = column(
         "Daily",
-        "Daily Count|Passage|Daily Passage|Count|Weir Count|Fish Count|Number|Daily Total",
+        "Daily Count|Count Daily|Passage|Daily Passage|Count|Weir Count|Fish Count|Number|Daily Total",
         "Fish counted one by one. Blank is a missing day, never zero.",
     )
     cumulative: cells.Count | None = column(
         "Cum",
-        "Cumulative|Cum Count|Count Cum|Cumulative Count|Cumulative Passage|Cumulative Total|Cum Total",
+        "Cumulative|Count Cumulative|Count To Date|Total To Date|Cum Count|Count Cum|Cumulative Count|Cumulative "
+        "Passage|Cumulative Total|Cum Total",
         "Running total; only checked against the daily counts.",
         "context",
     )
@@ -72,6 +73,7 @@ class Survey(Row):
     peak: cells.YesNo | None = column(
         "Peak", "", "Y on the counts that make the peak; by default, each reach's highest.", "context"
     )
+    species: cells.Species | None = column("Species", "", "Needed only when several were counted.", "context")
 
 
 class LoggerReading(Row):

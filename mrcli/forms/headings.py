@@ -140,6 +140,7 @@ def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     """Two heading rows as one. A species written once spans the columns to its right."""
     joined, species = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        top = "" if top == bottom else top
         if top.strip():
             species = top if split_species(" ".join(_words(top)))[0] else ""
         spans = species and re.search(r"daily|count|cum|sampl|female|harvest", bottom.lower())

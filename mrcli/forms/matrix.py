@@ -19,7 +19,6 @@ _LAYOUT = (
 
 @dataclass(frozen=True)
 class MatrixFile:
-    path: Path
     recaptures: list[list[int]]
     never_recovered: list[int]
     unmarked: list[int]
@@ -54,4 +53,4 @@ def read_matrix(path: Path) -> MatrixFile:
     if any(len(row) != width for row in marked) or last[width - 1 :] not in ([], [0]) or len(last) < width - 1:
         message = f"The rows differ in length, or the last does not end in 0 or a blank. {_LAYOUT}"
         raise refusal(path, "bad-matrix", message)
-    return MatrixFile(path, [row[:-1] for row in marked], [row[-1] for row in marked], last[: width - 1])
+    return MatrixFile([row[:-1] for row in marked], [row[-1] for row in marked], last[: width - 1])

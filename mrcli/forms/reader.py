@@ -1,12 +1,13 @@
 """From a sheet to a form's rows: the one path that every form takes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from mrcli.findings import Finding, Place, note, waivable, warning
 from mrcli.forms.base import Form, R, columns_of
 from mrcli.forms.columns import Habits, ReadColumn, choose_columns, missing_columns, read_column
-from mrcli.forms.conventions import CellError, tidy
+from mrcli.forms.conventions import CellError, is_blank, tidy
 from mrcli.forms.edits import Edits, correct, excluded_rows, unmatched_mappings
 from mrcli.forms.headings import Header, find_header
 from mrcli.forms.rowkinds import carry_down, find_records
@@ -24,8 +25,11 @@ def _squared(sheet: Sheet, header: Header, lenient: bool, at: Place) -> tuple[li
     ends_in_comments = any(m.field == "comments" and m.index == width - 1 for m in header.matches)
     rows, findings = [], []
     for number, row in enumerate(sheet.rows[header.end :], header.end + 1):
-        if len(row) > width and any(map(str.strip, row[width:])):
-            if ends_in_comments:
+        # A stray comma in a number leaves its last three digits in the next cell, here the last one.
+        if len(row) > width and (
+            any(map(str.strip, row[width:])) or (ends_in_comments and re.fullmatch(r"\d{3}", row[width - 1]))
+        ):
+            if ends_in_comments and not re.fullmatch(r"\d+", row[width - 1]):
                 row = [*row[: width - 1], ", ".join(filter(None, row[width - 1 :]))]
             elif sheet.delimiter and len(row) > len(sheet.rows[header.end - 1]):
                 message = (
@@ -143,6 +147,9 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
             )
             place = replace(at, row=carried[0], column=column.heading.text)
             findings.append(warning("carried-down", message, place))
+        if column.spec.field in ("tag", "batch_mark"):
+            words = {cell for cell in set(column.cells) if not cell.isdigit() and not is_blank(tidy(cell))}
+            form.denied |= {i + first_row for i in records if column.values[i] is None and column.cells[i] in words}
         findings += _unaged(column, records, at)
         about_rows += _unreadable(form, column, records, first_row, habits.lenient)
     numbers = {index + first_row for index in records}

@@ -150,7 +150,7 @@ def _mark_unlabelled_total(kinds: list[Kind], columns: Sequence[ReadColumn]) -> 
 
 
 def _mark_labelled_totals(kinds: list[Kind], columns: Sequence[ReadColumn]) -> None:
-    """A dated row whose site, species or permit is "Total" sums the others. So does "All", among other names."""
+    """A row whose site, species, permit or comment is "Total" sums the others, as does "All" among other names."""
     for column in columns:
         if column.spec.cell.kind == "label" or column.spec.field == "species":
             names = {value for value in column.values if isinstance(value, str)}
@@ -159,6 +159,10 @@ def _mark_labelled_totals(kinds: list[Kind], columns: Sequence[ReadColumn]) -> N
                 for index, value in enumerate(column.values):
                     if value in totals:
                         kinds[index] = "total"
+        elif column.spec.field == "comments":
+            for index, value in enumerate(column.values):
+                if isinstance(value, str) and re.fullmatch(r"(grand |season )?totals?:?", value, re.IGNORECASE):
+                    kinds[index] = "total"
 
 
 def find_records(

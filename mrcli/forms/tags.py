@@ -17,7 +17,7 @@ _INITIALS = {"y": "yellow", "w": "white", "o": "orange", "r": "red"}
 
 _LOST = re.compile(r"tl|(tag )?(lost|loss|missing|shed|scar)( tag)?")
 _UNREAD = re.compile(r"|unread(able)?|not read|illegible|unk(nown)?|seen|y|yes|tag(ged)?|\d*\?[\d?]*")
-_NO_TAG = re.compile(r"n|no|nt|no tags?|untagged|not tagged|unmarked")
+_NO_TAG = re.compile(r"n|no|nt|n/t|um|no tags?|untagged|not tagged|unmarked")
 _SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+)|(?=e\+))e([+-]?)(\d{1,4})")
 _WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[, ]\d{3})+)", re.ASCII)
 _CODE = re.compile(r"(?=.*\d)(?:[a-z]{1,3} )?[a-z0-9][a-z0-9._-]{0,29}", re.ASCII)

@@ -82,8 +82,14 @@ def _load(path: Path, errors: dict[str, _ErrorCells]) -> list[Sheet]:
         book = CalamineWorkbook.from_filelike(file)
     for tab in book.sheets_metadata:
         if tab.typ == SheetTypeEnum.WorkSheet:
-            cells = book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(tab.name)
+            cells = sheet.to_python(skip_empty_area=False)
             rows = [[_text(value) for value in row] for row in cells]
+            for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+                # A name merged down a column belongs to each row. A number does not, or it would count again.
+                if top < len(cells) and column < len(cells[top]) and re.fullmatch(r"\D+", rows[top][column]):
+                    for beneath in rows[top + 1 : bottom + 1]:
+                        beneath[column] = rows[top][column]
             for (row, column), text in errors.get(tab.name, {}).items():
                 if row < len(rows) and column < len(rows[row]):
                     rows[row][column] = text

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from mrcli.findings import warning
 from mrcli.forms.fish import Sample
+from mrcli.prose import listing
 from mrcli.season.season import Season
 from mrcli.season.steps import Book, tags_named
 
@@ -59,6 +60,11 @@ def _count_weir(season: Season, book: Book) -> Counter[DayAndSite]:
     for day, reason in form.excluded:
         if day in left_out:
             book.enter("C", f"Excluded: {reason}", -(day.count or 0), form, [day])
+    if len(season.days) < len(form.rows):
+        ours = set(map(id, season.days))
+        others = [day for day in form.rows if id(day) not in ours]
+        fish, names = sum(day.count or 0 for day in others), dict.fromkeys(day.species or "unnamed" for day in others)
+        book.enter("C", f"Not counted: {fish:,} fish of other species ({listing(names)})", 0, form, others)
     timed = [day for day in season.days if day.timed_count]
     book.enter("C", "Not counted: timed counts, whose fish were not examined", 0, form, timed)
     for day in season.days:

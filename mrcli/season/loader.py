@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mrcli.findings import DataError, Finding, Place, UsageError, error, note
+from mrcli.findings import DataError, Finding, Place, UsageError, error, note, warning
 from mrcli.forms.base import Form, columns_of
 from mrcli.forms.catalog import FORMS, model_named
 from mrcli.forms.columns import Habits
@@ -120,6 +120,9 @@ def load_season(
     habits = Habits(year, chosen.date_order, chosen.length_range, lenient)
     whole = (source is not None and (source.is_dir() or len(finder.sheets) > 1)) or study is not None
     read, findings = _read_all(finder, chosen, habits, whole)
+    if study_path is None and source is not None and source.is_dir():
+        message = f"Not read. A study file is named {STUDY_FILE}, or is given with --study."
+        findings += [warning("file-skipped", message, Place(file.name)) for file in sorted(source.glob("*.toml"))]
     first = source or next(iter(finder.sheets.values())).path.resolve().parent
     inputs = dict.fromkeys([*(sheet.path for sheet in finder.sheets.values()), *filter(None, [study_path])])
     label = first.resolve().name if first.is_dir() else first.stem

@@ -125,6 +125,9 @@ def mark(season: Season, book: Book) -> Marking:
                 removed["Not released"].append(row)
             elif _has_mark(season, row):
                 released.append(row)
+                if row.clip and row.clip.fin == "AD" and not (tag or row.batch_mark or row.radio_tag):
+                    message = "This fish is in M by its adipose clip alone. If that is a hatchery's, correct it to N."
+                    book.findings.append(warning("other-clip", message, form.at(row, "clip", "AD")))
             else:
                 removed["No mark recorded"].append(row)
                 message = (

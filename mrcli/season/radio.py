@@ -121,6 +121,10 @@ def marks_available(season: Season, marked: list[Tagging], tracked: list[Tracked
         message = "Release periods need a date on every tagging and radio row. Fill them in, or drop the periods."
         book.findings.append(error("bad-periods", message, form.at()))
         return []
+    released = [row.date for row in marked if row.date]
+    if stray := [end for end in ends if released and not min(released) <= end <= max(released) + dt.timedelta(60)]:
+        message = f"A release period ends on {stray[0]}, but marking ran from {min(released)} to {max(released)}."
+        book.findings.append(error("bad-periods", message, form.at()))
     periods = []
     for index in range(len(ends) + 1):
         rows = [row for row in marked if bisect_left(ends, row.date or dt.date.min) == index]

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from mrcli.findings import Finding, warning
 from mrcli.forms.base import Form
+from mrcli.forms.codes import Clip
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.tags import Tag
 from mrcli.prose import listing, quoted
@@ -66,8 +67,8 @@ class MarkReader:
         return {row.batch_mark for row in self.marking.released if row.batch_mark}
 
     @cached_property
-    def _sides(self) -> set[str | None]:
-        return {row.clip.side for row in self.marking.released if row.clip and row.clip.clipped}
+    def _clips(self) -> set[Clip]:
+        return {row.clip for row in self.marking.released if row.clip and row.clip.clipped}
 
     def _nearest(self, number: str) -> str:
         """The released numbers closest in value, or one keystroke away."""
@@ -99,9 +100,6 @@ class MarkReader:
             message = f"Number {number} was released in several colours, so this counts as unread. Give its colour."
             self.findings.append(warning("ambiguous-tag", message, form.at(row, "tag", tag)))
             return [Recapture("unread", row.fish, row.date, row.site, row)]
-        if isinstance(row, Sample) and row.recapture is False:
-            message = f"Tag {tag} was released this season, so it counts as a recapture although the flag says no."
-            self.findings.append(warning("flag-disagrees", message, form.at(row, "recapture", "N")))
         found = [Recapture("read", 1, row.date, row.site, row, releases[0])]
         if row.fish > 1:
             message = f"One tag number cannot be {row.fish} fish: it counts as tag {tag} and the rest as unread."
@@ -122,21 +120,30 @@ class MarkReader:
         if tag:
             return "lost" if tag.lost else "unread"
         if row.clipped or row.batch_mark or (isinstance(row, Sample) and row.recapture):
-            side = row.clip.side if row.clip else None
-            if side and self._sides and self._sides.isdisjoint({side, None}):
+            if (
+                (clip := row.clip)
+                and clip.clipped
+                and not any(map(clip.may_be, self._clips))
+                and (clip.fin or self._clips)
+            ):
                 message = (
-                    "This clip with no tag counts as a lost tag, but this season's fish were clipped on the "
-                    "other side. If it is an earlier season's mark, correct the cell to N."
+                    "This clip with no tag counts as a recapture, but the tagging form records no such clip. "
+                    "If it is a hatchery's or an earlier season's mark, correct the cell to N."
                 )
-                self.findings.append(warning("clip-side", message, form.at(row, "clip", side)))
+                self.findings.append(warning("other-clip", message, form.at(row, "clip", clip.fin)))
+            if isinstance(row, Sample) and row.recapture and row.fish > 1 and not row.batch_mark:
+                message = (
+                    f"All {row.fish:,} fish on this row count as recaptures. Give the unmarked ones their own row."
+                )
+                self.findings.append(warning("tag-with-count", message, form.at(row, "count")))
             tag_known = "tag" in form.headings and (row.row, "tag") not in form.unreadable
             return "lost" if self.marking.by_number and tag_known else "unread"
         if isinstance(row, Sample):
             return None
-        if row.count or (row.row, "tag") in form.unreadable:
+        if (row.count and row.row not in form.denied) or (row.row, "tag") in form.unreadable:
             return "unread"
         message = (
-            "This row records no tag, colour, clip or count, so it is not counted as a recapture. "
+            "This row records no mark, so it is not counted as a recapture. "
             "If a mark was seen, write unread under Tag Number."
         )
         self.findings.append(warning("no-mark", message, form.at(row)))
@@ -144,6 +151,13 @@ class MarkReader:
 
     def read(self, form: Form[Any], row: Recovery | Sample) -> list[Recapture] | Refusal:
         """The row's recaptures, which are none for an unmarked fish, or why its mark does not count."""
+        outcome = self._judge(form, row)
+        if outcome and isinstance(outcome, list) and isinstance(row, Sample) and row.recapture is False:
+            message = "This fish has a tag, colour, clip or batch mark, so it is in R although the flag says no."
+            self.findings.append(warning("flag-disagrees", message, form.at(row, "recapture", "N")))
+        return outcome
+
+    def _judge(self, form: Form[Any], row: Recovery | Sample) -> list[Recapture] | Refusal:
         tag = row.mark
         if row.fish == 0:
             return []

@@ -59,7 +59,11 @@ def _word_or_dates(words: tuple[str, ...], numbers: bool = False) -> BeforeValid
         try:
             return _increasing(tuple(map(_as_date, _as_list(value))))  # type: ignore[call-overload]
         except ValueError:
-            choices = [*words, *["a number of equal parts"] * numbers, "end dates in order"]
+            choices = [
+                *words,
+                *["a number of equal parts"] * numbers,
+                "end dates in order, such as 2019-06-05,2019-06-10",
+            ]
             raise ValueError(f"should be {listing(choices, 'or')}") from None
 
     return BeforeValidator(read)

@@ -1,5 +1,6 @@
 """Tests of independence in a table of counts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,3 +74,9 @@ def g_test(table: ArrayLike) -> TableTest | None:
         return None
     counts, expected = trimmed
     return _test(2 * float(xlogy(counts, counts / expected).sum()), counts)
+
+
+def added(tests: Sequence[TableTest]) -> TableTest:
+    """One test from independent ones, by adding their statistics and degrees of freedom."""
+    statistic, df = sum(test.statistic for test in tests), sum(test.df for test in tests)
+    return TableTest(statistic, df, float(chdtrc(df, statistic)))

@@ -21,10 +21,6 @@ class Lengths:
     fish: Floats
     weights: Floats
 
-    @classmethod
-    def of(cls, values: list[float]) -> "Lengths":
-        return cls(np.array(values, dtype=np.float64), np.ones(len(values)), np.ones(len(values)))
-
     @property
     def size(self) -> float:
         return float(self.fish.sum())

@@ -104,7 +104,6 @@ class _Sampled:
         if not split:
             return Estimate(1.0, 0.0)
         if self.by_sex is None or not self.usable:
-            # Within-sex estimates take the sexes as counted (Begich 1997, Table 12), so they keep the correction.
             return proportion(_size(self.tally, key), _size(self.tally), self.count if self.fpc else None)
         sexes = sorted(self.sexed)
         shares = [proportion(self.sexed[sex], self.sexed.total(), self.count) for sex in sexes]
@@ -140,6 +139,7 @@ class Estimator:
             if by_sex
             else Counter[str]()
         )
+        # Within-sex estimates take the sexes as counted (Begich 1997, Table 12), so those keep the correction.
         fpc = self.study.fpc or (self.study.within_sex and split == ("sex",))
         count = stratum.total if self.population.counted else None
         return _Sampled(self.classes.tally(stratum, split), by_sex or None, sexed, count, fpc)

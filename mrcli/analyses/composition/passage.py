@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 
-from scipy.special import chdtrc
-
 from mrcli.analyses.composition.population import Design, Population, Stratum, Trait, period_label, tally
 from mrcli.analyses.periods import ONE_DAY, Periods, equal_parts
 from mrcli.findings import DataError, error, warning
@@ -17,7 +15,7 @@ from mrcli.season.examining import distinct_samples
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.composition import proportion
-from mrcli.stats.contingency import TableTest, g_test
+from mrcli.stats.contingency import TableTest, added, g_test
 
 MOST_UNSAMPLED = 0.1
 
@@ -82,8 +80,7 @@ def _g_test(design: Design, class_of: Callable[[Trait], object]) -> TableTest | 
         classes = sorted({name for row in rows for name in row if name is not None}, key=str)
         if classes and (test := g_test([[row[name] for name in classes] for row in rows])):
             tests.append(test)
-    statistic, df = sum(test.statistic for test in tests), sum(test.df for test in tests)
-    return TableTest(statistic, df, float(chdtrc(df, statistic))) if tests else None
+    return added(tests) if tests else None
 
 
 def _choose_estimator(population: Population, study: Study) -> None:

@@ -126,6 +126,9 @@ def fit_by_class(variable: Variable, events: Events, counts: Chapman, fitter: Fi
             f"({listing(partly)}). The bootstrap carries that sampling error."
         )
     fit.notes += notes
+    if len(labels) == 1:
+        message = f"Every fish is in one stratum of {variable}, so this is the pooled estimate."
+        fit.findings.append(warning("strata-pooled", message + " Breaks are in mm." * (variable == "length")))
     if sparse := [
         f"{SEX_NAMES.get(label, label).lower()}: {n:.0f}"
         for label, n in zip(labels, parts[2].known, strict=True)

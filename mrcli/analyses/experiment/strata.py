@@ -1,12 +1,12 @@
 """Marking and recovery strata, by place, batch or time."""
 
 import datetime as dt
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from mrcli.analyses.periods import Periods, calendar_periods, equal_parts
+from mrcli.prose import natural_order
 from mrcli.season.ledger import Ledger
 
 _PARTS = {2: "halves", 3: "thirds", 4: "quarters"}
@@ -19,11 +19,6 @@ class Strata:
     basis: str
     labels: list[str]
     index: Callable[[dt.date | None, str | None, str | None], int | None]
-
-
-def natural_order(name: str) -> list[tuple[int, str]]:
-    """Sorts "RM 2" before "RM 10"."""
-    return [(int(part), "") if part.isdecimal() else (-1, part.casefold()) for part in re.findall(r"\d{1,9}|\D+", name)]
 
 
 def _by_name(basis: str, names: Iterable[str]) -> Strata:

@@ -3,14 +3,13 @@
 import datetime as dt
 from os import PathLike
 
-from mrcli.analyses.experiment.strata import natural_order
 from mrcli.findings import stop_on_errors, warning
 from mrcli.forms.base import Form, columns_of
 from mrcli.forms.columns import Habits
 from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.forms.edits import Edits
 from mrcli.forms.reader import read_form
-from mrcli.prose import listing, plural
+from mrcli.prose import listing, natural_order, plural
 from mrcli.results import ALL, DATE, TENTHS, WHOLE, Column, Record, Result, Table
 from mrcli.season.checks.weir import is_water_temperature, repeated_days
 from mrcli.season.loader import weir_sheet

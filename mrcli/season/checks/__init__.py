@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from mrcli.findings import DataError, Finding, error, stop_on_errors, warning
+from mrcli.findings import DataError, Finding, error, stop_on_errors
 from mrcli.forms.catalog import FORMS
 from mrcli.prose import listing
-from mrcli.season.checks import comments, events, fish, fisheries, telemetry, weir
+from mrcli.season.checks import comments, events, fish, fisheries, names, telemetry, weir
 from mrcli.season.season import Season
 
 MARK_RECAPTURE_FORMS = ("tagging", "recoveries", "weir", "asl", "radio")
@@ -37,30 +37,14 @@ _CHECKS: tuple[tuple[tuple[str, ...], Check], ...] = (
 """Each check runs when all of its forms are present and wanted."""
 
 
-def _unnamed_species(season: Season) -> list[Finding]:
-    """Among several species, with none in the study file, a row that names none may be any of them."""
-    present = season.species_present
-    if season.recorded.species or season.species is None or len(present) < 2:
-        return []
-    return [
-        warning(
-            "species-assumed",
-            f"The season holds {listing(present)}, and the rows here that name no species are taken as "
-            f"{season.species}. Name their species, or set species in study.toml.",
-            form.at(),
-        )
-        for form in (season.forms.get(name) for name in ("tagging", "weir", "asl"))
-        if form and any(row.species is None for row in form.rows)
-    ]
-
-
 def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
     """Every finding that concerns the given forms."""
     findings = [finding for finding in season.findings if finding.place.form in (None, *forms)]
     for needed, check in _CHECKS:
         if all(name in forms and season.forms.get(name) for name in needed):
             findings += season.derive(check)
-    findings += [found for found in _unnamed_species(season) if found.place.form in forms]
+    for check in (names.near_twins, names.unnamed_species):
+        findings += [found for found in season.derive(check) if found.place.form in forms]
     if "tagging" in forms or "asl" in forms:
         findings += fish.check_length_types(season)
     return findings

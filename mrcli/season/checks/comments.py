@@ -8,8 +8,12 @@ from mrcli.forms.tags import COLORS
 from mrcli.prose import quoted
 from mrcli.season.season import Season
 
-_DEATH = re.compile(r"\b(dead|died|dying|death|deceased|morts?|mortality|killed|euthani[sz]ed|sacrificed)\b", re.I)
+_DEATH = re.compile(
+    r"\b(dead|died|dying|death|deceased|morts?|mortality|killed|euthani[sz]ed|sacrificed|doa|belly.up)\b", re.I
+)
 _RECAPTURE = re.compile(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
+_NO_RELEASE = re.compile(r"\b(not released|void(ed)?|not used|unused)\b", re.I)
+_FISHERY = re.compile(r"\b(anglers?|sport|commercial|subsistence|harvested|gill ?net|caught by)\b", re.I)
 _TAG_NUMBER = re.compile(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
 
 
@@ -41,6 +45,8 @@ def check_tagging(season: Season) -> list[Finding]:
             place = season.tagging.at(row, name)
             if _DEATH.search(text) and row.released is not False:
                 findings.append(_hint(place, text, "suggests that the fish died", None))
+            elif _NO_RELEASE.search(text) and row.released is not False:
+                findings.append(_hint(place, text, "suggests that no fish was released", None))
             elif _RECAPTURE.search(text) and not row.recapture:
                 findings.append(_hint(place, text, "suggests a recapture", ("Recapture", "Y")))
             elif hint := _other_tag(row, text, place):
@@ -55,6 +61,8 @@ def check_recoveries(season: Season) -> list[Finding]:
             place = season.recoveries.at(row, "comments")
             if hint := _other_tag(row, text, place):
                 findings.append(hint)
+            elif _FISHERY.search(text) and row.source is None:
+                findings.append(_hint(place, text, "suggests a return from a fishery", ("Source", "sport")))
             elif _DEATH.search(text) and row.source in (None, "weir"):
                 findings.append(_hint(place, text, "suggests a dead fish, which the weir count may lack", None))
     return findings

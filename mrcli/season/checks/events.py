@@ -10,6 +10,7 @@ from mrcli.prose import did_you_mean, full_day, listing, plural, quoted
 from mrcli.season.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.sightings import Recapture
+from mrcli.season.steps import fish_in
 
 LENGTH_CHANGE_MM = 50
 
@@ -25,6 +26,11 @@ def ledger_findings(season: Season) -> list[Finding]:
 def check_recaptures(season: Season) -> list[Finding]:
     """A recapture must follow its release, and be of the same sex and about the same length."""
     ledger, findings = ledger_of(season), []
+    seen_again = {found.release.row for found in ledger.sighted if found.release}
+    for fish in ledger.tracked:
+        if fish.stayed is False and fish.release and fish.release.row in seen_again:
+            message = "This fish's fate leaves the experiment, yet its tag is in R. Check the fate and the tag."
+            findings.append(warning("radio-disagrees", message, season.radio.at(fish.record, "radio_tag")))
     start = min((row.date for row in ledger.marking.released if row.date), default=None)
     for found in ledger.sighted:
         release, sample = found.release, found.sample
@@ -72,6 +78,13 @@ def check_against_weir(season: Season) -> list[Finding]:
             findings.append(Finding(waivable(season.lenient), "unknown-site", message, place))
         elif found.date:
             seen[found.date, by_site and found.site].append(found)
+    sampled, passed = fish_in(season.samples), sum(counted.values())
+    if not (season.recoveries or ledger.sites) and 0 < sampled < passed:
+        message = (
+            f"C is all {passed:,} fish counted, but marks come only from the {sampled:,} sampled, since there are no "
+            "recoveries. Unless every marked fish was sampled, the estimate is far too high: add the recoveries."
+        )
+        findings.append(warning("marks-from-sample", message, season.asl.at()))
     for key, marks in seen.items():
         first, total = marks[0], sum(found.fish for found in marks)
         if first.date and total > counted[key]:

@@ -22,6 +22,7 @@ def check_radio(season: Season) -> list[Finding]:
     for first, row in repeats(form.rows, lambda row: row.tag if row.tag and row.tag.number else None):
         message = f"Tag {row.tag} is on row {first.row} and row {row.row}. Correct or exclude one."
         findings.append(error("repeated-tag", message, form.at(row, "tag")))
+    any_site = any(row.site for row in form.rows)
     sites = sorted({day.site for day in season.weir.rows if day.site})
     for row in form.rows:
         if row.site and sites and row.site not in sites:
@@ -30,6 +31,9 @@ def check_radio(season: Season) -> list[Finding]:
                 f"{did_you_mean(row.site, sites)} Other places belong under Final Location."
             )
             findings.append(Finding(waivable(season.lenient), "unknown-site", message, form.at(row, "site")))
+        if row.seen in ("seen", "missed") and not row.site and (row.seen == "seen" or not any_site):
+            message = "With no Site Passed, this fish is left out of the detection rate. Name the weir that it passed."
+            findings.append(warning("no-detection-rate", message, form.at(row, "seen")))
         if row.site and stayed(season, row) is False:
             message = f"This fish passed {row.site}, yet its fate leaves the experiment. Check the fate."
             findings.append(warning("radio-disagrees", message, form.at(row, "site")))

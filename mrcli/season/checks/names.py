@@ -1,0 +1,49 @@
+"""Names that may put rows in the wrong group: near-twin spellings, and species left blank among several."""
+
+import difflib
+import re
+from collections import Counter
+from itertools import combinations
+
+from mrcli.findings import Finding, warning
+from mrcli.prose import listing, quoted
+from mrcli.season.season import Season
+
+ALIKE = 0.85
+MOST_NAMES = 100
+_GROUPING_FIELDS = ("species", "site", "fate", "final_location", "community", "reach")
+
+
+def _alike(first: str, second: str) -> bool:
+    """Names that differ in a number or a lone letter, such as "Zone 1" and "Zone 2", are meant to."""
+    marks = [re.findall(r"\d+|\b\w\b", name) for name in (first, second)]
+    return marks[0] == marks[1] and difflib.SequenceMatcher(None, first.casefold(), second.casefold()).ratio() >= ALIKE
+
+
+def near_twins(season: Season) -> list[Finding]:
+    findings = []
+    for form in season.forms.values():
+        for field in (name for name in _GROUPING_FIELDS if name in form.headings):
+            names = Counter(filter(None, (getattr(row, field) for row in form.rows)))
+            for usual, rare in combinations([name for name, _ in names.most_common(MOST_NAMES)], 2):
+                if _alike(usual, rare):
+                    row = next(row for row in form.rows if getattr(row, field) == rare)
+                    message = f"{quoted(rare)} is counted apart from {quoted(usual)}. If they are one, correct it."
+                    findings.append(warning("similar-name", message, form.at(row, field)))
+    return findings
+
+
+def unnamed_species(season: Season) -> list[Finding]:
+    """The study's species settles a form that names none, but not the gaps in a column that names others."""
+    present, assumed = season.species_present, season.species_of(None)
+    findings = []
+    for form in filter(None, map(season.forms.get, ("tagging", "weir", "asl"))):
+        named = {row.species for row in form.rows}
+        gaps = "species" in form.headings and named - {None, assumed}
+        if assumed and None in named and (gaps or (len(present) > 1 and not season.recorded.species)):
+            message = (
+                f"The season holds {listing(present)}, and the rows here that name no species are taken as "
+                f"{assumed}. Name the species on every row."
+            )
+            findings.append(warning("species-assumed", message, form.at(None, "species")))
+    return findings
