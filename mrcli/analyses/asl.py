@@ -100,7 +100,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         by_length += classes
         if season.species and population.name == "weir":
             population = replace(population, description=f"the {season.species} passing the weir")
-        layouts += composition_layouts(population, own, unit)
+        layouts += composition_layouts(population, own, unit, study.confidence)
         length_layouts.append(length_class_layout(population, classes))
         result.summary.append(_summary(population, own))
         result.notes += [*population.notes, *estimator.notes]

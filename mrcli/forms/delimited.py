@@ -49,7 +49,8 @@ def _refuse_too_many_lines(path: Path) -> None:
         while block := file.read(1 << 22):
             feeds += block.count(b"\n")
             returns += block.count(b"\r")
-            if (feeds or returns) > MAX_ROWS + 1:
+            unended = not block.rstrip(b"\x00").endswith((b"\n", b"\r"))
+            if (feeds or returns) + unended > MAX_ROWS + 1:
                 raise too_large(path, f"The file has more than {MAX_ROWS:,} rows")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mrcli.analyses.composition.population import Population
-from mrcli.prose import SEX_NAMES
+from mrcli.prose import SEX_NAMES, percent
 from mrcli.results import ALL, HUNDREDTHS, WHOLE, Cell, Column, Layout, Record
 
 SEX_HEADINGS = {**SEX_NAMES, ALL: "All"}
@@ -15,6 +15,7 @@ _SHARES = [
     Column("abundance", "Abundance", WHOLE),
     Column("abundance_se", "SE", WHOLE),
 ]
+_LIMITS = [_SHARES[1], Column("proportion_lower", "Lower", HUNDREDTHS), Column("proportion_upper", "Upper", HUNDREDTHS)]
 _LENGTHS = [
     Column("measured", "Number measured", WHOLE),
     Column("mean_length", "Mean length", WHOLE),
@@ -111,13 +112,16 @@ def _within_sex(rows: Sequence[Record]) -> list[Record]:
     ]
 
 
-def composition_layouts(population: Population, rows: Sequence[Record], unit: str) -> list[Layout]:
+def composition_layouts(population: Population, rows: Sequence[Record], unit: str, confidence: float) -> list[Layout]:
     overall = [row for row in rows if row["stratum"] == ALL]
     across, whose = _Across.of(overall), population.description
     aged = len(across.keys) > 1
     shares = f"{'Age and sex' if aged else 'Sex'} composition of {whose}"
     classed = len(overall) > 1
     layouts = [_cross_tab(shares, across, overall, _SHARES)] * classed
+    if classed:
+        title = f"Proportions with {percent(confidence)} limits for {whose}"
+        layouts.append(replace(_cross_tab(title, across, overall, _LIMITS), on_screen=False))
     sites = [stratum.label for stratum in population.design.by_site.strata]
     labels = [stratum.label for stratum in population.design.strata]
     for label in labels if len(labels) <= MOST_STRATA_PRINTED else sites:

@@ -24,7 +24,9 @@ def ledger_table(steps: Sequence[Step]) -> Table:
     """The printed form adds each quantity's total, and shortens long lists of rows."""
 
     def record(step: Step, most: int | None) -> Record:
-        rows = row_ranges(step.rows, most).replace(" ", NO_BREAK if most else " ") or None
+        rows = row_ranges(step.rows, most) or None
+        if rows and most:
+            rows = rows.replace(" ", NO_BREAK).replace("-", "–")  # Excel would read 2-13 as a date
         return {"quantity": step.quantity, "step": step.step, "count": step.count, "file": step.file, "rows": rows}
 
     printed: list[Record] = []
