@@ -219,6 +219,17 @@ def test_the_report(tmp_path):
     assert all(contents(out)[name] == content for name, content in first.items() if name.endswith(".csv"))
 
 
+def test_a_long_table_continues_under_its_own_number(tmp_path):
+    days = [f"{month}/{day}/2020,{month * 100 + day}" for month in (6, 7, 8) for day in range(1, 32 - (month == 6))]
+    invoke("report", write(tmp_path / "s", weir="\n".join(["Date,Count", *days])), "--out", tmp_path / "r")
+    document = docx.Document(tmp_path / "r/report.docx")
+    captions = [paragraph.text for paragraph in document.paragraphs if paragraph.text.startswith("Table A1.")]
+    assert captions == ["Table A1.–Daily weir worksheet.", "Table A1.–Continued."]
+    parts = [table.rows[1:] for table in document.tables if table.cell(0, 1).text == "Daily count"]
+    assert list(map(len, parts)) == [46, 46]
+    assert [row.cells[1].text for part in parts for row in part] == [day.split(",")[1] for day in days]
+
+
 def test_a_new_report_replaces_only_the_old_one(tmp_path):
     out = write(tmp_path / "out/tables", mine="my own work").parent
     invoke("report", write(tmp_path / "a", creel="Date,Harvested\n6/1/2020,1"), "--out", out)

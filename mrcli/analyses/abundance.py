@@ -14,7 +14,7 @@ from mrcli.analyses.experiment.matrices import from_file
 from mrcli.analyses.surveys import add_expansion
 from mrcli.findings import UsageError
 from mrcli.forms.matrix import read_matrix
-from mrcli.prose import NO_BREAK, SEX_NAMES, number, percent
+from mrcli.prose import NO_BREAK, SEX_NAMES, listing, number, percent
 from mrcli.results import ALL, PERCENT, TALLY, TERM, TEXT, WHOLE, Column, Record, Result, Table, lay_out
 from mrcli.season.ledger import Ledger, ledger_of
 from mrcli.season.season import Season
@@ -53,6 +53,11 @@ _METHODS = {
     "stratified": "Abundance was estimated within each stratum with Chapman's form of the Petersen estimator "
     "(Seber 1982), and the stratum estimates were added.",
     "darroch": "Abundance was estimated by maximum likelihood under the stratified model of Darroch (1961).",
+}
+_COMPARISONS = {
+    "pooled": "from all fish pooled",
+    "stratified": "as the sum of Chapman estimates within strata",
+    "darroch": "under the model of Darroch (1961)",
 }
 _INTERVALS = {
     "exact": "The confidence interval holds the abundances that a hypergeometric mid-P test of R does not reject.",
@@ -114,19 +119,26 @@ def _headline(choice: Choice, confidence: float, fish: str) -> list[str]:
     return [f"{sentence}.", choice.why]
 
 
+def _methods(choice: Choice) -> list[str]:
+    selected = choice.selected
+    methods = [_METHODS[selected.model]]
+    methods += [_INTERVALS[selected.total.interval.method]] if selected.total.interval else []
+    if others := [_COMPARISONS[fit.model] for fit in choice.fits if fit is not selected]:
+        methods.append(f"For comparison, abundance was also estimated {listing(others)}.")
+    if draws := next((fit.bootstrap for fit in choice.fits if fit.bootstrap), None):
+        methods.append(
+            f"The bootstrap drew R under the fitted model, and every other estimated quantity from its own "
+            f"sample, {draws.replicates:,} times (seed {draws.seed})."
+        )
+    return methods
+
+
 def _result(title: str, choice: Choice, steps: list[Step], study: Study, fish: str = "fish") -> Result:
     result = Result("abundance", title, [_abundance_table(choice, study.confidence), ledger_table(steps)])
     result.summary = _headline(choice, study.confidence, fish)
     result.notes = list(choice.reasons)
     result.findings = list(choice.findings)
-    selected = choice.selected
-    result.methods = [_METHODS[selected.model]]
-    result.methods += [_INTERVALS[selected.total.interval.method]] if selected.total.interval else []
-    if draws := selected.bootstrap:
-        result.methods.append(
-            f"The bootstrap drew R under the fitted model, and every other estimated quantity from its own "
-            f"sample, {draws.replicates:,} times (seed {draws.seed})."
-        )
+    result.methods = _methods(choice)
     bootstraps = []
     for fit in choice.fits:
         result.tables += fit.tables

@@ -1,5 +1,6 @@
 """Tables in a Word document, ruled like those of the Fishery Data Series and sized to fit the page."""
 
+import math
 from collections.abc import Sequence
 from xml.sax.saxutils import escape
 
@@ -11,8 +12,8 @@ from mrcli.output.display import is_section, numeric_columns, printable, show, s
 from mrcli.results import Layout
 
 PAGE_POINTS = 468
-ROWS_ON_A_PAGE = 42
-"""A table up to this long is kept on one page; a longer one repeats its heading on each."""
+LINES_ON_A_PAGE = 48
+"""Of a table's body, leaving room for a section heading, the caption, column headings and footnotes."""
 
 _SIZES = (9, 8, 7.5)
 _PADDING = 7
@@ -56,6 +57,24 @@ def _stretched(least: Sequence[float], most: Sequence[float]) -> list[float]:
     return [width + min((PAGE_POINTS - sum(widths)) / len(widths), 36) for width in widths]
 
 
+def _pages(cells: Sequence[Sequence[str]], columns: Sequence[int], widths: Sequence[float], size: float) -> list[slice]:
+    """The rows of each page, shared evenly so that the last is no stub."""
+
+    def lines_of(text: str, width: float) -> int:
+        return sum(math.ceil(_ems(line) * size / width) or 1 for line in text.split("\n"))
+
+    lines = [max(map(lines_of, (row[i] for i in columns), widths)) if len(row) > 1 else 1 for row in cells]
+    room = math.ceil(sum(lines) / (math.ceil(sum(lines) / LINES_ON_A_PAGE) or 1))
+    starts, used = [0], 0
+    for number, height in enumerate(lines):
+        after_section = len(cells[number - 1]) == 1 < len(columns)
+        if used >= room and not after_section:
+            starts.append(number)
+            used = 0
+        used += height
+    return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], None], strict=True)]
+
+
 def _cell(
     text: str,
     width: float,
@@ -84,7 +103,7 @@ def _row(cells: Sequence[str], heading: bool = False) -> str:
     return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{''.join(cells)}</w:tr>"
 
 
-def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], size: float) -> str:
+def _table_xml(layout: Layout, page: slice, columns: Sequence[int], widths: Sequence[float], size: float) -> str:
     """Built as XML, since python-docx takes seconds over the thousands of cells in a daily worksheet."""
     numeric = numeric_columns(layout)
     aligns = ["right" if numeric[i] else "left+" if i and numeric[i - 1] else "left" for i in columns]
@@ -106,10 +125,10 @@ def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], 
         _cell(layout.header[i], w, size, a, True, rules) for i, w, a in zip(columns, widths, aligns, strict=True)
     ]
     rows.append(_row(heading, heading=True))
-    for number, body in enumerate(layout.body):
-        last_row = number == len(layout.body) - 1
-        near_an_end = number < 3 or number >= len(layout.body) - 3
-        keep = bool(layout.footnotes) if last_row else len(layout.body) <= ROWS_ON_A_PAGE or near_an_end
+    shown = layout.body[page]
+    for number, body in enumerate(shown, 1):
+        last_row = number == len(shown)
+        keep = not last_row or (page.stop is None and bool(layout.footnotes))
         if is_section(layout, body):
             rows.append(_row([_cell(show(body[0]), sum(widths), size, "left", True, (), len(columns), bold=True)]))
         else:
@@ -132,19 +151,21 @@ def _table_xml(layout: Layout, columns: Sequence[int], widths: Sequence[float], 
 
 
 def add_table(document: Document, number: str, layout: Layout) -> None:
-    """The caption, the table and its footnotes. One too wide even in small type continues in further parts."""
+    """The caption, the table and its footnotes. One too long, or too wide even in small type, continues in parts."""
     cells = [[show(cell) for cell in row] for row in layout.body]
     least_ems, most_ems = _column_ems(layout, cells, numeric_columns(layout))
     fitting = (size for size in _SIZES if sum(least_ems) * size + _PADDING * len(least_ems) <= PAGE_POINTS)
     size = next(fitting, _SIZES[1])
     least, most = ([ems * size + _PADDING for ems in own] for own in (least_ems, most_ems))
-    for part, columns in enumerate(split_to_fit(layout, least, PAGE_POINTS + 0.01)):
-        caption = document.add_paragraph(
-            printable(f"Table {number}.–{'Continued' if part else layout.title}."), "Caption"
-        )
-        caption.paragraph_format.keep_with_next = True
+    title = layout.title
+    for columns in split_to_fit(layout, least, PAGE_POINTS + 0.01):
         widths = _stretched([least[index] for index in columns], [most[index] for index in columns])
-        caption._p.addnext(parse_xml(_table_xml(layout, columns, widths, size)))
+        for page in _pages(cells, columns, widths, size):
+            caption = document.add_paragraph(printable(f"Table {number}.–{title}."), "Caption")
+            caption.paragraph_format.keep_with_next = True
+            caption.paragraph_format.page_break_before = page.start > 0
+            caption._p.addnext(parse_xml(_table_xml(layout, page, columns, widths, size)))
+            title = "Continued"
     for footnote in layout.footnotes:
         paragraph = document.add_paragraph(printable(footnote), "Table Note")
         paragraph.paragraph_format.keep_with_next = footnote is not layout.footnotes[-1]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mrcli.analyses.inseason.worksheet import CONDITIONS, Run
-from mrcli.prose import day, full_day, sentence
+from mrcli.prose import day, full_day, listing, sentence
 from mrcli.results import DATE, HUNDREDTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Style, Table, lay_out
 
 RECENT_DAYS = 5
@@ -82,6 +82,13 @@ def conditions_sentence(record: Record) -> list[str]:
     return [f"On {day(record['date'])}: {', '.join(parts)}."] if parts else []
 
 
+def _running(latest: Record) -> list[str]:
+    """A footnote on the columns that are season totals but whose headings do not say so."""
+    names = {"escapement": "escapement", "share_female": "percent female", "fish_per_sample": "sample ratio"}
+    shown = [name for key, name in names.items() if latest[key] is not None]
+    return [f"For the season to date: {listing(shown)}."] if shown else []
+
+
 def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
     """A table for each species that is sampled, harvested or managed; one for the rest; one for the river."""
     layouts, plain = [], []
@@ -91,7 +98,7 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
         if len(runs) == 1 or any(run.latest.get(key) is not None for key in detail):
             rows = [_shown(record) for record in run.days]
             title = "Daily weir worksheet" + f": {run.name}" * bool(run.species or run.site)
-            layouts.append(lay_out(title, [_DATE, *_COUNTS], rows, on_screen=False))
+            layouts.append(lay_out(title, [_DATE, *_COUNTS], rows, footnotes=_running(rows[-1]), on_screen=False))
         else:
             plain.append(run)
     if plain:
