@@ -73,13 +73,14 @@ def _add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
         *[f"no count was made on {plural(len(missing), 'day')}"] * bool(missing),
     ]:
         result.summary.append(f"The counts are biased low: {listing(gaps)}, and nothing is added for that.")
-    if expanded := sum(record["expanded"] or 0 for run in runs for record in run.days):
+    timed = {run.name: sum(record["expanded"] or 0 for record in run.days) for run in runs}
+    if expanded := [f"{fish:,} {name}" for name, fish in timed.items() if fish]:
         result.methods.append(
             "Where fish were too many to count singly, timed counts were multiplied by "
             f"{runs[0].study.timed_expansion}."
         )
         result.summary.append(
-            f"Of these fish, {expanded:,} are expanded from timed counts of one minute in "
+            f"The counts include {listing(expanded)} expanded from timed counts of one minute in "
             f"{runs[0].study.timed_expansion}."
         )
 
