@@ -97,6 +97,7 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "Pooled, 20 expected": partial(counts, 2000, 200, 200),
     "Pooled, 70 expected": partial(counts, 7300, 196, 2613),
     "Pooled, 7 expected, `--interval normal`": partial(counts, 10_000, 100, 700, interval="normal"),
+    "By sex, every fish sexed, 28 males recaptured": partial(experiment, replace(_BY_SEX, sampled=1), **_STRATIFIED),
     "By sex, all tags read, 28 males recaptured": partial(experiment, _BY_SEX, **_STRATIFIED),
     "By sex, half of tags read, 14 males read": partial(experiment, replace(_BY_SEX, read=0.5), **_STRATIFIED),
     "By sex, 30% of tags read, 8 males read": partial(experiment, replace(_BY_SEX, read=0.3), **_STRATIFIED),

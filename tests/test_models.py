@@ -165,10 +165,21 @@ def test_untested_assumptions_are_named(tmp_path):
     assert "sex is untested" in found.notes
 
 
+def test_counted_strata_combine_their_exact_limits(tmp_path):
+    tagging = "Date,Sex,Batch Mark,Count\n5/1/2020,F,punch,196\n5/1/2020,M,punch,133"
+    seen = ["F,punch,70", "F,,2543", "M,punch,49", "M,,2828"]
+    asl = "\n".join(["Date,Sex,Batch Mark,Count", *(f"6/1/2020,{row}" for row in seen)])
+    total = run("abundance", write(tmp_path, tagging=tagging, asl=asl), "--model", "stratified", "--by", "sex").selected
+    # R gives 6,149 to 8,916 around 7,251.93 for the females, and 6,366 to 9,914 around 7,712.04 for the males.
+    lower, upper = 14_963.97 - (1102.93**2 + 1346.04**2) ** 0.5, 14_963.97 + (1664.07**2 + 2201.96**2) ** 0.5
+    assert (total["interval"], total["lower"], total["upper"]) == ("exact", near(lower, 1), near(upper, 1))
+
+
 @pytest.mark.parametrize(
     ("scenario", "trials"),
     [
         ("Pooled, 20 expected", 200),
+        ("By sex, half of tags read, 14 males read", 40),
         ("Darroch, 3 by 3, 250 recaptures", 50),
         ("Marks leave, 30 radio fish, 90 recaptures", 100),
         ("Tags missed, 1 weir, 50 recaptures", 60),

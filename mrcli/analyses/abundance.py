@@ -65,6 +65,10 @@ _INTERVALS = {
     "lognormal": "The confidence interval assumes a lognormal distribution.",
     "bootstrap": "The confidence interval spans the percentiles of a parametric bootstrap.",
 }
+_SUMMED_INTERVAL = (
+    "Each stratum's confidence limits came from a hypergeometric mid-P test of R, and their distances from the "
+    "stratum estimates were squared and added to give the limits of the total."
+)
 
 
 def _record(fit: Fit, line: Line, selected: bool, confidence: float) -> Record:
@@ -122,7 +126,9 @@ def _headline(choice: Choice, confidence: float, fish: str) -> list[str]:
 def _methods(choice: Choice) -> list[str]:
     selected = choice.selected
     methods = [_METHODS[selected.model]]
-    methods += [_INTERVALS[selected.total.interval.method]] if selected.total.interval else []
+    if interval := selected.total.interval:
+        summed = selected.model == "stratified" and interval.method == "exact"
+        methods.append(_SUMMED_INTERVAL if summed else _INTERVALS[interval.method])
     if others := [_COMPARISONS[fit.model] for fit in choice.fits if fit is not selected]:
         methods.append(f"For comparison, abundance was also estimated {listing(others)}.")
     if draws := next((fit.bootstrap for fit in choice.fits if fit.bootstrap), None):

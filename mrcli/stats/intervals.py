@@ -1,6 +1,7 @@
-"""Confidence intervals that need only an estimate and its standard error."""
+"""Confidence intervals that need only estimates, and their standard errors or limits."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -34,6 +35,14 @@ def lognormal(estimate: float, se: float, confidence: float) -> Interval:
     """Symmetric on the log scale, which suits a positive estimate with a long upper tail."""
     factor = math.exp(z_value(confidence) * math.sqrt(math.log1p((se / estimate) ** 2)))
     return Interval(estimate / factor, estimate * factor, "lognormal")
+
+
+def of_sum(parts: Sequence[tuple[float, Interval]]) -> Interval:
+    """For a sum of independent estimates: their distances to each limit are squared and added, which keeps the skew."""
+    total = math.fsum(estimate for estimate, _ in parts)
+    below = math.hypot(*(max(estimate - own.lower, 0) for estimate, own in parts))
+    above = math.hypot(*(max(own.upper - estimate, 0) for estimate, own in parts))
+    return Interval(total - below, total + above, parts[0][1].method)
 
 
 def wilson(proportion: float, variance: float, sampled: float, confidence: float) -> Interval:

@@ -15,7 +15,7 @@ from mrcli.stats.arrays import Floats
 from mrcli.stats.bootstrap import Bootstrap, Progress, bootstrap
 from mrcli.stats.chapman import FEW_RECAPTURES, Chapman, exact_interval
 from mrcli.stats.corrections import Corrections
-from mrcli.stats.intervals import Interval, normal
+from mrcli.stats.intervals import Interval, normal, of_sum
 from mrcli.stats.stratified import Apportioned, Stratified
 
 NOTABLE_BIAS = 0.02
@@ -58,18 +58,16 @@ class Fitter:
     corrections: Corrections = field(default_factory=Corrections)
     progress: Progress | None = None
 
-    def _interval(self, fit: Chapman, se: float) -> Interval:
+    def _stratum_interval(self, fit: Chapman) -> Interval:
         if self.study.interval != "normal":
             return exact_interval(fit, self.study.confidence)
-        return normal(fit.estimate, se, self.study.confidence)
+        return normal(fit.estimate, fit.se, self.study.confidence)
 
     def chapman(self, model: str, description: str, design: Stratified, labels: Sequence[str]) -> Fit:
         """The SE is the bootstrap's whenever a count is itself an estimate, and Chapman's otherwise."""
         study, strata = self.study, design.strata
         estimated = bool(self.corrections) or not design.fully_known
         method = study.interval or ("bootstrap" if estimated else "exact")
-        if method == "exact" and len(strata) > 1:
-            method = "bootstrap"
         draws = None
         if estimated or method == "bootstrap":
             draws = bootstrap(
@@ -84,13 +82,16 @@ class Fitter:
         estimate, se = math.fsum(fit.estimate for fit in strata), math.sqrt(max(covariance.sum(), 0))
         if method == "bootstrap" and draws:
             interval = draws.interval
+        elif method == "exact":
+            parts = [(fit.estimate, exact_interval(fit, study.confidence)) for fit in strata]
+            interval = of_sum(parts) if len(parts) > 1 else parts[0][1]
         else:
-            interval = self._interval(strata[0], se) if len(strata) == 1 else normal(estimate, se, study.confidence)
+            interval = normal(estimate, se, study.confidence)
         whole = Chapman(design.marked.total, design.examined.total, design.recaptured.total)
         total = _line(ALL, whole, estimate, se, interval, any(fit.recaptured == 0 for fit in strata))
         lines = []
         for label, fit, variance in zip(labels, strata, np.diag(covariance).tolist(), strict=False):
-            own = None if estimated else self._interval(fit, fit.se)
+            own = None if estimated else self._stratum_interval(fit)
             lines.append(_line(label, fit, fit.estimate, math.sqrt(max(variance, 0)), own, fit.recaptured == 0))
         fitted = Fit(model, description, total, lines, covariance, bootstrap=draws)
         if estimated and method == "exact":
