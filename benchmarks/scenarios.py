@@ -88,6 +88,7 @@ def bycatch(design: Fleet, rng: Generator, **settings: Any) -> Trial:
 _BY_SEX = Experiment(8000, 0.06, 0.4, male=(0.6, 0.6), sampled=0.1)
 _UNMIXED = Experiment(10_000, 0.08, 0.25, areas=(1.8, 1, 0.4), periods=(1.6, 1, 0.5), fidelity=0.7, sampled=0.05)
 _EVEN = Experiment(6000, 0.08, 0.25, sampled=0.4)
+_BY_SIZE = replace(_EVEN, marking=0.06, recovery=0.15, large=(3, 3))
 _KELTS = Experiment(7700, 0.0175, 0.4, male=(0.7, 0.8), sampled=0.02, read=0.4)
 _STRATIFIED = {"model": "stratified", "by": "sex"}
 _DRIFTING = WeirRun((0.6, 0.2), (0.05, 0.16, 0.10, 0.08))
@@ -101,6 +102,9 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "By sex, all tags read, 28 males recaptured": partial(experiment, _BY_SEX, **_STRATIFIED),
     "By sex, half of tags read, 14 males read": partial(experiment, replace(_BY_SEX, read=0.5), **_STRATIFIED),
     "By sex, 30% of tags read, 8 males read": partial(experiment, replace(_BY_SEX, read=0.3), **_STRATIFIED),
+    "By length, break given, 27 small fish recaptured": partial(
+        experiment, _BY_SIZE, model="stratified", length_breaks=[650]
+    ),
     "Darroch, 3 by 3, 250 recaptures": partial(experiment, _UNMIXED, model="darroch"),
     "Darroch, 3 by 3, 125 recaptures": partial(experiment, replace(_UNMIXED, marking=0.04), model="darroch"),
     "Darroch, 250 recaptures, 40% unread": partial(experiment, replace(_UNMIXED, read=0.6), model="darroch"),
@@ -129,15 +133,12 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "Bycatch, 7 seen, `--interval normal`": partial(bycatch, Fleet(42, 13, 7, 0.7), bycatch_interval="normal"),
     "Automatic, no selectivity": partial(experiment, _EVEN),
     "Automatic, first event selects size": partial(experiment, replace(_EVEN, marking=0.04, large=(3, 1))),
-    "Automatic, both select size strongly": partial(
-        experiment, replace(_EVEN, marking=0.06, recovery=0.15, large=(3, 3))
-    ),
+    "Automatic, both select size strongly": partial(experiment, _BY_SIZE),
+    "Automatic, the same with every fish measured": partial(experiment, replace(_BY_SIZE, sampled=1)),
     "Automatic, both select size weakly": partial(
         experiment, replace(_EVEN, marking=0.06, recovery=0.2, large=(1.5, 1.5))
     ),
     "Automatic, incomplete mixing": partial(experiment, _UNMIXED),
-    "Pooled regardless, both select size strongly": partial(
-        experiment, replace(_EVEN, marking=0.06, recovery=0.15, large=(3, 3)), model="pooled"
-    ),
+    "Pooled regardless, both select size strongly": partial(experiment, _BY_SIZE, model="pooled"),
     "Pooled regardless, incomplete mixing": partial(experiment, _UNMIXED, model="pooled"),
 }

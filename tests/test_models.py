@@ -133,6 +133,7 @@ def test_the_chosen_model_removes_most_of_the_bias(tmp_path, design, variable, m
     if variable:
         assert run("diagnose", tmp_path).row("decision", variable=variable)["case"] == "IV"
     assert found.selected["model"] == model
+    assert bool(found.found("interval-too-narrow")) == (variable == "length")
     assert (
         abs(found.selected["estimate"] - 12_000) < abs(found.row("abundance", model="pooled")["estimate"] - 12_000) / 2
     )

@@ -131,7 +131,7 @@ def diagnose(season: Season) -> Result:
             *diagnosis.reasons,
         ],
         methods=methods,
-        findings=[*findings, *diagnosis.small_sample_warnings, *diagnosis.findings],
+        findings=[*findings, *diagnosis.small_sample_warnings, *diagnosis.findings()],
         charts=[*length_chart(diagnosis.events, season.length_type), *weekly_chart(ledger)],
     )
 

@@ -126,6 +126,12 @@ def fit_by_class(variable: Variable, events: Events, counts: Chapman, fitter: Fi
             f"({listing(partly)}). The bootstrap carries that sampling error."
         )
     fit.notes += notes
+    if variable == "length" and not fitter.study.length_breaks:
+        message = (
+            "The length breaks were chosen from these same fish, which the interval does not allow for, so it may be "
+            "a little too narrow. Try other --length-breaks to see how far the estimate moves."
+        )
+        fit.findings.append(warning("interval-too-narrow", message))
     if len(labels) == 1:
         message = f"Every fish is in one stratum of {variable}, so this is the pooled estimate."
         fit.findings.append(warning("strata-pooled", message + " Breaks are in mm." * (variable == "length")))

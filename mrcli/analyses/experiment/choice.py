@@ -107,8 +107,8 @@ def choose(season: Season, progress: Progress | None = None, comparisons: bool =
         others["darroch"] = lambda: _darroch(season, fitter)
     choice = _select(fitter.pooled(counts), others, study, called_for)
     choice.reasons = diagnosis.reasons
-    choice.findings += diagnosis.findings
     model = choice.selected.model
+    choice.findings += diagnosis.findings(variable if model == "stratified" else None)
     if model != "pooled" and (
         len(called_for) > 1 or (model == "stratified" and set(diagnosis.stratify_by) - {variable})
     ):

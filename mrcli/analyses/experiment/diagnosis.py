@@ -52,8 +52,8 @@ class Diagnosis:
     def reasons(self) -> list[str]:
         return [*(test.reason for test in self.selectivity), self.consistency.reason]
 
-    @property
-    def findings(self) -> list[Finding]:
+    def findings(self, stratified_by: Variable | None = None) -> list[Finding]:
+        """The doubts that remain about an estimate that is pooled, or else stratified by the variable given."""
         findings = []
         if self.crossed:
             message = (
@@ -62,7 +62,7 @@ class Diagnosis:
             )
             findings.append(warning("selectivity-remains", message))
         for test in self.selectivity:
-            if test.nearly_both:
+            if test.nearly_both and test.variable != stratified_by:
                 message = (
                     f"Both events may be selective by {test.variable}: M-R and C-R each have P of {NOT_LARGE_P:g} or "
                     "less. The tests miss mild selectivity, which makes the pooled interval miss more often. "
