@@ -96,6 +96,11 @@ def number(value: float, decimals: int = 0) -> str:
     return f"{rounded + 0:,}"
 
 
+def percentage(share: float, decimals: int = 1) -> str:
+    """A result as a percentage, rounded like any other `number`."""
+    return f"{number(100 * share, decimals)}%"
+
+
 def natural_order(name: str) -> list[tuple[int, str]]:
     """Sorts "RM 2" before "RM 10"."""
     return [(int(part), "") if part.isdecimal() else (-1, part.casefold()) for part in re.findall(r"\d{1,9}|\D+", name)]

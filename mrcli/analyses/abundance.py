@@ -14,7 +14,7 @@ from mrcli.analyses.experiment.matrices import from_file
 from mrcli.analyses.surveys import add_expansion
 from mrcli.findings import UsageError
 from mrcli.forms.matrix import read_matrix
-from mrcli.prose import NO_BREAK, SEX_NAMES, listing, number, percent
+from mrcli.prose import NO_BREAK, SEX_NAMES, listing, number, percent, percentage
 from mrcli.results import ALL, PERCENT, TALLY, TERM, TEXT, WHOLE, Column, Record, Result, Table, lay_out
 from mrcli.season.ledger import Ledger, ledger_of
 from mrcli.season.season import Season
@@ -116,7 +116,7 @@ def _headline(choice: Choice, confidence: float, fish: str) -> list[str]:
     total = choice.selected.total
     sentence = f"Estimated abundance was {number(total.estimate)} {fish} (SE {number(total.se)}"
     precision = relative_precision(total.estimate, total.se, confidence) or 0
-    sentence += f", CV {total.se / total.estimate:.1%}, relative precision {number(100 * precision, 1)}%)"
+    sentence += f", CV {total.se / total.estimate:.1%}, relative precision {percentage(precision)})"
     if interval := total.interval:
         upper = f"to {number(interval.upper)}" if math.isfinite(interval.upper) else "with no upper limit"
         sentence += f", with a {percent(confidence)} interval from {number(interval.lower)} {upper}"

@@ -15,7 +15,7 @@ from mrcli.analyses.experiment.admission import admit_experiment
 from mrcli.analyses.passage_chart import passage_chart
 from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.prose import listing, number
+from mrcli.prose import listing, number, percentage
 from mrcli.results import ALL, Column, Layout, Record, Result, Table
 from mrcli.season.checks import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.season.examining import distinct_samples
@@ -65,8 +65,8 @@ def _populations(season: Season, total: float | None, total_se: float | None) ->
 
 def _summary(population: Population, rows: Sequence[Record]) -> str:
     def share(row: Record) -> str:
-        se = "" if row["proportion_se"] is None else f" (SE {number(100 * row['proportion_se'], 1)}%)"
-        return f"{number(100 * row['proportion'], 1)}%{se}"
+        se = "" if row["proportion_se"] is None else f" (SE {percentage(row['proportion_se'])})"
+        return percentage(row["proportion"]) + se
 
     def only(name: str | None) -> list[Record]:
         others = [key for key in ("stratum", "sex", "age", "history", "marine_age") if key != name]

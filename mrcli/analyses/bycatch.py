@@ -9,7 +9,7 @@ import numpy as np
 from mrcli.analyses.bycatch_tables import area_table, bycatch_chart, bycatch_table
 from mrcli.findings import DataError, Finding, error, warning
 from mrcli.forms.fisheries import Ticket
-from mrcli.prose import listing, number, percent, span
+from mrcli.prose import listing, number, percent, percentage, span
 from mrcli.results import ALL, Record, Result
 from mrcli.season.checks import admit
 from mrcli.season.fishery import FisheryStratum, fishery_strata
@@ -145,7 +145,7 @@ def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[st
     def amount(row: Record) -> str:
         if row["estimate"] is None:
             return "not sampled"
-        return f"{number(row['estimate'])}" + (f" (SE {number(row['se'])})" if row.get("se") is not None else "")
+        return number(row["estimate"]) + (f" (SE {number(row['se'])})" if row.get("se") is not None else "")
 
     *fisheries, total = [row for row in rows if row["disposition"] == row["stratum"] == ALL]
     if total["estimate"] is None:
@@ -159,9 +159,8 @@ def _summary(rows: Sequence[Record], species: str, confidence: float) -> list[st
         sentences.append(f"By fishery: {parts}.")
     if total["share_left_out"]:
         sentences.append(
-            f"The total leaves out unsampled strata, which hold {number(100 * total['share_left_out'], 1)}% of "
-            "the salmon on "
-            "the tickets form."
+            f"The total leaves out unsampled strata, which hold {percentage(total['share_left_out'])} of "
+            "the salmon on the tickets form."
         )
     return sentences
 

@@ -14,7 +14,7 @@ from mrcli.findings import DataError, UsageError, error, warning
 from mrcli.forms.conventions import CellError, Conventions, tidy
 from mrcli.forms.counts import LoggerReading
 from mrcli.forms.dates import parse_date
-from mrcli.prose import day, full_day, listing, number, plural, quoted
+from mrcli.prose import day, full_day, listing, number, percentage, plural, quoted
 from mrcli.results import Column, Result, Table
 from mrcli.season.checks import admit, require_one_species
 from mrcli.season.checks.weir import series
@@ -60,11 +60,10 @@ def _add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
     result.summary.append(f"By {full_day(as_of)}, the count was {totals}.")
     for run in runs:
         if run.latest.get("share_of_lower_goal") is not None:
-            goal = " to ".join(f"{number(end)}" for end in run.study.escapement_goal)
+            goal = " to ".join(map(number, run.study.escapement_goal))
             result.summary.append(
                 f"Escapement of {run.name} was {run.latest['escapement']:,}, or "
-                f"{number(100 * run.latest['share_of_lower_goal'])}% "
-                f"of the lower end of the goal ({goal})."
+                f"{percentage(run.latest['share_of_lower_goal'], 0)} of the lower end of the goal ({goal})."
             )
     hours = sum({(run.site, r["date"]): r["hours_missed"] or 0 for run in runs for r in run.days}.values())
     missing = _missing_days(runs)

@@ -27,8 +27,8 @@ class WeirDay(Row):
     )
     cumulative: cells.Count | None = column(
         "Cum",
-        "Cumulative|Count Cumulative|Count To Date|Total To Date|Cum Count|Count Cum|Cumulative Count|Cumulative "
-        "Passage|Cumulative Total|Cum Total",
+        "Cumulative|Count Cumulative|Count To Date|Total To Date|Cum Count|Count Cum|Cumulative Count|"
+        "Cumulative Passage|Cumulative Total|Cum Total",
         "Running total; only checked against the daily counts.",
         "context",
     )

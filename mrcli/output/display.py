@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from mrcli.prose import SEX_NAMES, day, number, sentence
+from mrcli.prose import SEX_NAMES, day, number, percentage, sentence
 from mrcli.results import ALL, Cell, Layout
 
 _TERMS = {**SEX_NAMES, "True": "Yes", "False": "No"}
@@ -42,7 +42,7 @@ def show(cell: Cell) -> str:
         return "All" if value == ALL else printable(str(value))
     if kind == "p" and value < 0.001:
         return "<0.001"
-    return number(value * 100, decimals_of(cell)) + "%" if kind == "percent" else number(value, decimals_of(cell))
+    return (percentage if kind == "percent" else number)(value, decimals_of(cell))
 
 
 def numeric_columns(layout: Layout) -> list[bool]:
@@ -52,6 +52,11 @@ def numeric_columns(layout: Layout) -> list[bool]:
         any(row[index].style.kind not in ("text", "term") and index >= layout.stubs for row in rows)
         for index in range(len(layout.header))
     ]
+
+
+def indented_columns(numeric: Sequence[bool]) -> list[bool]:
+    """Which columns are text that follows a number, and would touch it without an indent."""
+    return [before and not own for before, own in zip([False, *numeric], numeric, strict=False)]
 
 
 def is_section(layout: Layout, row: Sequence[Cell]) -> bool:

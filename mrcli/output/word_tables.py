@@ -8,7 +8,7 @@ from docx.document import Document
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
-from mrcli.output.display import is_section, numeric_columns, printable, show, spans, split_to_fit
+from mrcli.output.display import indented_columns, is_section, numeric_columns, printable, show, spans, split_to_fit
 from mrcli.results import Layout
 
 PAGE_POINTS = 468
@@ -19,6 +19,8 @@ _SIZES = (9, 8, 7.5)
 _PADDING = 7
 _GUTTER = 6
 """Extra points before text that follows a number, which is aligned towards it."""
+_ALIGNMENTS = {side: f'<w:jc w:val="{side}"/>' for side in ("left", "center", "right")}
+_ALIGNMENTS["indented"] = f'<w:ind w:left="{_GUTTER * 20}"/>{_ALIGNMENTS["left"]}'
 _RULE = '<w:{side} w:val="single" w:sz="6" w:space="0" w:color="000000"/>'
 
 
@@ -34,12 +36,12 @@ def _column_ems(
     layout: Layout, cells: Sequence[Sequence[str]], numeric: Sequence[bool]
 ) -> tuple[list[float], list[float]]:
     """Each column's least width, with long text wrapped, and its width with no text wrapped."""
-    least, most = [], []
+    least, most, indented = [], [], indented_columns(numeric)
     for index, label in enumerate(layout.header):
         texts = [row[index] for row in cells if len(row) == len(layout.header)]
         word = max(map(_ems, [*label.split(), *(word for text in texts for word in text.split())]), default=1)
         longest = max(map(_ems, texts), default=1)
-        gutter = _GUTTER / 7 if index and numeric[index - 1] and not numeric[index] else 0
+        gutter = _GUTTER / 7 if indented[index] else 0
         least.append(gutter + max(min(word, 16), longest if numeric[index] else min(longest, 9.5)))
         most.append(max(least[-1], gutter + longest, min(_ems(label), 8)))
     for first, last, label in spans(layout.spanners[0]) if layout.spanners else ():
@@ -87,14 +89,12 @@ def _cell(
 ) -> str:
     borders = "".join(_RULE.format(side=side) for side in rules)
     lines = '</w:t><w:br/><w:t xml:space="preserve">'.join(map(escape, printable(text).split("\n")))
-    indent = f'<w:ind w:left="{_GUTTER * 20}"/>' * align.endswith("+")
     font = f'<w:rPr>{"<w:b/>" * bold}<w:sz w:val="{size * 2:.0f}"/></w:rPr>'
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width * 20:.0f}" w:type="dxa"/><w:gridSpan w:val="{span}"/>'
-        f"<w:tcBorders>{borders}</w:tcBorders><w:vAlign "
-        f'w:val="{"bottom" if "top" in rules or span > 1 else "top"}"/></w:tcPr>'
-        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}{indent}<w:jc '
-        f'w:val="{align.removesuffix("+")}"/>{font}</w:pPr>'
+        f"<w:tcBorders>{borders}</w:tcBorders>"
+        f'<w:vAlign w:val="{"bottom" if "top" in rules or span > 1 else "top"}"/></w:tcPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}{_ALIGNMENTS[align]}{font}</w:pPr>'
         f'<w:r>{font}<w:t xml:space="preserve">{lines}</w:t></w:r></w:p></w:tc>'
     )
 
@@ -103,10 +103,10 @@ def _row(cells: Sequence[str], heading: bool = False) -> str:
     return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{''.join(cells)}</w:tr>"
 
 
-def _table_xml(layout: Layout, page: slice, columns: Sequence[int], widths: Sequence[float], size: float) -> str:
+def _table_xml(
+    layout: Layout, page: slice, columns: Sequence[int], widths: Sequence[float], aligns: Sequence[str], size: float
+) -> str:
     """Built as XML, since python-docx takes seconds over the thousands of cells in a daily worksheet."""
-    numeric = numeric_columns(layout)
-    aligns = ["right" if numeric[i] else "left+" if i and numeric[i - 1] else "left" for i in columns]
     rows = []
     for labels in layout.spanners:
         starts, cells, at = (
@@ -144,8 +144,8 @@ def _table_xml(layout: Layout, page: slice, columns: Sequence[int], widths: Sequ
     grid = "".join(f'<w:gridCol w:w="{width * 20:.0f}"/>' for width in widths)
     margins = "".join(f'<w:{side} w:w="{_PADDING * 10 - 10}" w:type="dxa"/>' for side in ("left", "right"))
     return (
-        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths) * 20:.0f}" w:type="dxa"/><w:tblLayout '
-        'w:type="fixed"/>'
+        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(widths) * 20:.0f}" w:type="dxa"/>'
+        '<w:tblLayout w:type="fixed"/>'
         f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr><w:tblGrid>{grid}</w:tblGrid>{''.join(rows)}</w:tbl>"
     )
 
@@ -153,18 +153,21 @@ def _table_xml(layout: Layout, page: slice, columns: Sequence[int], widths: Sequ
 def add_table(document: Document, number: str, layout: Layout) -> None:
     """The caption, the table and its footnotes. One too long, or too wide even in small type, continues in parts."""
     cells = [[show(cell) for cell in row] for row in layout.body]
-    least_ems, most_ems = _column_ems(layout, cells, numeric_columns(layout))
+    numeric = numeric_columns(layout)
+    indented = indented_columns(numeric)
+    least_ems, most_ems = _column_ems(layout, cells, numeric)
     fitting = (size for size in _SIZES if sum(least_ems) * size + _PADDING * len(least_ems) <= PAGE_POINTS)
     size = next(fitting, _SIZES[1])
     least, most = ([ems * size + _PADDING for ems in own] for own in (least_ems, most_ems))
     title = layout.title
     for columns in split_to_fit(layout, least, PAGE_POINTS + 0.01):
         widths = _stretched([least[index] for index in columns], [most[index] for index in columns])
+        aligns = ["right" if numeric[i] else "indented" if indented[i] else "left" for i in columns]
         for page in _pages(cells, columns, widths, size):
             caption = document.add_paragraph(printable(f"Table {number}.–{title}."), "Caption")
             caption.paragraph_format.keep_with_next = True
             caption.paragraph_format.page_break_before = page.start > 0
-            caption._p.addnext(parse_xml(_table_xml(layout, page, columns, widths, size)))
+            caption._p.addnext(parse_xml(_table_xml(layout, page, columns, widths, aligns, size)))
             title = "Continued"
     for footnote in layout.footnotes:
         paragraph = document.add_paragraph(printable(footnote), "Table Note")

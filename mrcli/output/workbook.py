@@ -9,7 +9,16 @@ from typing import Any
 
 import xlsxwriter
 
-from mrcli.output.display import decimals_of, is_number, is_section, numeric_columns, printable, show, spans
+from mrcli.output.display import (
+    decimals_of,
+    indented_columns,
+    is_number,
+    is_section,
+    numeric_columns,
+    printable,
+    show,
+    spans,
+)
 from mrcli.results import Cell, Layout, Table
 from mrcli.version import STAMP
 
@@ -42,8 +51,9 @@ class _Writer:
 
     def _layout(self, sheet: Any, row: int, layout: Layout) -> int:
         """Write from `row` down, and return the next free row."""
-        aligns = ["right" if numeric else "left" for numeric in numeric_columns(layout)]
-        indents = [int(pair == ("right", "left")) for pair in zip(["", *aligns], aligns, strict=False)]
+        numeric = numeric_columns(layout)
+        aligns = ["right" if own else "left" for own in numeric]
+        indents = list(map(int, indented_columns(numeric)))
         sheet.write_string(row, 0, printable(layout.title), self.format(bold=True))
         for labels in layout.spanners:
             row += 1

@@ -16,15 +16,19 @@ from mrcli.season.sightings import MarkReader, Recapture
 from mrcli.season.steps import Book, fish_in, tags_named
 
 _STEPS = {"read": "Tags read", "unread": "Marks seen but not read", "lost": "Lost tags", "batch": "Batch marks"}
+_SEEN_AGAIN = "seen a second time"
 
 
 def _rows(recaptures: Sequence[Recapture]) -> list[FishRow]:
     return [found.seen_on for found in recaptures if found.seen_on]
 
 
-def _not_counted(book: Book, form: Form[Any], why: str, rows: Sequence[FishRow], fish: int | None = None) -> None:
+def _set_aside(
+    book: Book, form: Form[Any], why: str, rows: Sequence[FishRow], fish: int | None = None, repeat: bool = False
+) -> None:
+    """A step that adds nothing to R. A `repeat` is of fish that another row has already put there."""
     count = plural(fish_in(rows) if fish is None else fish, "fish", "fish")
-    outcome = "Counted once" if why.startswith(("also", "seen")) else "Not counted"
+    outcome = "Counted once" if repeat else "Not counted"
     book.enter("R", f"{outcome}: {count} {why}{tags_named(rows)}", 0, form, rows)
 
 
@@ -45,7 +49,7 @@ def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkR
         if earlier is seen:
             kept.append(seen)
         elif seen.seen_on and earlier.seen_on:
-            refused["seen a second time"].append(seen.seen_on)
+            refused[_SEEN_AGAIN].append(seen.seen_on)
             message = (
                 f"Tag {seen.seen_on.mark} is on row {earlier.seen_on.row} and row {seen.seen_on.row}. "
                 "It is counted once. If they are two fish, correct the number."
@@ -55,7 +59,7 @@ def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkR
         row for row, _ in form.excluded if isinstance(row, Recovery) or row.mark or row.clipped or row.recapture
     ]
     for why, listed in refused.items():
-        _not_counted(asides, form, why, listed)
+        _set_aside(asides, form, why, listed, repeat=why == _SEEN_AGAIN)
     return kept
 
 
@@ -128,22 +132,20 @@ def recapture(season: Season, marking: Marking, book: Book) -> tuple[list[Recapt
     ours = season.ours(season.recoveries.rows)
     returns = [row for row in ours if row.source in FISHERY_SOURCES]
     listed = _sightings(season.recoveries, [r for r in ours if r.source not in FISHERY_SOURCES], reader, asides)
-    _not_counted(asides, season.recoveries, "returned from fisheries", returns)
+    _set_aside(asides, season.recoveries, "returned from fisheries", returns)
     kept = {row.row for row in ours}
-    _not_counted(
-        asides, season.recoveries, "of other species", [r for r in season.recoveries.rows if r.row not in kept]
-    )
+    _set_aside(asides, season.recoveries, "of other species", [r for r in season.recoveries.rows if r.row not in kept])
     sampled = _sightings(season.asl, season.samples, reader, asides)
     for found in sampled:
         found.sample = found.seen_on if isinstance(found.seen_on, Sample) else None
 
     shared = _match_read(season, listed, sampled, book)
-    _not_counted(asides, season.asl, "also read on the recoveries form", _rows(shared))
+    _set_aside(asides, season.asl, "also read on the recoveries form", _rows(shared), repeat=True)
     twice = _match_unnumbered(season, listed, sampled)
     for form, model in ((season.recoveries, Recovery), (season.asl, Sample)):
         own = [found for found in twice if isinstance(found.seen_on, model)]
         why = "also among the other form's marks for that day"
-        _not_counted(asides, form, why, _rows(own), sum(found.fish for found in own))
+        _set_aside(asides, form, why, _rows(own), sum(found.fish for found in own), repeat=True)
     joined = set(map(id, shared))
     listed, sampled = ([f for f in found if f.fish and id(f) not in joined] for found in (listed, sampled))
 

@@ -37,12 +37,12 @@ def lognormal(estimate: float, se: float, confidence: float) -> Interval:
     return Interval(estimate / factor, estimate * factor, "lognormal")
 
 
-def of_sum(parts: Sequence[tuple[float, Interval]]) -> Interval:
+def of_sum(estimates: Sequence[float], limits: Sequence[Interval]) -> Interval:
     """For a sum of independent estimates: their distances to each limit are squared and added, which keeps the skew."""
-    total = math.fsum(estimate for estimate, _ in parts)
+    total, parts = math.fsum(estimates), list(zip(estimates, limits, strict=True))
     below = math.hypot(*(max(estimate - own.lower, 0) for estimate, own in parts))
     above = math.hypot(*(max(own.upper - estimate, 0) for estimate, own in parts))
-    return Interval(total - below, total + above, parts[0][1].method)
+    return Interval(total - below, total + above, limits[0].method)
 
 
 def wilson(proportion: float, variance: float, sampled: float, confidence: float) -> Interval:

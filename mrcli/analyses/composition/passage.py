@@ -156,11 +156,7 @@ def weir_passage(season: Season) -> Population:
         population.notes.append(
             f"A stratum with fewer than two samples, or no fish, joins its neighbour: this affected {listing(lost)}."
         )
-    unseen = (
-        sum(stratum.total for stratum in design.strata if not stratum.fish) / design.totals.sum()
-        if design.totals.sum()
-        else 0
-    )
+    unseen = sum(stratum.total for stratum in design.strata if not stratum.fish) / (design.totals.sum() or 1)
     if unseen > MOST_UNSAMPLED:
         message = (
             f"{unseen:.0%} of the fish passed in strata with no samples. They are assumed to be like their neighbours, "

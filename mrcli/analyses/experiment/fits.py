@@ -80,19 +80,19 @@ class Fitter:
             )
         covariance = draws.covariance if draws and estimated else np.diag([fit.variance for fit in strata])
         estimate, se = math.fsum(fit.estimate for fit in strata), math.sqrt(max(covariance.sum(), 0))
+        limits = [self._stratum_interval(fit) for fit in strata] if method == "exact" or not estimated else []
         if method == "bootstrap" and draws:
             interval = draws.interval
         elif method == "exact":
-            parts = [(fit.estimate, exact_interval(fit, study.confidence)) for fit in strata]
-            interval = of_sum(parts) if len(parts) > 1 else parts[0][1]
+            interval = of_sum([fit.estimate for fit in strata], limits) if len(strata) > 1 else limits[0]
         else:
             interval = normal(estimate, se, study.confidence)
         whole = Chapman(design.marked.total, design.examined.total, design.recaptured.total)
         total = _line(ALL, whole, estimate, se, interval, any(fit.recaptured == 0 for fit in strata))
         lines = []
-        for label, fit, variance in zip(labels, strata, np.diag(covariance).tolist(), strict=False):
-            own = None if estimated else self._stratum_interval(fit)
-            lines.append(_line(label, fit, fit.estimate, math.sqrt(max(variance, 0)), own, fit.recaptured == 0))
+        for index, (label, fit) in enumerate(zip(labels, strata, strict=False)):
+            own, own_se = None if estimated else limits[index], math.sqrt(max(covariance[index, index], 0))
+            lines.append(_line(label, fit, fit.estimate, own_se, own, fit.recaptured == 0))
         fitted = Fit(model, description, total, lines, covariance, bootstrap=draws)
         if estimated and method == "exact":
             message = "The exact interval takes M, C and R as counted, but they are estimates, so it is too narrow."
