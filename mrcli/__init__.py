@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mrcli.analyses.diagnose import diagnose, diagnose_matrix
     from mrcli.analyses.harvest import harvest
     from mrcli.analyses.plan import plan_abundance, plan_composition
-    from mrcli.analyses.seasons import abundance_by_season, survival_by_season
+    from mrcli.analyses.side_by_side import abundance_by_season, survival_by_season
     from mrcli.analyses.survival import survival
     from mrcli.analyses.timing import timing
     from mrcli.analyses.validate import validate
@@ -52,8 +52,8 @@ __all__ = [
 
 _HOMES = {
     "load_season": "season.loader",
-    "abundance_by_season": "analyses.seasons",
-    "survival_by_season": "analyses.seasons",
+    "abundance_by_season": "analyses.side_by_side",
+    "survival_by_season": "analyses.side_by_side",
 }
 
 

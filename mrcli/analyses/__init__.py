@@ -1,1 +1,1 @@
-"""Season in, tables out: a module for each analysis, with the parts that several share beside them."""
+"""Season in, tables out: a module or folder for each command, with the parts that several use in `shared`."""

@@ -8,13 +8,13 @@ from mrcli.analyses.asl import asl
 from mrcli.analyses.bycatch import bycatch
 from mrcli.analyses.diagnose import diagnose
 from mrcli.analyses.harvest import harvest
-from mrcli.analyses.survival import measures_survival, survival
+from mrcli.analyses.shared.audit import audit
+from mrcli.analyses.survival.analysis import measures_survival, survival
 from mrcli.analyses.timing import timing
 from mrcli.analyses.weir import weir
 from mrcli.findings import DataError, error, stop_on_errors
 from mrcli.prose import listing
 from mrcli.results import Column, Report, Result, Section, Table
-from mrcli.season.checks import audit
 from mrcli.season.season import Season
 
 

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
+from mrcli.analyses.shared.audit import audit
 from mrcli.prose import listing, plural
 from mrcli.results import WHOLE, Column, Result, Table, findings_table
-from mrcli.season.checks import audit
 from mrcli.season.season import Season
 
 _FORM_COLUMNS = [

@@ -58,6 +58,6 @@ def abundance(
         first, *others = inputs.load_each(seasons, output, *groups)
         if not others:
             return abundance(first, progress)
-        from mrcli.analyses.seasons import abundance_by_season
+        from mrcli.analyses.side_by_side import abundance_by_season
 
         return abundance_by_season([first, *others], progress)

@@ -10,9 +10,9 @@ from typing import TextIO
 from mrcli.cli.options import Format, Output
 from mrcli.findings import DataError, Finding, UsageError
 from mrcli.output.bundle import Files, figure_files, table_files
-from mrcli.output.files import write_files
 from mrcli.output.terminal import console_for, print_findings, print_result
 from mrcli.output.text import tidy_csv, to_json
+from mrcli.output.writing import write_files
 from mrcli.prose import listing, quoted
 from mrcli.results import ALL, Result, Table, findings_table
 

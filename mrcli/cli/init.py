@@ -25,8 +25,8 @@ def init(
       mrcli init karluk_2026
       mrcli init bycatch_2026 --form deliveries --form tickets
     """
-    from mrcli.analyses.new_season import new_season
-    from mrcli.output.files import write_files
+    from mrcli.analyses.init import new_season
+    from mrcli.output.writing import write_files
 
     files, result = new_season(folder, form or ())
     write_files(files)

@@ -30,7 +30,7 @@ def report(
     from mrcli.cli.delivery import failing
     from mrcli.cli.progress import steps
     from mrcli.output.bundle import outdated, report_files
-    from mrcli.output.files import write_files
+    from mrcli.output.writing import write_files
 
     if out.is_file() or out.suffix.lower() in (".xlsx", ".docx"):
         raise UsageError(f"{out} should be a folder: a report is several files.")

@@ -26,6 +26,6 @@ def survival(
     first, *others = inputs.load_each(seasons, output, counting, confidence=confidence)
     if not others:
         return survival(first)
-    from mrcli.analyses.seasons import survival_by_season
+    from mrcli.analyses.side_by_side import survival_by_season
 
     return survival_by_season([first, *others])

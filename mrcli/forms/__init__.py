@@ -1,1 +1,1 @@
-"""Field forms: their models, their cell types, and the reading of CSV files and workbooks."""
+"""What each field form holds: the models, with `cells` for their types."""

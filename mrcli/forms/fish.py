@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from mrcli.forms import cells
 from mrcli.forms.base import Row, column
-from mrcli.forms.tags import Tag
+from mrcli.forms.cells.tags import Tag
 
 DATE = "Date|Sample Date|Sampling Date|Date Sampled|Capture Date|Date Time"
 TAG = "Tag Number|Tag|Tag ID|Floy Tag|Floy Tag Number|Floy Number|Spaghetti Tag|PIT Tag|PIT Tag Number"

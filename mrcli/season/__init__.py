@@ -1,1 +1,1 @@
-"""A season: its study file, its forms, the checks across them, and the ledger of M, C and R."""
+"""A season: its study file, finding its forms, and the checks on their rows."""

@@ -9,12 +9,12 @@ from pathlib import Path
 from mrcli.findings import DataError, Finding, Place, UsageError, error, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.catalog import FORMS
-from mrcli.forms.dates import looks_like_date
-from mrcli.forms.edits import Edits
-from mrcli.forms.files import SUFFIXES, open_sheets
-from mrcli.forms.identify import forms_fitting, forms_named_in, is_our_output
-from mrcli.forms.sheets import Sheet
+from mrcli.forms.cells.dates import looks_like_date
 from mrcli.prose import listing, quoted, quoted_list
+from mrcli.reading.edits import Edits
+from mrcli.reading.identify import forms_fitting, forms_named_in, is_our_output
+from mrcli.reading.opening import SUFFIXES, open_sheets
+from mrcli.reading.sheets import Sheet
 
 _OTHER_SPREADSHEETS = (".ods", ".xlsb", ".numbers")
 _ALL_FORMS = list(FORMS.values())

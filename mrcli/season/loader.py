@@ -11,18 +11,18 @@ from typing import Any
 from mrcli.findings import DataError, Finding, Place, UsageError, error, note, warning
 from mrcli.forms.base import Form, columns_of
 from mrcli.forms.catalog import FORMS, model_named
-from mrcli.forms.columns import Habits
-from mrcli.forms.conventions import tidy
-from mrcli.forms.dates import written_year
-from mrcli.forms.edits import unmatched
-from mrcli.forms.headings import find_header
-from mrcli.forms.reader import read_form
-from mrcli.forms.sheets import Sheet
+from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.dates import written_year
 from mrcli.prose import quoted
+from mrcli.reading.columns import Habits
+from mrcli.reading.edits import unmatched
+from mrcli.reading.headings import find_header
+from mrcli.reading.reader import read_form
+from mrcli.reading.sheets import Sheet
 from mrcli.season.discovery import Finder
 from mrcli.season.season import Season
-from mrcli.season.settings import overridden, read_study
 from mrcli.season.study import Study
+from mrcli.season.study_file import overridden, read_study
 
 STUDY_FILE = "study.toml"
 PathName = str | PathLike[str]

@@ -9,13 +9,14 @@ from typing import Any, TypeVar, cast
 
 from mrcli.findings import Finding
 from mrcli.forms.base import Form, R
+from mrcli.forms.cells.conventions import name_key
+from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
-from mrcli.forms.species import species_name
 from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import sentence
-from mrcli.season.settings import for_species, overridden
 from mrcli.season.study import PER_SPECIES, Study
+from mrcli.season.study_file import for_species, overridden
 
 T = TypeVar("T")
 Measured = TypeVar("Measured", Tagging, Sample)
@@ -25,7 +26,7 @@ Measured = TypeVar("Measured", Tagging, Sample)
 class Season:
     """`recorded` is study.toml as written, `options` are laid over it, and `study` is the outcome.
 
-    `findings` are those of reading; `season.checks.audit` adds the checks across rows and forms.
+    `findings` are those of reading; an analysis's `audit` adds the checks across rows and forms.
     """
 
     label: str
@@ -150,6 +151,11 @@ class Season:
     def days(self) -> list[WeirDay]:
         """Our species' weir rows."""
         return self.ours(self.weir.rows)
+
+    def stayed(self, record: RadioFish) -> bool | None:
+        """Whether a radio fish stayed in the experiment; None when it has no fate."""
+        leaving = {name_key(fate) for fate in self.study.radio.leave or ()}
+        return None if record.outcome is None else name_key(record.outcome) not in leaving
 
     def passage(self, day: WeirDay) -> int | None:
         """The day's fish, with any timed count expanded; None on a day that was not counted."""

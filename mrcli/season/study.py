@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from mrcli.forms.catalog import FORMS
-from mrcli.forms.conventions import DEFAULT_LENGTH_RANGE, CellError, Conventions, tidy
-from mrcli.forms.dates import parse_date
-from mrcli.forms.edits import Correction, Edits, Exclusion
-from mrcli.forms.headings import match_heading
-from mrcli.forms.species import species_name
-from mrcli.forms.tags import parse_color
+from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE, CellError, Conventions, tidy
+from mrcli.forms.cells.dates import parse_date
+from mrcli.forms.cells.species import species_name
+from mrcli.forms.cells.tags import parse_color
 from mrcli.prose import did_you_mean, listing, quoted
+from mrcli.reading.edits import Correction, Edits, Exclusion
+from mrcli.reading.headings import match_heading
 from mrcli.stats.schedules import Schedule
 
 T = TypeVar("T")

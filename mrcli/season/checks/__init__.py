@@ -1,91 +1,30 @@
-"""Checks across rows and forms, and the gate that every analysis passes through."""
+"""Checks across the rows of a form, and between forms."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 
-from mrcli.findings import DataError, Finding, error, stop_on_errors
-from mrcli.forms.catalog import FORMS
-from mrcli.prose import listing
-from mrcli.season.checks import comments, events, fish, fisheries, names, telemetry, weir
+from mrcli.findings import Finding
+from mrcli.season.checks import comments, fish_rows, harvest_rows, radio_rows, weir_rows
 from mrcli.season.season import Season
 
-MARK_RECAPTURE_FORMS = ("tagging", "recoveries", "weir", "asl", "radio")
+Check = tuple[tuple[str, ...], Callable[[Season], Iterable[Finding]]]
+"""The forms that a check needs, and the check."""
 
-Check = Callable[[Season], Iterable[Finding]]
-
-_CHECKS: tuple[tuple[tuple[str, ...], Check], ...] = (
-    (("tagging",), events.ledger_findings),
-    (("tagging",), events.check_recaptures),
-    (("tagging", "weir"), events.check_against_weir),
+ROW_CHECKS: tuple[Check, ...] = (
     (("tagging",), comments.check_tagging),
     (("tagging", "recoveries"), comments.check_recoveries),
     (("tagging", "asl"), comments.check_samples),
-    (("tagging",), fish.check_tagging),
-    (("recoveries",), fish.check_recoveries),
-    (("asl",), fish.check_samples),
-    (("weir",), weir.check_days),
-    (("weir", "asl"), weir.check_samples),
-    (("temperatures",), weir.check_logger),
-    (("radio",), telemetry.check_radio),
-    (("towers",), telemetry.check_towers),
-    (("radio", "towers", "detections"), telemetry.check_detections),
-    (("tickets",), fisheries.check_tickets),
-    (("tickets", "deliveries"), fisheries.check_deliveries),
-    (("creel",), fisheries.check_creel),
-    (("households",), fisheries.check_households),
+    (("tagging",), fish_rows.check_tagging),
+    (("recoveries",), fish_rows.check_recoveries),
+    (("asl",), fish_rows.check_samples),
+    (("weir",), weir_rows.check_days),
+    (("weir", "asl"), weir_rows.check_samples),
+    (("temperatures",), weir_rows.check_logger),
+    (("radio",), radio_rows.check_radio),
+    (("towers",), radio_rows.check_towers),
+    (("radio", "towers", "detections"), radio_rows.check_detections),
+    (("tickets",), harvest_rows.check_tickets),
+    (("tickets", "deliveries"), harvest_rows.check_deliveries),
+    (("creel",), harvest_rows.check_creel),
+    (("households",), harvest_rows.check_households),
 )
 """Each check runs when all of its forms are present and wanted."""
-
-
-def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
-    """Every finding that concerns the given forms."""
-    findings = [finding for finding in season.findings if finding.place.form in (None, *forms)]
-    for needed, check in _CHECKS:
-        if all(name in forms and season.forms.get(name) for name in needed):
-            findings += season.derive(check)
-    for check in (names.near_twins, names.unnamed_species):
-        findings += [found for found in season.derive(check) if found.place.form in forms]
-    if "tagging" in forms or "asl" in forms:
-        findings += fish.check_length_types(season)
-    return findings
-
-
-def admit(
-    season: Season,
-    purpose: str,
-    needs: Iterable[tuple[str, ...]],
-    reads: Collection[str],
-    consults: Collection[str] = (),
-) -> list[Finding]:
-    """The findings for the forms that an analysis `reads`. Raises DataError on any error among them.
-
-    The season must have records on one form from each group in `needs`. An error on a form that the analysis only
-    `consults` is a warning.
-    """
-    findings = stop_on_errors(
-        replace(found, level="warning") if found.level == "error" and found.place.form in consults else found
-        for found in audit(season, (*reads, *consults))
-    )
-    present = listing(name for name, form in season.forms.items() if form) or "none"
-    lacking = [
-        error(
-            "missing-form",
-            f"{purpose} needs records on the {listing(group, 'or')} form. Forms with records: {present}. "
-            f"Fill in {group[0]}.csv, or name a file with --form {group[0]}=FILE.",
-        )
-        for group in needs
-        if not any(season.forms.get(name) for name in group)
-    ]
-    return stop_on_errors([*findings, *lacking])
-
-
-def require_one_species(season: Season) -> None:
-    """Stop unless it is clear which species to analyse, and the forms hold it."""
-    present = season.species_present
-    unnamed = any(row.species is None for row in season.weir.rows or season.tagging.rows or season.asl.rows)
-    if season.species is None and present and not (unnamed and season.weir):
-        message = f"The forms hold {listing(present)}. Choose one with --species, or set species in study.toml."
-        raise DataError(error("species-needed", message))
-    if not (season.tagged or season.days or season.samples) and (present or season.recorded.species):
-        held = listing(present or [season.recorded.species])
-        raise DataError(error("species-needed", f"The forms hold no {season.species}, only {held}."))

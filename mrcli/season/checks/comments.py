@@ -3,8 +3,8 @@
 import re
 
 from mrcli.findings import Finding, Place, warning
+from mrcli.forms.cells.tags import COLORS
 from mrcli.forms.fish import FishRow
-from mrcli.forms.tags import COLORS
 from mrcli.prose import quoted
 from mrcli.season.season import Season
 

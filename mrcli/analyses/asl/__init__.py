@@ -1,0 +1,5 @@
+"""Age, sex and length composition."""
+
+from mrcli.analyses.asl.analysis import asl
+
+__all__ = ["asl"]

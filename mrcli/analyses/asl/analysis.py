@@ -1,0 +1,133 @@
+"""Age, sex and length composition of the spawners, of weir passage, or of any other sample."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mrcli.analyses.asl import figures
+from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Classes, Estimator
+from mrcli.analyses.asl.layouts import composition_layouts, length_class_layout
+from mrcli.analyses.asl.population import Population
+from mrcli.analyses.asl.sampling import objective_table, strata_tables, unaged_table
+from mrcli.analyses.asl.spawners import plain_sample, spawners
+from mrcli.analyses.asl.weir_population import weir_passage
+from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
+from mrcli.analyses.shared.experiment.admission import admit_experiment
+from mrcli.analyses.shared.run_chart import passage_chart
+from mrcli.findings import DataError, Finding, UsageError, error, warning
+from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.min_length import long_enough
+from mrcli.prose import listing, number, percentage
+from mrcli.results import ALL, Column, Layout, Record, Result, Table
+from mrcli.season.distinct import distinct_samples
+from mrcli.season.season import Season
+
+_ESTIMATES = [
+    *("n", "proportion", "proportion_se", "abundance", "abundance_se", "mean_length", "mean_length_se"),
+    *("proportion_lower", "proportion_upper", "measured", "min_length", "max_length"),
+    *("weighted_mean_length", "weighted_mean_length_se"),
+]
+_COMPOSITION = ["population", "stratum", "sex", "age", "history", "marine_age", *_ESTIMATES]
+_COMPOSITION += ["proportion_of_sex", "proportion_of_sex_se"]
+_LENGTH_CLASSES = ["population", "stratum", "sex", "length_class", *_ESTIMATES]
+
+
+def _populations(season: Season, total: float | None, total_se: float | None) -> tuple[list[Population], list[Finding]]:
+    if total_se is not None and total is None:
+        raise UsageError("--total-se is the standard error of --total, so it needs --total.")
+    if (total is not None and not 0 < total < 1e12) or not (0 <= (total_se or 0) < math.inf):
+        raise UsageError("--total must be above 0, and --total-se 0 or more.")
+    findings = admit(season, "Composition", [("asl", "tagging")], MARK_RECAPTURE_FORMS)
+    require_one_species(season)
+    populations = []
+    if total is None and season.tagged and (season.weir or season.asl):
+        findings = admit_experiment(season, "Spawner composition")
+        populations.append(spawners(season))
+    if total is None and season.days and season.samples:
+        populations.append(weir_passage(season))
+    if not populations:
+        rows: Sequence[Tagging | Sample] = long_enough(season.derive(distinct_samples)[0], season.study.min_length)
+        if not season.samples and season.tagged:
+            rows = ledger_of(season).first_samples
+        populations.append(plain_sample(rows, total, total_se))
+    described = [p for p in populations if p.everyone.total and any(any(trait) for trait in p.everyone.fish)]
+    if not described:
+        message = f"No {season.species or 'fish'} in the samples used has a sex, age or length to describe."
+        raise DataError(*findings, error("missing-column", message))
+    findings += [
+        warning("unsampled", f"The samples of {p.description} hold no sex, age or length, so it is not described.")
+        for p in populations
+        if p not in described
+    ]
+    return described, findings
+
+
+def _summary(population: Population, rows: Sequence[Record]) -> str:
+    def share(row: Record) -> str:
+        se = "" if row["proportion_se"] is None else f" (SE {percentage(row['proportion_se'])})"
+        return percentage(row["proportion"]) + se
+
+    def only(name: str | None) -> list[Record]:
+        others = [key for key in ("stratum", "sex", "age", "history", "marine_age") if key != name]
+        return [row for row in rows if all(row[key] == ALL for key in others) and row.get(name or "") != ALL]
+
+    parts = [f"females were {share(row)}" for row in only("sex") if row["sex"] == "F"]
+    if len(histories := only("history")) > 1:
+        parts.append(f"{histories[0]['history']} spawners were {share(histories[0])}")
+    elif ages := only("age"):
+        commonest = max(ages, key=lambda row: row["proportion"])
+        parts.append(f"the commonest age was {commonest['age']} at {share(commonest)}")
+    everyone = only(None)[0]
+    if "mean_length" in everyone:
+        parts.append(f"the sample's mean length was {number(everyone['mean_length'])} mm")
+    return f"In {population.description} (n = {everyone['n']:,}), {listing(parts) or 'every sexed fish was male'}."
+
+
+def asl(season: Season, total: float | None = None, total_se: float | None = None) -> Result:
+    """Describe each population that the season allows, or expand its samples to a `total` of your own."""
+    populations, findings = _populations(season, total, total_se)
+    study, unit = season.study, f"{season.length_type}, mm" if season.length_type else "mm"
+    result = Result("asl", season.name, findings=findings)
+    rows: list[Record] = []
+    by_length: list[Record] = []
+    layouts: list[Layout] = []
+    length_layouts: list[Layout] = []
+    for population in populations:
+        estimator = Estimator(population, study, Classes.of(population.everyone.fish, study), {})
+        own, classes = estimator.rows(AGE_SPLITS), estimator.rows(LENGTH_SPLITS)
+        rows += own
+        by_length += classes
+        if season.species and population.name == "weir":
+            population = replace(population, description=f"the {season.species} passing the weir")
+        layouts += composition_layouts(population, own, unit, study.confidence)
+        length_layouts.append(length_class_layout(population, classes))
+        result.summary.append(_summary(population, own))
+        result.notes += [*population.notes, *estimator.notes]
+        result.methods += population.methods
+        result.findings += population.findings
+        result.charts += figures.length_by_age(population, own, unit)
+        if population.name == "weir":
+            strata = population.design.strata
+            ends = [stratum.dates[1] for stratum in strata[:-1] if stratum.dates and stratum.site is None]
+            result.charts += [*passage_chart(season, ends), *figures.sex_by_week(season.samples, season.species)]
+    if study.within_sex:
+        result.methods.append("Ages were estimated within each sex and multiplied by that sex's total (Begich 1997).")
+    if any(row["proportion_se"] is None or row.get("measured") == 1 for row in rows if row["stratum"] == ALL):
+        result.notes.append("An SE that would rest on one fish cannot be estimated, and is left blank.")
+    if len({row["sex"] for row in rows}) == 2:
+        result.notes.append("The samples hold one sex only, so nothing is estimated for the other.")
+    result.tables = [
+        Table("composition", "Age, sex and length composition", list(map(Column, _COMPOSITION)), rows, layouts=layouts),
+        Table(
+            "length_classes",
+            "Length composition",
+            list(map(Column, _LENGTH_CLASSES)),
+            by_length,
+            layouts=length_layouts,
+        ),
+        *strata_tables(populations),
+        unaged_table(populations, study, result),
+        *objective_table(rows, study, result),
+    ]
+    return result

@@ -1,0 +1,5 @@
+"""Bycatch in commercial fisheries."""
+
+from mrcli.analyses.bycatch.analysis import bycatch
+
+__all__ = ["bycatch"]

@@ -1,0 +1,5 @@
+"""In-river harvest."""
+
+from mrcli.analyses.harvest.analysis import harvest
+
+__all__ = ["harvest"]

@@ -1,1 +1,0 @@
-"""The parts of the weir office's in-season worksheet."""

@@ -1,0 +1,1 @@
+"""What several analyses use. Nothing here imports an analysis."""

@@ -1,0 +1,67 @@
+"""Every finding about a season's forms, and the gate that each analysis passes through."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from mrcli.findings import DataError, Finding, error, stop_on_errors
+from mrcli.forms.catalog import FORMS
+from mrcli.ledger.cross_checks import LEDGER_CHECKS
+from mrcli.prose import listing
+from mrcli.season.checks import ROW_CHECKS, fish_rows, names
+from mrcli.season.season import Season
+
+MARK_RECAPTURE_FORMS = ("tagging", "recoveries", "weir", "asl", "radio")
+
+
+def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
+    """Every finding that concerns the given forms."""
+    findings = [finding for finding in season.findings if finding.place.form in (None, *forms)]
+    for needed, check in (*LEDGER_CHECKS, *ROW_CHECKS):
+        if all(name in forms and season.forms.get(name) for name in needed):
+            findings += season.derive(check)
+    for check in (names.near_twins, names.unnamed_species):
+        findings += [found for found in season.derive(check) if found.place.form in forms]
+    if "tagging" in forms or "asl" in forms:
+        findings += fish_rows.check_length_types(season)
+    return findings
+
+
+def admit(
+    season: Season,
+    purpose: str,
+    needs: Iterable[tuple[str, ...]],
+    reads: Collection[str],
+    consults: Collection[str] = (),
+) -> list[Finding]:
+    """The findings for the forms that an analysis `reads`. Raises DataError on any error among them.
+
+    The season must have records on one form from each group in `needs`. An error on a form that the analysis only
+    `consults` is a warning.
+    """
+    findings = stop_on_errors(
+        replace(found, level="warning") if found.level == "error" and found.place.form in consults else found
+        for found in audit(season, (*reads, *consults))
+    )
+    present = listing(name for name, form in season.forms.items() if form) or "none"
+    lacking = [
+        error(
+            "missing-form",
+            f"{purpose} needs records on the {listing(group, 'or')} form. Forms with records: {present}. "
+            f"Fill in {group[0]}.csv, or name a file with --form {group[0]}=FILE.",
+        )
+        for group in needs
+        if not any(season.forms.get(name) for name in group)
+    ]
+    return stop_on_errors([*findings, *lacking])
+
+
+def require_one_species(season: Season) -> None:
+    """Stop unless it is clear which species to analyse, and the forms hold it."""
+    present = season.species_present
+    unnamed = any(row.species is None for row in season.weir.rows or season.tagging.rows or season.asl.rows)
+    if season.species is None and present and not (unnamed and season.weir):
+        message = f"The forms hold {listing(present)}. Choose one with --species, or set species in study.toml."
+        raise DataError(error("species-needed", message))
+    if not (season.tagged or season.days or season.samples) and (present or season.recorded.species):
+        held = listing(present or [season.recorded.species])
+        raise DataError(error("species-needed", f"The forms hold no {season.species}, only {held}."))

@@ -1,0 +1,83 @@
+"""The three tests of whether the pooled estimator is consistent (Seber 1982)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrcli.analyses.shared.experiment.matrices import Movements
+from mrcli.prose import listing, p_value
+from mrcli.stats.arrays import Floats
+from mrcli.stats.contingency import TableTest, chi_square
+
+QUESTIONS = {
+    "mixing": "marks from every stratum spread over the second event alike",
+    "equal_proportions": "the share of fish that were marked is the same in every recovery stratum",
+    "complete_mixing": "marks from every stratum were recovered at the same rate",
+}
+
+
+@dataclass(frozen=True)
+class Contingency:
+    """`result` is None when the table has too few strata to test."""
+
+    test: str
+    stub: str
+    row_labels: list[str]
+    column_labels: list[str]
+    counts: Floats
+    result: TableTest | None
+
+
+@dataclass(frozen=True)
+class Consistency:
+    movements: Movements
+    tables: list[Contingency]
+    alpha: float
+
+    @property
+    def passed(self) -> list[tuple[str, float]]:
+        """The tests that do not reject, with their P-values. One is enough for the pooled model."""
+        return [(t.test, t.result.p_value) for t in self.tables if t.result and t.result.p_value >= self.alpha]
+
+    @property
+    def needs_darroch(self) -> bool:
+        return not self.passed and all(table.result for table in self.tables)
+
+    @property
+    def untested(self) -> bool:
+        return not self.passed and not self.needs_darroch
+
+    @property
+    def action(self) -> str:
+        if self.needs_darroch:
+            return "Use Darroch's model."
+        return "Use the pooled model." if self.passed else "Not tested in full; the pooled model assumes mixing."
+
+    @property
+    def reason(self) -> str:
+        if self.passed:
+            held = listing(f"{QUESTIONS[test]} ({p_value(p)})" for test, p in self.passed)
+            return f"Pooling over time and place needs one of three conditions. The data allow that {held}."
+        if self.needs_darroch:
+            return "All three consistency tests reject, so capture chances varied by time or place in both events."
+        rejected = [table.test.replace("_", " ") for table in self.tables if table.result]
+        missing = listing(table.test.replace("_", " ") for table in self.tables if not table.result)
+        return (
+            f"Mixing between the events is untested: {missing} cannot be tested with one stratum, or with no "
+            "recaptures of known stratum." + (f" The {listing(rejected)} test rejects." if rejected else "")
+        )
+
+
+def assess(movements: Movements, alpha: float, seed: int) -> Consistency:
+    matrix, rows, columns = movements.matrix, movements.row_labels, movements.column_labels
+    never, unseen = np.maximum(matrix.never_recovered, 0), np.maximum(matrix.marked - movements.recovered, 0)
+    layouts = (
+        ("mixing", "Marked", rows, [*columns, "Not recovered"], (matrix.recaptures, never)),
+        ("equal_proportions", "Examined", columns, ["Marked", "Unmarked"], (movements.marks_seen, matrix.unmarked)),
+        ("complete_mixing", "Marked", rows, ["Recovered", "Not recovered"], (movements.recovered, unseen)),
+    )
+    tables = []
+    for test, stub, row_labels, column_labels, parts in layouts:
+        counts = np.column_stack(parts)
+        tables.append(Contingency(test, stub, row_labels, column_labels, counts, chi_square(counts, seed)))
+    return Consistency(movements, tables, alpha)

@@ -1,0 +1,153 @@
+"""Recaptures by marking and recovery stratum, from a season or from a matrix file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mrcli.analyses.shared.experiment.strata import Strata
+from mrcli.findings import UsageError
+from mrcli.ledger.ledger import Ledger
+from mrcli.ledger.sightings import Recapture
+from mrcli.prose import listing
+from mrcli.reading.matrix import MatrixFile
+from mrcli.season.study import Study
+from mrcli.stats.arrays import Floats
+from mrcli.stats.darroch import Matrix
+from mrcli.stats.pooling import renumbered
+
+
+@dataclass(frozen=True)
+class Movements:
+    """`matrix` holds the recaptures whose strata are both known.
+
+    `recovered` counts by marking stratum every recapture of known origin, and `marks_seen` by recovery
+    stratum every recapture, read or not.
+    """
+
+    matrix: Matrix
+    recovered: Floats
+    marks_seen: Floats
+    row_labels: list[str]
+    column_labels: list[str]
+    row_basis: str = "row"
+    column_basis: str = "column"
+
+    def pooled(self, rows: Sequence[int], columns: Sequence[int]) -> "Movements":
+        rows, columns = renumbered(rows), renumbered(columns)
+        return replace(
+            self,
+            matrix=self.matrix.pooled(rows, columns),
+            recovered=_sums(zip(rows, self.recovered, strict=True), max(rows, default=0) + 1)[1:],
+            marks_seen=_sums(zip(columns, self.marks_seen, strict=True), max(columns, default=0) + 1)[1:],
+            row_labels=_joined(self.row_labels, rows),
+            column_labels=_joined(self.column_labels, columns),
+        )
+
+    def groups(self, study: Study) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The study's pooling of rows and of columns; each stratum stands alone where it gives none."""
+        groups = []
+        for option, given, labels in (
+            ("rows", study.pool_rows, self.row_labels),
+            ("columns", study.pool_columns, self.column_labels),
+        ):
+            if given and len(given) != len(labels):
+                raise UsageError(
+                    f"--pool-{option} (pool_{option} in study.toml) has {len(given)} numbers, but needs one for "
+                    f"each of {len(labels)} strata: {listing(labels, most=30)}."
+                )
+            groups.append(renumbered(given or range(len(labels))))
+        return groups[0], groups[1]
+
+
+def _joined(labels: Sequence[str], groups: Sequence[int]) -> list[str]:
+    return [
+        " + ".join(label for label, own in zip(labels, groups, strict=True) if own == group)
+        for group in sorted(set(groups))
+    ]
+
+
+def _sums(counts: Iterable[tuple[int | None, float]], size: int) -> Floats:
+    sums = [0.0] * size
+    for index, count in counts:
+        if index is not None:
+            sums[index] += count
+    return np.array(sums, dtype=np.float64)
+
+
+def from_file(file: MatrixFile) -> Movements:
+    recaptures = np.array(file.recaptures, dtype=np.float64)
+    recovered = recaptures.sum(axis=1)
+    matrix = Matrix(recaptures, recovered + file.never_recovered, np.array(file.unmarked, dtype=np.float64))
+    rows, columns = ([str(n + 1) for n in range(size)] for size in recaptures.shape)
+    return Movements(matrix, recovered, recaptures.sum(axis=0), rows, columns)
+
+
+def _tabulate(
+    ledger: Ledger,
+    strata: tuple[Strata, Strata],
+    marked: Iterable[tuple[int | None, float]],
+    recaptures: Sequence[tuple[int | None, int | None, float]],
+) -> Movements:
+    rows, columns = strata
+    s, t = len(rows.labels), len(columns.labels)
+    cells = ((i * t + j, count) for i, j, count in recaptures if i is not None and j is not None)
+    examined = _sums(((columns.index(*key, None), count) for key, count in ledger.examining.counts.items()), t)
+    marks_seen = _sums(((j, count) for _, j, count in recaptures), t)
+    matrix = Matrix(_sums(cells, s * t).reshape(s, t), _sums(marked, s), np.maximum(examined - marks_seen, 0))
+    recovered = _sums(((i, count) for i, _, count in recaptures), s)
+    return Movements(matrix, recovered, marks_seen, rows.labels, columns.labels, rows.basis, columns.basis)
+
+
+def _placed(found: Recapture, strata: tuple[Strata, Strata]) -> tuple[int | None, int | None]:
+    date, site = (found.release.date, found.release.site) if found.release else (None, None)
+    return strata[0].index(date, site, found.batch_mark), strata[1].index(found.date, found.site, None)
+
+
+def as_observed(ledger: Ledger, strata: tuple[Strata, Strata]) -> Movements:
+    """Counts for the consistency tests. Where crews missed tags, only the radio fish are certain enough."""
+    rows, columns = strata
+    if not ledger.sites:
+        marked = [(rows.index(row.date, row.site, row.batch_mark), row.fish) for row in ledger.marked]
+        return _tabulate(ledger, strata, marked, [(*_placed(f, strata), f.fish) for f in ledger.recaptures])
+    seen_on = {found.release.row: found.date for found in ledger.recaptures if found.release}
+    marked, recaptures = [], []
+    for fish in ledger.tracked:
+        release = fish.release
+        area, batch = (release.site, release.batch_mark) if release else (None, None)
+        origin = rows.index(fish.date, area, batch)
+        marked.append((origin, 1))
+        if fish.passed:
+            date = seen_on.get(release.row) if release else None
+            recaptures.append((origin, columns.index(date, fish.passed, None), 1.0))
+    return _tabulate(ledger, strata, marked, recaptures)
+
+
+def _scaled(counts: Floats, total: float) -> Floats:
+    return counts * (total / counts.sum()) if counts.sum() else counts
+
+
+def as_corrected(ledger: Ledger, strata: tuple[Strata, Strata]) -> tuple[Movements, float]:
+    """A matrix that adds up to the ledger's M, C and R, and the share of R that had to be apportioned.
+
+    Unread recaptures in a recovery stratum are shared out like its read ones, or like all the read ones if it
+    has none. Fish with no stratum are shared out like those that have one.
+    """
+    stays = {row.row: period.share.rate for period in ledger.periods for row in period.marked}
+    marked = [(strata[0].index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.row, 1.0)) for r in ledger.marked]
+    rates = {site.site: site.rate for site in ledger.sites}
+    recaptures = [
+        (*_placed(found, strata), found.fish / (1.0 if found.kind == "radio" else rates.get(found.site or "", 1.0)))
+        for found in ledger.recaptures
+    ]
+    seen = _tabulate(ledger, strata, marked, recaptures)
+    read = seen.matrix.recaptures
+    if not read.sum():
+        return seen, 0.0
+    marks = _scaled(seen.marks_seen, ledger.total_recaptured)
+    shapes = np.where(read.sum(axis=0) > 0, read, read.sum(axis=1, keepdims=True))
+    shared = shapes / shapes.sum(axis=0) * marks
+    examined = _scaled(seen.matrix.unmarked + seen.marks_seen, ledger.total_examined)
+    matrix = Matrix(shared, _scaled(seen.matrix.marked, ledger.total_marked), np.maximum(examined - marks, 0))
+    apportioned = max(1 - float(read.sum()) / ledger.total_recaptured, 0.0)
+    return replace(seen, matrix=matrix, recovered=shared.sum(axis=1), marks_seen=marks), apportioned

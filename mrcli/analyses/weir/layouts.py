@@ -1,0 +1,126 @@
+"""The morning summary and the worksheet, as they are printed."""
+
+from collections.abc import Sequence
+
+from mrcli.analyses.weir.worksheet import CONDITIONS, Run
+from mrcli.prose import day, full_day, listing, sentence
+from mrcli.results import DATE, HUNDREDTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Style, Table, lay_out
+
+RECENT_DAYS = 5
+_READING = Style("tally", 1)
+_DATE = Column("date", "Date", DATE)
+_COUNTS = [
+    Column("count", "Daily count", WHOLE),
+    Column("cumulative", "Cumulative", WHOLE),
+    Column("harvest", "Harvest above", WHOLE),
+    Column("escapement", "Escapement", WHOLE),
+    Column("share_of_lower_goal", "Of lower goal", WHOLE_PERCENT),
+    Column("share_of_upper_goal", "Of upper goal", WHOLE_PERCENT),
+    Column("projection", "Projection", WHOLE),
+    Column("samples", "Sampled", WHOLE),
+    Column("share_female", "Female", WHOLE_PERCENT),
+    Column("fish_per_sample", "Sample ratio, 1 in", WHOLE),
+    Column("samples_due", "Due next day", WHOLE),
+]
+_CONDITIONS = [
+    Column("stage", "Stage", HUNDREDTHS),
+    Column("temp_am", "AM °C", _READING),
+    Column("temp_pm", "PM °C", _READING),
+    Column("clarity", "Clarity"),
+    Column("boats", "Boats", WHOLE),
+    Column("hours_missed", "Hours missed", _READING),
+    Column("comments", "Comments"),
+]
+_SUMMARY = [
+    Column("cumulative", "Count to date", WHOLE),
+    Column("cumulative_harvest", "Harvest above weir", WHOLE),
+    *_COUNTS[3:6],
+    Column("cumulative_samples", "Sampled to date", WHOLE),
+    *_COUNTS[8:10],
+    Column("samples_due", "Samples due next day", WHOLE),
+]
+
+
+def _shown(record: Record) -> Record:
+    """Words for a missing count; no escapement where it only repeats the count."""
+    hidden = {"escapement": None} if record["cumulative_harvest"] is None else {}
+    return {**record, **hidden, "count": "no count" if record["count"] is None else record["count"]}
+
+
+def _headings(runs: Sequence[Run]) -> list[str]:
+    """With one species, the sites alone."""
+    one_species = len({run.species for run in runs}) == 1
+    return [run.site if one_species and run.site else sentence(run.name) for run in runs]
+
+
+def summary_table(runs: Sequence[Run]) -> Table:
+    """Species across. One that has not yet been seen is left off, unless none has."""
+    seen = [run for run in runs if run.latest["cumulative"]] or list(runs)
+    latest = [_shown(run.latest) for run in seen]
+    dates = [record["date"] for record in max((run.days for run in seen), key=len)[-RECENT_DAYS:]]
+    counts = [{record["date"]: _shown(record)["count"] for record in run.days} for run in seen]
+    body = [[Cell(f"Count on {day(date)}"), *(Cell(own.get(date), WHOLE) for own in counts)] for date in dates]
+    body += [
+        [Cell(column.label), *(Cell(record.get(column.key), column.style) for record in latest)]
+        for column in _SUMMARY
+        if any(record.get(column.key) is not None for record in latest)
+    ]
+    title = f"Weir counts to {full_day(dates[-1])}"
+    columns = [*map(Column, ("date", "species", "site", "count")), *_SUMMARY]
+    layout = Layout(title, ["", *_headings(seen)], body)
+    return Table("summary", title, columns, [run.latest for run in runs], in_document=False, layouts=[layout])
+
+
+def conditions_sentence(record: Record) -> list[str]:
+    readings = {
+        "stage": "stage {:g}",
+        "temp_am": "water {:.3g} °C in the morning",
+        "temp_pm": "{:.3g} °C in the evening",
+    }
+    readings |= {"clarity": "clarity {}", "boats": "boats {:,}", "comments": 'crew\'s comment "{}"'}
+    parts = [pattern.format(record[name]) for name, pattern in readings.items() if record[name] is not None]
+    return [f"On {day(record['date'])}: {', '.join(parts)}."] if parts else []
+
+
+def _running(latest: Record) -> list[str]:
+    """A footnote on the columns that are season totals but whose headings do not say so."""
+    names = {"escapement": "escapement", "share_female": "percent female", "fish_per_sample": "sample ratio"}
+    shown = [name for key, name in names.items() if latest[key] is not None]
+    return [f"For the season to date: {listing(shown)}."] if shown else []
+
+
+def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
+    """A table for each species that is sampled, harvested or managed; one for the rest; one for the river."""
+    layouts, plain = [], []
+    detail = ["cumulative_harvest", "share_of_lower_goal", "projection", "samples_due"]
+    detail += ["cumulative_samples"] * (len({run.site for run in runs}) == 1)
+    for run in runs:
+        if len(runs) == 1 or any(run.latest.get(key) is not None for key in detail):
+            rows = [_shown(record) for record in run.days]
+            title = "Daily weir worksheet" + f": {run.name}" * bool(run.species or run.site)
+            layouts.append(lay_out(title, [_DATE, *_COUNTS], rows, footnotes=_running(rows[-1]), on_screen=False))
+        else:
+            plain.append(run)
+    if plain:
+        cells = [{record["date"]: _shown(record) for record in run.days} for run in plain]
+        body = [
+            [
+                Cell(date, DATE),
+                *(Cell(own.get(date, {}).get(key), WHOLE) for own in cells for key in ("count", "cumulative")),
+            ]
+            for date in sorted({date for own in cells for date in own})
+        ]
+        spanners = [["", *(name for name in _headings(plain) for _ in range(2))]]
+        title = "Daily and cumulative weir counts" + " of other species" * bool(layouts)
+        layouts.append(Layout(title, ["Date", *["Daily", "Cum."] * len(plain)], body, 1, spanners, on_screen=False))
+    for site in dict.fromkeys(run.site for run in runs):
+        days = {
+            r["date"]: r
+            for run in runs
+            if run.site == site
+            for r in run.days
+            if any(r[c] is not None for c in CONDITIONS)
+        }
+        title = "River conditions and comments" + (f": {site}" if site else "")
+        layouts.append(lay_out(title, [_DATE, *_CONDITIONS], [days[date] for date in sorted(days)], on_screen=False))
+    return layouts

@@ -1,0 +1,100 @@
+"""Daily and cumulative figures for each species and site."""
+
+import datetime as dt
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from mrcli.analyses.shared.periods import ONE_DAY
+from mrcli.forms.counts import WeirDay
+from mrcli.season.checks.weir_rows import Dated
+from mrcli.season.season import Season
+from mrcli.season.study import Study
+from mrcli.stats.schedules import Schedule
+
+CONDITIONS = ("stage", "temp_am", "temp_pm", "clarity", "boats", "hours_missed", "comments")
+DAILY_COLUMNS = [
+    *("date", "species", "count", "cumulative", "samples_due", "site", "expanded", "harvest", "cumulative_harvest"),
+    *("escapement", "share_of_lower_goal", "share_of_upper_goal", "samples", "cumulative_samples"),
+    *("share_female", "fish_per_sample", *CONDITIONS),
+]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One species at one site, with a record for every day from its first row to the day reported on."""
+
+    species: str | None
+    site: str | None
+    study: Study
+    days: list[dict[str, Any]]
+
+    @property
+    def name(self) -> str:
+        return (self.species or "fish") + (f" at {self.site}" if self.site else "")
+
+    @property
+    def latest(self) -> dict[str, Any]:
+        return self.days[-1]
+
+
+def _samples_due(study: Study, start: dt.date | None, date: dt.date, counted: int, taken: int) -> int | None:
+    """What is owed on the morning after `date`: all that has fallen due, less all that was taken."""
+    if study.sampling is None:
+        return None
+    weeks = max((date + ONE_DAY - start).days // (study.period_days or 7) + 1, 0) if start else 0
+    return max(Schedule.parse(study.sampling).required(counted, min(weeks, study.periods or weeks)) - taken, 0)
+
+
+def _sample_sheet(season: Season, species: str | None, site: str | None) -> Counter[tuple[dt.date | None, str | None]]:
+    """The sample form's fish by date and sex."""
+    sheet: Counter[tuple[dt.date | None, str | None]] = Counter()
+    for row in season.asl.rows:
+        if season.species_of(row.species) == species and (site is None or row.site == site):
+            sheet[row.date, row.sex] += row.fish
+    return sheet
+
+
+def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bool) -> Run:
+    """Samples and females come from the daily report where it has them, and otherwise from the sample form."""
+    species, site = season.species_of(rows[0][1].species), rows[0][1].site
+    study, by_date = season.study_for(species), dict(rows)
+    sheet = _sample_sheet(season, species, site if several_sites else None)
+    reports_samples = any(row.samples is not None for _, row in rows)
+    reports_females = reports_samples and any(row.females is not None for _, row in rows)
+    reports_harvest = any(row.harvest is not None for _, row in rows)
+    start = study.period_start or next((date for date, row in rows if season.passage(row)), None)
+    goal = () if several_sites else study.escapement_goal
+    days = []
+    counted = harvested = taken = females = sexed = 0
+    for date in (rows[0][0] + n * ONE_DAY for n in range((as_of - rows[0][0]).days + 1)):
+        row = by_date.get(date) or WeirDay.model_construct()
+        fish = season.passage(row)
+        on_sheet = sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
+        samples = on_sheet if row.samples is None else row.samples
+        counted, harvested, taken = (counted + (fish or 0), harvested + (row.harvest or 0), taken + (samples or 0))
+        if not reports_females:
+            females, sexed = females + sheet[date, "F"], sexed + sheet[date, "F"] + sheet[date, "M"]
+        elif row.females is not None and row.samples:
+            females, sexed = females + row.females, sexed + row.samples
+        record = {
+            "date": date,
+            "species": species or "all",
+            "site": site or "all",
+            "count": fish,
+            "expanded": row.timed_count and row.timed_count * study.timed_expansion,
+            "cumulative": counted,
+            "harvest": row.harvest,
+            "cumulative_harvest": harvested if reports_harvest else None,
+            "escapement": counted - harvested,
+            "samples": samples,
+            "cumulative_samples": taken if reports_samples or sheet else None,
+            "share_female": females / sexed if sexed else None,
+            "fish_per_sample": counted / taken if taken else None,
+            "samples_due": _samples_due(study, start, date, counted, taken),
+        }
+        record |= {
+            f"share_of_{end}_goal": (counted - harvested) / n for end, n in zip(("lower", "upper"), goal, strict=False)
+        }
+        days.append(record | {name: getattr(row, name) for name in CONDITIONS})
+    return Run(species, site, study, days)

@@ -1,0 +1,67 @@
+"""The cell types that the form models are built from."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic_core import core_schema
+
+from mrcli.forms.cells import ages, codes, dates, numbers, species, tags
+from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
+
+_SPREADSHEET_ERRORS = frozenset({"#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
+
+
+@dataclass(frozen=True)
+class CellType:
+    """How a cell is read. Pydantic validates a field with it, and the reader a whole column."""
+
+    parse: Callable[[str, Conventions], object]
+    json_type: str
+    accepts: str
+    kind: Literal["date", "number", "label", "other"] = "other"
+
+    def read(self, text: str, column: Conventions) -> object:
+        """The value of a tidied cell, or None if it is blank."""
+        if is_blank(text):
+            return None
+        if text in _SPREADSHEET_ERRORS and self.parse is not codes.parse_text:
+            raise CellError("formula-error", "is a spreadsheet error left by a broken formula")
+        return self.parse(text, column)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        def validate(value: object, info: core_schema.ValidationInfo) -> object:
+            column = info.context if isinstance(info.context, Conventions) else Conventions()
+            return self.read(tidy(str(value)), column)
+
+        return core_schema.with_info_plain_validator_function(validate)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"type": self.json_type}
+
+
+Day = Annotated[dt.date, CellType(dates.parse_date, "string", "date", "date")]
+Moment = Annotated[dt.datetime, CellType(dates.parse_moment, "string", "date, with or without time", "date")]
+Time = Annotated[dt.datetime | dt.time, CellType(dates.parse_time, "string", "time, or date and time", "date")]
+Count = Annotated[int, CellType(numbers.parse_count, "integer", "whole number", "number")]
+Amount = Annotated[float, CellType(numbers.parse_amount, "number", "number, 0 or more", "number")]
+Signed = Annotated[float, CellType(numbers.parse_signed, "number", "number", "number")]
+Length = Annotated[float, CellType(numbers.parse_length, "number", "length", "number")]
+Temperature = Annotated[float, CellType(numbers.parse_temperature, "number", "temperature", "number")]
+TagCell = Annotated[tags.Tag, CellType(tags.parse_tag, "string", "tag")]
+RadioTag = Annotated[str, CellType(tags.parse_radio_tag, "string", "text")]
+Color = Annotated[str, CellType(tags.parse_color, "string", "colour")]
+AgeCell = Annotated[ages.Age, CellType(ages.parse_age, "string", "age")]
+Species = Annotated[str, CellType(species.parse_species, "string", "species")]
+YesNo = Annotated[bool, CellType(codes.parse_yes_no, "string", "yes or no")]
+Recapture = Annotated[bool, CellType(codes.parse_recapture, "string", "yes or no")]
+Sex = Annotated[str, CellType(codes.parse_sex, "string", "sex")]
+ClipCell = Annotated[codes.Clip, CellType(codes.parse_clip, "string", "fin clip")]
+LengthType = Annotated[str, CellType(codes.parse_length_type, "string", "FL, MEF, TL, SL or POH")]
+Source = Annotated[str, CellType(codes.parse_source, "string", "source")]
+Seen = Annotated[str, CellType(codes.parse_seen, "string", "Y, N, not recording or weir out")]
+BatchMark = Annotated[str, CellType(codes.parse_batch_mark, "string", "name", "label")]
+Part = Annotated[str, CellType(codes.parse_part, "string", "name", "label")]
+Label = Annotated[str, CellType(codes.parse_label, "string", "name", "label")]
+Text = Annotated[str, CellType(codes.parse_text, "string", "text")]

@@ -1,0 +1,127 @@
+"""Cells that hold one of a few codes: yes or no, sex, fin clip, length type and the like."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeVar
+
+from mrcli.forms.cells.conventions import CellError, Conventions
+
+T = TypeVar("T")
+
+_YES = "y|yes|1|true|t|x"
+_NO = "n|no|0|false|f"
+_UNKNOWN = "u|unk|unknown|?"
+_FIN = re.compile(
+    r"(?:(?:y|yes)\b[-/ ,:]*)?\(?(?:(?P<side>l|r|left|right)[- ]?(?P<paired>p|v|pec|pect|pectoral|pelvic|ventral)?"
+    r"|(?P<single>ad|adipose|adclip|caudal|uc|lc|dorsal|anal)|clip|clipped)(?: fin)?(?: clip)?\)?"
+)
+
+FISHERY_SOURCES = ("sport", "commercial", "subsistence", "personal use")
+
+
+class Clip(NamedTuple):
+    """Whether a fin was clipped and, where the cell says, which: "R", "RP", "LV" or a single fin such as "AD"."""
+
+    clipped: bool
+    fin: str = ""
+
+    def may_be(self, other: "Clip") -> bool:
+        return self.fin.startswith(other.fin) or other.fin.startswith(self.fin)
+
+
+def _code(text: str) -> str:
+    return re.sub(r"(?<=\d)[.,]0+$", "", text.lower()).rstrip(".")
+
+
+def _one_of(meanings: Mapping[str, T], expected: str) -> Callable[[str, Conventions], T]:
+    table = {spelling: value for spellings, value in meanings.items() for spelling in spellings.split("|")}
+
+    def parse(text: str, column: Conventions) -> T:
+        try:
+            return table[_code(text)]
+        except KeyError:
+            raise CellError("bad-code", f"is not {expected}") from None
+
+    return parse
+
+
+parse_yes_no = _one_of({_YES: True, _NO: False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)")
+parse_recapture = _one_of(
+    {f"{_YES}|r|recap|recapture": True, f"{_NO}|new": False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)"
+)
+parse_sex = _one_of(
+    {"m|male|1|buck": "M", "f|female|2|hen": "F", f"{_UNKNOWN}|0|3": None},
+    "a sex (M, male or 1; F, female or 2; U if unknown)",
+)
+parse_length_type = _one_of(
+    {
+        "fl|fork|fork length|snout-fork|snout to fork|sf|tsf": "FL",
+        "mef|metf|me-f|mefl|mideye-fork|mid-eye to fork|mideye to fork|mideye": "MEF",
+        "tl|total|total length": "TL",
+        "sl|standard|standard length": "SL",
+        "poh|meh|mehp": "POH",
+    },
+    "a length type (FL, MEF, TL, SL or POH)",
+)
+parse_source = _one_of(
+    {
+        "weir|trap|video": "weir",
+        "seine|beach seine": "seine",
+        "carcass|carcass survey|survey": "carcass",
+        "sport|sport fishery|angler": "sport",
+        "commercial|commercial fishery|comm": "commercial",
+        "subsistence|subsistence fishery": "subsistence",
+        "personal use|pu": "personal use",
+    },
+    "a source (weir, seine, carcass, sport, commercial, subsistence or personal use)",
+)
+parse_seen = _one_of(
+    {
+        f"{_YES}|seen": "seen",
+        f"{_NO}|missed": "missed",
+        f"{_UNKNOWN}|not recording|nr": None,
+        "weir out|out|not operating|out of operation": "weir out",
+    },
+    "Y, N, not recording or weir out",
+)
+
+
+def parse_clip(text: str, column: Conventions) -> Clip | None:
+    """`Y-R`, `RP` and `yes` are clips; `n` is none."""
+    code = _code(text)
+    if code in _UNKNOWN.split("|"):
+        return None
+    if re.fullmatch(rf"({_NO}|no clip|nc|unclipped)([-/ ]+(n|na|n/a|l|r)?)?", code):
+        return Clip(False)
+    if re.fullmatch(_YES, code):
+        return Clip(True)
+    if match := _FIN.fullmatch(code):
+        if single := match["single"]:
+            return Clip(True, "CAUDAL" if single in ("uc", "lc", "caudal") else single[:2].upper())
+        paired = "V" if match["paired"] == "pelvic" else (match["paired"] or "")[:1]
+        return Clip(True, ((match["side"] or "")[:1] + paired).upper())
+    raise CellError("bad-code", "is not a fin clip (Y, N, or a fin such as Y-R, RP, LV or AD)")
+
+
+def parse_label(text: str, column: Conventions) -> str:
+    """A name that sorts rows into groups. `12.0`, which Excel makes of 12, is 12."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+
+
+def is_total(name: str) -> bool:
+    return bool(
+        re.fullmatch(r"(grand |sub-?|daily )?totals?|all( (sites|weirs|species|areas|permits))?|combined", _code(name))
+    )
+
+
+def parse_part(text: str, column: Conventions) -> str | None:
+    """A name for part of something, where "Total" or "All" means the same as no name: the whole."""
+    return None if is_total(text) else parse_label(text, column)
+
+
+def parse_batch_mark(text: str, column: Conventions) -> str | None:
+    return None if re.fullmatch(r"n|no|0|unmarked|no mark", _code(text)) else parse_label(text, column)
+
+
+def parse_text(text: str, column: Conventions) -> str:
+    return text

@@ -1,0 +1,1 @@
+"""Which fish are in M, C and R, and the weight of each sampled fish."""

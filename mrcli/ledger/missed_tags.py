@@ -1,0 +1,157 @@
+"""Correcting R for the tags that weir crews missed, as Smith and Liller (2017) do."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from mrcli.findings import Place, error, warning
+from mrcli.forms.cells.conventions import name_key
+from mrcli.ledger.radio_fates import Tracked
+from mrcli.ledger.sightings import Recapture
+from mrcli.ledger.steps import Book, Step
+from mrcli.prose import listing, plural, quoted
+from mrcli.season.season import Season
+from mrcli.stats.corrections import DetectionGroup
+
+
+@dataclass(frozen=True)
+class SiteDetection:
+    """One weir's own tallies, and the group whose detection rate it takes."""
+
+    site: str
+    group: str
+    own: DetectionGroup
+    rate: float
+
+
+@dataclass(frozen=True)
+class Detection:
+    recaptures: list[Recapture]
+    sites: list[SiteDetection]
+    groups: tuple[DetectionGroup, ...]
+
+
+def _with_sites(season: Season, recaptures: list[Recapture], passers: list[Tracked], book: Book) -> list[Recapture]:
+    sites = {fish.passed for fish in passers} | {day.site for day in season.days if day.site}
+    if len(sites) == 1:
+        return [replace(found, site=next(iter(sites))) for found in recaptures]
+    if unplaced := sum(found.fish for found in recaptures if found.site is None):
+        message = f"{plural(unplaced, 'recapture')} with no Site cannot be corrected for detection. Enter the sites."
+        book.findings.append(error("unknown-site", message, season.recoveries.at()))
+    return [replace(found) for found in recaptures]
+
+
+def _seen(season: Season, fish: Tracked, recaptures: list[Recapture], read: dict[int, Recapture], book: Book) -> bool:
+    """Whether the crew's marks include this fish. If so it is taken from them, to be counted as a radio fish."""
+    record, form = fish.record, season.radio
+    if found := read.pop(fish.release.row if fish.release else 0, None):
+        if record.seen == "missed" or found.site != fish.passed:
+            message = (
+                f"The crew read this fish's tag at {found.site or 'no named site'}, which disagrees with this "
+                "row. It counts as "
+                f"seen, at {fish.passed}. Check both forms."
+            )
+            book.findings.append(warning("radio-disagrees", message, form.at(record, "radio_tag")))
+    elif record.seen == "seen":
+        found = next((r for r in recaptures if r.site == fish.passed and r.fish and not r.release), None)
+        if found is None:
+            message = (
+                f"The crew at {fish.passed} saw this fish, but none of that site's recorded marks can be it. It "
+                "is counted in R. The recoveries form should list every tag seen, radio-tagged fish included."
+            )
+            book.findings.append(warning("radio-disagrees", message, form.at(record, "seen", "Y")))
+    if found is not None:
+        found.fish -= 1
+    date, seen_on, sample = (found.date, found.seen_on, found.sample) if found else (None, None, None)
+    recaptures.append(Recapture("radio", 1, date, fish.passed, seen_on, fish.release, sample))
+    return found is not None
+
+
+def _group_names(season: Season, sites: list[str], book: Book) -> dict[str, str]:
+    known = {name_key(site): site for site in sites}
+    names = {site: site for site in sites}
+    for group, members in season.study.radio.detection_groups.items():
+        for member in members:
+            if name_key(member) in known:
+                names[known[name_key(member)]] = group
+            else:
+                message = f"The site {quoted(member)} is on no form. Sites: {listing(sites)}."
+                place = Place("study.toml", column="radio detection_groups", form="radio")
+                book.findings.append(error("unmatched-edit", message, place))
+    return names
+
+
+def _total(parts: list[DetectionGroup]) -> DetectionGroup:
+    return DetectionGroup(
+        sum(part.radio_passed for part in parts),
+        sum(part.watched for part in parts),
+        sum(part.seen for part in parts),
+        sum(part.external_seen for part in parts),
+    )
+
+
+def correct_for_detection(
+    season: Season, recaptures: list[Recapture], tracked: list[Tracked], book: Book
+) -> Detection | None:
+    """R becomes the radio fish known to have passed, plus the other tags seen divided by the detection rate.
+
+    A fish that passed while the crew was not recording tags is in R but not in the rate. One that passed while
+    the weir was out is in neither, as its companions are not in C.
+    """
+    form = season.radio
+    passers = [fish for fish in tracked if fish.passed]
+    if not any(fish.record.seen for fish in passers):
+        if passers:
+            message = "R is not corrected for missed tags, because no radio fish has Y or N under Seen By Crew."
+            book.findings.append(warning("no-detection-rate", message, form.at()))
+        return None
+    recaptures = _with_sites(season, recaptures, passers, book)
+    read = {found.release.row: found for found in recaptures if found.release}
+    recorded = {fish.record.row for fish in passers if _seen(season, fish, recaptures, read, book)}
+    book.findings += [
+        warning(
+            "radio-disagrees",
+            "This fish's tag was read at the second event, but it has no Site Passed, so it counts as an "
+            "ordinary tag. Enter the site.",
+            form.at(fish.record, "radio_tag"),
+        )
+        for fish in tracked
+        if fish.release and fish.release.row in read
+    ]
+    recaptures = [found for found in recaptures if found.fish]
+    for step, rows in (
+        ("missed by the crew", [f.record for f in passers if f.record.seen]),
+        ("passing while the crew was not recording", [f.record for f in passers if not f.record.seen]),
+    ):
+        rows = [row for row in rows if row.row not in recorded]
+        book.enter("R", f"Radio fish {step}", len(rows), form, rows)
+    out = [fish.record for fish in tracked if fish.record.seen == "weir out"]
+    book.enter("R", f"Not counted: {len(out):,} radio fish passing while a weir was out", 0, form, out)
+
+    external: Counter[str | None] = Counter()
+    for found in recaptures:
+        external[found.site] += found.fish * (found.kind != "radio")
+    sites = [site for site in dict.fromkeys([*(day.site for day in season.days), *external]) if site]
+    own = {}
+    for site in sites:
+        here = [fish.record for fish in passers if fish.passed == site]
+        seen = [row for row in here if row.row in recorded or row.seen == "seen"]
+        watched = sum(bool(row.seen) or row.row in recorded for row in here)
+        own[site] = DetectionGroup(len(here), watched, len(seen), external[site])
+    names = _group_names(season, sites, book)
+    groups = {name: _total([own[s] for s in sites if names[s] == name]) for name in dict.fromkeys(names.values())}
+    for name, group in groups.items():
+        if group.seen:
+            step = (
+                f"Other tags missed, {name}: {group.external_seen:,.0f} seen at a detection rate of "
+                f"{group.seen}/{group.watched}"
+            )
+            book.steps.append(Step("R", step, group.external - group.external_seen, form.file))
+        elif group.external_seen:
+            message = (
+                f"The crew at {name} saw no radio fish, so it has no detection rate. Put it with similar "
+                "sites under [radio] detection_groups in study.toml."
+            )
+            book.findings.append(error("no-detection-rate", message, form.at()))
+    usable = {name: group for name, group in groups.items() if group.seen}
+    by_site = [SiteDetection(s, names[s], own[s], usable[names[s]].rate if names[s] in usable else 1.0) for s in sites]
+    return Detection(recaptures, by_site, tuple(usable.values()))

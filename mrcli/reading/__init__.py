@@ -1,0 +1,1 @@
+"""From bytes to rows: text files, workbooks, sources, headings and kinds of row."""

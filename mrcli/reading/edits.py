@@ -1,0 +1,154 @@
+"""The analyst's exclusions and corrections, applied as a form is read so that the file is never changed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from mrcli.findings import Finding, Place, error, note
+from mrcli.forms.base import Row, columns_of
+from mrcli.forms.cells.conventions import CellError, Conventions, tidy
+from mrcli.forms.cells.tags import Tag, parse_tag
+from mrcli.prose import listing, quoted, quoted_list
+from mrcli.reading.headings import Header, Heading, match_heading, squash
+
+
+class _Edit(BaseModel):
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    form: str
+    reason: str = Field(min_length=1)
+
+
+class Exclusion(_Edit):
+    """An `[[exclude]]` entry: one row, or every row with one tag, leaves every analysis."""
+
+    tag: str | None = None
+    row: int | None = None
+
+    @model_validator(mode="after")
+    def _names_something(self) -> "Exclusion":
+        if self.tag is None and self.row is None:
+            raise ValueError("needs a tag or a row")
+        return self
+
+
+class Correction(_Edit):
+    """A `[[correct]]` entry: one cell is read as `value`."""
+
+    row: int
+    column: str
+    value: str
+
+    @field_validator("value", mode="before")
+    @classmethod
+    def _as_typed(cls, value: object) -> str:
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Edits:
+    """What study.toml says about one form. `columns` maps a field to the heading that holds it."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    corrections: Sequence[Correction] = ()
+    exclusions: Sequence[Exclusion] = ()
+
+    def mapped(self, model: type[Row]) -> dict[str, Heading]:
+        """The mapped fields by the squashed heading that the sheet uses."""
+        named = ((heading, match_heading(model, name)) for name, heading in self.columns.items())
+        return {squash(heading): match for heading, match in named if match}
+
+
+def unmatched(message: str, at: Place) -> Finding:
+    return error("unmatched-edit", f"{message} Fix or remove it in study.toml.", Place(at.file, form=at.form))
+
+
+def unmatched_mappings(edits: Edits, header: Header, at: Place) -> list[Finding]:
+    present = set(map(squash, header.texts))
+    found = quoted_list(filter(None, header.texts))
+    return [
+        unmatched(f"The mapping of {name} to {quoted(heading)} matches no column. Columns found: {found}.", at)
+        for name, heading in edits.columns.items()
+        if squash(heading) not in present
+    ]
+
+
+def correct(
+    model: type[Row], edits: Edits, header: Header, rows: list[list[str]], at: Place
+) -> tuple[Header, list[Finding]]:
+    """Put the corrections into `rows`, which are those beneath the header and all of its width.
+
+    A field that the sheet has no column for (Released, on form B1) gains one.
+    """
+    findings = []
+    for fix in edits.corrections:
+        index = fix.row - header.end - 1
+        meant = match_heading(model, fix.column)
+        same = [match for match in header.matches if squash(match.text) == squash(fix.column)] or sorted(
+            (m for m in header.matches if meant and (m.field, m.species) == (meant.field, meant.species)),
+            key=lambda match: match.rank,
+        )
+        if not 0 <= index < len(rows) or not any(rows[index]):
+            findings.append(unmatched(f"A correction names row {fix.row}, which holds no record.", at))
+            continue
+        if not same:
+            if meant is None:
+                known = listing((match.text for match in header.matches), most=30)
+                findings.append(unmatched(f"A correction names {quoted(fix.column)}, not one of {known}.", at))
+                continue
+            same = [Heading(len(header.texts), columns_of(model)[meant.field].heading, meant.field)]
+            header = Header(header.end, (*header.texts, same[0].text), (*header.matches, *same))
+            for row in rows:
+                row.append("")
+        old, rows[index][same[0].index] = rows[index][same[0].index], fix.value
+        message = f"{quoted(old)} is read as {quoted(fix.value)}. Reason: {fix.reason}"
+        findings.append(note("corrected", message, Place(at.file, fix.row, same[0].text, old, at.form)))
+    return header, findings
+
+
+def _wanted_tag(text: str) -> Tag | None:
+    try:
+        return parse_tag(tidy(text), Conventions())
+    except CellError:
+        return None
+
+
+def _tag_of(row: Row) -> Tag | None:
+    tag = getattr(row, "mark", None) or getattr(row, "tag", None)
+    return tag if isinstance(tag, Tag) else None
+
+
+def excluded_rows(edits: Edits, rows: Sequence[Row], at: Place) -> tuple[dict[int, str], list[Finding]]:
+    """The reason for each excluded row number. An entry with both a tag and a row needs both to match."""
+    reasons: dict[int, str] = {}
+    findings = []
+    for entry in edits.exclusions:
+        found = [row for row in rows if entry.row in (None, row.row)]
+        if entry.tag is not None:
+            wanted = _wanted_tag(entry.tag)
+            found = [
+                row
+                for row in found
+                if getattr(row, "radio_tag", None) == entry.tag
+                or (
+                    wanted
+                    and (tag := _tag_of(row))
+                    and tag.number == wanted.number is not None
+                    and (wanted.color is None or tag.color in (None, wanted.color))
+                )
+            ]
+        named = (("tag", entry.tag), ("row", entry.row))
+        what = " in ".join(f"{kind} {value}" for kind, value in named if value is not None)
+        colors = sorted({tag.color for row in found if (tag := _tag_of(row)) and tag.color})
+        if not found:
+            findings.append(unmatched(f"The exclusion of {what} matches no record.", at))
+        elif len(colors) > 1:
+            findings.append(unmatched(f"The exclusion of {what} matches {listing(colors)} tags.", at))
+        else:
+            reasons |= {row.row: entry.reason for row in found}
+    findings += [
+        note("excluded", f"Left out of every analysis. Reason: {reason}", Place(at.file, row, form=at.form))
+        for row, reason in sorted(reasons.items())
+    ]
+    return reasons, findings

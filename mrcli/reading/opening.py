@@ -1,0 +1,44 @@
+"""Opening a file as sheets, by what it holds and whatever it is called."""
+
+from pathlib import Path
+
+from mrcli.findings import Place, warning
+from mrcli.locks import held_open
+from mrcli.reading.delimited import read_delimited
+from mrcli.reading.sheets import MAX_BYTES, Sheet, refusal, too_large
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def _read(path: Path) -> list[Sheet]:
+    if (size := path.stat().st_size) > MAX_BYTES:
+        raise too_large(path, f"The file is {size / 1e6:,.0f} MB")
+    with path.open("rb") as file:
+        magic = file.read(4)
+    if magic not in (_ZIP, _OLD_EXCEL):
+        return [read_delimited(path)]
+    from mrcli.reading.workbooks import read_workbook
+
+    return read_workbook(path, zipped=magic == _ZIP)
+
+
+def open_sheets(path: Path) -> list[Sheet]:
+    """Every sheet of a CSV file or workbook. Raises DataError for a file that cannot be one."""
+    if path.name.startswith("~$"):
+        message = f"This is Excel's lock file, not a workbook. Close Excel and name {path.name[2:]} instead."
+        raise refusal(path, "locked", message)
+    if not path.is_file():
+        raise refusal(path, "not-a-form", "This is not a file. Name a CSV file or an Excel workbook.")
+    try:
+        sheets = _read(path)
+    except PermissionError:
+        message = "The file is locked or may not be read. If it is open in Excel, close it and try again."
+        raise refusal(path, "locked", message) from None
+    except OSError as problem:
+        raise refusal(path, "not-a-form", f"The file cannot be read ({problem.strerror}).") from None
+    if held_open(path):
+        message = "The file is open in Excel, so unsaved changes were not read. Save and close it."
+        for sheet in sheets:
+            sheet.findings.append(warning("open-in-excel", message, Place(path.name)))
+    return sheets

@@ -1,0 +1,133 @@
+"""Checks within each per-fish form: stray dates, outlying lengths and cells that contradict each other."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from mrcli.findings import Finding, error, warning
+from mrcli.forms.base import Form
+from mrcli.forms.counts import WeirDay
+from mrcli.forms.fish import FishRow, Sample, Tagging
+from mrcli.prose import full_day, listing, quoted
+from mrcli.season.checks.repeats import repeats
+from mrcli.season.distinct import distinct_samples
+from mrcli.season.season import Season
+
+STRAY_DAYS = 250
+OUTLYING_RATIO = 3.5
+
+
+def stray_dates(form: Form[Any], rows: Sequence[FishRow | WeirDay]) -> list[Finding]:
+    """Dates so far from the others that the year is probably mistyped."""
+    dates = sorted(row.date for row in rows if row.date)
+    if not dates:
+        return []
+    middle = dates[len(dates) // 2]
+    return [
+        warning(
+            "stray-date",
+            f"{full_day(row.date)} is far from this form's other dates (around {full_day(middle)}). "
+            "The row is counted; check its year.",
+            form.at(row, "date"),
+        )
+        for row in rows
+        if row.date and abs((row.date - middle).days) > STRAY_DAYS
+    ]
+
+
+def _contradictions(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
+    return [
+        warning(
+            "color-disagrees",
+            f"The tag cell says {row.tag.color} and the colour column {row.tag_color}. The tag cell is used.",
+            form.at(row, "tag_color"),
+        )
+        for row in rows
+        if row.tag_color and row.tag and row.tag.color not in (None, row.tag_color)
+    ]
+
+
+def _blank_counts(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
+    """A blank Count is one fish, which is doubtful where most rows stand for several."""
+    if 2 * sum(row.fish > 1 for row in rows) <= len(rows):
+        return []
+    message = "This row is counted as one fish, although most rows here are several. Enter its count."
+    blanks = (row for row in rows if row.count is None and not (row.tag and row.tag.number))
+    return [warning("missing-value", message, form.at(row, "count")) for row in blanks]
+
+
+def _any_fish_form(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
+    return stray_dates(form, rows) + _contradictions(form, rows) + _blank_counts(form, rows)
+
+
+def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list[Finding]:
+    """Lengths inside the plausible range, yet so unlike the others that a digit may have slipped."""
+    lengths = [row.length for row in rows if row.length]
+    if len(lengths) < 5:
+        return []
+    median = statistics.median(lengths)
+    return [
+        warning(
+            "outlying-length",
+            f"{row.length:g} mm is far from this form's median of {median:g} mm. It is used; check it.",
+            form.at(row, "length"),
+        )
+        for row in rows
+        if row.length and not median / OUTLYING_RATIO < row.length < median * OUTLYING_RATIO
+    ]
+
+
+def check_tagging(season: Season) -> list[Finding]:
+    form, rows = season.tagging, season.tagged
+    several = [
+        error(
+            "tag-with-count",
+            f"Tag {row.tag} cannot be {row.count} fish. Give each numbered tag its own row.",
+            form.at(row, "count"),
+        )
+        for row in rows
+        if row.count not in (None, 1) and row.tag and row.tag.number
+    ]
+    return _any_fish_form(form, rows) + _outlying_lengths(form, rows) + several
+
+
+def check_recoveries(season: Season) -> list[Finding]:
+    return _any_fish_form(season.recoveries, season.recoveries.rows)
+
+
+def check_samples(season: Season) -> list[Finding]:
+    form = season.asl
+    findings = _any_fish_form(form, form.rows)
+    by_species: defaultdict[str | None, list[Sample]] = defaultdict(list)
+    for row in form.rows:
+        by_species[row.species].append(row)
+    for first, row in repeats(form.rows, lambda row: row.vial):
+        message = f"Vial {quoted(row.vial)} is on row {first.row} and row {row.row}. Check both."
+        findings.append(warning("repeated-vial", message, form.at(row, "vial")))
+    for rows in by_species.values():
+        findings += _outlying_lengths(form, rows)
+    if not season.tagging:
+        findings += [
+            warning(
+                "repeated-tag", f"Tag {row.mark} is on an earlier row, so this one is not used.", form.at(row, "tag")
+            )
+            for row in season.derive(distinct_samples)[1]
+        ]
+    return findings
+
+
+def check_length_types(season: Season) -> list[Finding]:
+    """Lengths of different types are never pooled. Without a choice, a minimum length cannot be applied."""
+    kinds, used = season.length_types, season.length_type
+    others = {kind: count for kind, count in kinds.items() if kind != used}
+    if not others:
+        return []
+    message = (
+        f"The forms mix length types ({listing(f'{count:,} {kind}' for kind, count in sorted(kinds.items()))}), "
+        f"which cannot be pooled. Only {used} lengths are used, and the other fish count as unmeasured. "
+        "Convert them, or choose with length_type in study.toml."
+    )
+    stops = season.study.min_length is not None and season.study.length_type is None
+    form = season.asl if any(row.length_type in others for row in season.asl.rows) else season.tagging
+    return [Finding("error" if stops else "warning", "mixed-length-types", message, form.at(None, "length"))]

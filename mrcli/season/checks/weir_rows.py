@@ -1,0 +1,209 @@
+"""Checks on a weir's daily reports."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from mrcli.findings import Finding, error, note, waivable, warning
+from mrcli.forms.base import Form
+from mrcli.forms.counts import LoggerReading, WeirDay
+from mrcli.prose import full_day, listing, plural, runs, span
+from mrcli.season.checks.fish_rows import STRAY_DAYS, stray_dates
+from mrcli.season.season import Season
+
+WATER_CELSIUS = (-3, 35)
+Dated = tuple[dt.date, WeirDay]
+
+
+def series(rows: Sequence[WeirDay]) -> list[list[Dated]]:
+    """The dated rows of each site and species, in order of date."""
+    grouped: defaultdict[object, list[Dated]] = defaultdict(list)
+    for day in rows:
+        if day.date:
+            grouped[day.site, day.species].append((day.date, day))
+    return [sorted(days, key=lambda pair: pair[0]) for days in grouped.values()]
+
+
+def _whose(day: WeirDay) -> str:
+    return (f" for {day.species}" if day.species else "") + (f" at {day.site}" if day.site else "")
+
+
+def repeated_days(form: Form[WeirDay]) -> list[Finding]:
+    findings = {
+        day.row: error(
+            "repeated-day",
+            f"{full_day(date)} is on row {before.row} and row {day.row}, so its fish would count twice. "
+            "Fix the date, add the counts on one row, or exclude one.",
+            form.at(day, "date"),
+        )
+        for days in series(form.rows)
+        for (earlier, before), (date, day) in pairwise(days)
+        if date == earlier
+    }
+    return list(findings.values())
+
+
+def _missing_days(season: Season, days: list[Dated]) -> list[Finding]:
+    """Days with no count between the first count and the last."""
+    counted = {date.toordinal(): day for date, day in days if season.passage(day) is not None}
+    findings = []
+    for (_, last), (first, _) in pairwise(runs(counted)):
+        if first - last < STRAY_DAYS:
+            gap = span(dt.date.fromordinal(last + 1), dt.date.fromordinal(first - 1))
+            message = (
+                f"No count{_whose(counted[first])} on {gap} ({plural(first - last - 1, 'day')}). A missing day "
+                "is not zero: totals leave it out and are biased low. Enter 0 if no fish passed."
+            )
+            findings.append(warning("missing-day", message, season.weir.at(counted[first], "date")))
+    return findings
+
+
+def _blank_ends(season: Season) -> list[Finding]:
+    """Dated rows with no count of any species, before a site's first count or after its last.
+
+    Those after it are usually days still to come.
+    """
+    findings = []
+    for site in dict.fromkeys(day.site for day in season.weir.rows):
+        rows = {day.date: day for day in season.weir.rows if day.date and day.site == site}
+        counted = [d.date for d in season.weir.rows if d.date and d.site == site and season.passage(d) is not None]
+        first, last = min(counted, default=dt.date.min), max(counted, default=dt.date.min)
+        for report, dates in ((warning, [d for d in rows if d < first]), (note, [d for d in rows if d > last])):
+            if dates:
+                message = (
+                    f"No count on {span(min(dates), max(dates))}. A blank day is missing, not zero. "
+                    "Enter 0 if no fish passed."
+                )
+                findings.append(report("missing-day", message, season.weir.at(rows[min(dates)], "count")))
+    return findings
+
+
+def _cumulative(season: Season, days: list[Dated]) -> list[Finding]:
+    """Report where the running total goes wrong, and not every day that inherits the slip."""
+    findings, total, offset = [], 0, 0
+    for _, day in days:
+        total += season.passage(day) or 0
+        if day.cumulative is None:
+            continue
+        if day.cumulative not in (total, total + offset):
+            message = (
+                f"The cumulative count{_whose(day)} is {day.cumulative:,}, but the daily counts add up to "
+                f"{total:,}. The daily counts are used; check this row's."
+            )
+            findings.append(warning("cumulative-disagrees", message, season.weir.at(day, "cumulative")))
+        offset = day.cumulative - total
+    return findings
+
+
+def is_water_temperature(degrees: float) -> bool:
+    return WATER_CELSIUS[0] <= degrees <= WATER_CELSIUS[1]
+
+
+def _temperatures(form: Form[Any], names: Sequence[str], outcome: str) -> list[Finding]:
+    return [
+        warning(
+            "implausible-temperature",
+            f"{degrees:g} °C is no river's temperature. {outcome} For Fahrenheit, put (F) in the heading.",
+            form.at(row, name),
+        )
+        for row in form.rows
+        for name in names
+        if (degrees := getattr(row, name)) is not None and not is_water_temperature(degrees)
+    ]
+
+
+def check_logger(season: Season) -> list[Finding]:
+    return _temperatures(season.form(LoggerReading), ["temperature"], "It is left out.")
+
+
+def _two_counts(season: Season) -> list[Finding]:
+    """A count with no species is of ours, so it must not stand beside one that names ours."""
+    named = {(day.date, day.site) for day in season.days if day.species and day.count is not None}
+    twice = [day for day in season.days if not day.species and day.count and (day.date, day.site) in named]
+    message = (
+        f"This day has a count of {season.species} and another with no species, which would be added to it. "
+        "Name the species of every count, or head a total of all species Total."
+    )
+    return [error("repeated-day", message, season.weir.at(day, "count")) for day in twice]
+
+
+def _harvest(season: Season, days: list[Dated]) -> list[Finding]:
+    left = 0
+    for _, day in days:
+        left += (season.passage(day) or 0) - (day.harvest or 0)
+        if left < 0:
+            message = (
+                f"By this day, more fish{_whose(day)} were harvested above the weir than had passed it. Check both."
+            )
+            return [warning("harvest-above-count", message, season.weir.at(day, "harvest"))]
+    return []
+
+
+def check_days(season: Season) -> list[Finding]:
+    form = season.weir
+    findings = (
+        repeated_days(form)
+        + _blank_ends(season)
+        + stray_dates(form, list({day.row: day for day in form.rows}.values()))
+    )
+    for days in series(form.rows):
+        findings += _missing_days(season, days) + _cumulative(season, days) + _harvest(season, days)
+    findings += _two_counts(season) + _temperatures(form, ["temp_am", "temp_pm"], "Check it.")
+    for day in form.rows:
+        if day.date is None and day.count is not None and (day.row, "date") not in form.unreadable:
+            message = "This count has no date. Enter the date, or exclude the row if it is a total."
+            findings.append(Finding(waivable(season.lenient), "missing-value", message, form.at(day, "date")))
+        if day.females is not None and day.samples is not None and day.females > day.samples:
+            message = f"{day.females:,} females among {plural(day.samples, 'sample')} cannot be. Check both."
+            findings.append(warning("females-above-samples", message, form.at(day, "females")))
+    missed = {day.row: day for day in form.rows if day.hours_missed}
+    if missed:
+        hours = sum(day.hours_missed or 0 for day in missed.values())
+        message = (
+            f"Fish could pass uncounted for {hours:,.4g} hours on {plural(len(missed), 'day')}. Counts are not "
+            "adjusted, so passage is biased low."
+        )
+        findings.append(warning("hours-missed", message, form.at(next(iter(missed.values())), "hours_missed")))
+    return findings
+
+
+def check_samples(season: Season) -> list[Finding]:
+    """The weir's tally of samples against the sample form, day by day."""
+    findings = []
+    by_site = all(row.site for row in season.asl.rows) and all(day.site for day in season.weir.rows)
+    on_sheet: Counter[object] = Counter()
+    for row in season.asl.rows:
+        on_sheet[row.date, by_site and row.site, season.species_of(row.species)] += row.fish
+    reported: defaultdict[object, list[WeirDay]] = defaultdict(list)
+    for day in season.weir.rows:
+        reported[day.date, by_site and day.site, season.species_of(day.species)].append(day)
+    for key, days in reported.items():
+        day, sampled = days[0], on_sheet.pop(key, 0)
+        tally, passed = sum(d.samples or 0 for d in days), sum(season.passage(d) or 0 for d in days)
+        if day.date is None:
+            continue
+        when = f"{_whose(day)} on {full_day(day.date)}"
+        if any(d.samples is not None for d in days) and tally != sampled:
+            message = (
+                f"The weir reports {plural(tally, 'sample')}{when}, but {season.asl.file} has {sampled:,}. "
+                "Composition uses the sample form; check both."
+            )
+            findings.append(warning("sample-count-mismatch", message, season.weir.at(day, "samples")))
+        if sampled > passed:
+            message = f"{sampled:,} fish were sampled{when}, but only {passed:,} were counted. Check both forms."
+            findings.append(warning("samples-above-count", message, season.weir.at(day, "count")))
+    counted = {season.species_of(day.species) for day in season.weir.rows}
+    strays = [
+        row
+        for row in season.asl.rows
+        if row.date
+        and (species := season.species_of(row.species)) in counted
+        and (row.date, by_site and row.site, species) in on_sheet
+    ]
+    if strays:
+        dates = listing((full_day(date) for date in sorted({row.date for row in strays if row.date})), most=4)
+        message = f"Fish were sampled on {dates}, for which the weir form has no row{' at their site' * by_site}."
+        findings.append(warning("samples-above-count", message, season.asl.at(strays[0], "date")))
+    return findings

@@ -1,0 +1,94 @@
+"""Reading study.toml, and laying options over it."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from mrcli.findings import DataError, Place, UsageError, error
+from mrcli.prose import NO_BREAK, did_you_mean, listing, quoted
+from mrcli.reading.delimited import decode
+from mrcli.reading.edits import Correction
+from mrcli.season.study import PER_SPECIES, Radio, Study
+
+_TIME_STRATA = ("strata", "strata_ends", "period_days")
+
+
+def _reason(problem: ErrorDetails) -> str:
+    if problem["type"] == "missing":
+        return "is missing"
+    reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ").replace("tuple", "list")
+    if problem["type"] in ("less_than_equal", "greater_than_equal") and str(problem["loc"][0]).endswith(
+        ("alpha", "confidence", "objective")
+    ):
+        reason += " (write 0.95 for 95%)"
+    return reason if problem["type"] == "value_error" else f"{reason}, not {quoted(problem['input'])}"
+
+
+def _problems(failure: ValidationError, path: Path, table: str = "") -> DataError:
+    findings = []
+    for problem in failure.errors():
+        name = table + " ".join(f"entry {p + 1}" if isinstance(p, int) else p for p in problem["loc"])
+        if problem["type"] == "extra_forbidden":
+            known = [*Study.model_fields, *Radio.model_fields, *Correction.model_fields, "tag"]
+            word = str(problem["loc"][-1])
+            hint = " It belongs in another table, or above them all." if word in known else ""
+            message = f"{quoted(word)} is not a known key here.{hint or did_you_mean(word, known)}"
+        else:
+            reason = _reason(problem)
+            message = (f"The setting {reason}" if name else f"In this file, {reason}").rstrip(".") + "."
+        findings.append(error("bad-study", message.replace("?.", "?"), Place(path.name, column=name or None)))
+    return DataError(*findings)
+
+
+def read_study(path: Path) -> Study:
+    """Raises DataError with every problem in the file."""
+    place = Place(path.name)
+    try:
+        settings = tomllib.loads(re.sub(r"\r\n?", "\n", decode(path.read_bytes())[0]).replace(NO_BREAK, " "))
+    except OSError as problem:
+        raise DataError(error("bad-study", f"The file cannot be read ({problem.strerror}).", place)) from None
+    except (ValueError, RecursionError) as problem:
+        message = f'This is not valid TOML: {problem}. Text needs straight quotes, as in species = "coho".'
+        raise DataError(error("bad-study", message, place)) from None
+    try:
+        study = Study.model_validate(settings)
+    except ValidationError as failure:
+        raise _problems(failure, path) from None
+    for species, own in study.for_species.items():
+        if unknown := sorted(own.keys() - set(PER_SPECIES)):
+            message = f"[for_species.{species}] cannot hold {listing(unknown)}, only {listing(PER_SPECIES, most=20)}."
+            raise DataError(error("bad-study", message, place))
+        try:
+            Study.model_validate(own)
+        except ValidationError as failure:
+            raise _problems(failure, path, f"for_species.{species} ") from None
+    return study
+
+
+def overridden(study: Study, options: Mapping[str, Any]) -> Study:
+    """The study with options laid over it. None means that an option was not given."""
+    given = {name: value for name, value in options.items() if value is not None}
+    try:
+        checked = Study.model_validate(given)
+    except ValidationError as failure:
+        reasons = (f"--{str(p['loc'][0]).replace('_', '-')} {_reason(p)}" for p in failure.errors())
+        raise UsageError("; ".join(reasons) + ".") from None
+    ways = [name for name in _TIME_STRATA if name in given]
+    if len(ways) > 1:
+        raise UsageError(f"Give only one of {listing('--' + way.replace('_', '-') for way in ways)}.")
+    replaced = [*given, *(_TIME_STRATA if ways else ()), *(["length_breaks"] * (given.get("by") == "sex"))]
+    if "length_breaks" in given:
+        replaced.append("by")
+    return study.model_copy(update={name: getattr(checked, name) for name in replaced})
+
+
+def for_species(study: Study, species: str | None) -> Study:
+    """The study as it applies to one species. A goal or scheme at the top belongs to the study's own species."""
+    if study.species is not None and species != study.species:
+        study = study.model_copy(update={"escapement_goal": (), "sampling": None})
+    return overridden(study, study.for_species.get(species or "", {}))
