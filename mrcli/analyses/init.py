@@ -10,8 +10,9 @@ from mrcli.forms.templates import blank_form
 from mrcli.reading.identify import forms_named_in
 from mrcli.reading.opening import SUFFIXES
 from mrcli.results import ALL, Column, Result, Table
+from mrcli.season.keys.counting_keys import Radio
 from mrcli.season.loader import STUDY_FILE
-from mrcli.season.study import TABLE_EXAMPLES, Radio, Study, documented
+from mrcli.season.study import TABLE_EXAMPLES, Study, documented
 
 USUAL_FORMS = ("tagging", "recoveries", "weir", "asl")
 

@@ -2,17 +2,11 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import (
-    Counting,
-    FigureOutput,
-    Inputs,
-    MatrixPath,
-    Modelling,
-    SeasonPaths,
-    Testing,
-    fish_option,
-    given,
-)
+from mrcli.cli.options.counting import Counting
+from mrcli.cli.options.declaring import fish_option, given
+from mrcli.cli.options.destinations import FigureOutput
+from mrcli.cli.options.estimating import Modelling, Testing
+from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPaths
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:

@@ -2,7 +2,11 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import Composing, Counting, FigureOutput, Inputs, Modelling, SeasonPath, Testing, option
+from mrcli.cli.options.counting import Counting
+from mrcli.cli.options.declaring import option
+from mrcli.cli.options.destinations import FigureOutput
+from mrcli.cli.options.estimating import Composing, Modelling, Testing
+from mrcli.cli.options.inputs import Inputs, SeasonPath
 
 if TYPE_CHECKING:
     from mrcli.results import Result

@@ -2,7 +2,10 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import Confidence, FigureOutput, Inputs, SeasonPath, option
+from mrcli.cli.options.declaring import option
+from mrcli.cli.options.destinations import FigureOutput
+from mrcli.cli.options.estimating import Confidence
+from mrcli.cli.options.inputs import Inputs, SeasonPath
 
 if TYPE_CHECKING:
     from mrcli.results import Result

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TextIO
 
-from mrcli.cli.options import Format, Output
+from mrcli.cli.options.destinations import Format, Output
 from mrcli.findings import DataError, Finding, UsageError
 from mrcli.output.bundle import Files, figure_files, table_files
 from mrcli.output.terminal import console_for, print_findings, print_result

@@ -2,7 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from mrcli.cli.options import Counting, FigureOutput, Inputs, MatrixPath, SeasonPath, Testing, given
+from mrcli.cli.options.counting import Counting
+from mrcli.cli.options.declaring import given
+from mrcli.cli.options.destinations import FigureOutput
+from mrcli.cli.options.estimating import Testing
+from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPath
 
 if TYPE_CHECKING:
     from mrcli.results import Result

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from mrcli.cli.options import Inputs, SeasonPath, TableOutput
+from mrcli.cli.options.destinations import TableOutput
+from mrcli.cli.options.inputs import Inputs, SeasonPath
 
 if TYPE_CHECKING:
     from mrcli.results import Result

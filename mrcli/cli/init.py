@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import Output, option
+from mrcli.cli.options.declaring import option
+from mrcli.cli.options.destinations import Output
 
 if TYPE_CHECKING:
     from mrcli.results import Result

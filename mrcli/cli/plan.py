@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import TableOutput, fish_option, option
+from mrcli.cli.options.declaring import fish_option, option
+from mrcli.cli.options.destinations import TableOutput
 
 if TYPE_CHECKING:
     from mrcli.results import Result

@@ -3,7 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import Composing, Counting, Inputs, Modelling, Output, SeasonPath, Testing, option
+from mrcli.cli.options.counting import Counting
+from mrcli.cli.options.declaring import option
+from mrcli.cli.options.destinations import Output
+from mrcli.cli.options.estimating import Composing, Modelling, Testing
+from mrcli.cli.options.inputs import Inputs, SeasonPath
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:

@@ -2,7 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from mrcli.cli.options import Confidence, Counting, Inputs, SeasonPaths, TableOutput
+from mrcli.cli.options.counting import Counting
+from mrcli.cli.options.destinations import TableOutput
+from mrcli.cli.options.estimating import Confidence
+from mrcli.cli.options.inputs import Inputs, SeasonPaths
 
 if TYPE_CHECKING:
     from mrcli.results import Result

@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from mrcli.cli.options import FigureOutput, Inputs, SeasonPath, TagColor
+from mrcli.cli.options.counting import TagColor
+from mrcli.cli.options.destinations import FigureOutput
+from mrcli.cli.options.inputs import Inputs, SeasonPath
 
 if TYPE_CHECKING:
     from mrcli.results import Result

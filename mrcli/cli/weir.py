@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from mrcli.cli.options import FigureOutput, Inputs, SeasonPath, option
+from mrcli.cli.options.declaring import option
+from mrcli.cli.options.destinations import FigureOutput
+from mrcli.cli.options.inputs import Inputs, SeasonPath
 
 if TYPE_CHECKING:
     from mrcli.results import Result

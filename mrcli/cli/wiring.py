@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from mrcli.cli.options import Output
+from mrcli.cli.options.destinations import Output
 from mrcli.findings import DataError, Place, UsageError, error
 
 if TYPE_CHECKING:

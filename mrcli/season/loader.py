@@ -20,6 +20,7 @@ from mrcli.reading.headings import find_header
 from mrcli.reading.reader import read_form
 from mrcli.reading.sheets import Sheet
 from mrcli.season.discovery import Finder
+from mrcli.season.habits import habits_of
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.season.study_file import overridden, read_study
@@ -117,7 +118,7 @@ def load_season(
         raise DataError(*finder.findings, *extra)
 
     year = cache(lambda: _season_year(finder.sheets, chosen, source))
-    habits = Habits(year, chosen.date_order, chosen.length_range, lenient)
+    habits = habits_of(chosen, year, lenient)
     whole = (source is not None and (source.is_dir() or len(finder.sheets) > 1)) or study is not None
     read, findings = _read_all(finder, chosen, habits, whole)
     if study_path is None and source is not None and source.is_dir():

@@ -13,7 +13,8 @@ from mrcli.findings import DataError, Place, UsageError, error
 from mrcli.prose import NO_BREAK, did_you_mean, listing, quoted
 from mrcli.reading.delimited import decode
 from mrcli.reading.edits import Correction
-from mrcli.season.study import PER_SPECIES, Radio, Study
+from mrcli.season.keys.counting_keys import Radio
+from mrcli.season.study import PER_SPECIES, Study
 
 _TIME_STRATA = ("strata", "strata_ends", "period_days")
 

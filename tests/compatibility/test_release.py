@@ -14,7 +14,12 @@ from helpers import ROOT, SAMPLES, invoke
 import mrcli
 from mrcli.cli.app import app
 
-RELEASE = tomllib.loads(Path(__file__).with_name("release_0_1_0.toml").read_text("utf-8"))
+RECORDS = {
+    path.stem: tomllib.loads(path.read_text("utf-8"))
+    for path in sorted(Path(__file__).with_name("release_0_1_0").glob("*.toml"))
+}
+RELEASE = RECORDS["interface"]
+RUNS = [run for record in RECORDS.values() for run in record.get("run", ())]
 
 
 @pytest.mark.parametrize(("name", "options"), RELEASE["options"].items(), ids=list(RELEASE["options"]))
@@ -59,8 +64,9 @@ def test_finding_codes_remain():
     assert set(RELEASE["finding_codes"].split()) <= written
 
 
-@pytest.mark.parametrize("run", RELEASE["run"], ids=lambda run: run["command"][:60])
+@pytest.mark.parametrize("run", RUNS, ids=lambda run: run["command"][:60])
 def test_runs_give_what_they_gave(run, tmp_path, monkeypatch):
+    """The first of a run's tables is the one that --format csv prints."""
     monkeypatch.chdir(SAMPLES)
     arguments = [tmp_path / "new" if word == "NEW" else word for word in shlex.split(run["command"])]
     result = invoke(*arguments, "--format", "json")
@@ -73,7 +79,7 @@ def test_runs_give_what_they_gave(run, tmp_path, monkeypatch):
     tables, names = document["tables"], run.get("tables", "").split()
     assert set(names) <= tables.keys()
     assert list(tables)[:1] == names[:1]
-    columns = RELEASE["columns"].get(document["command"], {}) | run.get("columns", {})
+    columns = RECORDS[arguments[0]]["columns"].get(document["command"], {}) | run.get("columns", {})
     for name in (name for name in names if tables[name] and name in columns):
         released = columns[name].split()
         assert list(tables[name][0])[: len(released)] == released, "a new column goes after the released ones"

@@ -1,0 +1,14 @@
+"""Options that decide which fish are in M, C and R."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from mrcli.cli.options.declaring import option
+
+TagColor = Annotated[str | None, option("This season's tag colour.", "COLOR")]
+
+
+@dataclass
+class Counting:
+    tag_color: TagColor = None
+    min_length: Annotated[float | None, option("Limit the population to fish of this length or more.", "MM")] = None

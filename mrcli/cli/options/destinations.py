@@ -1,0 +1,48 @@
+"""Options that say where a result goes, and in what format."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from mrcli.cli.options.declaring import option
+from mrcli.findings import UsageError
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+
+
+@dataclass
+class Output:
+    """`inputs` collects the files that the command reads, so that none is written over."""
+
+    format: Annotated[Format, option("table (the default), json, or one table as tidy csv.", "FORMAT")] = Format.TABLE
+    strict: Annotated[bool, option("Exit with status 1 on any warning, and write no files.", None, "--strict")] = False
+    table: Annotated[str | None, option("Show this table in full, or all of them with 'all'.", "NAME")] = None
+    inputs: list[Path] = field(default_factory=list, init=False)
+
+    @property
+    def places(self) -> tuple[Path | None, Path | None]:
+        """Where to write tables, and where to draw figures."""
+        return getattr(self, "out", None), getattr(self, "plot", None)
+
+    def check(self) -> None:
+        """Refuse a place that cannot take the output, before any work is done."""
+        out, plot = self.places
+        folders = [plot, out if out and out.suffix.lower() != ".xlsx" else None]
+        for folder in filter(None, folders):
+            if folder.is_file() or folder.suffix.lower() in (".csv", ".xls", ".docx", ".json", ".png", ".svg", ".pdf"):
+                raise UsageError(f"{folder} should be a folder. Only a workbook (--out FILE.xlsx) is named as a file.")
+
+
+@dataclass
+class TableOutput(Output):
+    out: Annotated[Path | None, option("Write report-ready CSVs in this folder, or one FILE.xlsx.", "PATH")] = None
+
+
+@dataclass
+class FigureOutput(TableOutput):
+    plot: Annotated[Path | None, option("Draw the figures in this folder, as PNG and SVG.", "DIR")] = None

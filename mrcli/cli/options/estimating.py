@@ -1,0 +1,51 @@
+"""Options for the tests, the abundance models and composition."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from mrcli.cli.options.declaring import option
+
+
+@dataclass
+class Testing:
+    alpha: Annotated[float | None, option("Significance level of the tests (0.05).", "P")] = None
+    marking_strata: Annotated[str | None, option("area, batch, date, week, month, or end dates.", "HOW")] = None
+    recovery_strata: Annotated[
+        str | None, option("site, date, week, month, a number of equal parts (3), or end dates.", "HOW")
+    ] = None
+    pool_rows: Annotated[str | None, option("A group for each marking stratum, such as 1,1,2,2.", "GROUPS")] = None
+    pool_columns: Annotated[str | None, option("A group for each recovery stratum.", "GROUPS")] = None
+    seed: Annotated[int | None, option("Seed of the bootstrap and Monte Carlo tests (1).", "N")] = None
+
+
+Confidence = Annotated[float | None, option("Confidence level of the intervals (0.95).", "P")]
+
+
+@dataclass
+class Modelling:
+    model: Annotated[str | None, option("auto (the default), pooled, stratified or darroch.", "NAME")] = None
+    by: Annotated[str | None, option("Stratify by sex or length.", "WHAT")] = None
+    length_breaks: Annotated[str | None, option("First length of each upper stratum, such as 600,700.", "MM")] = None
+    interval: Annotated[str | None, option("Abundance interval: exact, normal or bootstrap.", "KIND")] = None
+    replicates: Annotated[int | None, option("Bootstrap replicates (100000).", "N")] = None
+    confidence: Confidence = None
+
+
+@dataclass
+class Composing:
+    events: Annotated[str | None, option("Samples for spawners: first, second or both.", "WHICH")] = None
+    strata: Annotated[int | None, option("Time strata as this many equal parts of the run (4).", "N")] = None
+    strata_ends: Annotated[
+        str | None, option("Last day of each time stratum, such as 2023-06-19,2023-06-22.", "DATES")
+    ] = None
+    period_days: Annotated[int | None, option("Time strata as fixed periods of this many days.", "DAYS")] = None
+    period_start: Annotated[str | None, option("First day of the fixed periods.", "DATE")] = None
+    periods: Annotated[int | None, option("How many fixed periods.", "N")] = None
+    estimator: Annotated[str | None, option("auto (by G-test), pooled or stratified.", "NAME")] = None
+    fpc: Annotated[bool | None, option("Finite population correction for counts (on).", None, "--fpc/--no-fpc")] = None
+    within_sex: Annotated[
+        bool | None, option("Estimate ages within each sex (off).", None, "--within-sex/--no-within-sex")
+    ] = None
+    length_classes: Annotated[str | None, option("First length of each upper class (every 50 mm).", "MM")] = None
+    objective: Annotated[float | None, option("Precision objective; 0.07 is 7 percentage points.", "D")] = None
+    objective_confidence: Annotated[float | None, option("Confidence of that objective.", "P")] = None

@@ -1,0 +1,1 @@
+"""The keys of study.toml, by topic. `study.Study` puts them together."""

@@ -1,0 +1,22 @@
+"""Keys for running a weir."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from mrcli.season.keys.values import Ordered, Positive, Settings, as_range, key
+from mrcli.stats.schedules import Schedule
+
+
+def _schedule(text: str) -> str:
+    return str(Schedule.parse(text))
+
+
+class WeirKeys(Settings):
+    escapement_goal: Annotated[Ordered[Positive], Field(max_length=2), BeforeValidator(as_range)] = key(
+        (), "Lower and upper escapement goal.", "[13000, 28000]"
+    )
+    sampling: Annotated[str, AfterValidator(_schedule)] | None = key(
+        None, 'Weir sampling scheme: "1 in 37", "10 of every 40" or "50 a week".', '"1 in 37"'
+    )
+    timed_expansion: int = key(15, "Minutes that each minute of Timed Count stands for.", "15", ge=1, le=1440)
