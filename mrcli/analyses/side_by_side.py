@@ -137,7 +137,7 @@ def _returns(seasons: dict[str, Season]) -> list[Table]:
                 continue
             # A tag flagged as a recapture at marking was not put on in that season, even though it is in its M.
             owners = (
-                (origin, release.row)
+                (origin, release.key)
                 for origin in reversed(names[: position + 1])
                 for release in markings[origin].by_number.get(tag.number, ())
                 if not release.recapture

@@ -22,8 +22,8 @@ def validate(season: Season) -> Result:
         {
             "form": name,
             "file": form.file,
-            "records": len({row.row for row in form.rows}),
-            "excluded": len({row.row for row, _ in form.excluded}),
+            "records": len({row.key for row in form.rows}),
+            "excluded": len({row.key for row, _ in form.excluded}),
         }
         for name, form in season.forms.items()
     ]

@@ -1,14 +1,13 @@
 """What every form has: a row model whose fields know their headings, and a form as it was read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, get_args
+from typing import Any, ClassVar, Literal, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
-from mrcli.findings import Place
 from mrcli.forms.cells import CellType
 
 Role = Literal["substance", "flag", "context"]
@@ -45,7 +44,10 @@ def column(heading: str, others: str, about: str, role: Role = "substance", *, r
 
 
 class Row(BaseModel):
-    """One row of a form. `row` is its number in the spreadsheet."""
+    """One row of a form. `row` is its number in the spreadsheet `file`.
+
+    A form may stack several files, so `key` tells its rows apart, in the order in which they were read.
+    """
 
     model_config = ConfigDict(defer_build=True, populate_by_name=True, extra="ignore")
 
@@ -59,6 +61,8 @@ class Row(BaseModel):
     """Fields that may have a column for each species."""
 
     row: SkipJsonSchema[int] = 0
+    key: SkipJsonSchema[int] = 0
+    file: SkipJsonSchema[str | None] = None
 
     @classmethod
     def assemble(cls, columns: Mapping[str, Sequence[object]]) -> list[Self]:
@@ -92,32 +96,3 @@ def columns_of(model: type[Row]) -> dict[str, FormColumn]:
 
 
 R = TypeVar("R", bound=Row)
-
-
-@dataclass
-class Form(Generic[R]):
-    """A form as read. It is false when it has no records; one that the season lacks also has no `file`."""
-
-    model: type[R]
-    file: str | None = None
-    rows: list[R] = field(default_factory=list)
-    excluded: list[tuple[R, str]] = field(default_factory=list)
-    """Rows that study.toml leaves out, each with its reason."""
-    headings: dict[str, str] = field(default_factory=dict)
-    """The heading that each field was found under."""
-    unreadable: set[tuple[int, str]] = field(default_factory=set)
-    """The row and field of each cell that could not be read."""
-
-    denied: set[int] = field(default_factory=set)
-    """The rows whose tag or batch mark cell says outright that there was none."""
-
-    def __bool__(self) -> bool:
-        return bool(self.rows or self.excluded)
-
-    def at(self, row: Row | None = None, name: str | None = None, value: object = None) -> Place:
-        """The place of a row, or of its cell for the field `name`."""
-        if value is None and row is not None and name:
-            value = getattr(row, name)
-        shown = f"{value:g}" if isinstance(value, float) else None if value is None else str(value)
-        number = row.row if row is not None else None
-        return Place(self.file, number, self.headings.get(name or ""), shown, self.model.form)

@@ -11,6 +11,9 @@ TAG = "Tag Number|Tag|Tag ID|Floy Tag|Floy Tag Number|Floy Number|Spaghetti Tag|
 RADIO_TAG = "Radio Tag Number|Radio|Radio ID|Transmitter|Frequency Code"
 COMMENTS = "Comment|Notes|Note|Remarks"
 SITE = "Site|Weir|Location|Area|Recovery Site|Recovery Location"
+CARD = "Card Number|Scale Card|Gum Card"
+FISH_NUMBER = "Scale Number|Position"
+VIAL = "Vial Number|Genetic Vial"
 _COLOR = "Color"
 _BATCH = "Mark|Mark Type|Type Of Mark|Secondary Mark|Punch|Batch"
 _CLIP = "Fin Clip|Clip|Clipped|Fin Clipped"
@@ -23,6 +26,7 @@ _AGE = "Scale Age|Age Class|European Age"
 _COUNT = "Number|Number Of Fish|Fish Count|Quantity"
 _INITIALS = "Sampler|Initials|Crew"
 _ABOUT_COUNT = "How many like fish the row stands for; 1 when blank."
+_ABOUT_FISH_NUMBER = "Its place on the scale card, by which the ages form finds it."
 _ABOUT_SPECIES = "Needed only when the form holds several species."
 _ABOUT_LENGTH_TYPE = "How the length was measured, when the heading does not say."
 
@@ -97,6 +101,9 @@ class Tagging(FishRow):
     length_type: cells.LengthType | None = column("Length Type", "", _ABOUT_LENGTH_TYPE, "context")
     count: cells.Count | None = column("Count", f"Number Released|Number Marked|{_COUNT}", _ABOUT_COUNT, "flag")
     species: cells.Species | None = column("Species", "", _ABOUT_SPECIES, "context")
+    card: cells.Label | None = column("Card", CARD, "Scale card.", "context")
+    fish_number: cells.Label | None = column("Fish Number", FISH_NUMBER, _ABOUT_FISH_NUMBER, "context")
+    vial: cells.Label | None = column("Vial", VIAL, "Genetic vial.", "context")
 
 
 class Recovery(FishRow):
@@ -141,7 +148,8 @@ class Sample(FishRow):
     species: cells.Species | None = column("Species", "", _ABOUT_SPECIES, "context")
     site: cells.Label | None = column("Site", f"{SITE}|Capture Location", "Where it was handled.", "context")
     length_type: cells.LengthType | None = column("Length Type", "", _ABOUT_LENGTH_TYPE, "context")
-    card: cells.Label | None = column("Card", "Card Number|Scale Card|Gum Card", "Scale card.", "context")
-    vial: cells.Label | None = column("Vial", "Vial Number|Genetic Vial", "Genetic vial.", "context")
+    card: cells.Label | None = column("Card", CARD, "Scale card.", "context")
+    vial: cells.Label | None = column("Vial", VIAL, "Genetic vial.", "context")
     count: cells.Count | None = column("Count", f"Catch|{_COUNT}", _ABOUT_COUNT, "flag")
     comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
+    fish_number: cells.Label | None = column("Fish Number", FISH_NUMBER, _ABOUT_FISH_NUMBER, "context")

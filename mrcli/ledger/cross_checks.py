@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import Any
 
 from mrcli.findings import Finding, waivable, warning
-from mrcli.forms.base import Form
 from mrcli.forms.fish import Recovery
+from mrcli.forms.form import Form
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.steps import fish_in
@@ -27,9 +27,9 @@ def ledger_findings(season: Season) -> list[Finding]:
 def check_recaptures(season: Season) -> list[Finding]:
     """A recapture must follow its release, and be of the same sex and about the same length."""
     ledger, findings = ledger_of(season), []
-    seen_again = {found.release.row for found in ledger.sighted if found.release}
+    seen_again = {found.release.key for found in ledger.sighted if found.release}
     for fish in ledger.tracked:
-        if fish.stayed is False and fish.release and fish.release.row in seen_again:
+        if fish.stayed is False and fish.release and fish.release.key in seen_again:
             message = "This fish's fate leaves the experiment, yet its tag is in R. Check the fate and the tag."
             findings.append(warning("radio-disagrees", message, season.radio.at(fish.record, "radio_tag")))
     start = min((row.date for row in ledger.marking.released if row.date), default=None)
@@ -37,7 +37,7 @@ def check_recaptures(season: Season) -> list[Finding]:
         release, sample = found.release, found.sample
         released = release.date if release else start
         tag = f"Tag {release.mark}" if release else "A mark"
-        source = f"{season.tagging.file} row {release.row}" if release else "the first release"
+        source = f"{release.file} row {release.row}" if release else "the first release"
         if found.date and released and found.date < released:
             message = (
                 f"{tag} was recovered on {full_day(found.date)}, before its release on {full_day(released)} "

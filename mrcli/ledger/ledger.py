@@ -47,6 +47,10 @@ def _build(season: Season) -> Ledger:
     marking = mark(season, book)
     examining = examine(season, book)
     sighted, returns = recapture(season, marking, book)
+    book.set_aside("M", season.tagging)
+    book.set_aside("C", season.weir)
+    book.set_aside("R" if examining.from_weir else "C", season.asl)
+    book.set_aside("R", season.recoveries)
     marked, recaptures, corrections = marking.released, sighted, Corrections()
     if least is not None:
         limit = LengthLimit(season, book, least)

@@ -71,12 +71,12 @@ def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | No
 def _has_mark(season: Season, row: Tagging) -> bool:
     if row.tag or row.tag_color or row.batch_mark or row.radio_tag or row.clipped:
         return True
-    return (row.row, "tag") in season.tagging.unreadable
+    return (row.key, "tag") in season.tagging.unreadable
 
 
 def _first_capture(season: Season, rows: list[Tagging], book: Book) -> Tagging:
     """The release among rows that share a tag. Any other row that is not flagged as a recapture is reported."""
-    first, *others = sorted(rows, key=lambda row: (bool(row.recapture), row.date or dt.date.max, row.row))
+    first, *others = sorted(rows, key=lambda row: (bool(row.recapture), row.date or dt.date.max, row.key))
     form = season.tagging
     if first.recapture:
         message = (
@@ -87,8 +87,8 @@ def _first_capture(season: Season, rows: list[Tagging], book: Book) -> Tagging:
     book.findings += [
         warning(
             "repeated-tag",
-            f"Tag {row.mark} is on row {first.row} and row {row.row}, with no recapture flag. It is counted "
-            f"once, from row {first.row}. If they are two fish, correct the number.",
+            f"Tag {row.mark} is on {form.cite(first)} and {form.cite(row)}, with no recapture flag. It is counted "
+            f"once, from {form.cite(first)}. If they are two fish, correct the number.",
             form.at(row, "tag"),
         )
         for row in others

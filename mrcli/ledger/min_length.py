@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mrcli.findings import error, note, warning
-from mrcli.forms.base import Form
 from mrcli.forms.fish import Tagging
+from mrcli.forms.form import Form
 from mrcli.ledger.examining import Examining, counts_of
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.steps import Book, Quantity, Step, fish_in

@@ -43,7 +43,7 @@ def _with_sites(season: Season, recaptures: list[Recapture], passers: list[Track
 def _seen(season: Season, fish: Tracked, recaptures: list[Recapture], read: dict[int, Recapture], book: Book) -> bool:
     """Whether the crew's marks include this fish. If so it is taken from them, to be counted as a radio fish."""
     record, form = fish.record, season.radio
-    if found := read.pop(fish.release.row if fish.release else 0, None):
+    if found := read.pop(fish.release.key if fish.release else 0, None):
         if record.seen == "missed" or found.site != fish.passed:
             message = (
                 f"The crew read this fish's tag at {found.site or 'no named site'}, which disagrees with this "
@@ -105,8 +105,8 @@ def correct_for_detection(
             book.findings.append(warning("no-detection-rate", message, form.at()))
         return None
     recaptures = _with_sites(season, recaptures, passers, book)
-    read = {found.release.row: found for found in recaptures if found.release}
-    recorded = {fish.record.row for fish in passers if _seen(season, fish, recaptures, read, book)}
+    read = {found.release.key: found for found in recaptures if found.release}
+    recorded = {fish.record.key for fish in passers if _seen(season, fish, recaptures, read, book)}
     book.findings += [
         warning(
             "radio-disagrees",
@@ -115,14 +115,14 @@ def correct_for_detection(
             form.at(fish.record, "radio_tag"),
         )
         for fish in tracked
-        if fish.release and fish.release.row in read
+        if fish.release and fish.release.key in read
     ]
     recaptures = [found for found in recaptures if found.fish]
     for step, rows in (
         ("missed by the crew", [f.record for f in passers if f.record.seen]),
         ("passing while the crew was not recording", [f.record for f in passers if not f.record.seen]),
     ):
-        rows = [row for row in rows if row.row not in recorded]
+        rows = [row for row in rows if row.key not in recorded]
         book.enter("R", f"Radio fish {step}", len(rows), form, rows)
     out = [fish.record for fish in tracked if fish.record.seen == "weir out"]
     book.enter("R", f"Not counted: {len(out):,} radio fish passing while a weir was out", 0, form, out)
@@ -134,8 +134,8 @@ def correct_for_detection(
     own = {}
     for site in sites:
         here = [fish.record for fish in passers if fish.passed == site]
-        seen = [row for row in here if row.row in recorded or row.seen == "seen"]
-        watched = sum(bool(row.seen) or row.row in recorded for row in here)
+        seen = [row for row in here if row.key in recorded or row.seen == "seen"]
+        watched = sum(bool(row.seen) or row.key in recorded for row in here)
         own[site] = DetectionGroup(len(here), watched, len(seen), external[site])
     names = _group_names(season, sites, book)
     groups = {name: _total([own[s] for s in sites if names[s] == name]) for name in dict.fromkeys(names.values())}

@@ -10,7 +10,7 @@ from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.fish import Tagging
 from mrcli.forms.telemetry import RadioFish
 from mrcli.ledger.marking import Marking
-from mrcli.ledger.steps import Book, Step, fish_in
+from mrcli.ledger.steps import Book, fish_in
 from mrcli.prose import day, did_you_mean, quoted, quoted_list, span
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Share
@@ -51,17 +51,17 @@ def track(season: Season, marking: Marking, marked: list[Tagging], book: Book) -
     for row in (*marking.handled, *(row for row, _ in season.tagging.excluded)):
         if row.radio_tag:
             by_radio[row.radio_tag].append(row)
-    in_m = {row.row for row in marked}
+    in_m = {row.key for row in marked}
     tracked, taken = [], set[int]()
     for record in form.rows:
         rows = marking.by_number.get(record.tag.number or "", []) if record.tag else []
         if len(rows) != 1:
-            rows = [row for row in by_radio[record.radio_tag] if row.row not in taken]
+            rows = [row for row in by_radio[record.radio_tag] if row.key not in taken]
         if len(rows) > 1 and record.released:
             rows = [row for row in rows if row.date == record.released.date()]
         release = rows[0] if rows else None
         withdrawn = release is None and record.tag is not None and record.tag.number in marking.withdrawn
-        if withdrawn or (release and release.row not in in_m):
+        if withdrawn or (release and release.key not in in_m):
             message = f"Radio fish {record.radio_tag} is not in M, so it is left out of the corrections."
             book.findings.append(note("radio-not-marked", message, form.at(record, "radio_tag")))
             continue
@@ -71,7 +71,7 @@ def track(season: Season, marking: Marking, marked: list[Tagging], book: Book) -
                 "Its fate is still used. Check the numbers on both forms."
             )
             book.findings.append(warning("radio-not-marked", message, form.at(record, "radio_tag")))
-        taken.add(release.row if release else 0)
+        taken.add(release.key if release else 0)
         tracked.append(Tracked(record, release, season.stayed(record)))
     return tracked
 
@@ -138,6 +138,5 @@ def marks_available(season: Season, marked: list[Tagging], tracked: list[Tracked
             f"Left the experiment{f', {name}' if ends else ''}: {share.hits:,.0f} of {share.trials:,.0f} radio "
             f"fish stayed, so {share.kept:,.2f} of {share.fish:,.0f} marks"
         )
-        numbers = tuple(fish.record.row for fish in radios)
-        book.steps.append(Step("M", step, share.kept - share.fish, form.file, numbers))
+        book.enter("M", step, share.kept - share.fish, form, [fish.record for fish in radios])
     return periods

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from mrcli.findings import note, warning
-from mrcli.forms.base import Form
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.fish import FishRow, Recovery, Sample
+from mrcli.forms.form import Form
 from mrcli.ledger.marking import Marking
 from mrcli.ledger.sightings import MarkReader, Recapture
 from mrcli.ledger.steps import Book, fish_in, tags_named
@@ -45,13 +45,13 @@ def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkR
     first: dict[int, Recapture] = {}
     kept = []
     for seen in sorted(found, key=lambda one: (one.date is None, one.date)):
-        earlier = first.setdefault(seen.release.row, seen) if seen.release else seen
+        earlier = first.setdefault(seen.release.key, seen) if seen.release else seen
         if earlier is seen:
             kept.append(seen)
         elif seen.seen_on and earlier.seen_on:
             refused[_SEEN_AGAIN].append(seen.seen_on)
             message = (
-                f"Tag {seen.seen_on.mark} is on row {earlier.seen_on.row} and row {seen.seen_on.row}. "
+                f"Tag {seen.seen_on.mark} is on {form.cite(earlier.seen_on)} and {form.cite(seen.seen_on)}. "
                 "It is counted once. If they are two fish, correct the number."
             )
             reader.findings.append(warning("repeated-tag", message, form.at(seen.seen_on, "tag")))
@@ -65,12 +65,12 @@ def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkR
 
 def _match_read(season: Season, listed: list[Recapture], sampled: list[Recapture], book: Book) -> list[Recapture]:
     """Join each read tag's two records, and report those on one form only. Returns the shared sample rows."""
-    on_recoveries = {found.release.row: found for found in listed if found.release}
+    on_recoveries = {found.release.key: found for found in listed if found.release}
     shared = []
     for found in sampled:
         if not (found.release and found.sample):
             continue
-        if twin := on_recoveries.pop(found.release.row, None):
+        if twin := on_recoveries.pop(found.release.key, None):
             twin.sample = found.sample
             shared.append(found)
         elif season.recoveries:
@@ -133,8 +133,8 @@ def recapture(season: Season, marking: Marking, book: Book) -> tuple[list[Recapt
     returns = [row for row in ours if row.source in FISHERY_SOURCES]
     listed = _sightings(season.recoveries, [r for r in ours if r.source not in FISHERY_SOURCES], reader, asides)
     _set_aside(asides, season.recoveries, "returned from fisheries", returns)
-    kept = {row.row for row in ours}
-    _set_aside(asides, season.recoveries, "of other species", [r for r in season.recoveries.rows if r.row not in kept])
+    kept = {row.key for row in ours}
+    _set_aside(asides, season.recoveries, "of other species", [r for r in season.recoveries.rows if r.key not in kept])
     sampled = _sightings(season.asl, season.samples, reader, asides)
     for found in sampled:
         found.sample = found.seen_on if isinstance(found.seen_on, Sample) else None

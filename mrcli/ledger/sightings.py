@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import Any, Literal
 
 from mrcli.findings import Finding, warning
-from mrcli.forms.base import Form
 from mrcli.forms.cells.codes import Clip
 from mrcli.forms.cells.tags import Tag
 from mrcli.forms.fish import Recovery, Sample, Tagging
+from mrcli.forms.form import Form
 from mrcli.ledger.marking import Marking
 from mrcli.prose import listing, quoted
 
@@ -136,11 +136,11 @@ class MarkReader:
                     f"All {row.fish:,} fish on this row count as recaptures. Give the unmarked ones their own row."
                 )
                 self.findings.append(warning("tag-with-count", message, form.at(row, "count")))
-            tag_known = "tag" in form.headings and (row.row, "tag") not in form.unreadable
+            tag_known = "tag" in form.headings and (row.key, "tag") not in form.unreadable
             return "lost" if self.marking.by_number and tag_known else "unread"
         if isinstance(row, Sample):
             return None
-        if (row.count and row.row not in form.denied) or (row.row, "tag") in form.unreadable:
+        if (row.count and row.key not in form.denied) or (row.key, "tag") in form.unreadable:
             return "unread"
         message = (
             "This row records no mark, so it is not counted as a recapture. "

@@ -1,12 +1,16 @@
 """The lines of the ledger, and the book in which the counting rules write them."""
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from mrcli.findings import Finding
-from mrcli.forms.base import Form, Row
+from mrcli.forms.base import Row
 from mrcli.forms.fish import FishRow, Sample, Tagging
+from mrcli.forms.form import Form
+from mrcli.prose import plural
 
 Quantity = Literal["M", "C", "R"]
 
@@ -26,15 +30,32 @@ def fish_in(rows: Sequence[FishRow]) -> int:
     return sum(row.fish for row in rows)
 
 
+def _counted(rows: Sequence[Row]) -> int:
+    return sum(row.fish if isinstance(row, FishRow) else getattr(row, "count", 1) or 0 for row in rows)
+
+
 @dataclass
 class Book:
     steps: list[Step] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
     def enter(self, quantity: Quantity, step: str, count: float, form: Form[Any], rows: Sequence[Row]) -> None:
-        """Write a step, unless no row falls under it."""
-        if rows:
-            self.steps.append(Step(quantity, step, count, form.file, tuple(row.row for row in rows)))
+        """Write a step for each file that the rows are from. A count that is not the rows' own sum stays whole."""
+        by_file: defaultdict[str | None, list[Row]] = defaultdict(list)
+        for row in rows:
+            by_file[row.file].append(row)
+        if len(by_file) > 1 and count and abs(count) != _counted(rows):
+            self.steps.append(Step(quantity, step, count, form.file))
+            return
+        for file, own in by_file.items():
+            share = count if len(by_file) == 1 or not count else math.copysign(_counted(own), count)
+            self.steps.append(Step(quantity, step, share, file, tuple(row.row for row in own)))
+
+    def set_aside(self, quantity: Quantity, form: Form[Any]) -> None:
+        """A step of 0 for the rows that reading left off a form."""
+        for left in form.set_aside:
+            step = f"Not counted: {plural(len(left.rows), 'row')} {left.why}"
+            self.steps.append(Step(quantity, step, 0, left.file, left.rows))
 
     def remove(self, quantity: Quantity, step: str, form: Form[Any], rows: Sequence[FishRow]) -> None:
         self.enter(quantity, step, -fish_in(rows), form, rows)
@@ -52,8 +73,8 @@ class Book:
             rows: list[FishRow] = [row for row, why in form.excluded if why == reason]
             self.remove(quantity, f"Excluded{tags_named(rows)}: {reason}", form, rows)
         if len(ours) < len(form.rows):
-            kept = {row.row for row in ours}
-            self.remove(quantity, "Other species", form, [row for row in form.rows if row.row not in kept])
+            kept = {row.key for row in ours}
+            self.remove(quantity, "Other species", form, [row for row in form.rows if row.key not in kept])
 
 
 def tags_named(rows: Sequence[FishRow], most: int = 6) -> str:

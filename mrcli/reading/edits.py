@@ -1,13 +1,13 @@
 """The analyst's exclusions and corrections, applied as a form is read so that the file is never changed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from mrcli.findings import Finding, Place, error, note
 from mrcli.forms.base import Row, columns_of
-from mrcli.forms.cells.conventions import CellError, Conventions, tidy
+from mrcli.forms.cells.conventions import CellError, Conventions, name_key, tidy
 from mrcli.forms.cells.tags import Tag, parse_tag
 from mrcli.prose import listing, quoted, quoted_list
 from mrcli.reading.headings import Header, Heading, match_heading, squash
@@ -18,6 +18,8 @@ class _Edit(BaseModel):
 
     form: str
     reason: str = Field(min_length=1)
+    file: str | None = None
+    sheet: str | None = None
 
 
 class Exclusion(_Edit):
@@ -34,13 +36,14 @@ class Exclusion(_Edit):
 
 
 class Correction(_Edit):
-    """A `[[correct]]` entry: one cell is read as `value`."""
+    """A `[[correct]]` entry: one cell is read as `value`. With `was`, the cell must still hold that."""
 
     row: int
     column: str
     value: str
+    was: str | None = None
 
-    @field_validator("value", mode="before")
+    @field_validator("value", "was", mode="before")
     @classmethod
     def _as_typed(cls, value: object) -> str:
         return str(value)
@@ -48,16 +51,53 @@ class Correction(_Edit):
 
 @dataclass(frozen=True)
 class Edits:
-    """What study.toml says about one form. `columns` maps a field to the heading that holds it."""
+    """What study.toml says about one form. `columns` maps a field to the heading that holds it.
+
+    `values` gives a field one value in every row, and `codes` says how to read some texts of a field.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     corrections: Sequence[Correction] = ()
     exclusions: Sequence[Exclusion] = ()
+    ignore: Sequence[str] = ()
+    values: Mapping[str, str] = field(default_factory=dict)
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+    def without_ignored(self, header: Header) -> Header:
+        """As if the ignored columns had no heading."""
+        ignored = set(map(squash, self.ignore))
+        gone = {index for index, text in enumerate(header.texts) if text and squash(text) in ignored}
+        texts = tuple("" if index in gone else text for index, text in enumerate(header.texts))
+        return replace(header, texts=texts, matches=tuple(m for m in header.matches if m.index not in gone))
+
+    def with_values(self, model: type[Row], header: Header) -> Header:
+        """With a column at the right for each field in `values`, which wins over the sheet's own."""
+        for name in self.values:
+            if meant := match_heading(model, name):
+                header = _widened(header, replace(meant, text=columns_of(model)[meant.field].heading, rank=-2))
+        return header
 
     def mapped(self, model: type[Row]) -> dict[str, Heading]:
         """The mapped fields by the squashed heading that the sheet uses."""
         named = ((heading, match_heading(model, name)) for name, heading in self.columns.items())
         return {squash(heading): match for heading, match in named if match}
+
+
+def _widened(header: Header, new: Heading) -> Header:
+    matches = (*(m for m in header.matches if (m.field, m.species) != (new.field, new.species)),)
+    new = replace(new, index=len(header.texts))
+    return replace(header, texts=(*header.texts, new.text), matches=(*matches, new))
+
+
+def _recode(model: type[Row], edits: Edits, header: Header, rows: list[list[str]]) -> None:
+    for name, codes in edits.codes.items():
+        meant = match_heading(model, name)
+        meanings = {name_key(text): meaning for text, meaning in codes.items()}
+        for match in header.matches:
+            if meant and match.field == meant.field and meant.species in (None, match.species):
+                read = {cell: meanings.get(name_key(cell), cell) for cell in {row[match.index] for row in rows}}
+                for row in filter(any, rows):
+                    row[match.index] = read[row[match.index]]
 
 
 def unmatched(message: str, at: Place) -> Finding:
@@ -74,13 +114,30 @@ def unmatched_mappings(edits: Edits, header: Header, at: Place) -> list[Finding]
     ]
 
 
+def _holds(cell: str, expected: str, model: type[Row], name: str) -> bool:
+    """Whether two texts are one, or mean the same in this field, as 6/5/2019 and 2019-06-05 do."""
+    if name_key(cell) == name_key(expected):
+        return True
+    read = columns_of(model)[name].cell.read
+    try:
+        return read(tidy(cell), Conventions()) == read(tidy(expected), Conventions())
+    except CellError:
+        return False
+
+
 def correct(
     model: type[Row], edits: Edits, header: Header, rows: list[list[str]], at: Place
 ) -> tuple[Header, list[Finding]]:
-    """Put the corrections into `rows`, which are those beneath the header and all of its width.
+    """Put the codes, the set values and the corrections into `rows`: those beneath the header, at its width.
 
     A field that the sheet has no column for (Released, on form B1) gains one.
     """
+    _recode(model, edits, header, rows)
+    if edits.values:
+        header = edits.with_values(model, header)
+        for row in rows:
+            filled = any(map(str.strip, row))
+            row += [value if filled else "" for value in edits.values.values()]
     findings = []
     for fix in edits.corrections:
         index = fix.row - header.end - 1
@@ -97,10 +154,17 @@ def correct(
                 known = listing((match.text for match in header.matches), most=30)
                 findings.append(unmatched(f"A correction names {quoted(fix.column)}, not one of {known}.", at))
                 continue
-            same = [Heading(len(header.texts), columns_of(model)[meant.field].heading, meant.field)]
-            header = Header(header.end, (*header.texts, same[0].text), (*header.matches, *same))
+            header = _widened(header, Heading(0, columns_of(model)[meant.field].heading, meant.field))
+            same = [header.matches[-1]]
             for row in rows:
                 row.append("")
+        if fix.was is not None and not _holds(rows[index][same[0].index], fix.was, model, same[0].field):
+            message = (
+                f"A correction expects {quoted(fix.was)} in row {fix.row} under {same[0].text}, but the cell holds "
+                f"{quoted(rows[index][same[0].index])}. The sheet may have been sorted or mended since."
+            )
+            findings.append(unmatched(message, at))
+            continue
         old, rows[index][same[0].index] = rows[index][same[0].index], fix.value
         message = f"{quoted(old)} is read as {quoted(fix.value)}. Reason: {fix.reason}"
         findings.append(note("corrected", message, Place(at.file, fix.row, same[0].text, old, at.form)))

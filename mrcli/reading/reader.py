@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mrcli.findings import Finding, Place, note, waivable, warning
-from mrcli.forms.base import Form, R, columns_of
+from mrcli.forms.base import R, columns_of
 from mrcli.forms.cells.conventions import CellError, is_blank, tidy
+from mrcli.forms.form import Form
 from mrcli.prose import listing, plural, quoted, row_ranges
 from mrcli.reading.columns import Habits, ReadColumn, choose_columns, missing_columns, read_column
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
@@ -76,8 +77,9 @@ def _unaged(column: ReadColumn, records: Sequence[int], at: Place) -> list[Findi
     return [note("unaged-codes", message, place)] * bool(digits)
 
 
-def _assemble(model: type[R], columns: Sequence[ReadColumn], records: Sequence[int], first_row: int) -> list[R]:
+def _assemble(form: Form[R], columns: Sequence[ReadColumn], records: Sequence[int], first_row: int) -> list[R]:
     """One row for each record and, where species have columns of their own, for each species."""
+    model = form.model
     shared = {column.spec.field: column for column in columns if column.heading.species is None}
     named = dict.fromkeys(column.heading.species for column in columns if column.heading.species)
     groups: dict[str | None, dict[str, ReadColumn]] = {}
@@ -90,7 +92,8 @@ def _assemble(model: type[R], columns: Sequence[ReadColumn], records: Sequence[i
     rows = []
     for species, group in groups.items():
         values = {name: [column.values[index] for index in records] for name, column in group.items()}
-        values["row"] = [index + first_row for index in records]
+        values["row"] = values["key"] = [index + first_row for index in records]
+        values["file"] = [form.file] * len(records)
         if species:
             values["species"] = [species] * len(records)
         if "length" in group and (kind := group["length"].heading.length_type):
@@ -121,7 +124,8 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     at = Place(sheet.label, header.end or None, form=model.form)
     form = Form(model, sheet.label)
     findings = [replace(found, place=replace(found.place, form=model.form)) for found in sheet.findings]
-    if fatal := unmatched_mappings(edits, header, at) or missing_columns(model, header, at):
+    header = edits.without_ignored(header)
+    if fatal := unmatched_mappings(edits, header, at) or missing_columns(model, edits.with_values(model, header), at):
         return form, findings + fatal
 
     rows, ragged = _squared(sheet, header, habits.lenient, at)
@@ -155,7 +159,7 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     numbers = {index + first_row for index in records}
     about_rows += [found for found in ragged if found.place.row in numbers]
 
-    everything = _assemble(model, columns, records, first_row)
+    everything = _assemble(form, columns, records, first_row)
     reasons, about_exclusions = excluded_rows(edits, everything, at)
     required = [name for name, spec in columns_of(model).items() if spec.required]
     form.excluded = [(row, reasons[row.row]) for row in everything if row.row in reasons]

@@ -14,7 +14,7 @@ def distinct_samples(season: Season) -> tuple[list[Sample], list[Sample]]:
     first: dict[tuple[str | None, str | None], Sample] = {}
     for row, tag in sorted(tagged, key=lambda pair: pair[0].date or dt.date.max):
         first.setdefault((tag.color or default_color, tag.number), row)
-    kept = {row.row for row in first.values()}
-    repeats = [row for row, _ in tagged if row.row not in kept]
-    numbers = {row.row for row in repeats}
-    return [row for row in season.samples if row.row not in numbers and row.fish], repeats
+    kept = {row.key for row in first.values()}
+    repeats = [row for row, _ in tagged if row.key not in kept]
+    numbers = {row.key for row in repeats}
+    return [row for row in season.samples if row.key not in numbers and row.fish], repeats

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from mrcli.findings import DataError, Finding, Place, UsageError, error, note, warning
-from mrcli.forms.base import Form, columns_of
+from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS, model_named
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.dates import written_year
+from mrcli.forms.form import Form
 from mrcli.prose import quoted
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import unmatched

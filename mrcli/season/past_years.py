@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mrcli.findings import Finding
-from mrcli.forms.base import Form
 from mrcli.forms.counts import WeirDay
+from mrcli.forms.form import Form
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import Edits
 from mrcli.reading.headings import find_header, squash

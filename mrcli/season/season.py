@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from mrcli.findings import Finding
-from mrcli.forms.base import Form, R
+from mrcli.forms.base import R
 from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
+from mrcli.forms.form import Form
 from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import sentence
 from mrcli.season.study import PER_SPECIES, Study

@@ -14,7 +14,7 @@ from mrcli.season.keys.composition_keys import CompositionKeys
 from mrcli.season.keys.counting_keys import CountingKeys, Radio
 from mrcli.season.keys.model_keys import ModelKeys
 from mrcli.season.keys.season_keys import SeasonKeys
-from mrcli.season.keys.values import SpeciesName
+from mrcli.season.keys.values import Many, SpeciesName
 from mrcli.season.keys.weir_keys import WeirKeys
 
 
@@ -24,19 +24,30 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Season
     radio: Radio = Field(default_factory=Radio)
     for_species: dict[SpeciesName, dict[str, Any]] = Field(default_factory=dict)
     columns: dict[str, dict[str, str]] = Field(default_factory=dict)
+    ignore: dict[str, Many[str]] = Field(default_factory=dict)
+    codes: dict[str, dict[str, dict[str, str]]] = Field(default_factory=dict)
     exclude: tuple[Exclusion, ...] = ()
     correct: tuple[Correction, ...] = ()
 
     @model_validator(mode="after")
     def _names_real_things(self) -> "Study":
-        for form in (*self.columns, *(e.form for e in self.exclude), *(c.form for c in self.correct)):
+        for form in (
+            *self.columns,
+            *self.ignore,
+            *self.codes,
+            *(e.form for e in self.exclude),
+            *(c.form for c in self.correct),
+        ):
             if form not in FORMS:
                 raise ValueError(f"there is no form called {quoted(form)}.{did_you_mean(form, FORMS)}")
-        for form, mapping in self.columns.items():
-            for name in mapping:
+        for table, form, names in (
+            *(("columns", form, list(names)) for form, names in self.columns.items()),
+            *(("codes", form, list(names)) for form, names in self.codes.items()),
+        ):
+            for name in names:
                 if match_heading(FORMS[form], name) is None:
                     fields = listing(columns_of(FORMS[form]), most=30)
-                    raise ValueError(f"[columns.{form}] names {quoted(name)}; the fields are {fields}")
+                    raise ValueError(f"[{table}.{form}] names {quoted(name)}; the fields are {fields}")
         return self
 
     def edits(self, form: str) -> Edits:
@@ -44,6 +55,8 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Season
             self.columns.get(form, {}),
             [entry for entry in self.correct if entry.form == form],
             [entry for entry in self.exclude if entry.form == form],
+            self.ignore.get(form, ()),
+            codes=self.codes.get(form, {}),
         )
 
 
@@ -62,6 +75,10 @@ TABLE_EXAMPLES = {
         'in the notebook"'
     ),
     "Name the column that holds a field, when its heading is not a usual one.": '[columns.tagging]\nlength = "Size"',
+    "Name the headings of a form that are not to be read, and not to be warned of.": '[ignore]\nasl = ["Depth"]',
+    "Read some texts of a field as others; an empty text is a blank.": (
+        '[codes.asl.tag]\n"0" = ""\n"Recap" = "unread"'
+    ),
     "Give another species at the weir its own goal, sampling and strata.": (
         '[for_species.coho]\nsampling = "50 a week"\nperiod_days = 7'
     ),

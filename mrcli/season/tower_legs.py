@@ -52,7 +52,7 @@ def _first_detections(season: Season, findings: list[Finding]) -> dict[int, dict
             released = full_day((fishes[0].released or heard).date())
             problem = f"Radio tag {row.radio_tag} was heard before its release on {released}"
         else:
-            first[out[-1].row].setdefault(row.tower, row)
+            first[out[-1].key].setdefault(row.tower, row)
             continue
         findings.append(
             warning(code, f"{problem}. The row was not used; check it.".replace("?.", "?"), form.at(row, name))
@@ -78,7 +78,7 @@ def find_passages(season: Season) -> Passages:
     names = {pair: f"{pair[0][0]} to {pair[1][0]}" for pair in pairwise(stations) if pair[0][1] != pair[1][1]}
     legs = []
     for fish in season.radio.rows:
-        detections = first.get(fish.row, {})
+        detections = first.get(fish.key, {})
         times = {TAGGING_SITE: fish.released} | {tower: row.heard for tower, row in detections.items()}
         reached = [(station, time) for station in stations if (time := times.get(station[0]))]
         doubted = set()

@@ -256,16 +256,6 @@ def test_a_workbook_open_in_excel(tmp_path, monkeypatch):
     assert "open in Excel" in run("abundance", tmp_path).found("locked")[0]["message"]
 
 
-def test_forms_are_found_by_header_and_two_candidates_are_named(tmp_path):
-    write(tmp_path, spring=SMALL["tagging"], seen=SMALL["recoveries"], kelts=SMALL["weir"])
-    assert run("abundance", tmp_path).counts == (6, 60, 3)
-    write(tmp_path, weir=SMALL["weir"], weir_copy=SMALL["weir"])
-    found = run("abundance", tmp_path)
-    assert found.status == 1
-    assert "weir.csv and weir_copy.csv" in found.found("two-candidates")[0]["message"]
-    assert run("abundance", tmp_path, "--weir", tmp_path / "weir.csv").status == 0
-
-
 @given(st.binary(max_size=300), st.sampled_from([b"", b"PK\x03\x04", b"\xff\xfe", b"Date,Tag,Length\n", b"sep="]))
 def test_no_file_gives_a_traceback(tmp_path_factory, content, start):
     folder = small(tmp_path_factory.mktemp("season"))

@@ -27,7 +27,7 @@ def add_expansion(result: Result, season: Season, abundance: Line) -> None:
         return
     highest = {row.reach: row for row in sorted(surveys, key=lambda row: row.count)}
     flagged = [row for row in surveys if row.peak]
-    peak = flagged or sorted(highest.values(), key=lambda row: row.row)
+    peak = flagged or sorted(highest.values(), key=lambda row: row.key)
     total = sum(row.count for row in peak)
     if total == 0 or len({row.reach for row in peak}) < len(peak):
         problem = "A reach has more than one count marked Peak" if total else "The peak count is zero"

@@ -22,8 +22,8 @@ _EVENTS = {"first": "the first event", "second": "the second event", "both": "bo
 def _samples(ledger: Ledger, events: str) -> list[Tagging | Sample]:
     if events != "both":
         return list(ledger.first_samples if events == "first" else ledger.examining.samples)
-    seen_twice = {found.sample.row for found in ledger.sighted if found.sample}
-    return [*ledger.first_samples, *(row for row in ledger.examining.samples if row.row not in seen_twice)]
+    seen_twice = {found.sample.key for found in ledger.sighted if found.sample}
+    return [*ledger.first_samples, *(row for row in ledger.examining.samples if row.key not in seen_twice)]
 
 
 def _by_model(fit: Fit, rows: Sequence[Tagging | Sample]) -> Design | None:

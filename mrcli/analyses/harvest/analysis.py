@@ -60,7 +60,7 @@ def _add_creel(result: Result, season: Season, interviews: list[AnglerDay]) -> N
             "source": row.source or _UNRECORDED,
             "gear": row.gear or _UNRECORDED,
             "week": weeks.bounds[weeks.index(row.date)][0].isoformat(),
-            "angler_day": repr((row.date, row.source, row.angler or row.row)),
+            "angler_day": repr((row.date, row.source, row.angler or row.key)),
             "hours": float("nan") if row.hours is None else row.hours,
             "harvested": row.harvested or 0,
             "released": row.released or 0,

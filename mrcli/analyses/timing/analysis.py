@@ -74,23 +74,23 @@ def _stock(season: Season, fish: RadioFish) -> str | None:
 def _stock_dates(season: Season) -> dict[str, Dates]:
     """Tagging dates of the radio fish, and of other tags read at a site that the study puts in a stock."""
     stocks: defaultdict[str, Dates] = defaultdict(Counter)
-    dates = {row.row: row.released.date() for row in season.radio.rows if row.released}
+    dates = {row.key: row.released.date() for row in season.radio.rows if row.released}
     if season.tagging:
         ledger = ledger_of(season)
-        dates |= {fish.record.row: fish.date for fish in ledger.tracked if fish.date}
-        radio_rows = {fish.release.row for fish in ledger.tracked if fish.release}
+        dates |= {fish.record.key: fish.date for fish in ledger.tracked if fish.date}
+        radio_rows = {fish.release.key for fish in ledger.tracked if fish.release}
         for found in ledger.sighted:
             release = found.release
             if (
                 release
                 and release.date
-                and release.row not in radio_rows
+                and release.key not in radio_rows
                 and (name := _named_stock(season, found.site))
             ):
                 stocks[name][release.date] += 1
     for fish in season.radio.rows:
-        if fish.row in dates and (name := _stock(season, fish)):
-            stocks[name][dates[fish.row]] += 1
+        if fish.key in dates and (name := _stock(season, fish)):
+            stocks[name][dates[fish.key]] += 1
     order = [name for name in season.study.radio.stocks if name in stocks] or sorted(stocks, key=natural_order)
     return {name: stocks[name] for name in order}
 
@@ -124,7 +124,7 @@ def timing(season: Season) -> Result:
     if len(stocks) > 1:
         by_stock.append(_timing(ALL, "tagging site", sum(stocks.values(), Dates())))
     at_weirs = _weir_timing(season)
-    stock_of = {fish.row: _stock(season, fish) for fish in season.radio.rows}
+    stock_of = {fish.key: _stock(season, fish) for fish in season.radio.rows}
     migration = migration_rows(season.derive(find_passages), stock_of, list(stocks))
     if not (at_weirs or by_stock or migration):
         message = "There is no dated weir count, and no radio fish with a date and a stock, to give timing for."

@@ -30,7 +30,7 @@ def migration_rows(passages: Passages, stock_of: Mapping[int, str | None], stock
     for reach in passages.reaches:
         legs = [leg for leg in passages.legs if leg.reach == reach]
         for group in (ALL, *stocks):
-            if own := [leg for leg in legs if group in (ALL, stock_of[leg.fish.row])]:
+            if own := [leg for leg in legs if group in (ALL, stock_of[leg.fish.key])]:
                 row = {"reach": reach, "group": group, "n": len(own), "km": own[0].km}
                 for unit, values in (
                     ("days", [leg.days for leg in own]),

@@ -4,8 +4,9 @@ import datetime as dt
 from os import PathLike
 
 from mrcli.findings import stop_on_errors, warning
-from mrcli.forms.base import Form, columns_of
+from mrcli.forms.base import columns_of
 from mrcli.forms.counts import LoggerReading, WeirDay
+from mrcli.forms.form import Form
 from mrcli.prose import listing, natural_order, plural
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import Edits

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from mrcli.findings import Finding, error, warning
-from mrcli.forms.base import Form
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import FishRow, Sample, Tagging
+from mrcli.forms.form import Form
 from mrcli.prose import full_day, listing, quoted
 from mrcli.season.checks.repeats import repeats
 from mrcli.season.distinct import distinct_samples
@@ -103,7 +103,7 @@ def check_samples(season: Season) -> list[Finding]:
     for row in form.rows:
         by_species[row.species].append(row)
     for first, row in repeats(form.rows, lambda row: row.vial):
-        message = f"Vial {quoted(row.vial)} is on row {first.row} and row {row.row}. Check both."
+        message = f"Vial {quoted(row.vial)} is on {form.cite(first)} and {form.cite(row)}. Check both."
         findings.append(warning("repeated-vial", message, form.at(row, "vial")))
     for rows in by_species.values():
         findings += _outlying_lengths(form, rows)

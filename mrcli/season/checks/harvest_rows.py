@@ -22,14 +22,14 @@ def check_tickets(season: Season) -> list[Finding]:
         if row.end < row.start
     ]
     for first, row in repeats(form.rows, lambda row: (row.fishery, row.start, row.end, row.stat_area)):
-        message = f"This stratum is also on row {first.row}, so its salmon would count twice. Keep one row."
+        message = f"This stratum is also on {form.cite(first)}, so its salmon would count twice. Keep one row."
         findings.append(error("overlapping-strata", message, form.at(row, "start")))
     strata = season.derive(fishery_strata).strata
     for before, after in pairwise(strata):
         if before.fishery == after.fishery and after.start <= before.end:
             message = (
-                f"{span(after.start, after.end)} overlaps {span(before.start, before.end)} (row "
-                f"{before.tickets[0].row}) in {after.fishery}. Each day belongs to one stratum."
+                f"{span(after.start, after.end)} overlaps {span(before.start, before.end)} ("
+                f"{form.cite(before.tickets[0])}) in {after.fishery}. Each day belongs to one stratum."
             )
             findings.append(error("overlapping-strata", message, form.at(after.tickets[0], "start")))
     for stratum in strata:
@@ -87,7 +87,7 @@ def check_creel(season: Season) -> list[Finding]:
     return [
         warning(
             "repeated-row",
-            f"This angler, day, gear and species are also on row {first.row}. Both rows' fish are counted, "
+            f"This angler, day, gear and species are also on {form.cite(first)}. Both rows' fish are counted, "
             "and the day and its hours once. Check that it is not a copy.",
             form.at(row, "angler"),
         )
@@ -98,7 +98,7 @@ def check_creel(season: Season) -> list[Finding]:
 def check_households(season: Season) -> list[Finding]:
     form = season.form(Household)
     findings = [
-        error("repeated-row", f"This household is also on row {first.row}. Keep one.", form.at(row, "household"))
+        error("repeated-row", f"This household is also on {form.cite(first)}. Keep one.", form.at(row, "household"))
         for first, row in repeats(form.rows, lambda row: row.household and (row.year, row.community, row.household))
     ]
     any_year = any(row.year for row in form.rows)
@@ -108,7 +108,7 @@ def check_households(season: Season) -> list[Finding]:
         if row.year is None and any_year:
             message = "Other rows have a year and this one has none, so its survey is unknown. Enter the year."
             findings.append(error("missing-value", message, form.at(row, "year")))
-        if row.harvest is None and (row.row, "harvest") not in form.unreadable:
+        if row.harvest is None and (row.key, "harvest") not in form.unreadable:
             message = "This household gave no harvest, so it is not in the sample. Enter 0 if it took no fish."
             findings.append(warning("missing-value", message, form.at(row, "harvest")))
     for rows in surveys.values():

@@ -11,7 +11,7 @@ from mrcli.season.tower_legs import find_passages
 def check_radio(season: Season) -> list[Finding]:
     form, findings = season.radio, []
     for first, row in repeats(form.rows, lambda row: row.radio_tag):
-        where = f"Radio tag {row.radio_tag} is on row {first.row} and row {row.row}"
+        where = f"Radio tag {row.radio_tag} is on {form.cite(first)} and {form.cite(row)}"
         if first.released and row.released and first.released.date() != row.released.date():
             message = f"{where}, on different days: it is taken as returned and used on a second fish."
             findings.append(note("radio-reused", message, form.at(row, "radio_tag")))
@@ -19,7 +19,7 @@ def check_radio(season: Season) -> list[Finding]:
             message = f"{where}, with no dates to tell two fish apart. Correct or exclude one."
             findings.append(error("repeated-tag", message, form.at(row, "radio_tag")))
     for first, row in repeats(form.rows, lambda row: row.tag if row.tag and row.tag.number else None):
-        message = f"Tag {row.tag} is on row {first.row} and row {row.row}. Correct or exclude one."
+        message = f"Tag {row.tag} is on {form.cite(first)} and {form.cite(row)}. Correct or exclude one."
         findings.append(error("repeated-tag", message, form.at(row, "tag")))
     any_site = any(row.site for row in form.rows)
     sites = sorted({day.site for day in season.weir.rows if day.site})
@@ -42,7 +42,7 @@ def check_radio(season: Season) -> list[Finding]:
 def check_towers(season: Season) -> list[Finding]:
     form = season.form(Tower)
     return [
-        error("repeated-row", f"{row.tower} is also on row {first.row}. List each tower once.", form.at(row, "tower"))
+        error("repeated-row", f"{row.tower} is also on {form.cite(first)}. List it once.", form.at(row, "tower"))
         for first, row in repeats(form.rows, lambda row: row.tower)
     ]
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from mrcli.findings import Finding, error, note, waivable, warning
-from mrcli.forms.base import Form
 from mrcli.forms.counts import LoggerReading, WeirDay
+from mrcli.forms.form import Form
 from mrcli.prose import full_day, listing, plural, runs, span
 from mrcli.season.checks.fish_rows import STRAY_DAYS, stray_dates
 from mrcli.season.season import Season
@@ -32,9 +32,9 @@ def _whose(day: WeirDay) -> str:
 
 def repeated_days(form: Form[WeirDay]) -> list[Finding]:
     findings = {
-        day.row: error(
+        day.key: error(
             "repeated-day",
-            f"{full_day(date)} is on row {before.row} and row {day.row}, so its fish would count twice. "
+            f"{full_day(date)} is on {form.cite(before)} and {form.cite(day)}, so its fish would count twice. "
             "Fix the date, add the counts on one row, or exclude one.",
             form.at(day, "date"),
         )
@@ -146,19 +146,19 @@ def check_days(season: Season) -> list[Finding]:
     findings = (
         repeated_days(form)
         + _blank_ends(season)
-        + stray_dates(form, list({day.row: day for day in form.rows}.values()))
+        + stray_dates(form, list({day.key: day for day in form.rows}.values()))
     )
     for days in series(form.rows):
         findings += _missing_days(season, days) + _cumulative(season, days) + _harvest(season, days)
     findings += _two_counts(season) + _temperatures(form, ["temp_am", "temp_pm"], "Check it.")
     for day in form.rows:
-        if day.date is None and day.count is not None and (day.row, "date") not in form.unreadable:
+        if day.date is None and day.count is not None and (day.key, "date") not in form.unreadable:
             message = "This count has no date. Enter the date, or exclude the row if it is a total."
             findings.append(Finding(waivable(season.lenient), "missing-value", message, form.at(day, "date")))
         if day.females is not None and day.samples is not None and day.females > day.samples:
             message = f"{day.females:,} females among {plural(day.samples, 'sample')} cannot be. Check both."
             findings.append(warning("females-above-samples", message, form.at(day, "females")))
-    missed = {day.row: day for day in form.rows if day.hours_missed}
+    missed = {day.key: day for day in form.rows if day.hours_missed}
     if missed:
         hours = sum(day.hours_missed or 0 for day in missed.values())
         message = (

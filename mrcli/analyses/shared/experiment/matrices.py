@@ -110,7 +110,7 @@ def as_observed(ledger: Ledger, strata: tuple[Strata, Strata]) -> Movements:
     if not ledger.sites:
         marked = [(rows.index(row.date, row.site, row.batch_mark), row.fish) for row in ledger.marked]
         return _tabulate(ledger, strata, marked, [(*_placed(f, strata), f.fish) for f in ledger.recaptures])
-    seen_on = {found.release.row: found.date for found in ledger.recaptures if found.release}
+    seen_on = {found.release.key: found.date for found in ledger.recaptures if found.release}
     marked, recaptures = [], []
     for fish in ledger.tracked:
         release = fish.release
@@ -118,7 +118,7 @@ def as_observed(ledger: Ledger, strata: tuple[Strata, Strata]) -> Movements:
         origin = rows.index(fish.date, area, batch)
         marked.append((origin, 1))
         if fish.passed:
-            date = seen_on.get(release.row) if release else None
+            date = seen_on.get(release.key) if release else None
             recaptures.append((origin, columns.index(date, fish.passed, None), 1.0))
     return _tabulate(ledger, strata, marked, recaptures)
 
@@ -133,8 +133,8 @@ def as_corrected(ledger: Ledger, strata: tuple[Strata, Strata]) -> tuple[Movemen
     Unread recaptures in a recovery stratum are shared out like its read ones, or like all the read ones if it
     has none. Fish with no stratum are shared out like those that have one.
     """
-    stays = {row.row: period.share.rate for period in ledger.periods for row in period.marked}
-    marked = [(strata[0].index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.row, 1.0)) for r in ledger.marked]
+    stays = {row.key: period.share.rate for period in ledger.periods for row in period.marked}
+    marked = [(strata[0].index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.key, 1.0)) for r in ledger.marked]
     rates = {site.site: site.rate for site in ledger.sites}
     recaptures = [
         (*_placed(found, strata), found.fish / (1.0 if found.kind == "radio" else rates.get(found.site or "", 1.0)))

@@ -1,0 +1,24 @@
+"""What study.toml changes as a form is read."""
+
+import pytest
+from helpers import plus, run, small
+
+
+def test_codes_read_one_text_as_another(tmp_path):
+    study = '[codes.recoveries.tag]\n"Glimpsed" = "unread"'
+    result = run("abundance", small(tmp_path, recoveries=plus("recoveries", "6/15/2019,GLIMPSED,2"), study=study))
+    assert result.counts == (6, 60, 5)
+
+
+def test_an_ignored_column_is_not_read(tmp_path):
+    result = run("asl", small(tmp_path, study='[ignore]\ntagging = ["Length"]'))
+    assert {row["mean_length"] for row in result.rows("composition")} == {None}
+    assert not result.found("ignored-columns")
+
+
+@pytest.mark.parametrize(("was", "status"), [("30", 0), ("30.0", 0), ("20", 1)])
+def test_a_correction_stops_when_its_cell_has_moved(tmp_path, was, status):
+    study = f'[[correct]]\nform = "weir"\nrow = 3\ncolumn = "Daily"\nwas = "{was}"\nvalue = "31"\nreason = "slip"'
+    result = run("abundance", small(tmp_path, study=study))
+    assert (result.status, bool(result.found("unmatched-edit"))) == (status, bool(status))
+    assert status or result.counts == (6, 61, 3)
