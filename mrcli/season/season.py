@@ -27,7 +27,8 @@ Measured = TypeVar("Measured", Tagging, Sample)
 class Season:
     """`recorded` is study.toml as written, `options` are laid over it, and `study` is the outcome.
 
-    `findings` are those of reading; an analysis's `audit` adds the checks across rows and forms.
+    `findings` are those of reading; an analysis's `audit` adds the checks across rows and forms. `archive` is
+    the loader's, for reading other years from the same files.
     """
 
     label: str
@@ -37,6 +38,7 @@ class Season:
     forms: dict[str, Form[Any]]
     findings: list[Finding]
     inputs: list[Path]
+    archive: Any = field(default=None, repr=False)
     _derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def with_settings(self, **settings: Any) -> "Season":
@@ -120,7 +122,9 @@ class Season:
 
     def ours(self, rows: Iterable[R]) -> list[R]:
         """The rows of the species being analysed."""
-        wanted = {self.species, *[None] * (self.species_of(None) == self.species)}
+        wanted = {self.species}
+        if self.species_of(None) == self.species:
+            wanted.add(None)
         return [row for row in rows if getattr(row, "species", None) in wanted]
 
     @cached_property
