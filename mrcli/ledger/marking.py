@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from mrcli.findings import error, note, warning
+from mrcli.findings import Finding, error, warning
 from mrcli.forms.fish import FishRow, Tagging
 from mrcli.ledger.steps import Book, tags_named
 from mrcli.prose import listing
@@ -27,7 +27,7 @@ class Marking:
 
     def color_of(self, row: Tagging) -> str | None:
         tag = row.mark
-        return (tag and tag.color) or self.default_color
+        return tag.color if tag and tag.color else self.default_color
 
 
 def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | None]:
@@ -64,7 +64,7 @@ def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | No
     else:
         bare = any((tag := row.mark) and tag.number and not tag.color for row in later)
         message = f"The only tag colour named is {color}, so it is taken as this season's. To be sure, set {setting}."
-        book.findings.append((warning if bare else note)("tag-color-assumed", message, place))
+        book.findings.append(Finding("warning" if bare else "note", "tag-color-assumed", message, place))
     return frozenset([color]), color
 
 

@@ -8,7 +8,7 @@ from mrcli.forms.cells.conventions import name_key
 from mrcli.ledger.radio_fates import Tracked
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.steps import Book, Step
-from mrcli.prose import listing, plural, quoted
+from mrcli.prose import listing, number, plural, quoted
 from mrcli.season.season import Season
 from mrcli.stats.corrections import DetectionGroup
 
@@ -129,7 +129,7 @@ def correct_for_detection(
 
     external: Counter[str | None] = Counter()
     for found in recaptures:
-        external[found.site] += found.fish * (found.kind != "radio")
+        external[found.site] += 0 if found.kind == "radio" else found.fish
     sites = [site for site in dict.fromkeys([*(day.site for day in season.days), *external]) if site]
     own = {}
     for site in sites:
@@ -142,7 +142,7 @@ def correct_for_detection(
     for name, group in groups.items():
         if group.seen:
             step = (
-                f"Other tags missed, {name}: {group.external_seen:,.0f} seen at a detection rate of "
+                f"Other tags missed, {name}: {number(group.external_seen)} seen at a detection rate of "
                 f"{group.seen}/{group.watched}"
             )
             book.steps.append(Step("R", step, group.external - group.external_seen, form.file))

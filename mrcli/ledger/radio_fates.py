@@ -11,7 +11,7 @@ from mrcli.forms.fish import Tagging
 from mrcli.forms.telemetry import RadioFish
 from mrcli.ledger.marking import Marking
 from mrcli.ledger.steps import Book, fish_in
-from mrcli.prose import day, did_you_mean, quoted, quoted_list, span
+from mrcli.prose import day, did_you_mean, number, quoted, quoted_list, span
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Share
 
@@ -135,8 +135,8 @@ def marks_available(season: Season, marked: list[Tagging], tracked: list[Tracked
         share = Share(fish_in(rows), sum(bool(fish.stayed) for fish in radios), len(radios))
         periods.append(ReleasePeriod(name, rows, share))
         step = (
-            f"Left the experiment{f', {name}' if ends else ''}: {share.hits:,.0f} of {share.trials:,.0f} radio "
-            f"fish stayed, so {share.kept:,.2f} of {share.fish:,.0f} marks"
+            f"Left the experiment{f', {name}' if ends else ''}: {number(share.hits)} of {number(share.trials)} radio "
+            f"fish stayed, so {number(share.kept, 2)} of {number(share.fish)} marks"
         )
         book.enter("M", step, share.kept - share.fish, form, [fish.record for fish in radios])
     return periods

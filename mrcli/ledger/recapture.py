@@ -103,7 +103,7 @@ def _match_unnumbered(season: Season, listed: list[Recapture], sampled: list[Rec
     numberless = "tag" not in season.asl.headings
 
     def day(found: Recapture) -> tuple[object, object]:
-        return by_date and found.date, by_site and found.site
+        return found.date if by_date else None, found.site if by_site else None
 
     same_day: defaultdict[object, list[Recapture]] = defaultdict(list)
     for found in listed:

@@ -40,15 +40,21 @@ class Recapture:
 
     @property
     def sex(self) -> str | None:
-        return (self.release and self.release.sex) or (self.sample.sex if self.sample else None)
+        if self.release and self.release.sex:
+            return self.release.sex
+        return self.sample.sex if self.sample else None
 
     @property
     def length(self) -> float | None:
-        return (self.release and self.release.length) or (self.sample.length if self.sample else None)
+        if self.release and self.release.length:
+            return self.release.length
+        return self.sample.length if self.sample else None
 
     @property
     def batch_mark(self) -> str | None:
-        return (self.release and self.release.batch_mark) or (self.seen_on and self.seen_on.batch_mark) or None
+        if self.release and self.release.batch_mark:
+            return self.release.batch_mark
+        return self.seen_on.batch_mark if self.seen_on else None
 
 
 @dataclass

@@ -1,5 +1,6 @@
-"""The factor that expands a peak survey count to abundance."""
+"""Reporting the factor that expands a peak survey count to abundance."""
 
+from mrcli.analyses.abundance.peak_survey import peak_of
 from mrcli.analyses.shared.experiment.fits import Line
 from mrcli.findings import warning
 from mrcli.forms.counts import Survey
@@ -16,35 +17,28 @@ EXPANSION_COLUMNS = [
 
 
 def add_expansion(result: Result, season: Season, abundance: Line) -> None:
-    """The peak is the counts marked Peak or, if none is, each reach's highest."""
-    form = season.form(Survey)
-    named = {row.species for row in form.rows} - {None}
-    surveys = season.ours(form.rows) if season.species or len(named) > 1 else form.rows
-    if not surveys:
+    form, peak = season.form(Survey), peak_of(season)
+    if peak is None:
         if form.rows:
             message = "No survey is known to be of the species estimated, so there is no expansion factor. Set species."
             result.findings.append(warning("bad-peak", message, form.at()))
         return
-    highest = {row.reach: row for row in sorted(surveys, key=lambda row: row.count)}
-    flagged = [row for row in surveys if row.peak]
-    peak = flagged or sorted(highest.values(), key=lambda row: row.key)
-    total = sum(row.count for row in peak)
-    if total == 0 or len({row.reach for row in peak}) < len(peak):
+    total = peak.total
+    if total == 0 or peak.repeats_a_reach:
         problem = "A reach has more than one count marked Peak" if total else "The peak count is zero"
         result.findings.append(warning("bad-peak", f"{problem}, so there is no expansion factor.", form.at()))
         return
-    if unmarked := sorted(highest.keys() - {row.reach for row in peak}):
-        message = f"No count of {listing(unmarked)} is marked Peak, so the peak count leaves that out."
+    if peak.left_out:
+        message = f"No count of {listing(peak.left_out)} is marked Peak, so the peak count leaves that out."
         result.findings.append(warning("bad-peak", message, form.at(None, "peak")))
     factor = expansion_factor(abundance.estimate, abundance.se, total)
-    parts = listing(f"{row.reach} {row.count:,}" + (f" on {day(row.date)}" if row.date else "") for row in peak)
-    result.notes.append(
-        f"The peak count adds {'the counts marked Peak' if flagged else 'the highest count of each reach'}: {parts}."
-    )
+    parts = listing(f"{row.reach} {row.count:,}" + (f" on {day(row.date)}" if row.date else "") for row in peak.counts)
+    chosen = "the counts marked Peak" if peak.flagged else "the highest count of each reach"
+    result.notes.append(f"The peak count adds {chosen}: {parts}.")
     rows = [{"peak_count": total, "factor": factor.value, "se": factor.se}]
     result.tables.append(Table("expansion", "Survey expansion factor", EXPANSION_COLUMNS, rows, stubs=0))
     result.summary.append(
         f"The peak survey count was {total:,}, which gives an expansion factor of {number(factor.value, 2)} (SE "
-        f"{factor.se:.2f})."
+        f"{number(factor.se or 0, 2)})."
     )
     result.methods.append("The expansion factor is abundance divided by the peak survey count (Clark et al. 2005).")

@@ -6,9 +6,9 @@ from typing import Any
 
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.steps import Step
+from mrcli.ledger.tag_loss import TagLoss
 from mrcli.prose import NO_BREAK, row_ranges
 from mrcli.results import ALL, DATE, PERCENT, TALLY, TERM, THOUSANDTHS, WHOLE, Column, Record, Table, lay_out
-from mrcli.stats.composition import proportion
 
 _TOTALS = {"M": "Marked (M)", "C": "Examined (C)", "R": "Recaptured (R)"}
 _LEDGER_COLUMNS = [
@@ -39,22 +39,15 @@ def ledger_table(steps: Sequence[Step]) -> Table:
     return Table("ledger", title, _LEDGER_COLUMNS, [record(step, None) for step in steps], layouts=layouts)
 
 
-def tag_loss(ledger: Ledger) -> tuple[list[Table], list[str]]:
-    """The share of recaptured fish that had lost a numbered tag, as a table and as a sentence."""
-    seen = sum(found.fish for found in ledger.sighted if found.kind != "batch")
-    if not (seen and ledger.marking.by_number):
-        return [], []
-    lost = sum(found.fish for found in ledger.sighted if found.kind == "lost")
-    rate = proportion(lost, seen)
+def tag_loss_table(loss: TagLoss) -> Table:
     columns = [
         Column("recaptured", "Recaptures", WHOLE),
         Column("lost", "Lost tags", WHOLE),
         Column("rate", "Tag loss", PERCENT),
         Column("se", "SE", PERCENT),
     ]
-    rows = [{"recaptured": seen, "lost": lost, "rate": rate.value, "se": rate.se}]
-    table = Table("tag_loss", "Tag loss", columns, rows, on_screen=False, in_document=False)
-    return [table], [f"Tag loss was {rate.value:.1%}: {lost:,} of the {seen:,} marked fish seen had lost their tags."]
+    rows = [{"recaptured": loss.seen, "lost": loss.lost, "rate": loss.rate.value, "se": loss.rate.se}]
+    return Table("tag_loss", "Tag loss", columns, rows, on_screen=False, in_document=False)
 
 
 def _returns(ledger: Ledger) -> Table:
@@ -69,7 +62,7 @@ def _returns(ledger: Ledger) -> Table:
     rows = [
         {
             "date": r.date,
-            "tag": r.mark and str(r.mark),
+            "tag": str(r.mark) if r.mark else None,
             "source": r.source,
             "site": r.site,
             "count": r.fish,
@@ -90,11 +83,12 @@ def _fates(ledger: Ledger) -> Table:
         Column("proportion", "Share", PERCENT),
     ]
     tally = Counter((fish.record.outcome or "unknown", fish.stayed) for fish in ledger.tracked)
-    ordered = sorted(tally.items(), key=lambda item: (not item[0][1], -item[1], item[0][0]))
     rows: list[Record] = [
         {"fate": fate, "stayed": stayed, "count": count, "proportion": count / tally.total()}
-        for (fate, stayed), count in [*ordered, ((ALL, None), tally.total())]
+        for (fate, stayed), count in tally.items()
     ]
+    rows.sort(key=lambda row: (not row["stayed"], -row["count"], row["fate"]))
+    rows.append({"fate": ALL, "count": tally.total(), "proportion": 1.0})
     return Table("fates", "Fates of radio-tagged fish", columns, rows)
 
 
@@ -107,12 +101,20 @@ def _availability(ledger: Ledger) -> Table:
         Column("proportion", "Share staying", THOUSANDTHS),
         Column("available", "Marks available", TALLY),
     ]
-    tallies = [(p.name, p.share.fish, p.share.trials, p.share.hits, p.share.kept) for p in ledger.periods]
-    marks, radio, stayed, kept = (sum(column) for column in list(zip(*tallies, strict=True))[1:])
-    rows = [
-        {"period": name, "marked": m, "radio": n, "stayed": k, "proportion": left / m, "available": left}
-        for name, m, n, k, left in [*tallies * (len(tallies) > 1), (ALL, marks, radio, stayed, kept)]
+    rows: list[dict[str, Any]] = [
+        {
+            "period": period.name,
+            "marked": period.share.fish,
+            "radio": period.share.trials,
+            "stayed": period.share.hits,
+            "available": period.share.kept,
+        }
+        for period in ledger.periods
     ]
+    total = {"period": ALL} | {key: sum(row[key] for row in rows) for key in ("marked", "radio", "stayed", "available")}
+    rows = [*rows, total] if len(rows) > 1 else [total]
+    for row in rows:
+        row["proportion"] = row["available"] / row["marked"]
     return Table("availability", "Marks available for recapture", columns, rows, on_screen=False)
 
 
@@ -157,7 +159,7 @@ def _worksheet(ledger: Ledger) -> Table:
         "Radio watched: radio fish that passed while the crew was recording tags. Group rate: the share of them "
         "seen, over the sites that share a rate. R is radio passed plus other tags divided by that rate."
     ]
-    return Table("sites", "Second event by site", columns, rows, footnotes=footnotes * bool(ledger.sites))
+    return Table("sites", "Second event by site", columns, rows, footnotes=footnotes if ledger.sites else ())
 
 
 def supporting_tables(ledger: Ledger) -> list[Table]:

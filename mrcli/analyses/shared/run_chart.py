@@ -32,5 +32,7 @@ def passage_chart(season: Season, strata_ends: Sequence[dt.date] = (), as_of: dt
         Panel("columns", "Date", "Fish each day", daily, rules=strata_ends, rule_label="End of a stratum"),
         Panel("lines", "Date", "Cumulative percent", running, rules=strata_ends),
     ]
-    extras = ", with the fish sampled" * bool(sampled.total()) + " and the time strata" * bool(strata_ends)
+    extras = ", with the fish sampled" if sampled.total() else ""
+    if strata_ends:
+        extras += " and the time strata"
     return [Chart("passage", f"Daily and cumulative passage of {season.species or 'fish'} at the weir{extras}", panels)]

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from os import PathLike
 
 from mrcli.analyses.shared.audit import admit, require_one_species
-from mrcli.analyses.shared.periods import ONE_DAY
 from mrcli.analyses.shared.run_chart import passage_chart
-from mrcli.analyses.weir.layouts import conditions_sentence, summary_table, worksheet_layouts
+from mrcli.analyses.weir.layouts import summary_table, worksheet_layouts
 from mrcli.analyses.weir.projection import add_projection
 from mrcli.analyses.weir.records import add_reconciliation, temperature_table, vial_table
-from mrcli.analyses.weir.worksheet import DAILY_COLUMNS, Run, run_of
+from mrcli.analyses.weir.wording import add_morning_notes, add_sentences
+from mrcli.analyses.weir.worksheet import DAILY_COLUMNS, run_of
 from mrcli.findings import DataError, UsageError, error, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.cells.dates import parse_date
 from mrcli.forms.counts import LoggerReading
-from mrcli.prose import day, full_day, listing, number, percentage, plural, quoted
+from mrcli.prose import full_day, quoted
 from mrcli.results import Column, Result, Table
 from mrcli.season.checks.weir_rows import series
 from mrcli.season.season import Season
@@ -41,59 +41,6 @@ def _as_of(season: Season, asked: dt.date | str | None, counted: Sequence[dt.dat
     return date
 
 
-def _missing_days(runs: Sequence[Run]) -> set[tuple[str | None, dt.date]]:
-    """A species' uncounted days, by site. After its last count, a day is missing only if nothing was counted."""
-    worked = {(run.site, record["date"]) for run in runs for record in run.days if record["count"] is not None}
-    missing = set()
-    for run in runs:
-        counted = [record["date"] for record in run.days if record["count"] is not None]
-        for date in (record["date"] for record in run.days if counted and record["count"] is None):
-            if counted[0] < date and (date < counted[-1] or (run.site, date) not in worked):
-                missing.add((run.site, date))
-    return missing
-
-
-def _add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
-    totals = (
-        listing(f"{run.latest['cumulative']:,} {run.name}" for run in runs if run.latest["cumulative"]) or "no fish"
-    )
-    result.summary.append(f"By {full_day(as_of)}, the count was {totals}.")
-    for run in runs:
-        if run.latest.get("share_of_lower_goal") is not None:
-            goal = " to ".join(map(number, run.study.escapement_goal))
-            result.summary.append(
-                f"Escapement of {run.name} was {run.latest['escapement']:,}, or "
-                f"{percentage(run.latest['share_of_lower_goal'], 0)} of the lower end of the goal ({goal})."
-            )
-    hours = sum({(run.site, r["date"]): r["hours_missed"] or 0 for run in runs for r in run.days}.values())
-    missing = _missing_days(runs)
-    if gaps := [
-        *[f"{hours:,.4g} hours were missed"] * bool(hours),
-        *[f"no count was made on {plural(len(missing), 'day')}"] * bool(missing),
-    ]:
-        result.summary.append(f"The counts are biased low: {listing(gaps)}, and nothing is added for that.")
-    timed = {run.name: sum(record["expanded"] or 0 for record in run.days) for run in runs}
-    if expanded := [f"{fish:,} {name}" for name, fish in timed.items() if fish]:
-        result.methods.append(
-            "Where fish were too many to count singly, timed counts were multiplied by "
-            f"{runs[0].study.timed_expansion}."
-        )
-        result.summary.append(
-            f"The counts include {listing(expanded)} expanded from timed counts of one minute in "
-            f"{runs[0].study.timed_expansion}."
-        )
-
-
-def _add_morning_notes(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
-    due = [f"{run.latest['samples_due']:,} {run.name} ({run.study.sampling})" for run in runs if run.study.sampling]
-    if due:
-        result.notes.append(f"Samples due on {day(as_of + ONE_DAY)}, with any shortfall: {listing(due)}.")
-    else:
-        result.notes.append('For samples due, give a scheme, such as --sampling "1 in 37".')
-    for run in {run.site: run for run in reversed(runs)}.values():
-        result.notes += conditions_sentence(run.latest)
-
-
 def weir(
     season: Season,
     as_of: dt.date | str | None = None,
@@ -108,7 +55,7 @@ def weir(
     counted = [row.date for row in rows if row.date and season.passage(row) is not None]
     date = _as_of(season, as_of, counted)
     several_sites = len({row.site for row in rows}) > 1
-    runs = [run_of(season, days, date, several_sites) for days in series(rows) if days[0][0] <= date]
+    runs = [run_of(season, days, date, several_sites) for days in series(rows) if any(when <= date for when, _ in days)]
     if (
         not season.species
         and len({run.species for run in runs}) > 1
@@ -132,8 +79,8 @@ def weir(
         result.findings.append(
             warning("missing-value", f"{undated:,} fish with no date are not in these totals.", season.weir.at())
         )
-    _add_sentences(result, runs, date)
-    _add_morning_notes(result, runs, date)
+    add_sentences(result, runs, date)
+    add_morning_notes(result, runs, date)
     if history is not None:
         add_projection(result, season, runs, history)
     records = sorted((record for run in runs for record in run.days), key=lambda record: record["date"])

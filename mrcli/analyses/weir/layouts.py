@@ -9,17 +9,23 @@ from mrcli.results import DATE, HUNDREDTHS, WHOLE, WHOLE_PERCENT, Cell, Column, 
 RECENT_DAYS = 5
 _READING = Style("tally", 1)
 _DATE = Column("date", "Date", DATE)
+_GOAL = [
+    Column("escapement", "Escapement", WHOLE),
+    Column("share_of_lower_goal", "Of lower goal", WHOLE_PERCENT),
+    Column("share_of_upper_goal", "Of upper goal", WHOLE_PERCENT),
+]
+_SAMPLE_SHARES = [
+    Column("share_female", "Female", WHOLE_PERCENT),
+    Column("fish_per_sample", "Sample ratio, 1 in", WHOLE),
+]
 _COUNTS = [
     Column("count", "Daily count", WHOLE),
     Column("cumulative", "Cumulative", WHOLE),
     Column("harvest", "Harvest above", WHOLE),
-    Column("escapement", "Escapement", WHOLE),
-    Column("share_of_lower_goal", "Of lower goal", WHOLE_PERCENT),
-    Column("share_of_upper_goal", "Of upper goal", WHOLE_PERCENT),
+    *_GOAL,
     Column("projection", "Projection", WHOLE),
     Column("samples", "Sampled", WHOLE),
-    Column("share_female", "Female", WHOLE_PERCENT),
-    Column("fish_per_sample", "Sample ratio, 1 in", WHOLE),
+    *_SAMPLE_SHARES,
     Column("samples_due", "Due next day", WHOLE),
 ]
 _CONDITIONS = [
@@ -34,9 +40,9 @@ _CONDITIONS = [
 _SUMMARY = [
     Column("cumulative", "Count to date", WHOLE),
     Column("cumulative_harvest", "Harvest above weir", WHOLE),
-    *_COUNTS[3:6],
+    *_GOAL,
     Column("cumulative_samples", "Sampled to date", WHOLE),
-    *_COUNTS[8:10],
+    *_SAMPLE_SHARES,
     Column("samples_due", "Samples due next day", WHOLE),
 ]
 
@@ -71,17 +77,6 @@ def summary_table(runs: Sequence[Run]) -> Table:
     return Table("summary", title, columns, [run.latest for run in runs], in_document=False, layouts=[layout])
 
 
-def conditions_sentence(record: Record) -> list[str]:
-    readings = {
-        "stage": "stage {:g}",
-        "temp_am": "water {:.3g} °C in the morning",
-        "temp_pm": "{:.3g} °C in the evening",
-    }
-    readings |= {"clarity": "clarity {}", "boats": "boats {:,}", "comments": 'crew\'s comment "{}"'}
-    parts = [pattern.format(record[name]) for name, pattern in readings.items() if record[name] is not None]
-    return [f"On {day(record['date'])}: {', '.join(parts)}."] if parts else []
-
-
 def _running(latest: Record) -> list[str]:
     """A footnote on the columns that are season totals but whose headings do not say so."""
     names = {"escapement": "escapement", "share_female": "percent female", "fish_per_sample": "sample ratio"}
@@ -93,11 +88,12 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
     """A table for each species that is sampled, harvested or managed; one for the rest; one for the river."""
     layouts, plain = [], []
     detail = ["cumulative_harvest", "share_of_lower_goal", "projection", "samples_due"]
-    detail += ["cumulative_samples"] * (len({run.site for run in runs}) == 1)
+    if len({run.site for run in runs}) == 1:
+        detail.append("cumulative_samples")
     for run in runs:
         if len(runs) == 1 or any(run.latest.get(key) is not None for key in detail):
             rows = [_shown(record) for record in run.days]
-            title = "Daily weir worksheet" + f": {run.name}" * bool(run.species or run.site)
+            title = f"Daily weir worksheet: {run.name}" if run.species or run.site else "Daily weir worksheet"
             layouts.append(lay_out(title, [_DATE, *_COUNTS], rows, footnotes=_running(rows[-1]), on_screen=False))
         else:
             plain.append(run)
@@ -111,7 +107,7 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
             for date in sorted({date for own in cells for date in own})
         ]
         spanners = [["", *(name for name in _headings(plain) for _ in range(2))]]
-        title = "Daily and cumulative weir counts" + " of other species" * bool(layouts)
+        title = "Daily and cumulative weir counts" + (" of other species" if layouts else "")
         layouts.append(Layout(title, ["Date", *["Daily", "Cum."] * len(plain)], body, 1, spanners, on_screen=False))
     for site in dict.fromkeys(run.site for run in runs):
         days = {

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,7 +58,8 @@ def _sample_sheet(season: Season, species: str | None, site: str | None) -> Coun
 
 def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bool) -> Run:
     """Samples and females come from the daily report where it has them, and otherwise from the sample form."""
-    species, site = season.species_of(rows[0][1].species), rows[0][1].site
+    first_date, first_row = rows[0]
+    species, site = season.species_of(first_row.species), first_row.site
     study, by_date = season.study_for(species), dict(rows)
     sheet = _sample_sheet(season, species, site if several_sites else None)
     reports_samples = any(row.samples is not None for _, row in rows)
@@ -67,12 +69,14 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
     goal = () if several_sites else study.escapement_goal
     days = []
     counted = harvested = taken = females = sexed = 0
-    for date in (rows[0][0] + n * ONE_DAY for n in range((as_of - rows[0][0]).days + 1)):
+    for date in (first_date + n * ONE_DAY for n in range((as_of - first_date).days + 1)):
         row = by_date.get(date) or WeirDay.model_construct()
         fish = season.passage(row)
         on_sheet = sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
         samples = on_sheet if row.samples is None else row.samples
-        counted, harvested, taken = (counted + (fish or 0), harvested + (row.harvest or 0), taken + (samples or 0))
+        counted += fish or 0
+        harvested += row.harvest or 0
+        taken += samples or 0
         if not reports_females:
             females, sexed = females + sheet[date, "F"], sexed + sheet[date, "F"] + sheet[date, "M"]
         elif row.females is not None and row.samples:
@@ -82,7 +86,7 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
             "species": species or "all",
             "site": site or "all",
             "count": fish,
-            "expanded": row.timed_count and row.timed_count * study.timed_expansion,
+            "expanded": None if row.timed_count is None else row.timed_count * study.timed_expansion,
             "cumulative": counted,
             "harvest": row.harvest,
             "cumulative_harvest": harvested if reports_harvest else None,
@@ -98,3 +102,21 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
         }
         days.append(record | {name: getattr(row, name) for name in CONDITIONS})
     return Run(species, site, study, days)
+
+
+def missing_days(runs: Sequence[Run]) -> set[tuple[str | None, dt.date]]:
+    """A species' uncounted days, by site. After its last count, a day is missing only if nothing was counted."""
+    worked = {(run.site, record["date"]) for run in runs for record in run.days if record["count"] is not None}
+    missing = set()
+    for run in runs:
+        counted = [record["date"] for record in run.days if record["count"] is not None]
+        for date in (record["date"] for record in run.days if counted and record["count"] is None):
+            if min(counted) < date and (date < max(counted) or (run.site, date) not in worked):
+                missing.add((run.site, date))
+    return missing
+
+
+def hours_missed(runs: Sequence[Run]) -> float:
+    """Each site's hours count once, however many species it has."""
+    by_day = {(run.site, record["date"]): record["hours_missed"] or 0 for run in runs for record in run.days}
+    return float(sum(by_day.values()))

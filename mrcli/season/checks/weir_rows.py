@@ -8,6 +8,7 @@ from typing import Any
 
 from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.counts import LoggerReading, WeirDay
+from mrcli.forms.fish import Sample
 from mrcli.forms.form import Form
 from mrcli.prose import full_day, listing, plural, runs, span
 from mrcli.season.checks.fish_rows import STRAY_DAYS, stray_dates
@@ -173,12 +174,16 @@ def check_samples(season: Season) -> list[Finding]:
     """The weir's tally of samples against the sample form, day by day."""
     findings = []
     by_site = all(row.site for row in season.asl.rows) and all(day.site for day in season.weir.rows)
+
+    def key_of(row: Sample | WeirDay) -> object:
+        return row.date, row.site if by_site else None, season.species_of(row.species)
+
     on_sheet: Counter[object] = Counter()
     for row in season.asl.rows:
-        on_sheet[row.date, by_site and row.site, season.species_of(row.species)] += row.fish
+        on_sheet[key_of(row)] += row.fish
     reported: defaultdict[object, list[WeirDay]] = defaultdict(list)
     for day in season.weir.rows:
-        reported[day.date, by_site and day.site, season.species_of(day.species)].append(day)
+        reported[key_of(day)].append(day)
     for key, days in reported.items():
         day, sampled = days[0], on_sheet.pop(key, 0)
         tally, passed = sum(d.samples or 0 for d in days), sum(season.passage(d) or 0 for d in days)
@@ -198,12 +203,11 @@ def check_samples(season: Season) -> list[Finding]:
     strays = [
         row
         for row in season.asl.rows
-        if row.date
-        and (species := season.species_of(row.species)) in counted
-        and (row.date, by_site and row.site, species) in on_sheet
+        if row.date and season.species_of(row.species) in counted and key_of(row) in on_sheet
     ]
     if strays:
         dates = listing((full_day(date) for date in sorted({row.date for row in strays if row.date})), most=4)
-        message = f"Fish were sampled on {dates}, for which the weir form has no row{' at their site' * by_site}."
+        where = " at their site" if by_site else ""
+        message = f"Fish were sampled on {dates}, for which the weir form has no row{where}."
         findings.append(warning("samples-above-count", message, season.asl.at(strays[0], "date")))
     return findings

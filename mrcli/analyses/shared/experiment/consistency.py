@@ -4,16 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mrcli.analyses.shared.experiment import explanations
 from mrcli.analyses.shared.experiment.matrices import Movements
-from mrcli.prose import listing, p_value
 from mrcli.stats.arrays import Floats
 from mrcli.stats.contingency import TableTest, chi_square
-
-QUESTIONS = {
-    "mixing": "marks from every stratum spread over the second event alike",
-    "equal_proportions": "the share of fish that were marked is the same in every recovery stratum",
-    "complete_mixing": "marks from every stratum were recovered at the same rate",
-}
 
 
 @dataclass(frozen=True)
@@ -49,23 +43,11 @@ class Consistency:
 
     @property
     def action(self) -> str:
-        if self.needs_darroch:
-            return "Use Darroch's model."
-        return "Use the pooled model." if self.passed else "Not tested in full; the pooled model assumes mixing."
+        return explanations.pooling_action(self)
 
     @property
     def reason(self) -> str:
-        if self.passed:
-            held = listing(f"{QUESTIONS[test]} ({p_value(p)})" for test, p in self.passed)
-            return f"Pooling over time and place needs one of three conditions. The data allow that {held}."
-        if self.needs_darroch:
-            return "All three consistency tests reject, so capture chances varied by time or place in both events."
-        rejected = [table.test.replace("_", " ") for table in self.tables if table.result]
-        missing = listing(table.test.replace("_", " ") for table in self.tables if not table.result)
-        return (
-            f"Mixing between the events is untested: {missing} cannot be tested with one stratum, or with no "
-            "recaptures of known stratum." + (f" The {listing(rejected)} test rejects." if rejected else "")
-        )
+        return explanations.pooling_reason(self)
 
 
 def assess(movements: Movements, alpha: float, seed: int) -> Consistency:

@@ -2,17 +2,15 @@
 
 from dataclasses import dataclass
 
-from mrcli.analyses.shared.experiment import consistency, selectivity
+from mrcli.analyses.shared.experiment import consistency, explanations, selectivity
 from mrcli.analyses.shared.experiment.consistency import Consistency
 from mrcli.analyses.shared.experiment.events import VARIABLES, Events, Variable, events_of
 from mrcli.analyses.shared.experiment.matrices import as_observed
 from mrcli.analyses.shared.experiment.selectivity import EventChoice, Selectivity
 from mrcli.analyses.shared.experiment.strata import marking_strata, recovery_strata
-from mrcli.findings import Finding, warning
+from mrcli.findings import Finding
 from mrcli.ledger.ledger import ledger_of
-from mrcli.prose import listing
 from mrcli.season.season import Season
-from mrcli.stats.cases import NOT_LARGE_P
 
 
 @dataclass(frozen=True)
@@ -54,38 +52,11 @@ class Diagnosis:
 
     def findings(self, stratified_by: Variable | None = None) -> list[Finding]:
         """The doubts that remain about an estimate that is pooled, or else stratified by the variable given."""
-        findings = []
-        if self.crossed:
-            message = (
-                "One event was selective by length and the other by sex. Composition from either is biased, and "
-                "so is abundance if the sexes differ in length. Compare --model stratified."
-            )
-            findings.append(warning("selectivity-remains", message))
-        for test in self.selectivity:
-            if test.nearly_both and test.variable != stratified_by:
-                message = (
-                    f"Both events may be selective by {test.variable}: M-R and C-R each have P of {NOT_LARGE_P:g} or "
-                    "less. The tests miss mild selectivity, which makes the pooled interval miss more often. "
-                    f"Compare --by {test.variable}."
-                )
-                findings.append(warning("pooling-doubtful", message))
-        if self.consistency.untested and any(table.result for table in self.consistency.tables):
-            findings.append(
-                warning("consistency-unmet", f"{self.consistency.reason} The pooled estimate may be biased.")
-            )
-        return findings
+        return explanations.remaining_doubts(self, stratified_by)
 
     @property
     def small_sample_warnings(self) -> list[Finding]:
-        return [
-            warning(
-                "small-sample",
-                f"Few fish have a known {test.variable}: {listing(test.small_samples)}. The tests may miss "
-                "real selectivity.",
-            )
-            for test in self.selectivity
-            if test.verdict and test.small_samples
-        ]
+        return explanations.small_sample_warnings(self)
 
 
 def _diagnose(season: Season) -> Diagnosis:

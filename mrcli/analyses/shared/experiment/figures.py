@@ -10,6 +10,7 @@ from mrcli.analyses.shared.experiment.fits import Fit
 from mrcli.analyses.shared.periods import week_start
 from mrcli.charts import Chart, Panel, Series
 from mrcli.ledger.ledger import Ledger
+from mrcli.prose import number
 
 
 def length_chart(events: Events, length_type: str | None) -> list[Chart]:
@@ -19,10 +20,10 @@ def length_chart(events: Events, length_type: str | None) -> list[Chart]:
         if lengths.size:
             grid = np.unique(lengths.values)
             x, y = [grid[0], *grid.tolist()], [0.0, *lengths.cdf(grid).tolist()]
-            series.append(Series(f"{name} (n = {lengths.size:,.0f})", x, y))
+            series.append(Series(f"{name} (n = {number(lengths.size)})", x, y))
     panel = Panel("steps", f"Length ({length_type + ', ' if length_type else ''}mm)", "Cumulative proportion", series)
     caption = "Cumulative length distributions of the fish marked, examined and recaptured"
-    weighted = ", with examined fish weighted by their site's count" * events.weighted
+    weighted = ", with examined fish weighted by their site's count" if events.weighted else ""
     return [Chart("cumulative_lengths", caption + weighted, [panel])] if series else []
 
 

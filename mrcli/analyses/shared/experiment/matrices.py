@@ -57,7 +57,8 @@ class Movements:
                     f"each of {len(labels)} strata: {listing(labels, most=30)}."
                 )
             groups.append(renumbered(given or range(len(labels))))
-        return groups[0], groups[1]
+        rows, columns = groups
+        return rows, columns
 
 
 def _joined(labels: Sequence[str], groups: Sequence[int]) -> list[str]:
@@ -100,8 +101,9 @@ def _tabulate(
 
 
 def _placed(found: Recapture, strata: tuple[Strata, Strata]) -> tuple[int | None, int | None]:
+    rows, columns = strata
     date, site = (found.release.date, found.release.site) if found.release else (None, None)
-    return strata[0].index(date, site, found.batch_mark), strata[1].index(found.date, found.site, None)
+    return rows.index(date, site, found.batch_mark), columns.index(found.date, found.site, None)
 
 
 def as_observed(ledger: Ledger, strata: tuple[Strata, Strata]) -> Movements:
@@ -133,8 +135,9 @@ def as_corrected(ledger: Ledger, strata: tuple[Strata, Strata]) -> tuple[Movemen
     Unread recaptures in a recovery stratum are shared out like its read ones, or like all the read ones if it
     has none. Fish with no stratum are shared out like those that have one.
     """
+    rows, _ = strata
     stays = {row.key: period.share.rate for period in ledger.periods for row in period.marked}
-    marked = [(strata[0].index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.key, 1.0)) for r in ledger.marked]
+    marked = [(rows.index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.key, 1.0)) for r in ledger.marked]
     rates = {site.site: site.rate for site in ledger.sites}
     recaptures = [
         (*_placed(found, strata), found.fish / (1.0 if found.kind == "radio" else rates.get(found.site or "", 1.0)))

@@ -1,0 +1,36 @@
+"""Which survey counts make up the season's peak."""
+
+from dataclasses import dataclass
+
+from mrcli.forms.counts import Survey
+from mrcli.season.season import Season
+
+
+@dataclass(frozen=True)
+class Peak:
+    """`flagged` is whether the form marks the counts, and `left_out` names the reaches that it gives no peak."""
+
+    counts: list[Survey]
+    flagged: bool
+    left_out: list[str]
+
+    @property
+    def total(self) -> int:
+        return sum(row.count for row in self.counts)
+
+    @property
+    def repeats_a_reach(self) -> bool:
+        return len({row.reach for row in self.counts}) < len(self.counts)
+
+
+def peak_of(season: Season) -> Peak | None:
+    """The counts marked Peak or, if none is, each reach's highest. None if no survey is of our species."""
+    rows = season.form(Survey).rows
+    named = {row.species for row in rows} - {None}
+    surveys = season.ours(rows) if season.species or len(named) > 1 else rows
+    if not surveys:
+        return None
+    highest = {row.reach: row for row in sorted(surveys, key=lambda row: row.count)}
+    flagged = [row for row in surveys if row.peak]
+    counts = flagged or sorted(highest.values(), key=lambda row: row.key)
+    return Peak(counts, bool(flagged), sorted(highest.keys() - {row.reach for row in counts}))

@@ -1,0 +1,85 @@
+"""The abundance estimate and its methods, in sentences."""
+
+import math
+
+from mrcli.analyses.shared.experiment.choice import Choice
+from mrcli.ledger.ledger import Ledger
+from mrcli.ledger.tag_loss import TagLoss
+from mrcli.prose import listing, number, percent, percentage
+from mrcli.season.study import Study
+from mrcli.stats.intervals import relative_precision
+
+_METHODS = {
+    "pooled": "Abundance was estimated from the numbers of fish marked (M), examined (C) and recaptured (R) with "
+    "Chapman's form of the Petersen estimator (Seber 1982).",
+    "stratified": "Abundance was estimated within each stratum with Chapman's form of the Petersen estimator "
+    "(Seber 1982), and the stratum estimates were added.",
+    "darroch": "Abundance was estimated by maximum likelihood under the stratified model of Darroch (1961).",
+}
+_COMPARISONS = {
+    "pooled": "from all fish pooled",
+    "stratified": "as the sum of Chapman estimates within strata",
+    "darroch": "under the model of Darroch (1961)",
+}
+_INTERVALS = {
+    "exact": "The confidence interval holds the abundances that a hypergeometric mid-P test of R does not reject.",
+    "normal": "The confidence interval assumes a normal distribution.",
+    "lognormal": "The confidence interval assumes a lognormal distribution.",
+    "bootstrap": "The confidence interval spans the percentiles of a parametric bootstrap.",
+}
+_SUMMED_INTERVAL = (
+    "Each stratum's confidence limits came from a hypergeometric mid-P test of R, and their distances from the "
+    "stratum estimates were squared and added to give the limits of the total."
+)
+
+
+def headline(choice: Choice, confidence: float, fish: str) -> list[str]:
+    total = choice.selected.total
+    sentence = f"Estimated abundance was {number(total.estimate)} {fish} (SE {number(total.se)}"
+    precision = relative_precision(total.estimate, total.se, confidence) or 0
+    sentence += f", CV {percentage(total.se / total.estimate)}, relative precision {percentage(precision)})"
+    if interval := total.interval:
+        upper = f"to {number(interval.upper)}" if math.isfinite(interval.upper) else "with no upper limit"
+        sentence += f", with a {percent(confidence)} interval from {number(interval.lower)} {upper}"
+    return [f"{sentence}.", choice.why]
+
+
+def model_methods(choice: Choice) -> list[str]:
+    selected = choice.selected
+    methods = [_METHODS[selected.model]]
+    if interval := selected.total.interval:
+        summed = selected.model == "stratified" and interval.method == "exact"
+        methods.append(_SUMMED_INTERVAL if summed else _INTERVALS[interval.method])
+    if others := [_COMPARISONS[fit.model] for fit in choice.fits if fit is not selected]:
+        methods.append(f"For comparison, abundance was also estimated {listing(others)}.")
+    if draws := next((fit.bootstrap for fit in choice.fits if fit.bootstrap), None):
+        methods.append(
+            f"The bootstrap drew R under the fitted model, and every other estimated quantity from its own "
+            f"sample, {draws.replicates:,} times (seed {draws.seed})."
+        )
+    return methods
+
+
+def correction_methods(ledger: Ledger, study: Study) -> list[str]:
+    methods = []
+    if study.min_length:
+        methods.append(f"The population was limited to fish of {study.min_length:g} mm or more in both events.")
+    if ledger.periods:
+        by_period = f" in each of {len(ledger.periods)} release periods" if len(ledger.periods) > 1 else ""
+        methods.append(
+            f"M was reduced to the marks available by the share of radio-tagged fish that stayed in the "
+            f"experiment{by_period} (Clark et al. 2005)."
+        )
+    if ledger.sites:
+        methods.append(
+            "R was the radio-tagged fish known to have passed a weir, plus the other tags seen there divided by "
+            "the share of radio-tagged fish that the crews saw (Smith and Liller 2017)."
+        )
+    return methods
+
+
+def tag_loss_sentence(loss: TagLoss) -> str:
+    return (
+        f"Tag loss was {percentage(loss.rate.value)}: {loss.lost:,} of the {loss.seen:,} marked fish seen had lost "
+        "their tags."
+    )

@@ -1,0 +1,61 @@
+"""The morning summary, in sentences."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from mrcli.analyses.shared.periods import ONE_DAY
+from mrcli.analyses.weir.worksheet import Run, hours_missed, missing_days
+from mrcli.prose import day, full_day, listing, number, percentage, plural
+from mrcli.results import Record, Result
+
+
+def _conditions_sentence(record: Record) -> list[str]:
+    readings = {
+        "stage": "stage {:g}",
+        "temp_am": "water {:.3g} °C in the morning",
+        "temp_pm": "{:.3g} °C in the evening",
+    }
+    readings |= {"clarity": "clarity {}", "boats": "boats {:,}", "comments": 'crew\'s comment "{}"'}
+    parts = [pattern.format(record[name]) for name, pattern in readings.items() if record[name] is not None]
+    return [f"On {day(record['date'])}: {', '.join(parts)}."] if parts else []
+
+
+def add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
+    totals = (
+        listing(f"{run.latest['cumulative']:,} {run.name}" for run in runs if run.latest["cumulative"]) or "no fish"
+    )
+    result.summary.append(f"By {full_day(as_of)}, the count was {totals}.")
+    for run in runs:
+        if run.latest.get("share_of_lower_goal") is not None:
+            goal = " to ".join(map(number, run.study.escapement_goal))
+            result.summary.append(
+                f"Escapement of {run.name} was {run.latest['escapement']:,}, or "
+                f"{percentage(run.latest['share_of_lower_goal'], 0)} of the lower end of the goal ({goal})."
+            )
+    gaps = []
+    if hours := hours_missed(runs):
+        gaps.append(f"{hours:,.4g} hours were missed")
+    if missing := missing_days(runs):
+        gaps.append(f"no count was made on {plural(len(missing), 'day')}")
+    if gaps:
+        result.summary.append(f"The counts are biased low: {listing(gaps)}, and nothing is added for that.")
+    timed = {run.name: sum(record["expanded"] or 0 for record in run.days) for run in runs}
+    if expanded := [f"{fish:,} {name}" for name, fish in timed.items() if fish]:
+        result.methods.append(
+            "Where fish were too many to count singly, timed counts were multiplied by "
+            f"{runs[0].study.timed_expansion}."
+        )
+        result.summary.append(
+            f"The counts include {listing(expanded)} expanded from timed counts of one minute in "
+            f"{runs[0].study.timed_expansion}."
+        )
+
+
+def add_morning_notes(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
+    due = [f"{run.latest['samples_due']:,} {run.name} ({run.study.sampling})" for run in runs if run.study.sampling]
+    if due:
+        result.notes.append(f"Samples due on {day(as_of + ONE_DAY)}, with any shortfall: {listing(due)}.")
+    else:
+        result.notes.append('For samples due, give a scheme, such as --sampling "1 in 37".')
+    for run in {run.site: run for run in reversed(runs)}.values():
+        result.notes += _conditions_sentence(run.latest)
