@@ -43,7 +43,10 @@ class Panel:
 
 @dataclass(frozen=True)
 class Chart:
-    """Panels are stacked from top to bottom."""
+    """Panels are stacked from top to bottom.
+
+    `name` is its key: a report draws one figure of each name for each species.
+    """
 
     name: str
     caption: str

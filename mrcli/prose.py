@@ -2,6 +2,7 @@
 
 import datetime as dt
 import difflib
+import math
 import re
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -16,7 +17,7 @@ MONTHS = (
 
 def plural(count: float, one: str, many: str | None = None) -> str:
     """`plural(3, "tag")` is "3 tags"."""
-    return f"{count:,.0f} {one if count == 1 else many or one + 's'}"
+    return f"{number(count)} {one if count == 1 else many or one + 's'}"
 
 
 def listing(items: Iterable[object], joiner: str = "and", most: int = 12) -> str:
@@ -42,11 +43,11 @@ def quoted_list(items: Iterable[object], joiner: str = "and") -> str:
 def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each stretch of consecutive numbers."""
     found: list[tuple[int, int]] = []
-    for number in sorted(set(numbers)):
-        if found and number == found[-1][1] + 1:
-            found[-1] = (found[-1][0], number)
-        else:
-            found.append((number, number))
+    for last in sorted(set(numbers)):
+        first = last
+        if found and found[-1][1] == last - 1:
+            first, _ = found.pop()
+        found.append((first, last))
     return found
 
 
@@ -77,7 +78,7 @@ def percent(share: float) -> str:
 
 
 def p_value(p: float) -> str:
-    return "P < 0.001" if p < 0.001 else f"P = {p:.3f}"
+    return "P < 0.001" if p < 0.001 else f"P = {number(p, 3)}"
 
 
 def sentence(text: str) -> str:
@@ -92,6 +93,8 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
 
 def number(value: float, decimals: int = 0) -> str:
     """With thousands separators. Halves round up, as they do in Excel."""
+    if not math.isfinite(value):
+        return str(value)
     rounded = Decimal(f"{value:.15g}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, Context(prec=400))
     return f"{rounded + 0:,}"
 

@@ -76,9 +76,10 @@ def lay_out(
     on_screen: bool = True,
 ) -> Layout:
     """The plain layout: a printed row for each record, without the columns that are blank throughout."""
-    shown = [c for c in columns if c.label is not None and any(row.get(c.key) is not None for row in rows)]
+    labelled = [column for column in columns if column.label is not None]
+    shown = [column for column in labelled if any(row.get(column.key) is not None for row in rows)]
     body = [[Cell(row.get(column.key), column.style) for column in shown] for row in rows]
-    stubs = sum(column in shown for column in [c for c in columns if c.label is not None][:stubs])
+    stubs = sum(column in shown for column in labelled[:stubs])
     return Layout(title, [c.label or "" for c in shown], body, stubs, (), footnotes, on_screen)
 
 
@@ -158,12 +159,16 @@ class Section:
 
 @dataclass
 class Report:
-    """`skipped` gives, for each analysis that was not run, what it needs."""
+    """`skipped` gives, for each analysis that was not run, what it needs.
+
+    `species` is that of every section which names none of its own.
+    """
 
     title: str
     sections: list[Section] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    species: str | None = None
 
 
 def findings_table(findings: Sequence[Finding]) -> Table:

@@ -28,7 +28,8 @@ def study_template(name: str) -> str:
     for heading, model in (([], Study), (["", "# [radio]"], Radio)):
         lines += heading
         for key, about, example in documented(model):
-            lines += ["", f"## {about}", f"# {key} = {example}"] if key != "name" else []
+            if key != "name":
+                lines += ["", f"## {about}", f"# {key} = {example}"]
     for about, example in TABLE_EXAMPLES.items():
         lines += ["", f"## {about}", *(f"# {line}" for line in example.split("\n"))]
     return "\n".join(lines) + "\n"

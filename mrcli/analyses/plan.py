@@ -1,7 +1,7 @@
 """Sample sizes for next season."""
 
 from mrcli.findings import UsageError, warning
-from mrcli.prose import percent
+from mrcli.prose import percent, percentage
 from mrcli.results import PERCENT, TENTHS, TERM, TEXT, THOUSANDTHS, WHOLE, Cell, Column, Layout, Record, Result, Table
 from mrcli.stats.chapman import FEW_RECAPTURES
 from mrcli.stats.planning import (
@@ -110,8 +110,8 @@ def plan_abundance(
     result.summary = [
         f"Mark {marked:,} fish and examine {examined:,} to estimate a population of {population:,} within "
         f"{percent(precision)}, {percent(confidence)} of the time (Robson and Regier 1964).",
-        f"Computed exactly, that design is within {percent(precision)} of the truth {outcome.chance:.1%} of the "
-        f"time, and within {outcome.precision:.1%} of it {percent(confidence)} of the time.",
+        f"Computed exactly, that design is within {percent(precision)} of the truth {percentage(outcome.chance)} of "
+        f"the time, and within {percentage(outcome.precision)} of it {percent(confidence)} of the time.",
     ]
     if mark_loss:
         result.notes.append("The share of marks lost is taken as known. Estimating it with radio tags adds error.")

@@ -50,7 +50,7 @@ def _by_species(season: Season) -> dict[str | None, Season]:
 
 def report(season: Season, starting: Callable[[str], None] = lambda heading: None) -> Report:
     """`starting` is told of each analysis as it begins. An error on any form stops the whole report."""
-    made = Report(season.name, findings=stop_on_errors(audit(season)))
+    made = Report(season.name, findings=stop_on_errors(audit(season)), species=season.species)
     for analysis in _ANALYSES:
         if lacking := [group for group in analysis.needs if not any(season.forms.get(name) for name in group)]:
             made.skipped[analysis.name] = "Needs " + listing(f"the {listing(g, 'or')} form" for g in lacking) + "."
@@ -59,7 +59,8 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
             made.skipped[analysis.name] = "Needs a single weir that every survivor passes, with every mark counted."
             continue
         starting(analysis.heading)
-        for species, own in (_by_species(season) if analysis.name == "asl" else {None: season}).items():
+        seasons = _by_species(season) if analysis.name == "asl" else {None: season}
+        for species, own in seasons.items():
             try:
                 result = analysis.run(own)
             except DataError as stopped:
@@ -68,11 +69,9 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
                     raise
                 made.skipped[analysis.name] = errors[0].message
                 continue
-            name, heading = (
-                (f"{analysis.name}_{species}", f"{analysis.heading}: {species}")
-                if species
-                else (analysis.name, analysis.heading)
-            )
+            name, heading = analysis.name, analysis.heading
+            if species:
+                name, heading = f"{name}_{species}", f"{heading}: {species}"
             made.sections.append(Section(name, heading, result, species))
             made.findings += result.findings
     if not made.sections:

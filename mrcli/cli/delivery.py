@@ -97,7 +97,8 @@ def deliver(result: Result, output: Output) -> int:
 def deliver_failure(command: str, stopped: DataError, output: Output) -> int:
     """On screen, only the errors: the warnings would bury them, and will still be there once they are fixed."""
     findings = list(dict.fromkeys(stopped.findings))
-    result = Result(command, "", [findings_table(findings)] * (command == "validate"), findings=findings)
+    tables = [findings_table(findings)] if command == "validate" else []
+    result = Result(command, "", tables, findings=findings)
     if output.format != Format.JSON and command != "validate":
         result = replace(result, findings=[finding for finding in findings if finding.level == "error"])
     _print(result, output, None)

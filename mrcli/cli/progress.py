@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from functools import cache, partial
 
 LONG_RUN = 1_000_000
 
@@ -12,18 +12,18 @@ LONG_RUN = 1_000_000
 def bootstrap_progress() -> Iterator[Callable[[int, int], None]]:
     """A bar that appears only once a bootstrap turns out to be long."""
     with ExitStack() as stack:
-        bars: list[tuple[Any, Any]] = []
+
+        @cache
+        def started() -> Callable[..., None]:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            return partial(bar.update, bar.add_task("Bootstrap"))
 
         def advance(done: int, wanted: int) -> None:
-            if wanted < LONG_RUN or not sys.stderr.isatty():
-                return
-            if not bars:
-                from rich.console import Console
-                from rich.progress import Progress
-
-                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-                bars.append((bar, bar.add_task("Bootstrap")))
-            bars[0][0].update(bars[0][1], completed=done, total=wanted)
+            if wanted >= LONG_RUN and sys.stderr.isatty():
+                started()(completed=done, total=wanted)
 
         yield advance
 

@@ -45,7 +45,7 @@ def register(app: typer.Typer, name: str, handler: Handler) -> None:
         except DataError as stopped:
             status = deliver_failure(name, stopped, output)
         except OSError as problem:
-            place = Place(problem.filename and str(problem.filename))
+            place = Place(str(problem.filename) if problem.filename else None)
             refused = error("not-a-form", f"This cannot be used ({problem.strerror}).", place)
             status = deliver_failure(name, DataError(refused), output)
         except UsageError as misuse:

@@ -46,22 +46,35 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _tables_of(report: Report) -> dict[str, Table]:
+    """Each table under the name of its file."""
+    tables = {}
+    for section in report.sections:
+        for table in section.result.tables:
+            name = table.name if table.name == section.name else f"{section.name}_{table.name}"
+            tables[name] = table
+    return tables | {"findings": findings_table(report.findings)}
+
+
+def _charts_of(report: Report) -> dict[str, Chart]:
+    """Each chart under the name of its file. Where two analyses draw one, the later, which knows more, is kept."""
+    latest = {}
+    for section in report.sections:
+        for chart in section.result.charts:
+            key = (chart.name, section.species or report.species)
+            latest[key] = (f"{section.name}_{chart.name}", chart)
+    return dict(latest.values())
+
+
 def report_files(
     report: Report, out: Path, inputs: Sequence[Path], settings: Mapping[str, object], starting: Callable[[str], None]
 ) -> Files:
     """Everything that a report consists of. `settings` holds the options and the seed, for the manifest."""
     from mrcli.output.document import to_document
 
-    tables = {f"{s.name}_{t.name}" if t.name != s.name else t.name: t for s in report.sections for t in s.result.tables}
-    tables["findings"] = findings_table(report.findings)
-    # Where two analyses draw one figure, the later one, which knows more, is kept.
-    charts = {
-        chart.caption.split(",")[0]: (f"{s.name}_{chart.name}", chart)
-        for s in report.sections
-        for chart in s.result.charts
-    }
-    files = figure_files(dict(charts.values()), out / "figures", starting)
-    images = {name: files[out / "figures" / f"{_safe(name)}.png"] for name, _ in charts.values()}
+    tables, charts = _tables_of(report), _charts_of(report)
+    files = figure_files(charts, out / "figures", starting)
+    images = {name: files[out / "figures" / f"{_safe(name)}.png"] for name in charts}
     starting("Tables")
     files |= table_files(tables, out / "tables") | table_files(tables, out / "tables.xlsx")
     starting("Document")

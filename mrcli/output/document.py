@@ -60,8 +60,13 @@ def _blank_document(title: str) -> Document:
 
 
 def _numbered(kind: str, numbers: Sequence[int], series: str = "") -> list[str]:
-    parts = [f"{series}{first}" + f"–{series}{last}" * (first != last) for first, last in runs(numbers)]
-    return [f"{kind}{'s' * (len(numbers) > 1)} {listing(parts)}"] if numbers else []
+    if not numbers:
+        return []
+    parts = [
+        f"{series}{first}" if first == last else f"{series}{first}–{series}{last}" for first, last in runs(numbers)
+    ]
+    noun = kind if len(numbers) == 1 else f"{kind}s"
+    return [f"{noun} {listing(parts)}"]
 
 
 @dataclass
@@ -92,7 +97,7 @@ class _Draft:
             [*_numbered("Table", tables), *_numbered("Figure", figures), *_numbered("Table", appendix_numbers, "A")]
         )
         self.say([section.heading], "Heading 2")
-        self.say([*result.summary, *[f"See {pointers}."] * bool(pointers)])
+        self.say([*result.summary, f"See {pointers}."] if pointers else result.summary)
         self.say(note for note in result.notes if note not in self.said and result.command != "weir")
         self.said |= {*result.summary, *result.notes}
         for layout in layouts:
@@ -111,7 +116,8 @@ class _Draft:
             body += [
                 [Cell(str(f.place) or "The season"), Cell(f.message.split(" If it should, add")[0])] for f in listed
             ]
-            body += [[Cell(), Cell(f"... {rest}.")]] * bool(rest)
+            if rest:
+                body.append([Cell(), Cell(f"... {rest}.")])
         if body:
             self.table(Layout(title, ["Where", "What"], body))
         else:

@@ -19,6 +19,6 @@ def folded(findings: Iterable[Finding], shown: int = SHOWN_OF_EACH) -> list[tupl
     for group in groups.values():
         rest = group[shown:] if len(group) > shown + 1 else []
         rows = row_ranges((finding.place.row for finding in rest if finding.place.row), 12)
-        phrase = f"and {len(rest):,} more like this" + f", in rows {rows}" * bool(rows)
+        phrase = f"and {len(rest):,} more like this" + (f", in rows {rows}" if rows else "")
         folds.append((group[: len(group) - len(rest)], phrase if rest else ""))
     return folds

@@ -79,7 +79,8 @@ def _stacked(layout: Layout, cells: list[list[str]], widths: dict[int, int]) -> 
     blocks: dict[int, list[tuple[str, str]]] = {index: [] for index in widths}
     for row, texts in zip(layout.body, cells, strict=True):
         wrapped = {index: _lines(texts[index] if index < len(texts) else "", widths[index]) for index in widths}
-        height, style = max(map(len, wrapped.values())), "bold" * is_section(layout, row)
+        height = max(map(len, wrapped.values()))
+        style = "bold" if is_section(layout, row) else ""
         for index, lines in wrapped.items():
             blocks[index] += [(f"{line}\n", style) for line in lines + [""] * (height - len(lines))]
     return [Text.assemble(*block)[:-1] for block in blocks.values()]
@@ -109,7 +110,7 @@ def _print_layout(console: Console, layout: Layout) -> None:
     for number, columns in enumerate(parts):
         widths = _widened({index: least[index] for index in columns}, most, numeric, console.width)
         console.print()
-        _paragraph(console, layout.title + " (continued)" * bool(number), style="bold")
+        _paragraph(console, f"{layout.title} (continued)" if number else layout.title, style="bold")
         for labels in layout.spanners:
             line = ""
             for first, last, label in spans([labels[index] for index in columns]):

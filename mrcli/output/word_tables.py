@@ -16,6 +16,7 @@ LINES_ON_A_PAGE = 48
 """Of a table's body, leaving room for a section heading, the caption, column headings and footnotes."""
 
 _SIZES = (9, 8, 7.5)
+_SIZE_WHEN_SPLIT = 8
 _PADDING = 7
 _GUTTER = 6
 """Extra points before text that follows a number, which is aligned towards it."""
@@ -89,18 +90,21 @@ def _cell(
 ) -> str:
     borders = "".join(_RULE.format(side=side) for side in rules)
     lines = '</w:t><w:br/><w:t xml:space="preserve">'.join(map(escape, printable(text).split("\n")))
-    font = f'<w:rPr>{"<w:b/>" * bold}<w:sz w:val="{size * 2:.0f}"/></w:rPr>'
+    weight = "<w:b/>" if bold else ""
+    keep_next = "<w:keepNext/>" if keep else ""
+    font = f'<w:rPr>{weight}<w:sz w:val="{size * 2:.0f}"/></w:rPr>'
     return (
         f'<w:tc><w:tcPr><w:tcW w:w="{width * 20:.0f}" w:type="dxa"/><w:gridSpan w:val="{span}"/>'
         f"<w:tcBorders>{borders}</w:tcBorders>"
         f'<w:vAlign w:val="{"bottom" if "top" in rules or span > 1 else "top"}"/></w:tcPr>'
-        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{"<w:keepNext/>" * keep}{_ALIGNMENTS[align]}{font}</w:pPr>'
+        f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{keep_next}{_ALIGNMENTS[align]}{font}</w:pPr>'
         f'<w:r>{font}<w:t xml:space="preserve">{lines}</w:t></w:r></w:p></w:tc>'
     )
 
 
 def _row(cells: Sequence[str], heading: bool = False) -> str:
-    return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * heading}</w:trPr>{''.join(cells)}</w:tr>"
+    repeated = "<w:tblHeader/>" if heading else ""
+    return f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>{''.join(cells)}</w:tr>"
 
 
 def _table_xml(
@@ -109,11 +113,8 @@ def _table_xml(
     """Built as XML, since python-docx takes seconds over the thousands of cells in a daily worksheet."""
     rows = []
     for labels in layout.spanners:
-        starts, cells, at = (
-            {first: (last, label) for first, last, label in spans([labels[i] for i in columns])},
-            [],
-            0,
-        )
+        starts = {first: (last, label) for first, last, label in spans([labels[i] for i in columns])}
+        cells, at = [], 0
         while at < len(columns):
             last, label = starts.get(at, (at, ""))
             rules = ("top", "bottom") if label else ("top",)
@@ -132,7 +133,7 @@ def _table_xml(
         if is_section(layout, body):
             rows.append(_row([_cell(show(body[0]), sum(widths), size, "left", True, (), len(columns), bold=True)]))
         else:
-            under = ("bottom",) * last_row
+            under = ("bottom",) if last_row else ()
             rows.append(
                 _row(
                     [
@@ -157,7 +158,7 @@ def add_table(document: Document, number: str, layout: Layout) -> None:
     indented = indented_columns(numeric)
     least_ems, most_ems = _column_ems(layout, cells, numeric)
     fitting = (size for size in _SIZES if sum(least_ems) * size + _PADDING * len(least_ems) <= PAGE_POINTS)
-    size = next(fitting, _SIZES[1])
+    size = next(fitting, _SIZE_WHEN_SPLIT)
     least, most = ([ems * size + _PADDING for ems in own] for own in (least_ems, most_ems))
     title = layout.title
     for columns in split_to_fit(layout, least, PAGE_POINTS + 0.01):

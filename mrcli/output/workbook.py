@@ -26,10 +26,10 @@ _WIDEST_COLUMN = 60
 
 
 def _number_format(cell: Cell) -> str:
-    decimals = "." + "0" * places if (places := decimals_of(cell)) else ""
-    return {"percent": f"0{decimals}%", "p": '[<0.001]"<0.001";0.000', "text": "0"}.get(
-        cell.style.kind, f"#,##0{decimals}"
-    )
+    places = decimals_of(cell)
+    decimals = "." + "0" * places if places else ""
+    formats = {"percent": f"0{decimals}%", "p": '[<0.001]"<0.001";0.000', "text": "0"}
+    return formats.get(cell.style.kind, f"#,##0{decimals}")
 
 
 class _Writer:
@@ -60,7 +60,7 @@ class _Writer:
             for first, last, label in spans(labels):
                 centred = self.format(bold=True, align="center_across", bottom=1, num_format="@")
                 for column in range(first, last + 1):
-                    sheet.write_string(row, column, printable(label) * (column == first), centred)
+                    sheet.write_string(row, column, printable(label) if column == first else "", centred)
         row += 1
         for column, label in enumerate(layout.header):
             heading = self.format(

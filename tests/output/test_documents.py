@@ -1,0 +1,81 @@
+"""Workbooks, figures and the postseason report."""
+
+import csv
+import hashlib
+import io
+import json
+import re
+
+import docx
+from helpers import SAMPLES, SMALL_ESTIMATE, invoke, run, small, write
+from outputs import HOSTILE, cells, contents
+
+
+def test_users_text_stays_text(tmp_path):
+    season = write(tmp_path / "season", weir=HOSTILE)
+    screen = invoke("weir", season, "--table", "daily").stdout
+    assert "[red]Ωx[/blue]" in screen
+    assert "\x1b" not in screen
+    assert invoke("report", season, "--out", tmp_path / "r").exit_code == 0
+    for text in (
+        invoke("weir", season, "--format", "csv").stdout,
+        (tmp_path / "r/tables/weir_daily.csv").read_text("utf-8-sig"),
+    ):
+        values = [cell for row in csv.reader(io.StringIO(text)) for cell in row]
+        assert "'=1+1" in values
+        assert not any(value.startswith("=") for value in values)
+    assert {cell.data_type for cell in cells(tmp_path / "r/tables.xlsx") if cell.value == "=1+1"} == {"s"}
+    assert any(
+        "<b>" in cell.text for table in docx.Document(tmp_path / "r/report.docx").tables for cell in table._cells
+    )
+
+
+def test_a_workbook_holds_real_numbers_and_ages_as_text(tmp_path):
+    assert invoke("asl", small(tmp_path), "--out", tmp_path / "out.xlsx").exit_code == 0
+    written = cells(tmp_path / "out.xlsx")
+    assert (SMALL_ESTIMATE, "#,##0") in {(cell.value, cell.number_format) for cell in written}
+    assert {cell.data_type for cell in written if str(cell.value) == "2.2"} == {"s"}
+
+
+def test_plot_draws_png_and_svg(tmp_path):
+    assert invoke("timing", SAMPLES / "kuskokwim_2015", "--plot", tmp_path).exit_code == 0
+    drawn = contents(tmp_path)
+    assert sorted(drawn) == ["migration_rate.png", "migration_rate.svg", "timing.png", "timing.svg"]
+    assert b"Upper river" in drawn["timing.svg"]
+    assert int.from_bytes(drawn["timing.png"][16:20]) == 6.5 * 300
+
+
+def test_the_report(tmp_path):
+    season, out = SAMPLES / "lost_river_2004", tmp_path / "fds"
+    found = run("report", season, "--out", out)
+    assert found.row("analyses", analysis="bycatch")["detail"] == "Needs the deliveries form and the tickets form."
+    first = contents(out)
+    manifest = json.loads(first["manifest.json"])
+    assert sorted([*manifest["files"], "manifest.json"]) == sorted(first)
+    assert {"file": "radio.csv", "sha256": hashlib.sha256((season / "radio.csv").read_bytes()).hexdigest()} in manifest[
+        "inputs"
+    ]
+    document = docx.Document(out / "report.docx")
+    text = "\n".join(paragraph.text for paragraph in document.paragraphs)
+    assert "47,566 coho" in text
+    assert "Darroch" not in text
+    body, appendix = (re.findall(rf"(?m)^Table {series}(\d+)\.", text) for series in ("", "A"))
+    assert all(list(map(int, numbers)) == list(range(1, len(numbers) + 1)) for numbers in (body, appendix))
+    assert len(body) + len(appendix) == len(document.tables)
+    assert len(document.inline_shapes) == sum(name.endswith(".png") for name in first) == 3
+    invoke("abundance", season, "--out", tmp_path / "alone")
+    assert first["tables/abundance.csv"] == (tmp_path / "alone/abundance.csv").read_bytes()
+
+    invoke("report", season, "--out", out)
+    assert all(contents(out)[name] == content for name, content in first.items() if name.endswith(".csv"))
+
+
+def test_a_long_table_continues_under_its_own_number(tmp_path):
+    days = [f"{month}/{day}/2020,{month * 100 + day}" for month in (6, 7, 8) for day in range(1, 32 - (month == 6))]
+    invoke("report", write(tmp_path / "s", weir="\n".join(["Date,Count", *days])), "--out", tmp_path / "r")
+    document = docx.Document(tmp_path / "r/report.docx")
+    captions = [paragraph.text for paragraph in document.paragraphs if paragraph.text.startswith("Table A1.")]
+    assert captions == ["Table A1.–Daily weir worksheet.", "Table A1.–Continued."]
+    parts = [table.rows[1:] for table in document.tables if table.cell(0, 1).text == "Daily count"]
+    assert list(map(len, parts)) == [46, 46]
+    assert [row.cells[1].text for part in parts for row in part] == [day.split(",")[1] for day in days]
