@@ -3,9 +3,14 @@
 from pathlib import Path
 
 
-def held_open(path: Path) -> bool:
-    """Whether Excel, Word or LibreOffice has left its owner file beside `path`."""
+def owner_file(path: Path) -> Path | None:
+    """The one that Excel, Word or LibreOffice has left beside `path`. It outlives a program that crashes."""
     names = [f"~${path.name}", f".~lock.{path.name}#"]
     if path.suffix.lower() == ".docx":
+        # Word drops up to two letters from the start of a long name.
         names += [f"~${path.name[1:]}", f"~${path.name[2:]}"]
-    return any(path.with_name(name).exists() for name in names)
+    return next((owner for owner in map(path.with_name, names) if owner.exists()), None)
+
+
+def held_open(path: Path) -> bool:
+    return owner_file(path) is not None

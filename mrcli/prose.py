@@ -4,8 +4,11 @@ import datetime as dt
 import difflib
 import math
 import re
+import shlex
+import sys
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
+from pathlib import PurePath
 
 NO_BREAK = "\u00a0"
 SEX_NAMES = {"F": "Females", "M": "Males"}
@@ -38,6 +41,21 @@ def quoted(text: object, most: int = 80) -> str:
 
 def quoted_list(items: Iterable[object], joiner: str = "and") -> str:
     return listing(map(quoted, items), joiner, most=30)
+
+
+def argument(word: object) -> str:
+    """One word of a command, quoted for the user's shell. Command Prompt and PowerShell both take double quotes."""
+    text = str(word)
+    if isinstance(word, PurePath) and text.startswith("-"):
+        text = f"./{text}"
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w./\\:-]+", text) else '"' + text.replace('"', '""') + '"'
+
+
+def command(*words: object) -> str:
+    """A command that works as printed. Give it a line of its own, where it is never wrapped."""
+    return " ".join(map(argument, words))
 
 
 def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:

@@ -125,7 +125,8 @@ class Result:
     """`result["ledger"]` is that table as a DataFrame.
 
     `summary` states the answer in sentences, `methods` says how it was reached, and `notes` explain each
-    automatic choice.
+    automatic choice, the weightiest first, since the screen has room for only a few. `actions` say what was done
+    with files and what to do next, and are always shown.
     """
 
     command: str
@@ -136,6 +137,7 @@ class Result:
     notes: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    actions: list[str] = field(default_factory=list)
 
     def table(self, name: str) -> Table:
         for table in self.tables:

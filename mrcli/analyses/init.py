@@ -7,6 +7,7 @@ from pathlib import Path
 from mrcli.findings import UsageError
 from mrcli.forms.catalog import FORMS, model_named
 from mrcli.forms.templates import blank_form
+from mrcli.prose import command
 from mrcli.reading.identify import forms_named_in
 from mrcli.reading.opening import SUFFIXES
 from mrcli.results import ALL, Column, Result, Table
@@ -47,5 +48,6 @@ def new_season(folder: Path, forms: Sequence[str]) -> tuple[dict[Path, bytes], R
     files = {path: content for path, content in wanted.items() if not path.exists()}
     rows = [{"file": path.name, "status": "written" if path in files else "already there, kept"} for path in wanted]
     table = Table("files", "Files", [Column("file", "File"), Column("status", "Status")], rows)
-    notes = [f"Fill in the forms, delete any that you do not use, then run: mrcli validate {folder}"]
-    return files, Result("init", f"New season in {folder}", [table], notes=notes)
+    check = command("mrcli", "validate", folder)
+    actions = [f"Fill in the forms, delete any that you do not use, then run:\n  {check}"]
+    return files, Result("init", f"New season in {folder}", [table], actions=actions)

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from mrcli.cli import abundance, asl, bycatch, diagnose, harvest, init, plan, report, survival, timing, validate, weir
+from mrcli.cli.streams import StreamError, complain, printing_to
 from mrcli.cli.wiring import Handler, register
 from mrcli.version import __version__
 
@@ -76,6 +77,10 @@ def main() -> None:
     # A run builds many rows and frees few, so frequent collections would only walk them again and again.
     gc.set_threshold(5_000_000)
     try:
-        app(prog_name="mrcli")
+        with printing_to(sys.stdout):
+            app(prog_name="mrcli")
+    except StreamError as failure:
+        complain(failure)
+        sys.exit(1)
     finally:
         gc.freeze()  # nor is there any point in a last collection on the way out

@@ -1,32 +1,20 @@
 """Sending a result to the screen, to a pipe and to files, and choosing the exit status."""
 
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import TextIO
 
 from mrcli.cli.options.destinations import Format, Output
-from mrcli.findings import DataError, Finding, UsageError
+from mrcli.cli.streams import printing_to, use_utf8
+from mrcli.findings import DataError, Finding, Level, UsageError
 from mrcli.output.bundle import Files, figure_files, table_files
-from mrcli.output.terminal import console_for, print_findings, print_result
+from mrcli.output.folding import leading_notes
+from mrcli.output.terminal import console_for, print_findings, print_note_count, print_result
 from mrcli.output.text import tidy_csv, to_json
 from mrcli.output.writing import write_files
 from mrcli.prose import listing, quoted
 from mrcli.results import ALL, Result, Table, findings_table
 
-
-@contextmanager
-def _unless_closed(stream: TextIO) -> Iterator[None]:
-    """A reader that stops early, as `head` does, is no failure. Windows reports it as an invalid argument."""
-    try:
-        yield
-        stream.flush()
-    except OSError as problem:
-        if not isinstance(problem, BrokenPipeError) and sys.platform != "win32":
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+_REPEATS_IN_ANALYSES: dict[Level, int] = {"error": 3, "warning": 1}
+_REPEATS_IN_VALIDATE: dict[Level, int] = {"error": 3, "warning": 3, "note": 3}
 
 
 def failing(findings: list[Finding], strict: bool) -> bool:
@@ -51,40 +39,74 @@ def _write(result: Result, output: Output) -> None:
     files: Files = {}
     if out:
         files |= table_files({table.name: table for table in result.tables}, out)
-        result.notes.append(f"Tables written to {out}.")
+        result.actions.append(f"Tables written to {out}.")
     if plot:
         files |= figure_files({chart.name: chart for chart in result.charts}, plot) if result.charts else {}
-        result.notes.append(f"Figures drawn in {plot}." if result.charts else "This result has no figure to draw.")
+        result.actions.append(f"Figures drawn in {plot}." if result.charts else "This result has no figure to draw.")
     write_files(files, output.inputs)
 
 
-def _print(result: Result, output: Output, chosen: list[Table] | None) -> None:
-    """Findings go to standard error, except that they are what `validate` has to say."""
-    own_findings = result.command == "validate"
-    if not own_findings or (output.format == Format.CSV and chosen):
-        with _unless_closed(sys.stderr):
-            print_findings(console_for(sys.stderr), result.findings)
-            if result.findings and result.tables and output.format == Format.TABLE:
-                sys.stderr.write("\n")
-    with _unless_closed(sys.stdout):
-        if output.format == Format.JSON:
-            sys.stdout.write(to_json(result))
-        elif output.format == Format.CSV:
-            sys.stdout.write("".join(map(tidy_csv, chosen or result.tables[:1])))
+def _print_data(result: Result, output: Output, chosen: list[Table] | None) -> None:
+    use_utf8(sys.stdout)
+    if output.format == Format.JSON:
+        sys.stdout.write(to_json(result))
+    elif result.tables:
+        first, *_ = chosen or result.tables
+        sys.stdout.write(tidy_csv(first))
+
+
+def _print_validation(result: Result, output: Output, chosen: list[Table] | None) -> None:
+    """Findings are what `validate` has to say, so they go to standard output unless another table has it."""
+    repeats = None if output.verbose else _REPEATS_IN_VALIDATE
+    with printing_to(sys.stdout):
+        if output.format != Format.TABLE:
+            _print_data(result, output, chosen)
         else:
             console = console_for(sys.stdout)
-            if own_findings and result.findings:
-                print_findings(console, result.findings)
-                console.print()
             if result.title:
-                print_result(console, result, chosen)
+                print_result(console, result, chosen, result.notes)
+            if result.title and result.findings:
+                console.print()
+            print_findings(console, result.findings, repeats)
+    if output.format == Format.CSV and chosen:
+        with printing_to(sys.stderr):
+            print_findings(console_for(sys.stderr), result.findings, repeats)
+
+
+def _print_analysis(result: Result, output: Output, chosen: list[Table] | None) -> None:
+    """The answer on standard output, and then the findings on standard error, with the notes only counted."""
+    on_screen = output.format == Format.TABLE and bool(result.title)
+    notes = result.notes if output.verbose or not on_screen else leading_notes(result.notes)
+    findings = [finding for finding in result.findings if output.verbose or finding.level != "note"]
+    unlisted = len(result.notes) - len(notes) + len(result.findings) - len(findings)
+    with printing_to(sys.stdout):
+        if on_screen:
+            print_result(console_for(sys.stdout), result, chosen, notes)
+        elif output.format != Format.TABLE:
+            _print_data(result, output, chosen)
+    if sys.stderr is None:
+        return
+    with printing_to(sys.stderr):
+        console = console_for(sys.stderr)
+        if on_screen and findings:
+            console.print()
+        print_findings(console, findings, None if output.verbose else _REPEATS_IN_ANALYSES)
+        if unlisted:
+            print_note_count(console, unlisted)
+
+
+def _print(result: Result, output: Output, chosen: list[Table] | None) -> None:
+    if result.command == "validate":
+        _print_validation(result, output, chosen)
+    else:
+        _print_analysis(result, output, chosen)
 
 
 def deliver(result: Result, output: Output) -> int:
-    result.findings = list(dict.fromkeys(result.findings))
+    result.findings = list(dict.fromkeys([*output.findings, *result.findings]))
     chosen, failed = _chosen(result, output), failing(result.findings, output.strict)
     if failed and result.command != "validate":
-        result.notes.append("With --strict, the warnings make this a failure, and no file was written.")
+        result.actions.append("With --strict, the warnings make this a failure, and no file was written.")
     else:
         try:
             _write(result, output)
@@ -96,10 +118,10 @@ def deliver(result: Result, output: Output) -> int:
 
 def deliver_failure(command: str, stopped: DataError, output: Output) -> int:
     """On screen, only the errors: the warnings would bury them, and will still be there once they are fixed."""
-    findings = list(dict.fromkeys(stopped.findings))
+    findings = stopped.findings
+    if output.format != Format.JSON and command != "validate" and not output.verbose:
+        findings = [finding for finding in findings if finding.level == "error"]
+    findings = list(dict.fromkeys([*output.findings, *findings]))
     tables = [findings_table(findings)] if command == "validate" else []
-    result = Result(command, "", tables, findings=findings)
-    if output.format != Format.JSON and command != "validate":
-        result = replace(result, findings=[finding for finding in findings if finding.level == "error"])
-    _print(result, output, None)
+    _print(Result(command, "", tables, findings=findings), output, None)
     return 1

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 
+from mrcli.cli.streams import printing_to
+
 LONG_RUN = 1_000_000
 
 
@@ -28,10 +30,15 @@ def bootstrap_progress() -> Iterator[Callable[[int, int], None]]:
         yield advance
 
 
+def _announce(step: str) -> None:
+    with printing_to(sys.stderr):
+        print(f"{step} ...", file=sys.stderr)
+
+
 @contextmanager
 def steps() -> Iterator[Callable[[str], None]]:
     if not sys.stderr.isatty():
-        yield lambda step: print(f"{step} ...", file=sys.stderr, flush=True)
+        yield _announce
         return
     from rich.console import Console
     from rich.text import Text

@@ -41,10 +41,11 @@ def report(
     loaded = inputs.load(season, output, counting, modelling, testing, composing)
     with steps() as starting:
         made = report(loaded, starting)
+        made.findings = [*output.findings, *made.findings]
         result = contents(made)
         if not failing(made.findings, output.strict):
             settings = {"options": {**loaded.options, "lenient": loaded.lenient}, "seed": loaded.study.seed}
             files = report_files(made, out, loaded.inputs, settings, starting)
             write_files(files, loaded.inputs, outdated(out, files))
-            result.notes.append(f"Wrote report.docx, tables.xlsx, manifest.json, tables and figures in {out}.")
+            result.actions.append(f"Wrote report.docx, tables.xlsx, manifest.json, tables and figures in {out}.")
     return result

@@ -19,4 +19,6 @@ def validate(season: SeasonPath = None, *, inputs: Inputs, counting: Counting, o
     """
     from mrcli.analyses.validate import validate
 
-    return validate(inputs.load(season, output, counting))
+    loaded = inputs.load(season, output, counting)
+    loaded.findings.extend(output.findings)
+    return validate(loaded)

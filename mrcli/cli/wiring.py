@@ -2,18 +2,24 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import typer
+from typer.core import TyperCommand
 
+from mrcli.cli.help import arguments_among, heading_of, write_options
 from mrcli.cli.options.destinations import Output
-from mrcli.findings import DataError, Place, UsageError, error
+from mrcli.cli.streams import StreamError, complain
+from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
+from mrcli.prose import argument, listing
 
 if TYPE_CHECKING:
     from mrcli.results import Result
 
 Handler = Callable[..., "Result"]
+_REPEATS = "mrcli.repeats"
 
 
 def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, type]]:
@@ -29,32 +35,84 @@ def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, typ
     return [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters], groups
 
 
+def _repeats(words: Sequence[str], parameters: Iterable[Any]) -> list[Finding]:
+    """A warning for each option that takes one value and was given several. The parser keeps only the last."""
+    options = {flag: own for own in parameters for flag in (*own.opts, *own.secondary_opts) if flag.startswith("-")}
+    uses: defaultdict[str, list[str]] = defaultdict(list)
+    remaining = iter(words)
+    for word in remaining:
+        if word == "--":
+            break
+        flag, joined, value = word.partition("=")
+        if (option := options.get(flag)) is None:
+            continue
+        use = flag if option.is_flag else f"{flag} {argument(value if joined else next(remaining, ''))}"
+        if not option.multiple:
+            uses[option.name].append(use)
+    findings = []
+    for *earlier, last in uses.values():
+        if dropped := [use for use in dict.fromkeys(earlier) if use != last]:
+            message = f"Dropped {listing(dropped)}: the option takes one value, and the last, {last}, was used."
+            findings.append(warning("option-repeated", message))
+    return findings
+
+
+def _command_class(headings: Mapping[str, str]) -> type[TyperCommand]:
+    class Command(TyperCommand):
+        def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+            ctx.meta[_REPEATS] = _repeats(args, self.params)
+            return super().parse_args(ctx, args)
+
+        def collect_usage_pieces(self, ctx: Any) -> list[str]:
+            return ["[OPTIONS]", *(own.metavar for own in arguments_among(self.params))]
+
+        def format_options(self, ctx: Any, formatter: Any) -> None:
+            write_options(self.get_params(ctx), headings, ctx, formatter)
+
+    return Command
+
+
+def _run(name: str, handler: Handler, values: dict[str, Any]) -> int:
+    """The exit status."""
+    from mrcli.cli.delivery import deliver, deliver_failure
+
+    output: Output = values["output"]
+    try:
+        output.check()
+        return deliver(handler(**values), output)
+    except DataError as stopped:
+        return deliver_failure(name, stopped, output)
+    except OSError as problem:
+        place = Place(str(problem.filename) if problem.filename else None)
+        refused = error("not-a-form", f"This cannot be used ({problem.strerror}).", place)
+        return deliver_failure(name, DataError(refused), output)
+    except UsageError as misuse:
+        repeats = "".join(f"{finding}\n" for finding in output.findings)
+        typer.echo(f"Error: {misuse}\n{repeats}Try 'mrcli {name} --help' for help.", err=True)
+        return 2
+
+
 def register(app: typer.Typer, name: str, handler: Handler) -> None:
     """Add a command. `name` is its whole name, such as "plan abundance", and the handler takes an `output`."""
     parameters, groups = _flattened(handler)
+    fields = {group: list(inspect.signature(group).parameters) for group in groups.values()}
 
-    def command(**values: Any) -> None:
-        from mrcli.cli.delivery import deliver, deliver_failure
-
+    def command(context: typer.Context, **values: Any) -> None:
         for group_name, group in groups.items():
-            values[group_name] = group(**{key: values.pop(key) for key in inspect.signature(group).parameters})
-        output: Output = values["output"]
+            values[group_name] = group(**{key: values.pop(key) for key in fields[group]})
+        values["output"].findings += context.meta[_REPEATS]
         try:
-            output.check()
-            status = deliver(handler(**values), output)
-        except DataError as stopped:
-            status = deliver_failure(name, stopped, output)
-        except OSError as problem:
-            place = Place(str(problem.filename) if problem.filename else None)
-            refused = error("not-a-form", f"This cannot be used ({problem.strerror}).", place)
-            status = deliver_failure(name, DataError(refused), output)
-        except UsageError as misuse:
-            typer.echo(f"Error: {misuse}\nTry 'mrcli {name} --help' for help.", err=True)
-            status = 2
+            status = _run(name, handler, values)
+        except StreamError as failure:
+            complain(failure)
+            status = 1
         raise typer.Exit(status)
 
+    parameters.append(inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context))
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     # A paragraph that starts with \b is not rewrapped, which keeps the examples one to a line.
     about = inspect.cleandoc(handler.__doc__ or "").replace("\n\nExample", "\n\n\b\nExample")
-    app.command(name.split()[-1], help=about, short_help=about.partition("\n")[0])(command)
+    headings = {key: heading_of(key, group) for group, keys in fields.items() for key in keys}
+    summary, _, _ = about.partition("\n")
+    app.command(name.split()[-1], cls=_command_class(headings), help=about, short_help=summary)(command)

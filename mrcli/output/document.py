@@ -14,7 +14,7 @@ from docx.shared import Inches, Pt, RGBColor
 
 from mrcli.findings import Finding
 from mrcli.output.display import printable
-from mrcli.output.folding import folded
+from mrcli.output.folding import LEVELS, folded
 from mrcli.output.literature import cited_in
 from mrcli.output.word_tables import add_table
 from mrcli.prose import listing, runs
@@ -112,10 +112,8 @@ class _Draft:
 
     def findings(self, title: str, findings: Sequence[Finding], shown: int) -> None:
         body = []
-        for listed, rest in folded(findings, shown):
-            body += [
-                [Cell(str(f.place) or "The season"), Cell(f.message.split(" If it should, add")[0])] for f in listed
-            ]
+        for listed, rest in folded(findings, dict.fromkeys(LEVELS, shown)):
+            body += [[Cell(str(found.place) or "The season"), Cell(_without_remedy(found))] for found in listed]
             if rest:
                 body.append([Cell(), Cell(f"... {rest}.")])
         if body:
@@ -123,6 +121,13 @@ class _Draft:
         else:
             paragraph = self.document.add_paragraph(f"{title}: none.")
             paragraph.paragraph_format.space_before = Pt(10)
+
+
+def _without_remedy(finding: Finding) -> str:
+    """A report's reader has no use for lines to paste, nor for the sentence that leads up to them."""
+    lead, _, remedy = finding.message.partition("\n")
+    before, stop, _ = lead.rpartition(". ")
+    return f"{before}." if remedy and stop and lead.endswith(":") else lead
 
 
 def _layouts(section: Section, in_appendix: bool) -> list[Layout]:

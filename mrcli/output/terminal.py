@@ -1,8 +1,9 @@
 """Results and findings on screen. Nothing is ever read as markup, and no number is cut short."""
 
+import re
 import shutil
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
 from rich import box
@@ -12,15 +13,16 @@ from rich.segment import Segment, Segments
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from mrcli.findings import Finding
+from mrcli.findings import Finding, Level
 from mrcli.output.display import is_section, numeric_columns, printable, show, spans, split_to_fit
-from mrcli.output.folding import folded
-from mrcli.prose import NO_BREAK
+from mrcli.output.folding import LEVELS, folded
+from mrcli.prose import NO_BREAK, plural
 from mrcli.results import Layout, Result, Table
 
 _GAP = 2
 _LONGEST_WORD = 24
-_LEVELS = {"error": "bold red", "warning": "yellow", "note": "dim"}
+_OPTION = re.compile(r"""(?<!\S)--[a-z-]+ ("[^"]*"|'[^']*'|\S+)""")
+_COLOURS = {"error": "bold red", "warning": "yellow", "note": "dim"}
 _RULES = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -36,11 +38,13 @@ def console_for(stream: TextIO) -> Console:
 
 
 def _paragraph(console: Console, text: str, first: str = "", rest: str = "", style: str = "") -> None:
-    """Later lines of `text` are printed as they are, so that they can be copied."""
+    """Later lines of `text` are printed as they are, so that they can be copied. An option keeps its value too."""
     lead, *others = printable(text).split("\n")
+    lead = _OPTION.sub(lambda option: option[0].replace(" ", NO_BREAK), lead)
     lines = textwrap.wrap(
         first + lead, console.width, subsequent_indent=rest, break_on_hyphens=False, break_long_words=False
     )
+    lines = [line.replace(NO_BREAK, " ") for line in lines]
     styled = Text("\n".join([*lines, *(rest + line for line in others)]))
     styled.stylize(style, 0, len(first) or None)
     console.print(styled, soft_wrap=True)
@@ -130,8 +134,8 @@ def _print_layout(console: Console, layout: Layout) -> None:
         _paragraph(console, footnote, style="dim")
 
 
-def print_result(console: Console, result: Result, chosen: Sequence[Table] | None) -> None:
-    """The summary, the main tables and the notes; or, with `chosen` tables, those in full."""
+def print_result(console: Console, result: Result, chosen: Sequence[Table] | None, notes: Sequence[str]) -> None:
+    """The summary, then the main tables or the `chosen` ones in full, then the given `notes` and the actions."""
     _paragraph(console, result.title, style="bold")
     for sentence in result.summary:
         _paragraph(console, sentence, rest="  ")
@@ -139,24 +143,32 @@ def print_result(console: Console, result: Result, chosen: Sequence[Table] | Non
         for layout in table.printed():
             if layout.on_screen or chosen is not None:
                 _print_layout(console, layout)
-    notes = list(result.notes)
-    if chosen is None and (
-        more := [
-            t.name for t in result.tables if t.name != "findings" and not all(part.on_screen for part in t.printed())
-        ]
-    ):
-        notes.append(f"More with --table NAME or --out: {', '.join(more)}.")
-    if notes:
+    closing = list(notes)
+    waiting = [t.name for t in result.tables if t.name != "findings" and not all(p.on_screen for p in t.printed())]
+    if waiting and chosen is None:
+        closing.append(f"More with --table NAME or --out: {', '.join(waiting)}.")
+    closing += result.actions
+    if closing:
         console.print()
-    for text in notes:
+    for text in closing:
         _paragraph(console, text, "- ", "  ")
 
 
-def print_findings(console: Console, findings: Iterable[Finding]) -> None:
-    for shown, rest in folded(findings):
-        for finding in shown:
-            lead, newline, lines = str(finding).partition("\n")
-            text = f"{lead} [{finding.code}]{newline}{lines}"
-            _paragraph(console, text, f"{finding.level}: ", "  ", _LEVELS[finding.level])
+def print_findings(console: Console, findings: Iterable[Finding], shown: Mapping[Level, int] | None) -> None:
+    """`shown` is how many repeats of one problem to list at each level; with None, all are listed."""
+    if shown is None:
+        folds = [(sorted(findings, key=lambda finding: LEVELS.index(finding.level)), "")]
+    else:
+        folds = folded(findings, shown)
+    for listed, rest in folds:
+        for finding in listed:
+            lead, newline, remedy = str(finding).partition("\n")
+            # On a line of its own, the code would look like the start of the TOML beneath it.
+            text = f"{lead}{NO_BREAK}[{finding.code}]{newline}{remedy}"
+            _paragraph(console, text, f"{finding.level}: ", "  ", _COLOURS[finding.level])
         if rest:
-            _paragraph(console, f"... {rest} (--format json lists all).", "  ", "  ")
+            _paragraph(console, f"... {rest} (--verbose lists all).", "  ", "  ")
+
+
+def print_note_count(console: Console, count: int) -> None:
+    _paragraph(console, f"{plural(count, 'note')} not shown; --verbose lists every one.", style="dim")

@@ -29,7 +29,7 @@ def to_json(result: Result) -> str:
             table.name: [{key: _plain(value) for key, value in row.items()} for row in table.records()]
             for table in result.tables
         },
-        "notes": [*result.summary, *result.notes],
+        "notes": [*result.summary, *result.notes, *result.actions],
         "findings": [finding.record() for finding in result.findings],
     }
     return json.dumps(document, indent=2, allow_nan=False) + "\n"

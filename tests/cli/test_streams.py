@@ -1,15 +1,20 @@
 """What goes to standard output and standard error."""
 
 import csv
+import errno
 import io
 import json
 import os
 import re
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from helpers import SAMPLES, SMALL_ESTIMATE, invoke, plus, run, small, write
 from outputs import HOSTILE, process
+
+from mrcli.cli.streams import StreamError, printing_to
 
 
 def test_json_is_given_on_failure_too(tmp_path):
@@ -65,3 +70,38 @@ def test_a_closed_pipe(options):
         complaints = running.stderr.read()
     assert running.returncode == 0
     assert b"Error" not in complaints
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("options", [["--run", 900], ["--format", "json"], ["--help"]])
+def test_a_full_disk_is_one_line_and_a_failure(options):
+    with (
+        Path("/dev/full").open("w") as full,
+        process("plan", "composition", *options, stdout=full, stderr=subprocess.PIPE, text=True) as running,
+    ):
+        (line,) = running.stderr.readlines()
+    assert running.returncode == 1
+    assert "No space left" in line
+
+
+@pytest.mark.parametrize(
+    ("code", "pipe", "quiet"), [(errno.EINVAL, True, True), (errno.EINVAL, False, False), (errno.ENOSPC, True, False)]
+)
+def test_on_windows_only_a_closed_pipe_is_quiet(tmp_path, monkeypatch, code, pipe, quiet):
+    reading, writing = os.pipe()
+    with os.fdopen(reading), os.fdopen(writing, "w") as piped, (tmp_path / "out").open("w") as file:
+        monkeypatch.setattr(sys, "platform", "win32")
+        try:
+            with printing_to(piped if pipe else file):
+                raise OSError(code, os.strerror(code))
+            failed = False
+        except StreamError:
+            failed = True
+    assert failed != quiet
+
+
+def test_redirected_csv_is_utf_8_whatever_the_code_page(tmp_path):
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    season = write(tmp_path, weir="Date,Site,Count\n6/1/2020,Río Ω,5")
+    with process("weir", season, "--format", "csv", stdout=subprocess.PIPE, env=environment) as running:
+        assert "Río Ω" in running.stdout.read().decode("utf-8")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from mrcli.cli.options.declaring import option
-from mrcli.findings import UsageError
+from mrcli.findings import Finding, UsageError
 
 
 class Format(StrEnum):
@@ -17,12 +17,17 @@ class Format(StrEnum):
 
 @dataclass
 class Output:
-    """`inputs` collects the files that the command reads, so that none is written over."""
+    """`inputs` collects the files that the command reads, so that none is written over.
+
+    `findings` are about the command line itself, and join those of the result.
+    """
 
     format: Annotated[Format, option("table (the default), json, or one table as tidy csv.", "FORMAT")] = Format.TABLE
     strict: Annotated[bool, option("Exit with status 1 on any warning, and write no files.", None, "--strict")] = False
     table: Annotated[str | None, option("Show this table in full, or all of them with 'all'.", "NAME")] = None
+    verbose: Annotated[bool, option("List every note, and every repeat of a finding.", None, "--verbose")] = False
     inputs: list[Path] = field(default_factory=list, init=False)
+    findings: list[Finding] = field(default_factory=list, init=False)
 
     @property
     def places(self) -> tuple[Path | None, Path | None]:

@@ -1,0 +1,156 @@
+"""The answer first, the findings last, and help and commands that can be used as printed."""
+
+import inspect
+import io
+import re
+import shlex
+import sys
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+
+import pytest
+from helpers import SMALL_ESTIMATE, invoke, run, small
+
+from mrcli.cli.app import COMMANDS
+from mrcli.cli.delivery import deliver, deliver_failure
+from mrcli.cli.help import heading_of
+from mrcli.cli.options.counting import Counting
+from mrcli.cli.options.destinations import Format, Output
+from mrcli.findings import DataError, Place, error, note, warning
+from mrcli.prose import command
+from mrcli.results import Result
+
+COUNTS = ("abundance", "--marked", 196, "--examined", 2613, "--recaptured", 70)
+
+
+def screen(monkeypatch, result, **options):
+    """Both streams, in the order in which a terminal gets them."""
+    both = io.StringIO()
+    monkeypatch.setattr(sys, "stdout", both)
+    monkeypatch.setattr(sys, "stderr", both)
+    if isinstance(result, DataError):
+        deliver_failure("abundance", result, Output(**options))
+    else:
+        deliver(result, Output(**options))
+    return both.getvalue()
+
+
+def wordy():
+    findings = [note("n", "Aside."), warning("z", "Weighty."), warning("a", "Slight."), warning("z", "Last.")]
+    notes = [f"Reason {number}." for number in range(8)]
+    return Result("abundance", "Creek", summary=["It was 7."], notes=notes, findings=findings, actions=["Written."])
+
+
+def test_the_answer_is_first_and_notes_are_counted(monkeypatch):
+    assert [line for line in screen(monkeypatch, wordy()).splitlines() if line] == [
+        "Creek",
+        "It was 7.",
+        *(f"- Reason {number}." for number in range(6)),
+        "- Written.",
+        "warning: Weighty. [z]",
+        "warning: Slight. [a]",
+        "warning: Last. [z]",
+        "3 notes not shown; --verbose lists every one.",
+    ]
+
+
+@pytest.mark.parametrize("options", [{"verbose": True}, {"format": Format.JSON}])
+def test_verbose_and_json_are_complete(monkeypatch, options):
+    printed = screen(monkeypatch, wordy(), **options)
+    assert all(text in printed for text in ("Aside.", "Reason 7.", "Written."))
+
+
+def test_validate_gives_its_verdict_and_then_lists_notes(tmp_path):
+    season = small(tmp_path, study='[[exclude]]\nform = "tagging"\ntag = "6"\nreason = "Died"')
+    printed = invoke("validate", season).stdout
+    assert printed.index("The forms can be analysed.") < printed.index("[excluded]")
+
+
+def test_repeated_warnings_name_their_rows(monkeypatch):
+    result = Result("asl", "Creek", findings=[warning("w", "Odd.", Place("asl.csv", row)) for row in (2, 3, 4, 9)])
+    assert "and 3 more like this, in rows 3-4, 9" in screen(monkeypatch, result)
+    assert screen(monkeypatch, result, verbose=True).count("Odd.") == 4
+
+
+@pytest.mark.parametrize("padding", range(45, 60))
+def test_every_errors_remedy_can_be_pasted(monkeypatch, padding):
+    reason = "a long reason " * 9
+    errors = [
+        error("e", f'{"x" * padding} Add:\n  [[exclude]]\n  row = {row}\n  reason = "{reason}"', Place("a.csv", row))
+        for row in range(2, 10)
+    ]
+    lines = screen(monkeypatch, DataError(*errors)).splitlines()
+    pasted = tomllib.loads("\n".join(line for line in lines if line.lstrip().startswith(("[", "row", "reason"))))
+    assert pasted == {"exclude": [{"row": row, "reason": reason} for row in range(2, 10)]}
+
+
+def test_an_option_is_not_parted_from_its_value(monkeypatch):
+    result = Result("weir", "Creek", notes=[f'{"word " * 12}--sampling "1 in 37".'])
+    assert '--sampling "1 in 37"' in screen(monkeypatch, result)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="reads the command as a POSIX shell does")
+@pytest.mark.parametrize("name", ["Karluk River " * 7 + "2026", "Tom's $creek (new)", "-creek"])
+def test_the_command_that_init_prints_works(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (line,) = [line for line in invoke("init", "--", name).stdout.splitlines() if "mrcli validate" in line]
+    _, *words = shlex.split(line)
+    assert Path(words[-1]) == Path(name)
+    assert invoke(*words).exit_code == 0
+
+
+def test_commands_are_quoted_for_windows(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert command("mrcli", PureWindowsPath(r"S:\Tom's data\2026")) == 'mrcli "S:\\Tom\'s data\\2026"'
+    assert command("mrcli", PureWindowsPath(r"S:\data\2026"), "R&D") == r'mrcli S:\data\2026 "R&D"'
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_lists_each_option_once_with_the_main_ones_first(name):
+    text = invoke(*name.split(), "--help").stdout
+    headings = [heading for heading in re.findall(r"(?m)^(\w[\w ]+):$", text) if heading != "Arguments"]
+    assert (headings[0], headings[-1]) == ("Main options", "Output")
+    flags = re.findall(r"(?m)^  (--[a-z-]+)", text)
+    assert len(flags) == len(set(flags))
+    groups = [own.annotation for own in inspect.signature(COMMANDS[name]).parameters.values()]
+    if Counting in groups:
+        assert "--min-length" in text.partition("Which fish count:")[2].partition("\n\n")[0]
+
+
+def test_a_new_option_goes_under_the_class_that_declares_it():
+    @dataclass
+    class TagLoss(Counting):
+        shed: int = 0
+
+    assert [heading_of(key, TagLoss) for key in ("shed", "min_length")] == ["Tag loss", "Which fish count"]
+
+
+def test_the_last_of_a_repeated_option_is_used_and_the_others_named():
+    found = run(*COUNTS, "--confidence", 0.8, "--confidence=0.5", "--confidence", 0.9)
+    assert (found.status, found.selected["confidence"]) == (0, 0.9)
+    (finding,) = found.found("option-repeated")
+    assert finding["level"] == "warning"
+    assert finding["message"].startswith("Dropped --confidence 0.8 and --confidence 0.5:")
+
+
+def test_a_repeat_that_drops_nothing_is_no_warning(tmp_path):
+    assert not run(*COUNTS, "--marked", 196, "--strict", "--strict").findings
+    assert not run("init", tmp_path, "--form", "weir", "--form", "asl").findings
+
+
+def test_opposite_flags_are_a_repeat(tmp_path):
+    assert "Dropped --fpc" in run("asl", small(tmp_path), "--fpc", "--no-fpc").found("option-repeated")[0]["message"]
+
+
+def test_a_repeat_is_named_by_validate_and_when_the_run_fails(tmp_path):
+    repeated = (small(tmp_path), "--min-length", 500, "--min-length", 400)
+    assert run("validate", *repeated).rows("findings", code="option-repeated")
+    assert "[option-repeated]" in invoke("bycatch", tmp_path, "--confidence", 0.8, "--confidence", 0.9).stderr
+
+
+def test_seasons_side_by_side_go_to_csv_and_to_files(tmp_path):
+    seasons = [small(tmp_path / name) for name in "ab"]
+    _, *rows = invoke("abundance", *seasons, "--format", "csv", "--out", tmp_path / "out").stdout.splitlines()
+    assert [str(SMALL_ESTIMATE) in row for row in rows] == [True, True]
+    assert "106" in (tmp_path / "out/seasons.csv").read_text("utf-8-sig")
