@@ -13,7 +13,7 @@ from mrcli.ledger.examining import Examining, counts_of
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.steps import Book, Quantity, Step, fish_in
 from mrcli.ledger.weights import site_weights
-from mrcli.prose import plural
+from mrcli.prose import number, percentage, plural
 from mrcli.season.season import Measured, Season
 from mrcli.stats.corrections import Share
 from mrcli.stats.weighting import effective_size
@@ -65,7 +65,7 @@ class LengthLimit:
         weights = np.array([by_site.get(row.site, 1.0) for row in measured])
         rate = float(np.average([(row.length or 0) >= self.least for row in measured], weights=fish * weights))
         size = effective_size(fish, weights)
-        step = f"Under {self.least:g} mm, as were {1 - rate:.1%} of the {fish.sum():,.0f} measured"
+        step = f"Under {self.least:g} mm, as were {percentage(1 - rate)} of the {number(fish.sum())} measured"
         self.book.enter("C", step, round(total * (rate - 1), 9), season.asl, measured)
         counts = Counter({key: count * rate for key, count in examining.counts.items()})
         share = Share(total, rate * size, size) if fish.sum() < total and rate < 1 else None

@@ -96,12 +96,12 @@ def _replicates(design: Stratified, corrections: Corrections, rng: Generator, si
     if corrections.detection:
         # Replicates are independent, so their order is free, and NumPy draws faster for runs of one count.
         recaptures = recaptures[:, np.argsort(recaptures.sum(axis=0))] if len(recaptures) > 1 else np.sort(recaptures)
-    factors = correction_factors(corrections, design.recaptured.total, recaptures.sum(axis=0), rng)
+    m_factor, c_factor, r_factor = correction_factors(corrections, design.recaptured.total, recaptures.sum(axis=0), rng)
     m, c = (
-        _reapportioned(part, np.broadcast_to(part.counts[:, None], recaptures.shape), rng) * factor
-        for part, factor in zip((design.marked, design.examined), factors, strict=False)
+        _reapportioned(part, np.broadcast_to(part.counts[:, None], recaptures.shape), rng)
+        for part in (design.marked, design.examined)
     )
-    return chapman_estimate(m, c, _reapportioned(design.recaptured, recaptures, rng) * factors[2])
+    return chapman_estimate(m * m_factor, c * c_factor, _reapportioned(design.recaptured, recaptures, rng) * r_factor)
 
 
 def bootstrap(

@@ -44,10 +44,11 @@ def _resolve(p_mr: float, p_cr: float, marked: float, examined: float, recapture
 
 def classify(p_values: tuple[float, float, float], sizes: tuple[float, float, float], alpha: float) -> Verdict:
     """The case for the P-values of M-R, C-R and M-C, given the sample sizes of M, C and R."""
-    second, first, between = (p < alpha for p in p_values)
+    p_mr, p_cr, p_mc = p_values
+    second, first, between = p_mr < alpha, p_cr < alpha, p_mc < alpha
     if first and second:
         return Verdict("IV", "IV")
     if first or second:
         case: Case = "III" if first else "II"
         return Verdict(case, case) if between else Verdict("V", None, None, "first" if first else "second")
-    return _resolve(*p_values[:2], *sizes) if between else Verdict("I", "I")
+    return _resolve(p_mr, p_cr, *sizes) if between else Verdict("I", "I")

@@ -23,7 +23,9 @@ class Estimate:
 
 def unsampled_share(sampled: float, population: float | None) -> float:
     """The finite population correction; 1 when there is no counted population."""
-    return 1.0 if population is None else max(1 - sampled / population, 0.0) if population > 0 else 0.0
+    if population is None:
+        return 1.0
+    return max(1 - sampled / population, 0.0) if population > 0 else 0.0
 
 
 def proportion(in_class: float, sampled: float, population: float | None = None) -> Estimate:

@@ -26,7 +26,7 @@ def renumbered(groups: Sequence[int]) -> tuple[int, ...]:
 
 def _join(groups: Sequence[int], first: int) -> tuple[int, ...]:
     """Join the group at index `first` with the next."""
-    return tuple(group - (group > first + 1) for group in groups)
+    return tuple(group - 1 if group > first + 1 else group for group in groups)
 
 
 def join_sparse(groups: Sequence[int], counts: Floats, least: float) -> tuple[int, ...]:

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from helpers import SMALL_ESTIMATE, invoke, near, run, small, write
 
+import mrcli
 from benchmarks.calibration import calibrate
 from benchmarks.simulate import Experiment, write_season
+from mrcli.analyses.report import report
+from mrcli.analyses.shared.experiment.fits import Fitter
 
 
 def counts(marked, examined, recaptured, *options):
@@ -193,3 +196,18 @@ def test_a_slice_of_the_calibration(scenario, trials):
     found = calibrate(scenario, trials)
     assert found.coverage > 0.95 - 3 * (0.95 * 0.05 / trials) ** 0.5
     assert abs(found.bias) < 0.06
+
+
+def test_each_model_is_fitted_once_and_composition_fits_only_the_selected_one(tmp_path, monkeypatch):
+    fitted, chapman = [], Fitter.chapman
+
+    def watched(fitter, model, *arguments):
+        fitted.append(model)
+        return chapman(fitter, model, *arguments)
+
+    monkeypatch.setattr(Fitter, "chapman", watched)
+    season = mrcli.load_season(small(tmp_path, asl="Date,Sex\n6/13/2019,F\n6/13/2019,F\n6/14/2019,M"), by="sex")
+    mrcli.asl(season)
+    assert fitted == ["pooled"]
+    report(season)
+    assert fitted == ["pooled", "stratified"]

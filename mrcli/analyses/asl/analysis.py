@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mrcli.analyses.asl import figures
+from mrcli.analyses.asl import figures, wording
 from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Classes, Estimator
 from mrcli.analyses.asl.layouts import composition_layouts, length_class_layout
 from mrcli.analyses.asl.population import Population
@@ -18,7 +18,6 @@ from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.min_length import long_enough
-from mrcli.prose import listing, number, percentage
 from mrcli.results import ALL, Column, Layout, Record, Result, Table
 from mrcli.season.distinct import distinct_samples
 from mrcli.season.season import Season
@@ -63,27 +62,6 @@ def _populations(season: Season, total: float | None, total_se: float | None) ->
     return described, findings
 
 
-def _summary(population: Population, rows: Sequence[Record]) -> str:
-    def share(row: Record) -> str:
-        se = "" if row["proportion_se"] is None else f" (SE {percentage(row['proportion_se'])})"
-        return percentage(row["proportion"]) + se
-
-    def only(name: str | None) -> list[Record]:
-        others = [key for key in ("stratum", "sex", "age", "history", "marine_age") if key != name]
-        return [row for row in rows if all(row[key] == ALL for key in others) and row.get(name or "") != ALL]
-
-    parts = [f"females were {share(row)}" for row in only("sex") if row["sex"] == "F"]
-    if len(histories := only("history")) > 1:
-        parts.append(f"{histories[0]['history']} spawners were {share(histories[0])}")
-    elif ages := only("age"):
-        commonest = max(ages, key=lambda row: row["proportion"])
-        parts.append(f"the commonest age was {commonest['age']} at {share(commonest)}")
-    everyone = only(None)[0]
-    if "mean_length" in everyone:
-        parts.append(f"the sample's mean length was {number(everyone['mean_length'])} mm")
-    return f"In {population.description} (n = {everyone['n']:,}), {listing(parts) or 'every sexed fish was male'}."
-
-
 def asl(season: Season, total: float | None = None, total_se: float | None = None) -> Result:
     """Describe each population that the season allows, or expand its samples to a `total` of your own."""
     populations, findings = _populations(season, total, total_se)
@@ -102,7 +80,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
             population = replace(population, description=f"the {season.species} passing the weir")
         layouts += composition_layouts(population, own, unit, study.confidence)
         length_layouts.append(length_class_layout(population, classes))
-        result.summary.append(_summary(population, own))
+        result.summary.append(wording.summary(population, own))
         result.notes += [*population.notes, *estimator.notes]
         result.methods += population.methods
         result.findings += population.findings

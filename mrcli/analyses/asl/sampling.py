@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mrcli.analyses.asl.population import Population
 from mrcli.findings import warning
-from mrcli.prose import p_value, percent
+from mrcli.prose import p_value, percent, percentage
 from mrcli.results import ALL, HUNDREDTHS, P_VALUE, PERCENT, TERM, WHOLE, Column, Record, Result, Table
 from mrcli.season.study import Study
 from mrcli.stats.contingency import chi_square
@@ -76,9 +76,9 @@ def unaged_table(populations: Sequence[Population], study: Study, result: Result
             }
         )
         if test and test.p_value < study.alpha and not study.within_sex:
-            rates = [tally[sex, False] / (tally[sex, False] + tally[sex, True]) for sex in "FM"]
+            females, males = (percentage(tally[s, False] / (tally[s, False] + tally[s, True]), 0) for s in "FM")
             message = (
-                f"In {population.description}, {rates[0]:.0%} of females and {rates[1]:.0%} of males are unaged "
+                f"In {population.description}, {females} of females and {males} of males are unaged "
                 f"({p_value(test.p_value)}), which biases the ages. Consider --within-sex."
             )
             result.findings.append(warning("unaged-differ", message))
@@ -88,7 +88,7 @@ def unaged_table(populations: Sequence[Population], study: Study, result: Result
         *(Column(key, key.replace("_", " ").capitalize(), WHOLE) for key in counts),
         Column("p_value", "P", P_VALUE),
     ]
-    footnotes = ["P tests whether aged and unaged fish differ in sex."] * any(row["p_value"] for row in rows)
+    footnotes = ["P tests whether aged and unaged fish differ in sex."] if any(row["p_value"] for row in rows) else []
     return Table(
         "unaged",
         "Fish that could not be aged or sexed",

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from mrcli.analyses.bycatch.estimates import by_area
 from mrcli.charts import Chart, Panel, Series
-from mrcli.prose import percent, span
+from mrcli.prose import percent, percentage, span
 from mrcli.results import (
     ALL,
     HUNDREDTHS,
@@ -46,15 +47,26 @@ _TOTALS = [
     Column("lower", "Lower", WHOLE),
     Column("upper", "Upper", WHOLE),
 ]
-_AREA_COLUMNS = ["fishery", "disposition", "stat_area", "observed", "share_of_harvest", "estimate"]
-_AREA_COLUMNS += ["share_of_estimate", "share_of_sample"]
+_AREA_FIGURES = [
+    Column("observed", "Total", WHOLE),
+    Column("share_of_harvest", "Share of harvest", HUNDREDTHS),
+    Column("estimate", "Estimate", WHOLE),
+    Column("share_of_estimate", "Share of estimate", HUNDREDTHS),
+    Column("share_of_sample", "Share of sample", HUNDREDTHS),
+]
+_AREA_COLUMNS = ["fishery", "disposition", "stat_area", *(column.key for column in _AREA_FIGURES)]
 
 
 def _shown(row: Record) -> Record:
     """Words in place of the estimate where there is none."""
-    dates = "Total" if row["stratum"] == ALL else span(row["start"], row["end"])
-    hidden = {"ratio": None} if row["stratum"] == ALL else {}
-    return {**row, "dates": dates, **hidden, **({} if row["status"] == "sampled" else {"estimate": row["status"]})}
+    shown = dict(row)
+    if row["stratum"] == ALL:
+        shown |= {"dates": "Total", "ratio": None}
+    else:
+        shown["dates"] = span(row["start"], row["end"])
+    if row["status"] != "sampled":
+        shown["estimate"] = row["status"]
+    return shown
 
 
 def _series(rows: Sequence[Record]) -> dict[tuple[str, str], list[Record]]:
@@ -88,7 +100,9 @@ def bycatch_table(rows: Sequence[Record], species: str, confidence: float) -> Ta
     for (fishery, disposition), own in _series(rows).items():
         footnotes = [f"Seen: {species} in the sample. RP: relative precision at {percent(confidence)} confidence."]
         if left_out := own[-1]["share_left_out"]:
-            footnotes.append(f"The total leaves out the {left_out:.1%} of the harvest that was in unsampled strata.")
+            footnotes.append(
+                f"The total leaves out the {percentage(left_out)} of the harvest that was in unsampled strata."
+            )
         title = f"Estimated {species} {disposition}: {fishery}"
         layouts.append(lay_out(title, _BY_STRATUM, [_shown(row) for row in own], footnotes=footnotes))
     totals = [_shown(row) for row in rows if row["stratum"] == ALL]
@@ -103,50 +117,24 @@ def bycatch_table(rows: Sequence[Record], species: str, confidence: float) -> Ta
     return Table("bycatch", f"Bycatch of {species}", list(map(Column, _TIDY)), rows, layouts=layouts)
 
 
-def _share(part: float, whole: float | None) -> float | None:
-    return part / whole if whole else None
-
-
-def _areas(strata: Sequence[FisheryStratum], total: Record, species: str) -> tuple[list[Record], Layout]:
-    """The fishery's estimate, shared among areas by the fish reported from each."""
-    landed, sampled, seen = Counter[str](), Counter[str](), Counter[tuple[str, int]]()
-    for index, stratum in enumerate(strata):
-        for ticket in stratum.tickets:
-            landed.update({ticket.stat_area: ticket.salmon} if ticket.stat_area else {})
-        for row in stratum.deliveries:
-            area = row.stat_area or "not given"
-            sampled[area] += row.salmon
-            seen[area, index] += getattr(row, total["disposition"]) or 0
-    records: list[Record] = []
-    body = []
-    for area in (*sorted({*landed, *sampled}), ALL):
-        by_stratum = [
-            sum(counts) if (counts := [n for (a, i), n in seen.items() if i == index and area in (a, ALL)]) else None
-            for index in range(len(strata))
+def _area_layout(strata: Sequence[FisheryStratum], areas: Sequence[Record], total: Record, species: str) -> Layout:
+    body = [
+        [
+            Cell("Total" if area["stat_area"] == ALL else area["stat_area"]),
+            *(Cell(seen, WHOLE) for seen in area["by_stratum"]),
+            *(Cell(area[column.key], column.style) for column in _AREA_FIGURES),
         ]
-        observed = sum(filter(None, by_stratum)) if area == ALL or area in sampled else None
-        share = None if observed is None else _share(observed, seen.total())
-        record = {"fishery": total["fishery"], "disposition": total["disposition"], "stat_area": area} | {
-            "observed": observed,
-            "share_of_harvest": _share(landed.total() if area == ALL else landed[area], landed.total()),
-            "estimate": None if observed is None or total["estimate"] is None else total["estimate"] * (share or 0),
-            "share_of_estimate": share,
-            "share_of_sample": _share(sampled.total() if area == ALL else sampled[area], sampled.total()),
-        }
-        records.append(record)
-        figures = [Cell(record[key], HUNDREDTHS if key.startswith("share") else WHOLE) for key in _AREA_COLUMNS[3:]]
-        body.append([Cell("Total" if area == ALL else area), *(Cell(n, WHOLE) for n in by_stratum), *figures])
+        for area in areas
+    ]
     numbers = [str(n) for n in range(1, len(strata) + 1)]
-    header = ["Area", *numbers, "Total", "Share of harvest", "Estimate", "Share of estimate", "Share of sample"]
+    header = ["Area", *numbers, *(column.label or "" for column in _AREA_FIGURES)]
     key = "; ".join(f"{n}, {span(s.start, s.end)}" for n, s in zip(numbers, strata, strict=True))
     footnotes = [
         f"Strata: {key}.",
         "A blank is not sampled. The estimate is shared among areas by the fish seen in each.",
     ]
     title = f"Estimated {species} {total['disposition']} by statistical area: {total['fishery']}"
-    return records, Layout(
-        title, header, body, 1, [["", *["Seen, by stratum"] * (len(strata) + 1), "", "", "", ""]], footnotes
-    )
+    return Layout(title, header, body, 1, [["", *["Seen, by stratum"] * (len(strata) + 1), "", "", "", ""]], footnotes)
 
 
 def area_table(strata: Sequence[FisheryStratum], rows: Sequence[Record], species: str) -> list[Table]:
@@ -155,9 +143,10 @@ def area_table(strata: Sequence[FisheryStratum], rows: Sequence[Record], species
     for (fishery, _), own in _series(rows).items():
         theirs = [stratum for stratum in strata if stratum.fishery == fishery]
         if any(row.stat_area for stratum in theirs for row in stratum.deliveries):
-            found, layout = _areas(theirs, own[-1], species)
-            records += found
-            layouts.append(layout)
+            *_, total = own
+            areas = by_area(theirs, total)
+            records += areas
+            layouts.append(_area_layout(theirs, areas, total, species))
     columns = list(map(Column, _AREA_COLUMNS))
     return [Table("stat_areas", "Bycatch by statistical area", columns, records, layouts=layouts)] if records else []
 
@@ -165,7 +154,7 @@ def area_table(strata: Sequence[FisheryStratum], rows: Sequence[Record], species
 def bycatch_chart(rows: Sequence[Record], species: str) -> list[Chart]:
     by_fishery: dict[str, list[Series]] = {}
     for (fishery, disposition), own in _series(rows).items():
-        strata = own[:-1]
+        strata = [row for row in own if row["stratum"] != ALL]
         labels = [
             span(r["start"], r["end"]) + ("" if r["status"] == "sampled" else f"\n({r['status']})") for r in strata
         ]

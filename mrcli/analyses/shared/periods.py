@@ -28,7 +28,7 @@ class Periods:
     @property
     def labels(self) -> list[str]:
         years = {date.year for pair in self.bounds for date in pair}
-        return [span(start, end) + f" {end.year}" * (len(years) > 1) for start, end in self.bounds]
+        return [f"{span(start, end)} {end.year}" if len(years) > 1 else span(start, end) for start, end in self.bounds]
 
     def index(self, date: dt.date) -> int:
         """A day between or beyond the stretches goes with the next one, or the last."""

@@ -1,18 +1,17 @@
 """Abundance stratified by sex or by length."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from mrcli.analyses.shared.experiment import fit_wording
 from mrcli.analyses.shared.experiment.events import SEXES, Events, Like, Variable
+from mrcli.analyses.shared.experiment.fit_tables import retest_table
 from mrcli.analyses.shared.experiment.fits import Fit, Fitter
 from mrcli.analyses.shared.experiment.selectivity import Selectivity, assess
 from mrcli.analyses.shared.lengths import class_labels
-from mrcli.findings import warning
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.prose import SEX_NAMES, listing
-from mrcli.results import P_VALUE, TERM, WHOLE, Column, Table
+from mrcli.prose import listing
 from mrcli.season.study import Study
 from mrcli.stats.breaks import best_length_break, length_class
 from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
@@ -24,20 +23,19 @@ MOST_SPLITS = 3
 RESPLIT_ALPHA = 0.2
 """The share of alpha at which a stratum is split again. A break fitted to noise biases the estimate upward."""
 
-_RETEST_COLUMNS = [
-    Column("stratum", "Stratum", TERM),
-    Column("variable", "Variable", TERM),
-    Column("recaptures", "Recaptures", WHOLE),
-    *(Column(f"p_{name.replace('-', '_').lower()}", f"P, {name}", P_VALUE) for name in ("M-R", "C-R", "M-C")),
-    Column("case", "Case"),
-]
-
 
 @dataclass(frozen=True)
 class _Classes:
+    """The two sexes, or the length classes between `breaks`."""
+
     variable: Variable
     labels: list[str]
-    index: Callable[[Like | Tagging | Sample], int]
+    breaks: list[float]
+
+    def index(self, fish: Like | Tagging | Sample) -> int:
+        if self.variable == "sex":
+            return 1 if fish.sex == "M" else 0
+        return length_class(fish.length or 0, self.breaks)
 
     def of(self, fish: Like | Tagging | Sample) -> int | None:
         return None if getattr(fish, self.variable) is None else self.index(fish)
@@ -56,95 +54,81 @@ def _automatic_breaks(events: Events, study: Study, splits: int = MOST_SPLITS) -
     return sorted(breaks)
 
 
-def _classes(variable: Variable, events: Events, study: Study, notes: list[str]) -> _Classes:
+def _classes(variable: Variable, events: Events, study: Study) -> _Classes:
     if variable == "sex":
-        return _Classes("sex", list(SEXES), lambda fish: fish.sex == "M")
+        return _Classes("sex", list(SEXES), [])
     breaks = list(study.length_breaks) or _automatic_breaks(events, study)
     if not breaks:
         raise UnfittableError(
             f"no break leaves {FEW_RECAPTURES} measured recaptures on each side; give --length-breaks"
         )
-    if not study.length_breaks:
-        notes.append(
-            f"Length strata break at {listing(f'{cut:g}' for cut in breaks)} mm, where the recaptures' lengths "
-            f"differ most from M and C with at least {FEW_RECAPTURES} recaptures in each stratum."
-        )
-    return _Classes("length", class_labels(breaks), lambda fish: length_class(fish.length or 0, breaks))
+    return _Classes("length", class_labels(breaks), breaks)
 
 
-def _retest(fit: Fit, classes: _Classes, events: Events, study: Study) -> None:
+def _retests(classes: _Classes, events: Events, study: Study) -> dict[str, list[Selectivity]]:
     """Stratifying works only if at least one event is no longer selective within each stratum."""
     variables: list[Variable] = ["length"] if classes.variable == "sex" else ["length", "sex"]
-    tests: list[tuple[str, Selectivity]] = []
+    retests = {}
     for index, label in enumerate(classes.labels):
         part = events.within(classes.of, index)
-        tests += [(label, test) for v in variables if (test := assess(v, part, study.alpha, study.seed)).verdict]
-    rows = [
-        {"stratum": label, "variable": test.variable, "recaptures": test.sizes[2], "case": test.treated_as or "V"}
-        | {f"p_{c.comparison.replace('-', '_').lower()}": c.p_value for c in test.comparisons}
-        for label, test in tests
+        tests = [assess(variable, part, study.alpha, study.seed) for variable in variables]
+        retests[label] = [test for test in tests if test.verdict]
+    return retests
+
+
+def _sizes(events: Events, counts: Chapman) -> tuple[float, float, float]:
+    """What the fish of known stratum are a sample of.
+
+    The bootstrap already redraws the marks available, so M is measured against the fish released.
+    """
+    return sum(like.fish for like in events.marked.tallies), counts.examined, counts.recaptured
+
+
+def _apportion(classes: _Classes, events: Events, counts: Chapman) -> tuple[Stratified, list[int]]:
+    """M, C and R shared among the strata like their fish of known stratum, and which strata hold any fish."""
+    known = np.array([group.counts(classes.variable, classes.index, len(classes.labels)) for group in events])
+    held = [index for index in range(len(classes.labels)) if known[:, index].any()]
+    totals = (counts.marked, counts.examined, counts.recaptured)
+    parts = [
+        Apportioned(total, row[held], min(float(row.sum()) / size + 1e-12, 1.0))
+        for total, size, row in zip(totals, _sizes(events, counts), known, strict=True)
     ]
-    fit.tables.append(Table("within_strata", "Selectivity tested again within strata", _RETEST_COLUMNS, rows, stubs=2))
-    if remaining := [f"by {test.variable} within {label}" for label, test in tests if test.treated_as == "IV"]:
-        message = (
-            f"Both events are still selective {listing(remaining)}, so some bias remains in the stratified estimate."
-        )
-        fit.findings.append(warning("selectivity-remains", message))
+    return Stratified(*parts), held
+
+
+def _explain(fit: Fit, classes: _Classes, design: Stratified, events: Events, counts: Chapman, study: Study) -> None:
+    variable, labels = classes.variable, [line.stratum for line in fit.strata]
+    if variable == "length" and not study.length_breaks:
+        fit.notes.append(fit_wording.automatic_breaks(classes.breaks))
+        fit.findings.append(fit_wording.BREAKS_FITTED)
+    if empty := [label for label in classes.labels if label not in labels]:
+        fit.notes.append(fit_wording.empty_strata(empty))
+    parts = (design.marked, design.examined, design.recaptured)
+    partly = {
+        name: (group.known(variable), size)
+        for name, group, part, size in zip("MCR", events, parts, _sizes(events, counts), strict=True)
+        if part.sampled < 1
+    }
+    if partly:
+        fit.notes.append(fit_wording.shared_out(variable, partly))
+    recaptures = dict(zip(labels, design.recaptured.known.tolist(), strict=True))
+    fit.findings += fit_wording.class_doubts(variable, recaptures, fit.retests)
+    fit.tables.append(retest_table(fit.retests))
 
 
 def fit_by_class(variable: Variable, events: Events, counts: Chapman, fitter: Fitter) -> Fit:
     """Raises UnfittableError when the fish cannot be put into strata."""
     if lacking := [name for name, group in zip("MCR", events, strict=True) if not group.known(variable)]:
         raise UnfittableError(f"no fish in {listing(lacking, 'or')} has a {variable}")
-    notes: list[str] = []
-    classes = _classes(variable, events, fitter.study, notes)
-    known = np.array([group.counts(variable, classes.index, len(classes.labels)) for group in events])
-    held = [index for index in range(len(classes.labels)) if known[:, index].any()]
-    if empty := [label for index, label in enumerate(classes.labels) if index not in held]:
-        notes.append(f"No fish falls in the stratum {listing(empty, 'or')}, so it is left out.")
-    totals = (counts.marked, counts.examined, counts.recaptured)
-    # The bootstrap already redraws the marks available, so M is measured against the fish released.
-    sizes = (sum(like.fish for like in events.marked.tallies), *totals[1:])
-    parts = [
-        Apportioned(total, row[held], min(float(row.sum()) / size + 1e-12, 1.0))
-        for total, size, row in zip(totals, sizes, known, strict=True)
-    ]
+    classes = _classes(variable, events, fitter.study)
+    design, held = _apportion(classes, events, counts)
     labels = [classes.labels[index] for index in held]
     try:
-        fit = fitter.chapman("stratified", f"stratified by {variable}", Stratified(*parts), labels)
+        fit = fitter.chapman("stratified", f"stratified by {variable}", design, labels)
     except ValueError as problem:
         raise UnfittableError(f"in one stratum {problem}; use fewer strata") from None
     places: dict[int | None, int] = {index: place for place, index in enumerate(held)}
     fit.stratum_of = lambda row: places.get(classes.of(row))
-    if partly := [
-        f"{name} by {group.known(variable):,} of {size:,.0f}"
-        for name, group, part, size in zip("MCR", events, parts, sizes, strict=True)
-        if part.sampled < 1
-    ]:
-        notes.append(
-            f"Not every fish has a {variable}, so each total is shared among the strata by the fish that do "
-            f"({listing(partly)}). The bootstrap carries that sampling error."
-        )
-    fit.notes += notes
-    if variable == "length" and not fitter.study.length_breaks:
-        message = (
-            "The length breaks were chosen from these same fish, which the interval does not allow for, so it may be "
-            "a little too narrow. Try other --length-breaks to see how far the estimate moves."
-        )
-        fit.findings.append(warning("interval-too-narrow", message))
-    if len(labels) == 1:
-        message = f"Every fish is in one stratum of {variable}, so this is the pooled estimate."
-        fit.findings.append(warning("strata-pooled", message + " Breaks are in mm." * (variable == "length")))
-    if sparse := [
-        f"{SEX_NAMES.get(label, label).lower()}: {n:.0f}"
-        for label, n in zip(labels, parts[2].known, strict=True)
-        if n < FEW_RECAPTURES
-    ]:
-        message = (
-            f"Each stratum needs {FEW_RECAPTURES} recaptures of known {variable}, but there are fewer "
-            f"({listing(sparse)}). The "
-            "stratified estimate and its SE are unreliable; use fewer strata or the pooled model."
-        )
-        fit.findings.append(warning("few-recaptures", message))
-    _retest(fit, classes, events, fitter.study)
+    fit.retests = _retests(classes, events, fitter.study)
+    _explain(fit, classes, design, events, counts, fitter.study)
     return fit

@@ -5,32 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mrcli.analyses.shared.experiment import fit_wording
+from mrcli.analyses.shared.experiment.fit_tables import darroch_table
 from mrcli.analyses.shared.experiment.fits import Fit, Fitter, Line
 from mrcli.analyses.shared.experiment.matrices import Movements
-from mrcli.findings import Finding, warning
+from mrcli.findings import Finding
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.prose import listing, p_value
-from mrcli.results import ALL, HUNDREDTHS, P_VALUE, WHOLE, Column, Table
+from mrcli.results import ALL
 from mrcli.season.study import Study
 from mrcli.stats.bootstrap import correction_cv2
 from mrcli.stats.darroch import UnfittableError, darroch
 from mrcli.stats.intervals import lognormal, normal
 from mrcli.stats.pooling import Pooling, pool_until_fitted
-
-MOSTLY_READ = 0.5
-"""Above this share of apportioned recaptures, most of the matrix is inferred, which the SE does not allow for."""
-
-_FIT_COLUMNS = [
-    Column("pool_rows", "Rows pooled as"),
-    Column("pool_columns", "Columns pooled as"),
-    Column("statistic", "Deviance", HUNDREDTHS),
-    Column("df", "df", WHOLE),
-    Column("p_value", "P", P_VALUE),
-]
-
-
-def _spelled(groups: tuple[int, ...]) -> str:
-    return ",".join(map(str, groups))
 
 
 def _pooling(movements: Movements, study: Study, notes: list[str], findings: list[Finding]) -> Pooling:
@@ -51,14 +37,12 @@ def _pooling(movements: Movements, study: Study, notes: list[str], findings: lis
     if chosen is None:
         raise UnfittableError(
             f"{problem}. The only pooling that works is a single marking stratum (--pool-rows "
-            f"{_spelled((1,) * len(rows))}), which is the pooled model"
+            f"{fit_wording.spelled((1,) * len(rows))}), which is the pooled model"
         )
-    options = f"--pool-rows {_spelled(chosen.rows)} --pool-columns {_spelled(chosen.columns)}"
     if problem:
-        message = f"Darroch's model cannot be fitted to these strata: {problem}. It was fitted with {options}."
-        findings.append(warning("strata-pooled", message))
+        findings.append(fit_wording.pooled_to_fit(problem, chosen))
     elif (chosen.rows, chosen.columns) != (rows, columns):
-        notes.append(f"Strata with few recaptures were pooled with their neighbours for Darroch's model: {options}.")
+        notes.append(fit_wording.pooled_for_sparseness(chosen))
     return chosen
 
 
@@ -80,8 +64,6 @@ def fit_by_movement(
         )
     se = math.sqrt(max(covariance.sum(), 0))
     interval = (normal if study.interval == "normal" else lognormal)(model.estimate, se, study.confidence)
-    if study.interval in ("exact", "bootstrap"):
-        notes.append(f"Darroch's model has no {study.interval} interval, so it is given a lognormal one.")
     marked, unmarked = float(matrix.marked.sum()), float(matrix.unmarked.sum())
     total = Line(
         ALL, marked, unmarked + recaptured, recaptured, model.estimate, se, interval.at_least(marked + unmarked)
@@ -94,33 +76,14 @@ def fit_by_movement(
         )
     ]
 
-    if bare := [label for label, marks in zip(pooled.column_labels, pooled.marks_seen, strict=True) if not marks]:
-        message = f"Recovery stratum {listing(bare)} has no recaptures. Consider pooling it with --pool-columns."
-        findings.append(warning("few-recaptures", message))
-    if model.p_value is not None and model.p_value < study.alpha:
-        message = (
-            f"Darroch's model fits poorly ({p_value(model.p_value)}), so its SE may be too small. Try another pooling."
-        )
-        findings.append(warning("poor-fit", message))
-    if apportioned > 1e-9:
-        notes.append(f"{apportioned:.0%} of recaptures have no known stratum, and were shared out like the others.")
-    if apportioned > MOSTLY_READ:
-        message = (
-            "Darroch's SE treats the recaptures that were shared out as if they had been read, so it is too small."
-        )
-        findings.append(warning("interval-too-narrow", message))
-    row = {
-        "pool_rows": _spelled(pooling.rows),
-        "pool_columns": _spelled(pooling.columns),
-        "statistic": model.deviance,
-        "df": model.df,
-        "p_value": model.p_value,
-    }
-    saturated = ["With as many recovery strata as marking strata the fit is exact, and cannot be tested."]
-    table = Table("darroch_fit", "Darroch goodness of fit", _FIT_COLUMNS, [row], footnotes=saturated * (not model.df))
+    bare = [label for label, marks in zip(pooled.column_labels, pooled.marks_seen, strict=True) if not marks]
+    notes += fit_wording.darroch_notes(study.interval, apportioned)
+    findings += fit_wording.darroch_doubts(bare, model.p_value, study.alpha, apportioned)
 
     def stratum_of(fish: Tagging | Sample) -> int | None:
         index = row_of(fish) if isinstance(fish, Tagging) else None
         return None if index is None else pooling.rows[index] - 1
 
-    return Fit("darroch", "Darroch", total, strata, covariance, stratum_of, None, [table], notes, findings)
+    return Fit(
+        "darroch", "Darroch", total, strata, covariance, stratum_of, None, [darroch_table(pooling)], notes, findings
+    )

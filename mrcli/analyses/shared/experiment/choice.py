@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
-from mrcli.analyses.shared.experiment import consistency
+from mrcli.analyses.shared.experiment import choice_wording, consistency
 from mrcli.analyses.shared.experiment.admission import counts_to_fit
 from mrcli.analyses.shared.experiment.by_class import fit_by_class
 from mrcli.analyses.shared.experiment.by_movement import fit_by_movement
@@ -12,7 +13,7 @@ from mrcli.analyses.shared.experiment.events import Variable
 from mrcli.analyses.shared.experiment.fits import Fit, Fitter
 from mrcli.analyses.shared.experiment.matrices import Movements, as_corrected
 from mrcli.analyses.shared.experiment.strata import marking_strata, recovery_strata
-from mrcli.findings import Finding, UsageError, note, warning
+from mrcli.findings import Finding, UsageError, note
 from mrcli.ledger.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.study import Study
@@ -20,7 +21,6 @@ from mrcli.stats.bootstrap import Progress
 from mrcli.stats.darroch import UnfittableError
 
 MOST_DARROCH_PARTS = 8
-_NAMES = {"pooled": "The pooled model", "stratified": "The stratified model", "darroch": "Darroch's model"}
 
 
 @dataclass
@@ -42,23 +42,13 @@ def _select(pooled: Fit, others: dict[str, Callable[[], Fit]], study: Study, cal
         try:
             choice.fits.append(build())
         except UnfittableError as problem:
-            bias = " The pooled estimate may be biased." if model in called_for else ""
-            report = warning if model in wanted else note
-            choice.findings.append(report("model-unfitted", f"{_NAMES[model]} cannot be fitted: {problem}.{bias}"))
+            choice.findings.append(choice_wording.unfitted(model, problem, model in wanted, model in called_for))
     fitted = {fit.model: fit for fit in choice.fits}
     choice.selected = next((fitted[model] for model in wanted if model in fitted), pooled)
     model = choice.selected.model
-    if wanted and model not in wanted:
-        choice.why = "The pooled model is used because the one wanted cannot be fitted."
-    elif study.model != "auto":
-        choice.why = f"{_NAMES[model]} is used because it was asked for."
-        if called_for and model not in called_for:
-            message = f"The tests call for the {called_for[0]} model, so the selected estimate may be biased."
-            choice.findings.append(warning("model-overruled", message))
-    elif called_for:
-        choice.why = f"{_NAMES[model]} is used because the tests call for it."
-    else:
-        choice.why = "The pooled model is used because no test calls for another."
+    choice.why = choice_wording.why(model, study.model, called_for)
+    if model == study.model and called_for and model not in called_for:
+        choice.findings.append(choice_wording.overruled(called_for[0]))
     for fit in choice.fits:
         # A doubt about an estimate that is only shown for comparison is no warning about the answer.
         asked = fit in (pooled, choice.selected) or study.by or study.length_breaks or study.pool_rows
@@ -89,12 +79,34 @@ def _darroch(season: Season, fitter: Fitter) -> Fit:
     return fit
 
 
+def _fitted_so_far(season: Season) -> dict[str, Fit | UnfittableError]:
+    return {}
+
+
+def _once(season: Season, model: str, build: Callable[[], Fit]) -> Fit:
+    """Each model is fitted to a season once, however many analyses ask for it."""
+    fitted = season.derive(_fitted_so_far)
+    if model not in fitted:
+        try:
+            fitted[model] = build()
+        except UnfittableError as problem:
+            fitted[model] = problem
+    outcome = fitted[model]
+    if isinstance(outcome, UnfittableError):
+        raise outcome
+    return outcome
+
+
 def choose(season: Season, progress: Progress | None = None, comparisons: bool = True) -> Choice:
     """With `comparisons`, also fit the models that are only to be shown beside the selected one."""
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     counts = counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
     fitter, variable = Fitter(study, ledger.corrections, progress), _variable(study, diagnosis)
-    called_for = ["darroch"] * diagnosis.consistency.needs_darroch + ["stratified"] * bool(diagnosis.stratify_by)
+    called_for = []
+    if diagnosis.consistency.needs_darroch:
+        called_for.append("darroch")
+    if diagnosis.stratify_by:
+        called_for.append("stratified")
     shown = {study.model, *(called_for if study.model == "auto" else ())}
     if comparisons and (study.by or study.length_breaks or (study.model == "auto" and diagnosis.unresolved)):
         shown.add("stratified")
@@ -102,21 +114,18 @@ def choose(season: Season, progress: Progress | None = None, comparisons: bool =
         shown.add("darroch")
     others: dict[str, Callable[[], Fit]] = {}
     if "stratified" in shown:
-        others["stratified"] = lambda: fit_by_class(variable, diagnosis.events, counts, fitter)
+        others["stratified"] = partial(
+            _once, season, "stratified", partial(fit_by_class, variable, diagnosis.events, counts, fitter)
+        )
     if "darroch" in shown:
-        others["darroch"] = lambda: _darroch(season, fitter)
-    choice = _select(fitter.pooled(counts), others, study, called_for)
+        others["darroch"] = partial(_once, season, "darroch", partial(_darroch, season, fitter))
+    choice = _select(_once(season, "pooled", partial(fitter.pooled, counts)), others, study, called_for)
     choice.reasons = diagnosis.reasons
     model = choice.selected.model
     choice.findings += diagnosis.findings(variable if model == "stratified" else None)
-    if model != "pooled" and (
-        len(called_for) > 1 or (model == "stratified" and set(diagnosis.stratify_by) - {variable})
-    ):
-        message = (
-            f"The tests call for more kinds of strata than one model can have. The {choice.selected.description} "
-            "estimate deals with one of them, so it may still be biased."
-        )
-        choice.findings.append(warning("selectivity-remains", message))
+    other_variable_remains = model == "stratified" and bool(set(diagnosis.stratify_by) - {variable})
+    if other_variable_remains or (model != "pooled" and len(called_for) > 1):
+        choice.findings.append(choice_wording.too_many_kinds(choice.selected.description))
     return choice
 
 
@@ -129,6 +138,6 @@ def choice_for_matrix(movements: Movements, fitter: Fitter) -> Choice:
     others: dict[str, Callable[[], Fit]] = {}
     if study.model != "pooled":
         others["darroch"] = lambda: fit_by_movement(movements, fitter)
-    choice = _select(fitter.pooled(counts), others, study, ["darroch"] * tests.needs_darroch)
+    choice = _select(fitter.pooled(counts), others, study, ["darroch"] if tests.needs_darroch else [])
     choice.reasons = [tests.reason, "A matrix holds no sexes or lengths, so selectivity is untested."]
     return choice

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mrcli.findings import Finding, warning
+from mrcli.analyses.shared.experiment import fit_wording
+from mrcli.analyses.shared.experiment.selectivity import Selectivity
+from mrcli.findings import Finding
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.prose import plural
 from mrcli.results import ALL, Table
 from mrcli.season.study import Study
 from mrcli.stats.arrays import Floats
@@ -36,7 +37,10 @@ class Line:
 
 @dataclass(eq=False)
 class Fit:
-    """`covariance` is that of the `strata`, and `stratum_of` places a sampled fish among them."""
+    """`covariance` is that of the `strata`, and `stratum_of` places a sampled fish among them.
+
+    `retests` holds the selectivity tests within each stratum of sex or length, by its label.
+    """
 
     model: str
     description: str
@@ -48,6 +52,7 @@ class Fit:
     tables: list[Table] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    retests: dict[str, list[Selectivity]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -91,35 +96,21 @@ class Fitter:
         total = _line(ALL, whole, estimate, se, interval, any(fit.recaptured == 0 for fit in strata))
         lines = []
         for index, (label, fit) in enumerate(zip(labels, strata, strict=False)):
-            own, own_se = None if estimated else limits[index], math.sqrt(max(covariance[index, index], 0))
+            own = None if estimated else limits[index]
+            own_se = math.sqrt(max(covariance[index, index], 0))
             lines.append(_line(label, fit, fit.estimate, own_se, own, fit.recaptured == 0))
         fitted = Fit(model, description, total, lines, covariance, bootstrap=draws)
         if estimated and method == "exact":
-            message = "The exact interval takes M, C and R as counted, but they are estimates, so it is too narrow."
-            fitted.findings.append(warning("interval-too-narrow", message))
+            fitted.findings.append(fit_wording.EXACT_TOO_NARROW)
         if draws and design.recaptured.sampled < 1 and draws.mean > (1 + NOTABLE_BIAS) * estimate:
-            message = (
-                f"So few tags were read that the {description} estimate tends to be too high: by "
-                f"{draws.mean / estimate - 1:.0%} in the bootstrap."
-            )
-            fitted.findings.append(warning("few-recaptures", message))
+            fitted.findings.append(fit_wording.few_tags_read(description, draws.mean / estimate - 1))
         return fitted
 
     def pooled(self, counts: Chapman) -> Fit:
         totals = (counts.marked, counts.examined, counts.recaptured)
         fit = self.chapman("pooled", "pooled", Stratified(*(Apportioned(n, np.ones(1)) for n in totals)), ())
-        if counts.recaptured == 0:
-            message = (
-                "No marks were recaptured, so there is no upper limit and the estimate means little. "
-                "Report only the lower limit."
-            )
-            fit.findings.append(warning("few-recaptures", message))
-        elif counts.recaptured < FEW_RECAPTURES:
-            message = (
-                f"With only {plural(counts.recaptured, 'recapture')} (fewer than {FEW_RECAPTURES}), the estimate "
-                "is imprecise and tends to be too low. Rely on the interval."
-            )
-            fit.findings.append(warning("few-recaptures", message))
+        if counts.recaptured < FEW_RECAPTURES:
+            fit.findings.append(fit_wording.few_recaptures(counts.recaptured))
         return fit
 
 

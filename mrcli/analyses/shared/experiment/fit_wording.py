@@ -1,0 +1,145 @@
+"""The notes and warnings that go with each fitted model."""
+
+from collections.abc import Mapping, Sequence
+
+from mrcli.analyses.shared.experiment.events import Variable
+from mrcli.analyses.shared.experiment.selectivity import Selectivity
+from mrcli.findings import Finding, warning
+from mrcli.prose import SEX_NAMES, listing, number, p_value, percentage, plural
+from mrcli.stats.chapman import FEW_RECAPTURES
+from mrcli.stats.pooling import Pooling
+
+MOSTLY_READ = 0.5
+"""Above this share of apportioned recaptures, most of the matrix is inferred, which the SE does not allow for."""
+
+EXACT_TOO_NARROW = warning(
+    "interval-too-narrow",
+    "The exact interval takes M, C and R as counted, but they are estimates, so it is too narrow.",
+)
+BREAKS_FITTED = warning(
+    "interval-too-narrow",
+    "The length breaks were chosen from these same fish, which the interval does not allow for, so it may be "
+    "a little too narrow. Try other --length-breaks to see how far the estimate moves.",
+)
+
+
+def few_tags_read(description: str, bias: float) -> Finding:
+    message = (
+        f"So few tags were read that the {description} estimate tends to be too high: by "
+        f"{percentage(bias, 0)} in the bootstrap."
+    )
+    return warning("few-recaptures", message)
+
+
+def few_recaptures(recaptured: float) -> Finding:
+    if recaptured == 0:
+        message = (
+            "No marks were recaptured, so there is no upper limit and the estimate means little. "
+            "Report only the lower limit."
+        )
+    else:
+        message = (
+            f"With only {plural(recaptured, 'recapture')} (fewer than {FEW_RECAPTURES}), the estimate "
+            "is imprecise and tends to be too low. Rely on the interval."
+        )
+    return warning("few-recaptures", message)
+
+
+def automatic_breaks(breaks: Sequence[float]) -> str:
+    return (
+        f"Length strata break at {listing(f'{cut:g}' for cut in breaks)} mm, where the recaptures' lengths "
+        f"differ most from M and C with at least {FEW_RECAPTURES} recaptures in each stratum."
+    )
+
+
+def empty_strata(labels: Sequence[str]) -> str:
+    return f"No fish falls in the stratum {listing(labels, 'or')}, so it is left out."
+
+
+def shared_out(variable: Variable, partly: Mapping[str, tuple[int, float]]) -> str:
+    """`partly` gives, for M, C or R, its fish of known stratum and all its fish."""
+    parts = listing(f"{name} by {known:,} of {number(size)}" for name, (known, size) in partly.items())
+    return (
+        f"Not every fish has a {variable}, so each total is shared among the strata by the fish that do "
+        f"({parts}). The bootstrap carries that sampling error."
+    )
+
+
+def class_doubts(
+    variable: Variable, recaptures: Mapping[str, float], retests: Mapping[str, Sequence[Selectivity]]
+) -> list[Finding]:
+    """Both mappings go by the strata's labels."""
+    findings = []
+    if len(recaptures) == 1:
+        units = " Breaks are in mm." if variable == "length" else ""
+        message = f"Every fish is in one stratum of {variable}, so this is the pooled estimate.{units}"
+        findings.append(warning("strata-pooled", message))
+    sparse = [
+        f"{SEX_NAMES.get(label, label).lower()}: {number(fish)}"
+        for label, fish in recaptures.items()
+        if fish < FEW_RECAPTURES
+    ]
+    if sparse:
+        message = (
+            f"Each stratum needs {FEW_RECAPTURES} recaptures of known {variable}, but there are fewer "
+            f"({listing(sparse)}). The stratified estimate and its SE are unreliable; use fewer strata or the pooled "
+            "model."
+        )
+        findings.append(warning("few-recaptures", message))
+    remaining = [
+        f"by {test.variable} within {label}"
+        for label, tests in retests.items()
+        for test in tests
+        if test.treated_as == "IV"
+    ]
+    if remaining:
+        message = (
+            f"Both events are still selective {listing(remaining)}, so some bias remains in the stratified estimate."
+        )
+        findings.append(warning("selectivity-remains", message))
+    return findings
+
+
+def spelled(groups: Sequence[int]) -> str:
+    return ",".join(map(str, groups))
+
+
+def _options(pooling: Pooling) -> str:
+    return f"--pool-rows {spelled(pooling.rows)} --pool-columns {spelled(pooling.columns)}"
+
+
+def pooled_to_fit(problem: str, pooling: Pooling) -> Finding:
+    message = f"Darroch's model cannot be fitted to these strata: {problem}. It was fitted with {_options(pooling)}."
+    return warning("strata-pooled", message)
+
+
+def pooled_for_sparseness(pooling: Pooling) -> str:
+    return f"Strata with few recaptures were pooled with their neighbours for Darroch's model: {_options(pooling)}."
+
+
+def darroch_notes(interval: str | None, apportioned: float) -> list[str]:
+    notes = []
+    if interval in ("exact", "bootstrap"):
+        notes.append(f"Darroch's model has no {interval} interval, so it is given a lognormal one.")
+    if apportioned > 1e-9:
+        notes.append(
+            f"{percentage(apportioned, 0)} of recaptures have no known stratum, and were shared out like the others."
+        )
+    return notes
+
+
+def darroch_doubts(bare: Sequence[str], fit_p: float | None, alpha: float, apportioned: float) -> list[Finding]:
+    """`bare` names the recovery strata with no recaptures."""
+    findings = []
+    if bare:
+        message = f"Recovery stratum {listing(bare)} has no recaptures. Consider pooling it with --pool-columns."
+        findings.append(warning("few-recaptures", message))
+    if fit_p is not None and fit_p < alpha:
+        message = f"Darroch's model fits poorly ({p_value(fit_p)}), so its SE may be too small. Try another pooling."
+        findings.append(warning("poor-fit", message))
+    if apportioned > MOSTLY_READ:
+        message = (
+            "Darroch's SE treats the recaptures that were shared out as if they had been read, so it is too small."
+        )
+        findings.append(warning("interval-too-narrow", message))
+    return findings
