@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import signal
 import sys
 from typing import Annotated
 
@@ -72,6 +73,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows-1252 console cannot show every site name; an escape loses nothing and cannot crash.
             stream.reconfigure(errors="backslashreplace")
+    # As an exception, a request to stop lets a half-done swap of files be undone.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     # Our matrices are tiny, so starting a pool of linear-algebra threads only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A run builds many rows and frees few, so frequent collections would only walk them again and again.

@@ -1,15 +1,16 @@
 """Sending a result to the screen, to a pipe and to files, and choosing the exit status."""
 
 import sys
+from pathlib import Path
 
-from mrcli.cli.options.destinations import Format, Output
+from mrcli.cli.options.destinations import FileOutput, Format, Output
 from mrcli.cli.streams import printing_to, use_utf8
 from mrcli.findings import DataError, Finding, Level, UsageError
-from mrcli.output.bundle import Files, figure_files, table_files
+from mrcli.output.bundle import figure_files, table_files
 from mrcli.output.folding import leading_notes
 from mrcli.output.terminal import console_for, print_findings, print_note_count, print_result
 from mrcli.output.text import tidy_csv, to_json
-from mrcli.output.writing import write_files
+from mrcli.output.writing import write_output
 from mrcli.prose import listing, quoted
 from mrcli.results import ALL, Result, Table, findings_table
 
@@ -34,16 +35,18 @@ def _chosen(result: Result, output: Output) -> list[Table] | None:
     return [result.table(output.table)]
 
 
-def _write(result: Result, output: Output) -> None:
+def _write(result: Result, output: FileOutput) -> None:
     out, plot = output.places
-    files: Files = {}
+    files = dict(output.files)
     if out:
+        if out.resolve() in map(Path.resolve, files):
+            raise UsageError(f"{out} is named for two outputs. Give each a file of its own.")
         files |= table_files({table.name: table for table in result.tables}, out)
         result.actions.append(f"Tables written to {out}.")
     if plot:
         files |= figure_files({chart.name: chart for chart in result.charts}, plot) if result.charts else {}
         result.actions.append(f"Figures drawn in {plot}." if result.charts else "This result has no figure to draw.")
-    write_files(files, output.inputs)
+    result.actions += write_output(files, output.inputs, output.stale, output.overwrite)
 
 
 def _print_data(result: Result, output: Output, chosen: list[Table] | None) -> None:
@@ -105,9 +108,9 @@ def _print(result: Result, output: Output, chosen: list[Table] | None) -> None:
 def deliver(result: Result, output: Output) -> int:
     result.findings = list(dict.fromkeys([*output.findings, *result.findings]))
     chosen, failed = _chosen(result, output), failing(result.findings, output.strict)
-    if failed and result.command != "validate":
+    if failed and result.command not in ("validate", "init"):
         result.actions.append("With --strict, the warnings make this a failure, and no file was written.")
-    else:
+    elif isinstance(output, FileOutput):
         try:
             _write(result, output)
         except DataError as refused:

@@ -27,8 +27,9 @@ def init(
       mrcli init bycatch_2026 --form deliveries --form tickets
     """
     from mrcli.analyses.init import new_season
-    from mrcli.output.writing import write_files
+    from mrcli.output.writing import put_right, write_new
 
+    put_right([folder])
     files, result = new_season(folder, form or ())
-    write_files(files)
+    write_new(files)
     return result

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from mrcli.cli.options.counting import Counting
 from mrcli.cli.options.declaring import option
-from mrcli.cli.options.destinations import Output
+from mrcli.cli.options.destinations import FileOutput
 from mrcli.cli.options.estimating import Composing, Modelling, Testing
 from mrcli.cli.options.inputs import Inputs, SeasonPath
 from mrcli.findings import UsageError
@@ -23,7 +23,7 @@ def report(
     modelling: Modelling,
     testing: Testing,
     composing: Composing,
-    output: Output,
+    output: FileOutput,
 ) -> "Result":
     """Run every analysis that the forms allow, and write a draft report.
 
@@ -34,7 +34,7 @@ def report(
     from mrcli.cli.delivery import failing
     from mrcli.cli.progress import steps
     from mrcli.output.bundle import outdated, report_files
-    from mrcli.output.writing import write_files
+    from mrcli.output.writing import put_right
 
     if out.is_file() or out.suffix.lower() in (".xlsx", ".docx"):
         raise UsageError(f"{out} should be a folder: a report is several files.")
@@ -45,7 +45,8 @@ def report(
         result = contents(made)
         if not failing(made.findings, output.strict):
             settings = {"options": {**loaded.options, "lenient": loaded.lenient}, "seed": loaded.study.seed}
-            files = report_files(made, out, loaded.inputs, settings, starting)
-            write_files(files, loaded.inputs, outdated(out, files))
+            output.files = report_files(made, out, loaded.inputs, settings, starting)
+            put_right([out])
+            output.stale = outdated(out, output.files)
             result.actions.append(f"Wrote report.docx, tables.xlsx, manifest.json, tables and figures in {out}.")
     return result

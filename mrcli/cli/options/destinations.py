@@ -44,7 +44,18 @@ class Output:
 
 
 @dataclass
-class TableOutput(Output):
+class FileOutput(Output):
+    """A command adds to `files` and `stale` what it would write and remove, and all of it is done at once."""
+
+    overwrite: Annotated[
+        bool, option("Replace files that were edited, or that mrcli did not write.", None, "--overwrite")
+    ] = False
+    files: dict[Path, bytes] = field(default_factory=dict, init=False)
+    stale: list[Path] = field(default_factory=list, init=False)
+
+
+@dataclass
+class TableOutput(FileOutput):
     out: Annotated[Path | None, option("Write report-ready CSVs in this folder, or one FILE.xlsx.", "PATH")] = None
 
 
