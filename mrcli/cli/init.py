@@ -3,33 +3,51 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import Output
+from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
     from mrcli.results import Result
 
-import typer
-
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The new season's folder.", show_default=False)],
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="The new season's folder, or FILE.xlsx.", show_default=False)
+    ],
     *,
     form: Annotated[
-        list[str] | None, option("A form to add, or all; by default tagging, recoveries, weir and asl.", "NAME")
+        list[str] | None,
+        option("A form to add, or all. A folder gets tagging, recoveries, weir and asl; a workbook, all.", "NAME"),
     ] = None,
+    example: Annotated[str | None, option("Copy a synthetic sample season, such as karluk_1996.", "NAME")] = None,
     output: Output,
 ) -> "Result":
-    """Start a season: blank forms and a commented study.toml. Nothing is overwritten.
+    """Start a season: blank forms and a study.toml, or one workbook. Nothing is overwritten.
 
     Examples:
       mrcli init karluk_2026
+      mrcli init karluk_2026.xlsx
       mrcli init bycatch_2026 --form deliveries --form tickets
+      mrcli init practice --example karluk_1996
     """
-    from mrcli.analyses.init import new_season
+    from mrcli.analyses.init import example_season, new_season, new_workbook
     from mrcli.output.writing import put_right, write_new
 
-    put_right([folder])
-    files, result = new_season(folder, form or ())
+    workbook = folder.suffix.lower() == ".xlsx" and not folder.is_dir()
+    if example is not None and (form or workbook):
+        raise UsageError("--example copies a whole sample season to a folder. Give it no --form and no FILE.xlsx.")
+    put_right([folder.parent if workbook else folder])
+    if workbook:
+        from mrcli.output.blank_workbook import blank_workbook
+
+        sheets, steps, result = new_workbook(folder, form or ())
+        files = {folder: blank_workbook(sheets, steps)}
+    elif example is not None:
+        files, result = example_season(folder, example)
+    else:
+        files, result = new_season(folder, form or ())
     write_new(files)
     return result

@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -12,6 +13,7 @@ from typer.core import TyperCommand
 from mrcli.cli.help import arguments_among, heading_of, write_options
 from mrcli.cli.options.destinations import Output
 from mrcli.cli.streams import StreamError, complain
+from mrcli.examples import installed_sample
 from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
 from mrcli.prose import argument, listing
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 Handler = Callable[..., "Result"]
 _REPEATS = "mrcli.repeats"
+_DESTINATIONS = ("folder", "out", "plot", "marked_copy")
 
 
 def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, type]]:
@@ -72,14 +75,39 @@ def _command_class(headings: Mapping[str, str]) -> type[TyperCommand]:
     return Command
 
 
-def _run(name: str, handler: Handler, values: dict[str, Any]) -> int:
+def _find_samples(values: dict[str, Any]) -> list[str]:
+    """Point the help's sample_data paths at the installed samples, so that its examples work in any folder.
+
+    Returns a sentence for each sample so used.
+    """
+    used = set()
+
+    def found(value: object) -> object:
+        if isinstance(value, list):
+            return list(map(found, value))
+        if isinstance(value, Path) and (sample := installed_sample(value)):
+            season, value = sample
+            used.add(season)
+        return value
+
+    values |= {key: found(value) for key, value in values.items() if key not in _DESTINATIONS}
+    return [
+        f"This is the synthetic sample season that comes with mrcli. For a copy of its forms, run:\n"
+        f"  mrcli init {season} --example {season}"
+        for season in sorted(used)
+    ]
+
+
+def _run(name: str, handler: Handler, values: dict[str, Any], remarks: Sequence[str]) -> int:
     """The exit status."""
     from mrcli.cli.delivery import deliver, deliver_failure
 
     output: Output = values["output"]
     try:
         output.check()
-        return deliver(handler(**values), output)
+        result = handler(**values)
+        result.actions += remarks
+        return deliver(result, output)
     except DataError as stopped:
         return deliver_failure(name, stopped, output)
     except OSError as problem:
@@ -98,11 +126,12 @@ def register(app: typer.Typer, name: str, handler: Handler) -> None:
     fields = {group: list(inspect.signature(group).parameters) for group in groups.values()}
 
     def command(context: typer.Context, **values: Any) -> None:
+        remarks = _find_samples(values)
         for group_name, group in groups.items():
             values[group_name] = group(**{key: values.pop(key) for key in fields[group]})
         values["output"].findings += context.meta[_REPEATS]
         try:
-            status = _run(name, handler, values)
+            status = _run(name, handler, values, remarks)
         except StreamError as failure:
             complain(failure)
             status = 1

@@ -1,10 +1,59 @@
-"""Blank forms and JSON Schemas, generated from the models."""
+"""Blank forms, the sheets of a blank workbook, and JSON Schemas, generated from the models."""
 
 import csv
 import io
 import json
 
-from mrcli.forms.base import Row, columns_of
+from mrcli.forms.base import FormColumn, Row, columns_of
+from mrcli.forms.cells import codes, dates, numbers, species, tags
+from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE
+from mrcli.grids import BlankColumn, BlankSheet, Entry
+from mrcli.prose import listing
+
+_YES_NO = Entry(choices=("Y", "N"))
+_COMMON_SPECIES = ("steelhead", "Chinook", "coho", "sockeye", "chum", "pink", "Dolly Varden", "rainbow trout")
+_ENTRIES: dict[object, Entry] = {
+    codes.parse_yes_no: _YES_NO,
+    codes.parse_recapture: _YES_NO,
+    codes.parse_sex: Entry(choices=("M", "F", "U")),
+    codes.parse_clip: Entry(choices=("Y", "N", "Y-L", "Y-R", "AD", "LP", "RP", "LV", "RV"), firm=False),
+    codes.parse_length_type: Entry(choices=("FL", "MEF", "TL", "SL", "POH"), firm=False),
+    codes.parse_source: Entry(choices=("weir", "seine", "carcass", *codes.FISHERY_SOURCES)),
+    codes.parse_seen: Entry(choices=("Y", "N", "not recording", "weir out")),
+    tags.parse_color: Entry(choices=sorted(set(tags.COLORS.values())), firm=False),
+    species.parse_species: Entry(choices=_COMMON_SPECIES, firm=False),
+    dates.parse_moment: Entry("moment"),
+    dates.parse_time: Entry("time"),
+    numbers.parse_count: Entry("whole", limits=(0, numbers.MAX_COUNT)),
+    numbers.parse_amount: Entry("decimal", limits=(0, numbers.MAX_COUNT)),
+    numbers.parse_length: Entry("decimal", limits=DEFAULT_LENGTH_RANGE, unit="mm", firm=False),
+    numbers.parse_temperature: Entry("decimal", limits=(-2, 30), unit="°C", firm=False),
+}
+"""By the function that reads the cell."""
+
+
+def _entry(column: FormColumn) -> Entry:
+    """Whatever is not a date or a number is text, which Excel leaves as it was typed."""
+    cell = column.cell
+    if cell.parse in _ENTRIES:
+        return _ENTRIES[cell.parse]
+    if cell.kind == "date":
+        return Entry("date")
+    if cell.json_type == "integer":
+        return Entry("whole", limits=(0, numbers.MAX_COUNT), firm=False)
+    return Entry("decimal") if cell.kind == "number" else Entry()
+
+
+def blank_sheet(model: type[Row]) -> BlankSheet:
+    columns = columns_of(model)
+    needed = [column.heading for column in columns.values() if column.required]
+    needed += [listing((columns[name].heading for name in group), "or") for group in model.needs]
+    about = " ".join((model.__doc__ or "").split())
+    return BlankSheet(
+        model.form,
+        f"{about} Needs: {'; '.join(needed)}." if needed else about,
+        [BlankColumn(column.heading, column.description, _entry(column)) for column in columns.values()],
+    )
 
 
 def blank_form(model: type[Row]) -> str:

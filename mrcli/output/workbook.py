@@ -3,8 +3,9 @@
 import datetime as dt
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import count
 from typing import Any
 
 import xlsxwriter
@@ -99,14 +100,25 @@ class _Writer:
         sheet.write_string(row, 0, STAMP, self.format(font_size=9, font_color="#666666"))
 
 
+def sheet_names(wanted: Iterable[str]) -> list[str]:
+    """As Excel allows them: short, plain, unlike each other whatever their case, and not its own "History"."""
+    names, used = [], {"history"}
+    for number, text in enumerate(wanted, 1):
+        name = stem = re.sub(r"\W", "_", text)[:31] or "_"
+        numbers = count(number)
+        while name.lower() in used:
+            ending = f"_{next(numbers)}"
+            name = stem[: min(27, 31 - len(ending))] + ending
+        used.add(name.lower())
+        names.append(name)
+    return names
+
+
 def to_workbook(tables: Mapping[str, Table]) -> bytes:
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1), "comments": STAMP})
-        writer, used = _Writer(book), set[str]()
-        for number, (name, table) in enumerate(tables.items(), 1):
-            short = re.sub(r"\W", "_", name)[:31]
-            short = f"{short[:27]}_{number}" if short.lower() in used else short
-            used.add(short.lower())
-            writer.table(short, table)
+        writer = _Writer(book)
+        for name, table in zip(sheet_names(tables), tables.values(), strict=True):
+            writer.table(name, table)
     return data.getvalue()
