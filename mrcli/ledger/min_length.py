@@ -1,6 +1,6 @@
 """Limiting both events to fish of a minimum length."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,18 +9,51 @@ import numpy as np
 from mrcli.findings import error, note, warning
 from mrcli.forms.fish import Tagging
 from mrcli.forms.form import Form
-from mrcli.ledger.examining import Examining, counts_of
+from mrcli.ledger import weight_notes
+from mrcli.ledger.count_cells import known
+from mrcli.ledger.examining import DayAndSite, Examining, counts_of
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.steps import Book, Quantity, Step, fish_in
-from mrcli.ledger.weights import site_weights
+from mrcli.ledger.weights import Weighing, Weights
 from mrcli.prose import number, percentage, plural
 from mrcli.season.season import Measured, Season
+from mrcli.stats.class_shares import cell_shares
 from mrcli.stats.corrections import Share
 from mrcli.stats.weighting import effective_size
 
 
 def long_enough(rows: list[Measured], least: float | None) -> list[Measured]:
     return rows if least is None else [row for row in rows if row.length is not None and row.length >= least]
+
+
+def _cut_counts(examining: Examining, whole: Weights, limited: Weights, rate: float) -> Counter[DayAndSite]:
+    """C by day and site. A day is cut like its cells, and one that is in no cell by the overall `rate`."""
+    before: defaultdict[DayAndSite, float] = defaultdict(float)
+    after: defaultdict[DayAndSite, float] = defaultdict(float)
+    for cell, cut in zip(whole.cells, limited.cells, strict=True):
+        for date in cell.dates:
+            before[date, cell.key.site] += cell.fish
+            after[date, cell.key.site] += cut.fish
+    counts = {}
+    for (date, site), count in examining.counts.items():
+        place = (date, site if whole.by_site else None)
+        counts[date, site] = count * (after[place] / before[place] if before[place] else rate)
+    kept = sum(counts.values())
+    scale = examining.counts.total() * rate / kept if kept else 1.0
+    return Counter({key: count * scale for key, count in counts.items()})
+
+
+def _effective_size(whole: Weights, least: float, rate: float) -> float:
+    """The size of a simple random sample that would estimate the share of long fish as well as these cells do."""
+    groups = whole.groups("length")
+    samples = [[row for cell in group for row in cell.samples] for group in groups]
+    counted = np.array([sum(cell.fish for cell in group) for group in groups])
+    measured = np.array([known(rows, "length") for rows in samples], dtype=np.float64)
+    long = np.array([fish_in(long_enough(rows, least)) for rows in samples], dtype=np.float64)
+    variance = float(cell_shares(counted, np.zeros(len(groups)), measured, long[:, None], fpc=False).variances[0])
+    if len(groups) > 1 and variance > 0:
+        return rate * (1 - rate) / variance + 1
+    return effective_size(measured, counted / measured)
 
 
 @dataclass(frozen=True)
@@ -47,8 +80,8 @@ class LengthLimit:
     def marked(self, released: list[Tagging]) -> list[Tagging]:
         return self._remove("M", self.season.tagging, released)
 
-    def examined(self, examining: Examining) -> tuple[Examining, Share | None]:
-        """A weir count is cut by the share of its measured fish that are long enough."""
+    def examined(self, examining: Examining, weighing: Weighing | None = None) -> tuple[Examining, Share | None]:
+        """Each cell of a weir count is cut by the share of its measured fish that are long enough."""
         season = self.season
         if not examining.from_weir:
             kept = self._remove("C", season.asl, examining.samples)
@@ -59,17 +92,22 @@ class LengthLimit:
             message = f"No fish sampled at the weir measured {self.least:g} mm or more, so C cannot be limited."
             self.book.findings.append(error("unmeasured", message, season.weir.at()))
             return examining, None
-        total = examining.counts.total()
-        fish = np.array([row.fish for row in measured], dtype=np.float64)
-        by_site = site_weights(examining, measured)
-        weights = np.array([by_site.get(row.site, 1.0) for row in measured])
-        rate = float(np.average([(row.length or 0) >= self.least for row in measured], weights=fish * weights))
-        size = effective_size(fish, weights)
-        step = f"Under {self.least:g} mm, as were {percentage(1 - rate)} of the {number(fish.sum())} measured"
+        weighing = weighing or Weighing(season, examining, ())
+        whole, limited = weighing.counted, weighing.examined
+        total, fish = examining.counts.total(), fish_in(measured)
+        rate = min(limited.fish / whole.fish, 1.0) if whole.fish else 1.0
+        if len(kept) == len(measured):
+            rate = 1.0
+        step = f"Under {self.least:g} mm, as were {percentage(1 - rate)} of the {number(fish)} measured"
+        if not whole.equal:
+            step += f", weighted by {weight_notes.basis(whole)}"
         self.book.enter("C", step, round(total * (rate - 1), 9), season.asl, measured)
-        counts = Counter({key: count * rate for key, count in examining.counts.items()})
-        share = Share(total, rate * size, size) if fish.sum() < total and rate < 1 else None
-        return replace(examining, counts=counts, samples=kept), share
+        self.book.findings += weight_notes.doubts(whole, season.asl.at())
+        share = None
+        if fish < total and 0 < rate < 1:
+            size = _effective_size(whole, self.least, rate)
+            share = Share(total, rate * size, size)
+        return replace(examining, counts=_cut_counts(examining, whole, limited, rate), samples=kept), share
 
     def recaptured(self, recaptures: list[Recapture], from_weir: bool) -> tuple[list[Recapture], Share | None]:
         """A read tag goes by its length at tagging. Marks with no length are cut like those that have one."""

@@ -1,10 +1,153 @@
-"""Weights for second-event samples taken at different rates at several weirs."""
+"""How many counted fish each fish sampled at a weir stands for.
+
+A sampled fish stands for the fish counted in its cell: site, by time stratum, by marked or unmarked. Time and
+mark divide the cells only where the sample is out of proportion to the count. A model that needs a number for
+each fish takes `ledger_of(season).weighing.examined.of("length")`.
+"""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mrcli.forms.fish import Sample
+from mrcli.ledger.count_cells import Cell, Measure, cells_of, known, uneven_by_mark, uneven_in_time, weeks_of
 from mrcli.ledger.examining import Examining
+from mrcli.ledger.sightings import Recapture
+from mrcli.ledger.time_strata import Counts, Placed, passage_counts, place
+from mrcli.season.season import Season
+from mrcli.season.study import Study
+from mrcli.stats.composition import proportion
+from mrcli.stats.weighting import CellKey, join_cells
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The cells of a count, and what tells them apart. Unless `by_time`, a site's periods share their weights.
+
+    `uneven_in_time` is what the data show, and `by_time` what is done: the analyst may ask for pooled estimates.
+    """
+
+    cells: list[Cell]
+    placed: Placed | None = None
+    by_site: bool = False
+    by_time: bool = False
+    by_week: bool = False
+    by_mark: bool = False
+    uneven_in_time: bool = False
+
+    @property
+    def equal(self) -> bool:
+        return not (self.by_site or self.by_time or self.by_mark)
+
+    @property
+    def fish(self) -> float:
+        return sum(cell.fish for cell in self.cells)
+
+    def groups(self, measure: Measure) -> list[list[Cell]]:
+        """The cells that share a weight, joined so that each group has fish with that measure."""
+        keys = [cell.key if self.by_time else cell.key._replace(period=0) for cell in self.cells]
+        joined = join_cells(keys, [known(cell.samples, measure) for cell in self.cells])
+        return [[self.cells[index] for index in group] for group in joined]
+
+    def of(self, measure: Measure) -> dict[int, float]:
+        """The fish that one sampled fish stands for, by the key of each row that has the measure.
+
+        Weight times the row's fish adds up to the whole count.
+        """
+        groups = self.groups(measure)
+        covered = sum(cell.fish for group in groups for cell in group)
+        weights: dict[int, float] = {}
+        for group in groups if covered else ():
+            rows = [row for cell in group for row in cell.samples if getattr(row, measure) is not None]
+            weight = sum(cell.fish for cell in group) * (self.fish / covered) / known(rows, measure)
+            weights |= dict.fromkeys((row.key for row in rows), weight)
+        return weights
+
+    def within(self, measure: Measure, belongs: Callable[[Sample], bool]) -> "Weights":
+        """The cells of one class, such as the fish above a length. Each count is cut by its samples' share.
+
+        `belongs` must be false for a fish that lacks the measure.
+        """
+        members = {cell: [row for row in cell.samples if belongs(row)] for cell in self.cells}
+        cut: dict[Cell, Cell] = {}
+        for group in self.groups(measure):
+            counted = sum(cell.fish for cell in group)
+            in_class = sum(known(members[cell], measure) for cell in group)
+            share = proportion(in_class, sum(known(cell.samples, measure) for cell in group), counted)
+            for cell in group:
+                # The group's variance, counted squared times var(share), is divided among its cells by their size.
+                variance = cell.fish * counted * (share.variance or 0.0) + share.value**2 * cell.variance
+                cut[cell] = replace(cell, fish=cell.fish * share.value, variance=variance, samples=members[cell])
+        covered = sum(cell.fish for cell in cut)
+        overall = sum(cell.fish for cell in cut.values()) / covered if covered else 0.0
+        cells = [cut.get(cell) or replace(cell, fish=cell.fish * overall, samples=[]) for cell in self.cells]
+        return replace(self, cells=cells)
+
+    def at_least(self, length: float | None) -> "Weights":
+        if length is None:
+            return self
+        return self.within("length", lambda row: row.length is not None and row.length >= length)
+
+
+def weigh(counts: Counts, samples: Sequence[Sample], marks: Sequence[Recapture], study: Study) -> Weights:
+    """`marks` are the marked fish among those counted. The cells leave out any samples that cannot be placed."""
+    placed = place(counts, samples, marks, study)
+    periods = [
+        (stratum, days)
+        for stratum in placed.strata
+        for days in (weeks_of(stratum, study.period_start) if study.estimator == "auto" else [stratum.days])
+    ]
+    by_week = len(periods) > len(placed.strata)
+    uneven = by_week or uneven_in_time(placed.strata)
+    marked_rows = {found.sample.key for found in marks if found.sample}
+    by_mark = uneven_by_mark([days for _, days in periods], marked_rows)
+    cells = [
+        cell
+        for period, (stratum, days) in enumerate(periods)
+        for cell in cells_of(stratum, period, days, marked_rows if by_mark else ())
+    ]
+    by_site = len({stratum.site for stratum in placed.strata}) > 1
+    return Weights(cells, placed, by_site, uneven and study.estimator != "pooled", by_week, by_mark, uneven)
+
+
+@dataclass(frozen=True)
+class Weighing:
+    """A season's weights, worked out when they are first wanted. `examining` is C before any length limit."""
+
+    season: Season
+    examining: Examining
+    marks: Sequence[Recapture]
+
+    @cached_property
+    def _by_cell(self) -> Weights:
+        return weigh(self.examining.counts, self.examining.samples, self.marks, self.season.study)
+
+    @cached_property
+    def counted(self) -> Weights:
+        """For C before any length limit. All samples weigh the same if most of them cannot be placed in a cell."""
+        samples = self.examining.samples
+        alike = Weights([Cell(CellKey(), self.examining.counts.total(), samples)])
+        if not (self.examining.from_weir and samples):
+            return alike
+        weights = self._by_cell
+        if weights.equal or (weights.placed and 2 * weights.placed.unplaced > known(samples, None)):
+            return replace(alike, placed=weights.placed, uneven_in_time=weights.uneven_in_time)
+        return weights
+
+    @cached_property
+    def examined(self) -> Weights:
+        """For the fish in C."""
+        return self.counted.at_least(self.season.study.min_length)
+
+    @cached_property
+    def passage(self) -> Weights:
+        """For every fish that passed the weir, of any length. That is C, unless some passed unexamined."""
+        counts = passage_counts(self.season)
+        if self.examining.from_weir and counts == self.examining.counts:
+            return self._by_cell
+        marks = self.marks if self.examining.from_weir else ()
+        return weigh(counts, self.examining.samples, marks, self.season.study)
 
 
 def site_weights(examining: Examining, measured: Iterable[Sample]) -> dict[str | None, float]:

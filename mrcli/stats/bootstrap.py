@@ -80,7 +80,8 @@ def correction_factors(
     if share := corrections.examined_share:
         examined = _redrawn(share, rng, size) / share.kept
     if share := corrections.unread_share:
-        error += _redrawn(share, rng, size) - share.kept
+        # The share is estimated from one sample, and the unread marks that it is applied to are another.
+        error += _redrawn(share, rng, size) - share.fish * _rates(max(round(share.fish), 1), share.rate, rng, size)
     if corrections.detection and recaptured > 0:
         error += _detection_error(corrections.detection, recaptured, drawn, rng)
     return marked, examined, np.maximum(1 + error / np.maximum(drawn, 1), 0)

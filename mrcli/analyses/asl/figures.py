@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from mrcli.analyses.asl.layouts import SEX_HEADINGS, by_history
 from mrcli.analyses.asl.population import Population
-from mrcli.analyses.shared.periods import week_start
 from mrcli.charts import Chart, Panel, Series
 from mrcli.forms.fish import Sample
 from mrcli.prose import day
 from mrcli.results import ALL, Record
+from mrcli.season.periods import week_start
 
 
 def sex_by_week(samples: Sequence[Sample], species: str | None) -> list[Chart]:

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 
 from mrcli.analyses.asl.population import Design, Population, Stratum, Trait, period_label, tally
-from mrcli.analyses.shared.periods import ONE_DAY, Periods, equal_parts
 from mrcli.findings import DataError, error, warning
 from mrcli.forms.fish import Sample
 from mrcli.prose import day, listing, p_value, plural
 from mrcli.results import ALL
 from mrcli.season.distinct import distinct_samples
+from mrcli.season.periods import ONE_DAY, Periods, equal_parts
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.composition import proportion

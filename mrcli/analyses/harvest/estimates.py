@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from mrcli.analyses.shared.periods import Periods, calendar_periods
 from mrcli.forms.fisheries import AnglerDay, Household
 from mrcli.results import ALL, Record
+from mrcli.season.periods import Periods, calendar_periods
 from mrcli.stats.expansion import community_harvest
 
 WITHIN_SPECIES = ("source", "gear", "week")

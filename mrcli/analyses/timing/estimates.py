@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrcli.analyses.shared.periods import calendar_periods
 from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.telemetry import RadioFish
 from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import natural_order
 from mrcli.results import ALL, Record
+from mrcli.season.periods import calendar_periods
 from mrcli.season.season import Season
 from mrcli.season.tower_legs import Passages, find_passages
 from mrcli.stats.breaks import percentile_index

@@ -1,0 +1,134 @@
+"""The weir's count and its samples, placed by site and time stratum."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from mrcli.forms.fish import Sample
+from mrcli.ledger.examining import DayAndSite
+from mrcli.ledger.sightings import Recapture
+from mrcli.season.periods import ONE_DAY, Periods, equal_parts
+from mrcli.season.season import Season
+from mrcli.season.study import Study
+
+Counts = Mapping[DayAndSite, float]
+STRAY_AFTER = 60 * ONE_DAY
+
+
+@dataclass(eq=False)
+class Day:
+    """A site's fish on one day: how many were counted, how many of those were marked, and the ones sampled."""
+
+    date: dt.date | None
+    fish: float = 0.0
+    marked: float = 0.0
+    samples: list[Sample] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class TimeStratum:
+    """`site` is None where sites are not told apart, and `dates` where the counts or the samples have none."""
+
+    site: str | None
+    dates: tuple[dt.date, dt.date] | None
+    days: list[Day]
+
+    @property
+    def fish(self) -> float:
+        return sum(day.fish for day in self.days)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The `strata` hold the whole count, with the fish of `bare_sites`, which have no samples, spread over them.
+
+    `unplaced` are the sampled fish with no date, or from no counted site.
+    """
+
+    strata: list[TimeStratum]
+    bare_sites: list[str]
+    unplaced: int
+
+
+def passage_counts(season: Season) -> Counter[DayAndSite]:
+    """Every fish that passed, whether or not it was examined for marks."""
+    counts: Counter[DayAndSite] = Counter()
+    for row in season.days:
+        if (fish := season.passage(row)) is not None:
+            counts[row.date, row.site] += fish
+    return counts
+
+
+def stray_date(study: Study, days: Sequence[dt.date]) -> dt.date | None:
+    """A date that the study gives for its strata, far outside the days counted."""
+    given = list(study.strata_ends)
+    if not given and study.period_days and study.period_start:
+        given = [study.period_start]
+    return next((date for date in given if not min(days) - STRAY_AFTER <= date <= max(days) + STRAY_AFTER), None)
+
+
+def _periods(counts: Mapping[dt.date, float], study: Study) -> Periods:
+    if stray_date(study, list(counts)) is None:
+        if study.strata_ends:
+            return Periods.ending(study.strata_ends, counts)
+        if study.period_days:
+            start = study.period_start or min(date for date in counts if counts[date])
+            number = study.periods or (max(counts) - start).days // study.period_days + 1
+            return Periods.ending([start + (n * study.period_days - 1) * ONE_DAY for n in range(1, number)], counts)
+    return equal_parts(counts, study.strata)
+
+
+def _by_date(counts: Iterable[tuple[dt.date | None, float]]) -> dict[dt.date, float]:
+    """Counts with no date are spread over the days like the rest."""
+    dated: defaultdict[dt.date, float] = defaultdict(float)
+    total = 0.0
+    for date, fish in counts:
+        total += fish
+        if date:
+            dated[date] += fish
+    placed = sum(dated.values())
+    return {date: fish * (total / placed) for date, fish in dated.items()} if placed else {}
+
+
+def _site_strata(
+    site: str | None, counts: Counts, samples: Sequence[Sample], marks: Sequence[Recapture], study: Study
+) -> list[TimeStratum]:
+    by_date = _by_date((date, fish) for (date, _), fish in counts.items())
+    total, marked = sum(counts.values()), sum(found.fish for found in marks)
+    if not by_date or not any(row.date for row in samples):
+        return [TimeStratum(site, None, [Day(None, total, marked, list(samples))])]
+    marks_by_date = _by_date((found.date, found.fish) for found in marks)
+    if not marks_by_date:
+        marks_by_date = {date: marked * fish / total for date, fish in by_date.items()}
+    dates = sorted({*by_date, *marks_by_date, *(row.date for row in samples if row.date)})
+    days = {date: Day(date, by_date.get(date, 0.0), marks_by_date.get(date, 0.0)) for date in dates}
+    for row in samples:
+        if row.date:
+            days[row.date].samples.append(row)
+    periods = _periods(by_date, study)
+    strata = [TimeStratum(site, bounds, []) for bounds in periods.bounds]
+    for date, day in days.items():
+        strata[periods.index(date)].days.append(day)
+    return strata
+
+
+def place(counts: Counts, samples: Sequence[Sample], marks: Sequence[Recapture], study: Study) -> Placed:
+    """Each sampled site has time strata of its own."""
+    totals: defaultdict[str | None, float] = defaultdict(float)
+    for (_, site), fish in counts.items():
+        totals[site] += fish
+    sampled = {row.site for row in samples}
+    sites = [site for site, fish in totals.items() if fish and site in sampled]
+    bare = [str(site) for site, fish in totals.items() if fish and site not in sampled and len(totals) > 1]
+    if len(totals) > 1 and sites:
+        scale = sum(totals.values()) / sum(totals[site] for site in sites)
+        strata = []
+        for site in sites:
+            own = {(date, where): fish * scale for (date, where), fish in counts.items() if where == site}
+            own_samples = [row for row in samples if row.site == site]
+            strata += _site_strata(site, own, own_samples, [found for found in marks if found.site == site], study)
+    else:
+        strata = _site_strata(None, counts, samples, marks, study)
+    placed = sum(row.fish for stratum in strata for day in stratum.days for row in day.samples)
+    return Placed(strata, bare, sum(row.fish for row in samples) - placed)

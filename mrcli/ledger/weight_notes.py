@@ -1,0 +1,112 @@
+"""What the weights are, and what they cannot mend, in sentences."""
+
+import datetime as dt
+from collections import Counter
+
+from mrcli.findings import Finding, Place, warning
+from mrcli.ledger.count_cells import known
+from mrcli.ledger.time_strata import Placed, TimeStratum
+from mrcli.ledger.weights import Weights
+from mrcli.prose import day, listing, number, percentage, plural
+
+MOST_UNSAMPLED = 0.1
+BY_CHANCE = 0.05
+"""A gap is not reported if a random sample of the same size would leave it this often."""
+
+
+def basis(weights: Weights) -> str:
+    """What tells the cells apart, as in "site and time stratum"."""
+    names = []
+    if weights.by_site:
+        names.append("site")
+    if weights.by_time:
+        names.append("time stratum")
+    if weights.by_week:
+        names.append("week")
+    if weights.by_mark:
+        names.append("mark")
+    return listing(names)
+
+
+def notes(weights: Weights) -> list[str]:
+    sentences = []
+    if weights.by_time:
+        weeks = ", or in its week where the rate also changed within the stratum" if weights.by_week else ""
+        sentences.append(
+            "The weir's samples were not taken in proportion to the count, so each stands for the fish counted in "
+            f"its own time stratum{weeks}."
+        )
+    if weights.by_mark:
+        marked = [cell for cell in weights.cells if cell.key.marked]
+        sampled = sum(known(cell.samples, None) for cell in weights.cells)
+        sentences.append(
+            f"Marked fish are {sum(known(cell.samples, None) for cell in marked):,} of the {sampled:,} sampled at the "
+            f"weir and {number(sum(cell.fish for cell in marked))} of the {number(weights.fish)} counted. They were "
+            "sexed, measured or aged at another rate than the unmarked, so the two are weighted apart."
+        )
+    return sentences
+
+
+def _gaps(strata: list[TimeStratum]) -> Counter[str]:
+    """One site's fish that passed when nothing was sampled, by when that was."""
+    sampled: list[dt.date] = [one.date for stratum in strata for one in stratum.days if one.date and one.samples]
+    gaps: Counter[str] = Counter()
+    for stratum in strata if sampled else ():
+        empty = not any(one.samples for one in stratum.days)
+        for one in stratum.days:
+            if one.date and one.date < sampled[0]:
+                gaps["before the first sample"] += round(one.fish)
+            elif one.date and one.date > sampled[-1]:
+                gaps["after the last sample"] += round(one.fish)
+            elif empty:
+                gaps["in strata with no samples"] += round(one.fish)
+    return gaps
+
+
+def _unsampled_run(placed: Placed, at: Place) -> list[Finding]:
+    sites = dict.fromkeys(stratum.site for stratum in placed.strata)
+    gaps = sum((_gaps([s for s in placed.strata if s.site == site]) for site in sites), Counter[str]())
+    days = [one for stratum in placed.strata for one in stratum.days]
+    run, sampled = sum(one.fish for one in days), sum(known(one.samples, None) for one in days)
+    share = min(gaps.total() / run, 1.0) if run else 0.0
+    if share <= MOST_UNSAMPLED or (1 - share) ** sampled >= BY_CHANCE:
+        return []
+    dates = sorted(one.date for one in days if one.date and one.samples)
+    ends = {"before the first sample": dates[0], "after the last sample": dates[-1]} if len(sites) == 1 else {}
+    parts = [
+        f"{percentage(fish / run, 0)} of the run passed {when}" + (f" ({day(ends[when])})" if when in ends else "")
+        for when, fish in gaps.most_common()
+        if fish / run >= 0.005
+    ]
+    message = (
+        f"{listing(parts)}. So {percentage(share, 0)} of the fish are assumed to be like those sampled nearest in "
+        "time. If the run changed, composition is biased, and the SEs do not allow for that."
+    )
+    return [warning("unsampled", message, at)]
+
+
+def doubts(weights: Weights, at: Place) -> list[Finding]:
+    """The fish that no sample speaks for. `at` is the sample form."""
+    if (placed := weights.placed) is None:
+        return []
+    findings = []
+    if placed.bare_sites:
+        message = (
+            f"No sample is from {listing(placed.bare_sites)}, whose fish are assumed to be like those sampled. "
+            "If that is not so, fill in Site on the sample form."
+        )
+        findings.append(warning("unsampled", message, at))
+    if placed.unplaced and any(cell.stratum for cell in weights.cells):
+        message = (
+            f"{plural(placed.unplaced, 'sampled fish', 'sampled fish')} with no date or no counted site cannot be "
+            "placed in a stratum, and are left out."
+        )
+        findings.append(warning("unsampled", message, at))
+    if weights.uneven_in_time and not weights.by_time:
+        remedy = "Fill in the samples' dates and sites." if placed.unplaced else 'Leave estimator at "auto".'
+        message = (
+            "The weir's samples were not taken in proportion to the count, but they are pooled over time. Estimates "
+            f"lean toward the fish of the days that were sampled most heavily. {remedy}"
+        )
+        findings.append(warning("unweighted", message, at))
+    return findings + _unsampled_run(placed, at)
