@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from mrcli.analyses.abundance import abundance
 from mrcli.analyses.asl import asl
@@ -11,6 +12,7 @@ from mrcli.analyses.harvest import harvest
 from mrcli.analyses.shared.audit import audit
 from mrcli.analyses.survival.analysis import measures_survival, survival
 from mrcli.analyses.timing import timing
+from mrcli.analyses.validate import sheets_read
 from mrcli.analyses.weir import weir
 from mrcli.findings import DataError, error, stop_on_errors
 from mrcli.prose import listing
@@ -79,6 +81,12 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
         raise DataError(*made.findings, error("missing-form", f"No analysis has the forms that it needs. {needs}"))
     made.findings = list(dict.fromkeys(made.findings))
     return made
+
+
+def files_read(season: Season) -> dict[Path, list[str]]:
+    """Each input, with the sheets that were read from it if it is a workbook."""
+    sheets = sheets_read(season).values()
+    return {path: [sheet.tab for sheet in sheets if sheet.path == path and sheet.tab] for path in season.inputs}
 
 
 def contents(made: Report) -> Result:

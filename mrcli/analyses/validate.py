@@ -1,9 +1,18 @@
 """Every problem in a season's forms, in one pass."""
 
 from collections import Counter
+from collections.abc import Sequence
+from functools import cache
 
 from mrcli.analyses.shared.audit import audit
+from mrcli.findings import Place
+from mrcli.forms.catalog import FORMS
+from mrcli.forms.cells.conventions import tidy
+from mrcli.grids import MarkedCopy, Spot, TypedSheet
 from mrcli.prose import listing, plural
+from mrcli.reading.headings import HEADER_SEARCH_ROWS, Header, find_header
+from mrcli.reading.opening import open_sheets
+from mrcli.reading.sheets import Sheet
 from mrcli.results import WHOLE, Column, Result, Table, findings_table
 from mrcli.season.season import Season
 
@@ -17,7 +26,7 @@ _FORM_COLUMNS = [
 
 def validate(season: Season) -> Result:
     """Errors do not raise here, since the findings are the result."""
-    findings = audit(season)
+    findings = list(dict.fromkeys(audit(season)))
     forms = [
         {
             "form": name,
@@ -38,3 +47,56 @@ def validate(season: Season) -> Result:
         summary=[f"{tally}. {verdict}"],
         findings=findings,
     )
+
+
+def sheets_read(season: Season) -> dict[str, Sheet]:
+    """Each sheet that was read as a form, as it was typed, by its label."""
+    labels = {form.file for form in season.forms.values()}
+    sheets = (sheet for path in season.inputs if path.suffix != ".toml" for sheet in open_sheets(path))
+    return {sheet.label: sheet for sheet in sheets if sheet.label in labels}
+
+
+def _header_of(sheet: Sheet, season: Season) -> Header:
+    """The heading row, as the form that fits the sheet best finds it."""
+    models = [FORMS[name] for name in season.forms] or FORMS.values()
+    headers = (find_header(model, sheet.rows, season.study.edits(model.form).mapped(model)) for model in models)
+    return max(headers, key=lambda header: header.score)
+
+
+def _columns_headed(heading: str, sheet: Sheet, header: Header) -> list[int]:
+    for texts in (header.texts, *sheet.rows[:HEADER_SEARCH_ROWS]):
+        if columns := [index for index, text in enumerate(texts) if tidy(text) == heading]:
+            return columns
+    return []
+
+
+def _spot(place: Place, sheet: Sheet, header: Header, columns: Sequence[int]) -> Spot:
+    """A finding about a whole column marks its heading. Of `columns` with one heading, the value tells which."""
+    number = place.row or (header.end if columns else None)
+    if not number or number > len(sheet.rows):
+        return Spot(sheet.label)
+    cells = sheet.rows[number - 1]
+    filled = [index for index in columns if index < len(cells) and cells[index]]
+    holding = [index for index in filled if cells[index] == place.value]
+    return Spot(sheet.label, number - 1, next(iter(holding or filled or columns), None))
+
+
+def marked_copy(season: Season, result: Result) -> MarkedCopy:
+    """The sheets as typed, with the cell that each of a validation's findings is about."""
+    sheets = sheets_read(season)
+    headers = {label: _header_of(sheet, season) for label, sheet in sheets.items()}
+
+    @cache
+    def columns_of(label: str, heading: str | None) -> list[int]:
+        return _columns_headed(heading, sheets[label], headers[label]) if heading else []
+
+    spots = {
+        finding: _spot(finding.place, sheets[label], headers[label], columns_of(label, finding.place.column))
+        for finding in result.findings
+        if (label := finding.place.file or "") in sheets
+    }
+    typed = [
+        TypedSheet(label, sheet.tab or sheet.path.stem, sheet.rows, headers[label].end)
+        for label, sheet in sheets.items()
+    ]
+    return MarkedCopy(" ".join([f"{result.title}:", *result.summary]), typed, result.findings, spots)

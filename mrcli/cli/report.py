@@ -30,7 +30,7 @@ def report(
     Example:
       mrcli report sample_data/karluk_1996 --out fds
     """
-    from mrcli.analyses.report import contents, report
+    from mrcli.analyses.report import contents, files_read, report
     from mrcli.cli.delivery import failing
     from mrcli.cli.progress import steps
     from mrcli.output.bundle import outdated, report_files
@@ -45,7 +45,7 @@ def report(
         result = contents(made)
         if not failing(made.findings, output.strict):
             settings = {"options": {**loaded.options, "lenient": loaded.lenient}, "seed": loaded.study.seed}
-            output.files = report_files(made, out, loaded.inputs, settings, starting)
+            output.files = report_files(made, out, files_read(loaded), settings, starting)
             put_right([out])
             output.stale = outdated(out, output.files)
             result.actions.append(f"Wrote report.docx, tables.xlsx, manifest.json, tables and figures in {out}.")

@@ -8,7 +8,8 @@ from typing import Any
 import xlsxwriter
 
 from mrcli.grids import BlankColumn, BlankSheet, Entry
-from mrcli.output.display import printable
+from mrcli.output.display import lines_in, printable
+from mrcli.output.workbook import row_height
 from mrcli.prose import listing, number
 from mrcli.version import STAMP
 
@@ -75,11 +76,13 @@ def _add_instructions(book: Any, steps: Sequence[str], forms: Sequence[BlankShee
     for row, step in enumerate(steps, 1):
         sheet.write_string(row, 0, f"Step {row}", text)
         sheet.write_string(row, 1, printable(step), text)
+        sheet.set_row(row, row_height(lines_in(step, _INSTRUCTIONS_WIDTH)))
     top = len(steps) + 2
     sheet.write_string(top, 0, "What goes on each sheet", bold)
     for row, form in enumerate(forms, top + 1):
         sheet.write_url(row, 0, f"internal:'{form.name}'!A2", link, form.name)
         sheet.write_string(row, 1, form.about, text)
+        sheet.set_row(row, row_height(lines_in(form.about, _INSTRUCTIONS_WIDTH)))
     # The stamp in the last row is what tells this sheet from a form, so the sheet is locked against additions.
     sheet.write_string(top + len(forms) + 2, 0, STAMP, book.add_format({"font_size": 9, "font_color": "#666666"}))
     sheet.protect("", {"format_columns": True, "format_rows": True})

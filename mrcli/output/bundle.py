@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -46,6 +47,19 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _inputs_record(inputs: Mapping[Path, Sequence[str]]) -> list[dict[str, object]]:
+    """A file goes by its name alone, unless another has that name too."""
+    names = Counter(path.name for path in inputs)
+    records = []
+    for path, sheets in inputs.items():
+        record: dict[str, object] = {"file": path.name if names[path.name] == 1 else path.as_posix()}
+        record["sha256"] = _sha256(path)
+        if sheets:
+            record["sheets"] = list(sheets)
+        records.append(record)
+    return records
+
+
 def _tables_of(report: Report) -> dict[str, Table]:
     """Each table under the name of its file."""
     tables = {}
@@ -67,9 +81,16 @@ def _charts_of(report: Report) -> dict[str, Chart]:
 
 
 def report_files(
-    report: Report, out: Path, inputs: Sequence[Path], settings: Mapping[str, object], starting: Callable[[str], None]
+    report: Report,
+    out: Path,
+    inputs: Mapping[Path, Sequence[str]],
+    settings: Mapping[str, object],
+    starting: Callable[[str], None],
 ) -> Files:
-    """Everything that a report consists of. `settings` holds the options and the seed, for the manifest."""
+    """Everything that a report consists of.
+
+    For the manifest, `inputs` has each file with the sheets read from it, and `settings` the options and the seed.
+    """
     from mrcli.output.document import to_document
 
     tables, charts = _tables_of(report), _charts_of(report)
@@ -83,7 +104,7 @@ def report_files(
         "produced_by": STAMP,
         "version": __version__,
         **settings,
-        "inputs": [{"file": path.name, "sha256": _sha256(path)} for path in inputs],
+        "inputs": _inputs_record(inputs),
         "analyses": [section.name for section in report.sections],
         "skipped": report.skipped,
         "files": sorted(path.relative_to(out).as_posix() for path in files),

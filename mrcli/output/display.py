@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -16,6 +17,11 @@ _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u20
 def printable(text: str) -> str:
     """Without control characters, which a terminal would obey and a document would refuse."""
     return _UNPRINTABLE.sub(" ", text)
+
+
+def lines_in(text: str, width: int) -> int:
+    """How many lines the text takes when it is wrapped at `width` letters."""
+    return sum(1 if len(line) <= width else len(textwrap.wrap(line, width)) for line in text.split("\n"))
 
 
 def is_number(value: object) -> bool:

@@ -100,6 +100,11 @@ class _Writer:
         sheet.write_string(row, 0, STAMP, self.format(font_size=9, font_color="#666666"))
 
 
+def row_height(lines: int) -> int:
+    """In points, up to Excel's limit. A locked sheet does not fit its rows to their text."""
+    return min(15 * lines + 3, 409)
+
+
 def sheet_names(wanted: Iterable[str]) -> list[str]:
     """As Excel allows them: short, plain, unlike each other whatever their case, and not its own "History"."""
     names, used = [], {"history"}
