@@ -20,12 +20,12 @@ class WeirDay(Row):
     per_species = ("count", "cumulative", "samples", "females", "harvest", "timed_count")
 
     date: cells.Day | None = column("Date", "Count Date|Sample Date|Day", "The day counted.", "context")
-    count: cells.Count | None = column(
+    count: cells.Passage | None = column(
         "Daily",
         "Daily Count|Count Daily|Passage|Daily Passage|Count|Weir Count|Fish Count|Number|Daily Total",
         "Fish counted one by one. Blank is a missing day, never zero.",
     )
-    cumulative: cells.Count | None = column(
+    cumulative: cells.Passage | None = column(
         "Cum",
         "Cumulative|Count Cumulative|Count To Date|Total To Date|Cum Count|Count Cum|Cumulative Count|"
         "Cumulative Passage|Cumulative Total|Cum Total",
@@ -43,7 +43,7 @@ class WeirDay(Row):
         "Harvest|Harvest Above The Weir|Harvested Above Weir|Harvest Above|Upstream Harvest|Daily Harvest",
         "Fish that anglers took upstream.",
     )
-    timed_count: cells.Count | None = column(
+    timed_count: cells.Passage | None = column(
         "Timed Count", "Timed|Minute Count", "Fish seen in timed counts, before expansion; not in Daily."
     )
     stage: cells.Signed | None = column("Stage", "Water Stage|Water Level|Gauge|Gage Height", "Water level.")
@@ -59,6 +59,14 @@ class WeirDay(Row):
         "Hours Missed", "Missed Hours|Hours Out|Hours Down", "Hours when fish could pass uncounted."
     )
     comments: cells.Text | None = column("Comments", COMMENTS, "Shown in the worksheet.", "flag")
+    rafts: cells.Count | None = column("Rafts", "", "Rafts over the weir.")
+    canoes: cells.Count | None = column("Canoes", "", "Canoes over the weir.")
+    estimated: cells.Estimated | None = column(
+        "Estimated",
+        "Type|Count Type",
+        "Y, or a word such as Estimate, where the day's figure was filled in.",
+        "context",
+    )
 
 
 class Survey(Row):

@@ -2,70 +2,82 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from mrcli.forms.base import Row, columns_of
+from mrcli.forms.cells.codes import length_type_in
 from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
+from mrcli.reading.vocabulary import DIRECTIONS, FILLER, rule_for, unglued
+from mrcli.reading.words import UNITS, is_hint, without_brackets, words_of
+from mrcli.reading.words import squash as squash
 
 HEADER_SEARCH_ROWS = 60
+BY_WORDS = 500
+"""The least rank of a heading that is none of its field's listed spellings, but is understood by its words."""
 LOOSE = 1000
 """Added to the rank of a heading that matches only without its brackets, as "Length (corrected)" does."""
 
-_SYNONYMS = {"no": "number", "num": "number", "nbr": "number", "colour": "color"}
-_UNITS = {
-    **dict.fromkeys(("mm", "millimeters", "millimetres"), "mm"),
-    **dict.fromkeys(("cm", "centimeters", "centimetres"), "cm"),
-    **dict.fromkeys(("in", "inch", "inches"), "in"),
-    **{"c": "c", "celsius": "c", "f": "f", "fahrenheit": "f"},
-}
-_LENGTH_TYPES = {r"mef|metf|mid ?eye": "MEF", r"fl|fork|snout": "FL", r"tl|total": "TL"}
-_HINT_WORDS = {
-    *_UNITS,
-    *("y", "n", "yes", "m", "l", "r", "u", "or", "d", "dd", "yy", "yyyy", "hh", "ss", "number", "male"),
-    *("female", "1", "2", "0", "ft", "feet", "km", "h", "hr", "hours", "fish", "fl", "mef", "metf", "deg"),
-}
-_BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
-_LOGGER_DETAIL = re.compile(r"gmt ?[+-][\d:]*|\(lgr.*")
+_CODES_HINT = re.compile(r"( (y n|m f|l r))+$")
+_UNIT_HINT = re.compile(rf"( in)?( ({'|'.join(UNITS)}|deg|ft))+$")
 
 
 @dataclass(frozen=True)
 class Heading:
-    """A column of a sheet that was recognised. A lower `rank` is a better match."""
+    """A column of a sheet that was recognised. A lower `rank` is a better match.
+
+    A column with a `part` holds one piece of its field, such as the month of a date.
+    """
 
     index: int
     text: str
     field: str
     rank: int = 0
     species: str | None = None
+    direction: str | None = None
+    part: str | None = None
+
+    @property
+    def words(self) -> list[str]:
+        return [piece for word in words_of(self.text) for piece in unglued(word)]
 
     @property
     def unit(self) -> str | None:
-        return next((_UNITS[word] for word in reversed(_words(self.text)) if word in _UNITS), None)
+        """In "Length in the field", "in" is no unit."""
+        words = self.words
+        stated = [word for word in words if word in UNITS and word != "in"]
+        if stated:
+            return UNITS[stated[-1]]
+        return "in" if words[-1:] == ["in"] or re.search(r'[(\[](in\b|")', self.text.lower()) else None
 
     @property
     def length_type(self) -> str | None:
-        words = " ".join(_words(self.text))
-        return next((kind for sign, kind in _LENGTH_TYPES.items() if re.search(rf"\b({sign})", words)), None)
+        return length_type_in(" ".join(self.words))
 
 
 @dataclass(frozen=True)
 class Header:
-    """`end` is the index of the first row beneath the headings."""
+    """`end` is the index of the first row beneath the headings, and `unheaded` those of the columns with none."""
 
     end: int
     texts: tuple[str, ...]
     matches: tuple[Heading, ...]
+    unheaded: tuple[int, ...] = ()
 
     @property
     def fields(self) -> set[str]:
-        return {match.field for match in self.matches}
+        return {match.field for match in self.matches if match.part is None}
 
     @property
     def score(self) -> int:
-        return len({(match.species, match.field) for match in self.matches})
+        return len({(match.species, match.field) for match in self.matches if match.part is None})
+
+    def is_mapped(self, field: str) -> bool:
+        """Whether the study names this field's column."""
+        return any(match.field == field and match.rank < 0 for match in self.matches)
 
     def lacking(self, model: type[Row]) -> list[tuple[str, ...]]:
         """The groups of fields that the form needs and this header has none of."""
@@ -73,55 +85,77 @@ class Header:
         return [group for group in (*groups, *model.needs) if self.fields.isdisjoint(group)]
 
 
-@lru_cache(maxsize=4096)
-def _words(text: str) -> tuple[str, ...]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(text[:200])).lower()
-    words = re.findall(r"[^\W_]+", _LOGGER_DETAIL.sub("", text).replace("#", " number ").replace("%", " percent "))
-    return tuple(_SYNONYMS.get(word, word) for word in words)
-
-
-def squash(text: str) -> str:
-    """A heading without its case, spacing and punctuation."""
-    return "".join(_words(text))
-
-
-def _is_hint(text: str) -> bool:
-    return _HINT_WORDS.issuperset(_words(text))
-
-
-@lru_cache(maxsize=4096)
-def _readings(text: str) -> tuple[tuple[str, int], ...]:
-    """The words of a heading, then without its hints such as (Y/N) or mm, each with a rank penalty."""
-    text = tidy(text[:200])
-    loose = not all(map(_is_hint, _BRACKETS.findall(_LOGGER_DETAIL.sub("", text.lower()))))
-    bare = " ".join(_words(_BRACKETS.sub(" ", text)))
-    plain = re.sub(rf"( in)?( ({'|'.join(_UNITS)}|deg|y n|m f|l r|ft))+$", "", bare)
-    return (" ".join(_words(text)), 0), (bare, LOOSE * loose), (plain, LOOSE * loose)
-
-
 @cache
 def _spellings(model: type[Row]) -> dict[str, tuple[str, int]]:
     table: dict[str, tuple[str, int]] = {}
     for name, column in columns_of(model).items():
         for rank, spelling in enumerate((*column.spellings, name)):
-            table.setdefault(_readings(spelling)[-1][0].replace(" ", ""), (name, rank))
+            table.setdefault("".join(without_brackets(spelling)[0]), (name, rank))
     return table
 
 
-def match_heading(model: type[Row], text: str, index: int = 0) -> Heading | None:
-    """The field that a heading names. Only whole spellings match, so a near miss displaces nothing."""
-    if re.search(r"%|percent|\bpct\b", text, re.IGNORECASE):
-        return None  # "% Female" and "Cum (%)" are not counts
-    table = _spellings(model)
-    for words, penalty in _readings(text):
-        if known := table.get(words.replace(" ", "")):
-            return Heading(index, tidy(text), known[0], known[1] + penalty)
-        species, rest = split_species(words) if model.per_species else (None, "")
-        if species:
-            name, rank = table.get(rest.replace(" ", "") or "count", ("", 0))
-            if name in model.per_species:
-                return Heading(index, tidy(text), name, rank + penalty, species)
+def _listed(model: type[Row], words: str) -> Heading | None:
+    """A listed spelling, with any hint after it. Only a number has a unit, so age_f is not an age in Fahrenheit."""
+    table, plain = _spellings(model), _CODES_HINT.sub("", words)
+    known = table.get(words.replace(" ", "")) or table.get(plain.replace(" ", ""))
+    if known is None:
+        known = table.get(_UNIT_HINT.sub("", plain).replace(" ", ""))
+        if known is None or columns_of(model)[known[0]].cell.kind != "number":
+            return None
+    return Heading(0, words, *known)
+
+
+def _named(model: type[Row], words: str) -> Heading | None:
+    if listed := _listed(model, words):
+        return listed
+    pieces = [piece for word in _CODES_HINT.sub("", words).split() for piece in unglued(word)]
+    if rule := rule_for(model, pieces):
+        coded = not {"id", "code"}.isdisjoint(pieces)
+        return Heading(0, words, rule.field, BY_WORDS + coded, part=rule.part)
     return None
+
+
+def _of_a_series(model: type[Row], words: str) -> Heading | None:
+    """A heading that names a species or a direction. With nothing more, it is their count."""
+    species, rest = split_species(words)
+    if species and (match := _named(model, rest or "count")) and match.field in model.per_species:
+        return replace(match, species=species, direction="down" if "kelt" in words else None)
+    others = re.sub(r"\b(up|down) (stream|river)\b", r"\1", rest).split()
+    directions = {DIRECTIONS[word] for word in others if word in DIRECTIONS}
+    if len(directions) > 1 or not (species or directions):
+        return None
+    others = [word for word in others if word not in {*DIRECTIONS, *FILLER, "adult", "adults", "salmon", "migrants"}]
+    match = _named(model, " ".join(others) or "count")
+    if match is None or match.field not in model.per_species:
+        return None
+    return replace(match, rank=max(match.rank, BY_WORDS), species=species, direction=next(iter(directions), None))
+
+
+@lru_cache(maxsize=1 << 15)
+def _meaning(model: type[Row], text: str) -> Heading | None:
+    bare, telling = without_brackets(text)
+    found = []
+    for words, penalty in ((words_of(text), 0), (bare, LOOSE if telling else 0)):
+        phrase = " ".join(words)
+        match = _named(model, phrase) or (_of_a_series(model, phrase) if model.per_species else None)
+        # "Cum (%)" is not a count.
+        if match and (match.part == "percent" or not re.search(r"%|percent|\bpct\b", text, re.IGNORECASE)):
+            found.append(replace(match, text=tidy(text), rank=match.rank + penalty))
+    return min(found, key=lambda match: match.rank, default=None)
+
+
+def match_heading(model: type[Row], text: str, index: int = 0) -> Heading | None:
+    """The field that a heading names, by a listed spelling or by all of its words."""
+    match = _meaning(model, text)
+    return None if match is None else replace(match, index=index)
+
+
+def _standing_in(matches: list[Heading]) -> list[Heading]:
+    """Where a field has no column of its own, its last part stands for it, and the reader joins the others on."""
+    whole = {match.field for match in matches if match.part is None}
+    parts = {match.part for match in matches}
+    leading = {"sea", "day"} if "month" in parts else {"sea"}
+    return [replace(m, part=None) if m.part in leading and m.field not in whole else m for m in matches]
 
 
 def _header(model: type[Row], texts: Sequence[str], end: int, mapped: Mapping[str, Heading]) -> Header:
@@ -130,10 +164,11 @@ def _header(model: type[Row], texts: Sequence[str], end: int, mapped: Mapping[st
         if not text:
             continue
         if chosen := mapped.get(squash(text)):
-            matches.append(Heading(index, tidy(text), chosen.field, -1, chosen.species))
+            matches.append(replace(chosen, index=index, text=tidy(text), rank=-1))
         elif match := match_heading(model, text, index):
             matches.append(match)
-    return Header(end, tuple(map(tidy, texts)), tuple(matches))
+    unheaded = tuple(index for index, text in enumerate(texts) if not text.strip())
+    return Header(end, tuple(map(tidy, texts)), tuple(_standing_in(matches)), unheaded)
 
 
 def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -142,22 +177,29 @@ def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         top = "" if top == bottom else top
         if top.strip():
-            species = top if split_species(" ".join(_words(top)))[0] else ""
-        spans = species and re.search(r"daily|count|cum|sampl|female|harvest", bottom.lower())
+            species = top if split_species(" ".join(words_of(top)))[0] else ""
+        spans = species and re.search(r"daily|count|cum|sampl|female|harvest|\b(up|down|net\b)", bottom.lower())
         joined.append(f"{top.strip() or (species if spans else '')} {bottom}".strip())
     return joined
 
 
 def _is_units_row(row: Sequence[str]) -> bool:
-    cells = [cell for cell in row if _words(cell)]
-    return all(map(_is_hint, cells)) and any(len(w) > 1 for cell in cells for w in _words(cell))
+    """A row of hints. "male" or "yes" alone is a fish's, and so is "FL" beside it."""
+    cells = [words for cell in row if (words := words_of(cell))]
+    values = {"male", "female", "unknown", "yes", "m", "y", "n", "u", "0", "1", "2"}
+    if any(len(words) == 1 and words[0] in values for words in cells) or any(c.strip().lower() == "no" for c in row):
+        return False
+    return all(map(is_hint, row)) and any(len(word) > 1 for words in cells for word in words)
 
 
-def find_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping[str, Heading]) -> Header:
-    """The row, or pair of rows, near the top that names the most fields.
+def numbers_the_rows(cells: Sequence[str]) -> bool:
+    """Whether a column runs 1, 2, 3, in order or not."""
+    values = [int(cell) for cell in map(tidy, cells) if cell.isdecimal() and len(cell) < 10]
+    rising = sum(after == before + 1 for before, after in pairwise(values))
+    return len(values) > 1 and (2 * rising >= len(values) or sorted(values) == list(range(1, len(values) + 1)))
 
-    `mapped` holds the study's own column names, by their squashed heading.
-    """
+
+def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping[str, Heading]) -> Header:
     top = [row[:500] for row in rows[:HEADER_SEARCH_ROWS]]
     singles = [_header(model, row, index + 1, mapped) for index, row in enumerate(top)]
     best = max(
@@ -166,7 +208,7 @@ def find_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping
         default=Header(0, (), ()),
     )
     for upper in (best.end - 2, best.end - 1):
-        if 0 <= upper < len(top) - 1:
+        if 0 <= upper < len(top) - 1 and not any(looks_like_date(tidy(cell)) for cell in top[upper + 1]):
             pair = _header(model, _stacked(top[upper], top[upper + 1]), upper + 2, mapped)
             if pair.score > best.score:
                 return pair
@@ -174,3 +216,18 @@ def find_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping
         units = [f"({cell.strip('()[] ')})" if cell.strip() else "" for cell in top[best.end]]
         return _header(model, _stacked(best.texts, units), best.end + 1, mapped)
     return best
+
+
+def find_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping[str, Heading]) -> Header:
+    """The row, or pair of rows, near the top that names the most fields. A # that numbers the rows is no count.
+
+    `mapped` holds the study's own column names, by their squashed heading.
+    """
+    header = _best_header(model, rows, mapped)
+
+    def is_serial(match: Heading) -> bool:
+        if match.rank < 0 or squash(match.text) != "number":
+            return False
+        return numbers_the_rows([row[match.index] for row in rows[header.end :] if match.index < len(row)])
+
+    return replace(header, matches=tuple(match for match in header.matches if not is_serial(match)))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mrcli.findings import Place, warning
-from mrcli.locks import held_open
+from mrcli.locks import owner_file
 from mrcli.reading.delimited import read_delimited
 from mrcli.reading.sheets import MAX_BYTES, Sheet, refusal, too_large
 
@@ -37,8 +37,11 @@ def open_sheets(path: Path) -> list[Sheet]:
         raise refusal(path, "locked", message) from None
     except OSError as problem:
         raise refusal(path, "not-a-form", f"The file cannot be read ({problem.strerror}).") from None
-    if held_open(path):
-        message = "The file is open in Excel, so unsaved changes were not read. Save and close it."
+    if lock := owner_file(path):
+        message = (
+            "The file is open in Excel, so unsaved changes were not read. Save and close it. "
+            f"If it is not open, delete {lock.name}, a hidden file that Excel left beside it."
+        )
         for sheet in sheets:
             sheet.findings.append(warning("open-in-excel", message, Place(path.name)))
     return sheets

@@ -3,19 +3,26 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
-from mrcli.findings import Finding, Place, note, waivable, warning
+from mrcli.findings import Finding, Place, waivable
 from mrcli.forms.base import R, columns_of
-from mrcli.forms.cells.conventions import CellError, is_blank, tidy
-from mrcli.forms.form import Form
-from mrcli.prose import listing, plural, quoted, row_ranges
-from mrcli.reading.columns import Habits, ReadColumn, choose_columns, missing_columns, read_column
+from mrcli.forms.cells.species import species_name
+from mrcli.forms.counts import WeirDay
+from mrcli.forms.form import Form, SetAside
+from mrcli.prose import quoted
+from mrcli.reading.cell_findings import settle_cells, with_recaptures_flagged
+from mrcli.reading.cell_values import ReadColumn, read_column
+from mrcli.reading.columns import Grid, Habits, borne_out, choose_columns, missing_columns, written
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
 from mrcli.reading.headings import Header, find_header
-from mrcli.reading.row_kinds import carry_down, find_records
+from mrcli.reading.joining import joined_cells, unheaded_comments, with_all_comments
+from mrcli.reading.overlooked import hidden_or_struck, records_above
+from mrcli.reading.row_kinds import find_records
+from mrcli.reading.series import among_species, one_direction, rows_going_the_other_way, without_species
 from mrcli.reading.sheets import MAX_CELLS, Sheet, too_large
-
-_REMEDY = "Fix the cell, or add a [[correct]] entry to study.toml."
+from mrcli.reading.unread import unread_columns
+from mrcli.reading.worked_out import use_worked_out
 
 
 def _squared(sheet: Sheet, header: Header, lenient: bool, at: Place) -> tuple[list[list[str]], list[Finding]]:
@@ -42,39 +49,32 @@ def _squared(sheet: Sheet, header: Header, lenient: bool, at: Place) -> tuple[li
     return rows, findings
 
 
-def _unreadable(
-    form: Form[R], column: ReadColumn, records: Sequence[int], first_row: int, lenient: bool
-) -> list[Finding]:
-    """Blank each cell that could not be read, and report it; report a required cell that is blank."""
-    findings = []
-    for index in records:
-        value = column.values[index]
-        if isinstance(value, CellError):
-            code, problem = value.code, f"{quoted(tidy(column.cells[index]))} {value}."
-            column.values[index] = None
-            form.unreadable.add((index + first_row, column.spec.field))
-        elif value is None and column.spec.required:
-            code, problem = "missing-value", "This cell is blank, and the row cannot be used without it."
-        else:
-            continue
-        if lenient:
-            problem += " The row was left out." if column.spec.required else " It was read as blank."
-        place = Place(form.file, index + first_row, column.heading.text, column.cells[index], form.model.form)
-        findings.append(Finding(waivable(lenient), code, f"{problem} {_REMEDY}", place))
-    return findings
+def _unmerge_numbers(model: type[R], sheet: Sheet, header: Header, rows: list[list[str]]) -> None:
+    """A name or a date merged down a column belongs to each row. A count does not, or it would count again."""
+    numbers = {m.index for m in header.matches if not m.part and columns_of(model)[m.field].cell.kind == "number"}
+    numbers -= {m.index for m in header.matches if m.field in ("households", "hours")}
+    for row, column in sheet.merged:
+        if column in numbers and row >= header.end:
+            rows[row - header.end][column] = ""
 
 
-def _unaged(column: ReadColumn, records: Sequence[int], at: Place) -> list[Finding]:
-    """Say so when a digit is read as unaged: Excel also makes one of the real age 2.0."""
-    if column.spec.field != "age":
-        return []
-    digits = [i for i in records if column.values[i] is None and column.cells[i].strip().isdigit()]
-    message = (
-        f"A one-digit age is read as a scale error code, which leaves {len(digits):,} fish unaged. "
-        "For a real age such as 2.0, format the column as Text."
-    )
-    place = replace(at, row=None, column=column.heading.text)
-    return [note("unaged-codes", message, place)] * bool(digits)
+def _read_columns(
+    model: type[R], sheet: Sheet, header: Header, grid: Grid, habits: Habits, at: Place
+) -> tuple[list[ReadColumn], list[Finding]]:
+    """Choose a column for each field, and read its cells."""
+    matches, findings = one_direction(header.matches, grid, habits, at)
+    headings, about_choice = choose_columns(model, matches, grid, habits, at)
+    findings += about_choice + without_species(model, headings, at)
+    named = {species_name(text) for h in headings if h.field == "species" for text in written(grid[h.index])}
+    species = named or set(filter(None, [habits.species]))
+    columns = []
+    for heading in headings:
+        place = replace(at, row=None, column=heading.text)
+        cells, about_parts = joined_cells(model, heading, header, grid, habits, place)
+        column, found = read_column(heading, columns_of(model)[heading.field], cells, habits, sheet, species, place)
+        columns.append(column)
+        findings += about_parts + found
+    return columns, findings
 
 
 def _assemble(form: Form[R], columns: Sequence[ReadColumn], records: Sequence[int], first_row: int) -> list[R]:
@@ -102,69 +102,52 @@ def _assemble(form: Form[R], columns: Sequence[ReadColumn], records: Sequence[in
     return rows
 
 
-def _unassigned(model: type[R], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
-    named = {column.heading.species for column in columns} - {None}
-    plain = [c.heading for c in columns if c.heading.species is None and c.spec.field in model.per_species]
-    if len(named) < 2 or any(heading.field == model.per_species[0] for heading in plain):
-        return []
-    return [
-        warning(
-            "column-without-species",
-            f"The form has columns for {listing(sorted(map(str, named)))}, and this one names no species, "
-            "so it was ignored. Put the species in its heading.",
-            replace(at, column=heading.text),
-        )
-        for heading in plain
-    ]
-
-
 def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tuple[Form[R], list[Finding]]:
     """Read every row that can be read, and report every cell that cannot."""
     header = find_header(model, sheet.rows, edits.mapped(model))
     at = Place(sheet.label, header.end or None, form=model.form)
     form = Form(model, sheet.label)
     findings = [replace(found, place=replace(found.place, form=model.form)) for found in sheet.findings]
-    header = edits.without_ignored(header)
+    header = among_species(model, edits.without_ignored(header))
     if fatal := unmatched_mappings(edits, header, at) or missing_columns(model, edits.with_values(model, header), at):
         return form, findings + fatal
 
     rows, ragged = _squared(sheet, header, habits.lenient, at)
+    _unmerge_numbers(model, sheet, header, rows)
     header, corrected = correct(model, edits, header, rows, at)
     grid = list(zip(*rows, strict=True)) or [()] * len(header.texts)
-    headings, about_columns = choose_columns(model, header, grid, at)
-    findings += about_columns + corrected
-    columns = []
-    for heading in headings:
-        spec, place = columns_of(model)[heading.field], replace(at, row=None, column=heading.text)
-        column, found = read_column(heading, spec, grid[heading.index], habits, sheet.delimiter == ";", place)
-        columns.append(column)
-        findings += found
-        form.headings.setdefault(heading.field, heading.text)
+    header = borne_out(model, header, grid)
+    columns, about_columns = _read_columns(model, sheet, header, grid, habits, at)
+    remarks = unheaded_comments(model, header, grid)
+    read = replace(header, matches=(*header.matches, *remarks))
+    findings += about_columns + unread_columns(model, read, grid, at) + corrected
 
-    records, about_rows = find_records(model, rows, columns, at)
-    first_row = header.end + 1
+    records, form.set_aside, about_rows = find_records(model, rows, columns, at)
+    other_way, about_direction = rows_going_the_other_way(header, grid, records, habits, at)
+    records = [index for index in records if index not in other_way]
+    columns = with_all_comments(model, columns, read.matches, grid)
     for column in columns:
-        if carried := [index + first_row for index in carry_down(model, column, records)]:
-            message = (
-                f"{plural(len(carried), 'blank or dittoed cell')} took the value above (rows "
-                f"{row_ranges(carried, 6)}). Check that the sheet has not been sorted since it was typed."
-            )
-            place = replace(at, row=carried[0], column=column.heading.text)
-            findings.append(warning("carried-down", message, place))
-        if column.spec.field in ("tag", "batch_mark"):
-            words = {cell for cell in set(column.cells) if not cell.isdigit() and not is_blank(tidy(cell))}
-            form.denied |= {i + first_row for i in records if column.values[i] is None and column.cells[i] in words}
-        findings += _unaged(column, records, at)
-        about_rows += _unreadable(form, column, records, first_row, habits.lenient)
+        form.headings.setdefault(column.spec.field, column.heading.text)
+        about_rows += settle_cells(form, column, records, habits.lenient, at)
+    first_row = header.end + 1
     numbers = {index + first_row for index in records}
     about_rows += [found for found in ragged if found.place.row in numbers]
+    above, about_above = records_above(model, sheet, header, at)
 
-    everything = _assemble(form, columns, records, first_row)
+    everything = _assemble(form, with_recaptures_flagged(model, columns), records, first_row)
     reasons, about_exclusions = excluded_rows(edits, everything, at)
-    required = [name for name, spec in columns_of(model).items() if spec.required]
+    about_rows += hidden_or_struck(sheet, columns, numbers - reasons.keys(), at)
     form.excluded = [(row, reasons[row.row]) for row in everything if row.row in reasons]
     form.rows = [row for row in everything if row.row not in reasons]
-    for name in required:
+    for name in (name for name, spec in columns_of(model).items() if spec.required):
         form.rows = [row for row in form.rows if getattr(row, name) is not None]
+    skipped = {
+        "above the headings": above,
+        "counted in the other direction": [index + first_row for index in other_way],
+        "lacking a needed cell": numbers - reasons.keys() - {row.row for row in form.rows},
+    }
+    form.set_aside += [SetAside(why, form.file, tuple(sorted(own))) for why, own in skipped.items() if own]
+    if model is WeirDay:
+        about_rows += use_worked_out(cast(list[WeirDay], form.rows), header.matches, grid, at)
     findings += [found for found in about_rows if found.level == "note" or found.place.row not in reasons]
-    return form, findings + _unassigned(model, columns, at) + about_exclusions
+    return form, findings + about_direction + about_above + about_exclusions

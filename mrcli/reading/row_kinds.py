@@ -3,25 +3,29 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
-from mrcli.findings import Finding, Place, note, warning
+from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.cells.codes import Clip, is_total
 from mrcli.forms.cells.conventions import DITTOS, CellError, is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
+from mrcli.forms.form import SetAside
 from mrcli.prose import plural, quoted, row_ranges
-from mrcli.reading.columns import DITTO, ReadColumn
-from mrcli.reading.headings import squash
+from mrcli.reading.bare_rows import MEASUREMENTS, REPEATS, Evidence
+from mrcli.reading.cell_values import ReadColumn
+from mrcli.reading.headings import match_heading, squash
+from mrcli.reading.remedies import exclusion_block
 
-Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date"]
-"""The last three might be records: they hold only flags, only a tag number, or only a date."""
+Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
+"""The last four might be records: they hold only flags, only a tag number, only a date, or not even those."""
+_DOUBTFUL = ("flags", "number", "date", "bare")
 
 _TOTAL = re.compile(
     r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*", re.IGNORECASE
 )
 _FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
-_MEASUREMENTS = ("sex", "length", "age")
 
 
 def _has_value(value: object) -> bool:
@@ -32,10 +36,20 @@ def _is_prose(text: str) -> bool:
     return bool(_FOOTNOTE.match(text)) or (bool(re.search(r"[^\W\d]{3}", text)) and not looks_like_date(text))
 
 
+def _is_a_batch(columns: Sequence[ReadColumn], index: int) -> bool:
+    """A Count of 1 may be prefilled on a form with dates; any other was typed."""
+    named = {column.spec.field: column for column in columns}
+    count = named["count"].values[index] if "count" in named else None
+    if not isinstance(count, int):
+        return False
+    has_mark = "batch_mark" in named and bool(named["batch_mark"].cells[index])
+    return has_mark and (count != 1 or "date" not in named or not any(named["date"].values))
+
+
 def _kind(model: type[Row], cells: Sequence[str], columns: Sequence[ReadColumn], index: int) -> Kind:
     texts = {position: text for position, cell in enumerate(cells) if not is_blank(text := tidy(cell))}
     if not any(re.search(r"\w", text) or text in DITTOS for text in texts.values()):
-        return "empty"
+        return "bare" if model.per_fish else "empty"
     filled = [column for column in columns if column.values[index] is not None]
     if sum(squash(column.cells[index]) == squash(column.heading.text) for column in filled) > 1:
         return "heading"
@@ -44,7 +58,10 @@ def _kind(model: type[Row], cells: Sequence[str], columns: Sequence[ReadColumn],
     remarks = {column.heading.index for column in columns if column.spec.cell.accepts == "text"}
     first = min(texts)
     labels = [text for position, text in texts.items() if position not in remarks or position == first]
-    if not dated and any(len(text) < 60 and _TOTAL.fullmatch(text) for text in labels):
+    measured = any(column.spec.field == "tag" for column in readable) and any(
+        column.spec.field in MEASUREMENTS for column in readable
+    )
+    if not dated and not measured and any(len(text) < 60 and _TOTAL.fullmatch(text) for text in labels):
         return "total"
     solid = [c for c in readable if c.spec.role == "substance" and c.spec.cell.kind != "label"]
     if not dated and not any(c.spec.cell.accepts != "text" for c in solid) and _is_prose(texts[first]):
@@ -56,62 +73,124 @@ def _kind(model: type[Row], cells: Sequence[str], columns: Sequence[ReadColumn],
     if substance:
         return "number" if model.form == "tagging" and substance == {"tag"} and not has_date else "record"
     if any(column.spec.role == "flag" for column in filled):
-        return "record" if has_date else "flags"
+        return "record" if has_date or _is_a_batch(columns, index) else "flags"
     if any(column.spec.field == "date" for column in filled if column not in readable):
         return "record"
-    return "date" if has_date else "template"
+    return "date" if has_date else "bare"
 
 
-def _plainly_records(columns: Sequence[ReadColumn], size: int) -> list[bool]:
+def _plainly_records(columns: Sequence[ReadColumn], rows: Sequence[Sequence[str]]) -> list[bool]:
     """The quick test that most rows pass: a date, if the form has dates, and something else of substance."""
     dates = [column for column in columns if column.spec.cell.kind == "date"][:1]
-    solid = [False] * size
+    solid = [False] * len(rows)
     for column in columns:
         if column.spec.role == "substance" and column.spec.cell.kind != "date":
             solid = [was or _has_value(value) for was, value in zip(solid, column.values, strict=True)]
     if not dates:
-        return [False] * size
+        return [False] * len(rows)
     return [ok and _has_value(value) for ok, value in zip(solid, dates[0].values, strict=True)]
 
 
-def _settle(model: type[Row], kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
-    """Decide the doubtful rows. Beneath the last sure record they are prefilled; above it, records."""
+def _settle_counts(model: type[Row], kinds: list[Kind]) -> None:
+    """Decide the doubtful rows of a form that is not of fish. A weir day with no count is kept, to be seen missing."""
     last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
-    measured = any(c.spec.field in _MEASUREMENTS and any(c.values[: last + 1]) for c in columns)
-    flags = [column for column in columns if column.spec.role == "flag"]
-    tail = [index for index in range(last + 1, len(kinds)) if kinds[index] == "flags"]
-    one_pattern = len(tail) > 2 and len({tuple(c.cells[index] for c in flags) for index in tail}) == 1
-    doubted: dict[bool, list[int]] = {True: [], False: []}
     for index, kind in enumerate(kinds):
-        if kind not in ("flags", "number", "date"):
+        if kind in _DOUBTFUL:
+            dated = kind == "date" and (index < last or model.form == "weir")
+            unanswered = kind == "bare" and index < last and model.form == "households"
+            kinds[index] = "record" if dated or unanswered else "template"
+
+
+def _settle_fish(
+    kinds: list[Kind], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
+) -> list[Finding]:
+    """Decide the doubtful rows. Above the last sure fish they are fish; beneath it, only if typed for one."""
+    doubtful = [index for index, kind in enumerate(kinds) if kind in _DOUBTFUL]
+    if not doubtful:
+        return []
+    records = [index for index, kind in enumerate(kinds) if kind == "record"]
+    last = max(records, default=-1)
+    tail = [index for index in doubtful if index > last]
+    evidence = Evidence(rows, columns, records, tail)
+    measured = any(c.spec.field in MEASUREMENTS and any(c.values[: last + 1]) for c in columns)
+    flags = [column for column in columns if column.spec.role == "flag"]
+    patterns = [tuple(c.cells[index] for c in flags) for index in tail if kinds[index] == "flags"]
+    one_pattern = len(patterns) >= REPEATS and len(set(patterns)) == 1
+    findings, unmeasured, uncounted = [], [], []
+    for index in doubtful:
+        kind, place = kinds[index], replace(at, row=index + (at.row or 0) + 1)
+        if kind == "bare" and not evidence.is_on_the_form(index):
+            kinds[index] = "empty"
             continue
         marked = kind == "flags" and any(c.values[index] not in (None, False, Clip(False)) for c in flags)
-        if not model.per_fish:
-            # A weir day with no count is kept, so that it is seen to be missing.
-            prefilled = kind == "flags" or (index > last and model.form != "weir")
+        typed = evidence.was_typed(index)
+        if typed or index < last or kind == "date":
+            prefilled = False
         elif kind == "flags":
-            prefilled = index > last >= 0 and (one_pattern if marked else measured)
+            prefilled = last >= 0 and (one_pattern if marked else measured)
         else:
-            prefilled = kind == "number" and index > last and measured
+            prefilled = kind == "bare" or measured
         kinds[index] = "template" if prefilled else "record"
-        if model.per_fish and ((kind == "number" or marked) if prefilled else (measured and not marked)):
-            doubted[prefilled].append(index + (at.row or 0) + 1)
-    findings = [
+        if prefilled:
+            if kind == "number" or marked or evidence.says_unmeasured(index):
+                uncounted.append(place.row or 0)
+        elif typed and evidence.says_unmeasured(index):
+            unmeasured.append(place.row or 0)
+        elif kind == "bare" or (measured and not marked):
+            message = (
+                "This row has no sex, length or age, but it was read as a fish. If it is not one, delete it or "
+                f"add this to study.toml:{exclusion_block(place, 'Not a fish')}"
+            )
+            findings.append(warning("bare-row", message, place))
+    if unmeasured:
+        message = (
+            f"Read as fish that were not measured: {plural(len(unmeasured), 'row')} ({row_ranges(unmeasured, 6)})."
+        )
+        findings.append(note("bare-row", message, replace(at, row=unmeasured[0])))
+    if uncounted:
+        message = (
+            f"{plural(len(uncounted), 'row')} at the end ({row_ranges(uncounted, 6)}) with a mark or a code but no "
+            "date or measurement were taken as prefilled and not counted. Give a date to any that is a fish."
+        )
+        findings.append(warning("prefilled-marks", message, replace(at, row=uncounted[0])))
+    return findings
+
+
+def _other_headings(
+    model: type[Row], kinds: list[Kind], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
+) -> list[Finding]:
+    """A second table pasted beneath the first may have its columns in another order."""
+    findings = []
+    for index in (index for index, kind in enumerate(kinds) if kind == "heading"):
+        for column in columns:
+            named = match_heading(model, rows[index][column.heading.index])
+            if named is None or column.heading.rank < 0 or squash(named.text) == squash(column.heading.text):
+                continue
+            if (named.field, named.species) != (column.heading.field, column.heading.species):
+                message = (
+                    f"This row heads the column {quoted(named.text)}, so the rows beneath it would be misread. "
+                    "Put the columns in one order, or move these rows to a file of their own."
+                )
+                place = Place(at.file, index + (at.row or 0) + 1, column.heading.text, form=at.form)
+                findings.append(error("repeated-column", message, place))
+    return findings
+
+
+def _remarks_among_fish(kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
+    """A comment on a row of its own may be a fish that got away before it was measured."""
+    last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+    comments = [column for column in columns if column.spec.field == "comments"]
+    return [
         warning(
             "bare-row",
-            "This row has no sex, length or age, but it was read as a fish. "
-            "If it is not one, delete it or add an [[exclude]] entry to study.toml.",
-            Place(at.file, row, form=at.form),
+            f"This row has only the comment {quoted(column.values[index])}, and was not counted. "
+            "If it is a fish, give it a date, or unknown for its sex.",
+            replace(at, row=index + (at.row or 0) + 1),
         )
-        for row in doubted[False]
+        for column in comments
+        for index in range(last)
+        if kinds[index] == "text" and column.values[index]
     ]
-    if rows := doubted[True]:
-        message = (
-            f"{plural(len(rows), 'row')} at the end ({row_ranges(rows, 6)}) with a mark but no date or "
-            "measurement were taken as prefilled and not counted. Give a date to any that is a fish."
-        )
-        findings.append(warning("prefilled-marks", message, Place(at.file, rows[0], form=at.form)))
-    return findings
 
 
 def _skipped(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:
@@ -160,41 +239,40 @@ def _mark_labelled_totals(kinds: list[Kind], columns: Sequence[ReadColumn]) -> N
                     if value in totals:
                         kinds[index] = "total"
         elif column.spec.field == "comments":
+            labelled = re.compile(r"(grand |season )?totals?:?", re.IGNORECASE)
             for index, value in enumerate(column.values):
-                if isinstance(value, str) and re.fullmatch(r"(grand |season )?totals?:?", value, re.IGNORECASE):
-                    kinds[index] = "total"
+                if isinstance(value, str) and labelled.fullmatch(value):
+                    of_a_fish = any(c.spec.field in (*MEASUREMENTS, "tag") and c.values[index] for c in columns)
+                    kinds[index] = kinds[index] if of_a_fish else "total"
 
 
 def find_records(
     model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
-) -> tuple[list[int], list[Finding]]:
-    """The indexes of the rows that are records, and a finding for whatever else was written.
+) -> tuple[list[int], list[SetAside], list[Finding]]:
+    """The indexes of the rows that are records, the others that could be fish, and what was skipped.
 
     `rows` are those beneath the header, whose place is `at`.
     """
     kinds: list[Kind] = [
         "record" if plain else _kind(model, row, columns, index) if any(row) else "empty"
-        for index, (row, plain) in enumerate(zip(rows, _plainly_records(columns, len(rows)), strict=True))
+        for index, (row, plain) in enumerate(zip(rows, _plainly_records(columns, rows), strict=True))
     ]
     _mark_labelled_totals(kinds, columns)
     _mark_unlabelled_total(kinds, columns)
-    findings = _settle(model, kinds, columns, at) + _skipped(kinds, rows, at)
-    return [index for index, kind in enumerate(kinds) if kind == "record"], findings
-
-
-def carry_down(model: type[Row], column: ReadColumn, records: Sequence[int]) -> list[int]:
-    """Fill dittos, and blank dates on a per-fish form, from the record above. Returns the rows filled."""
-    blank_too = model.per_fish and column.spec.field == "date"
-    if not blank_too and not any(value is DITTO for value in column.values):
-        return []
-    filled = []
-    above: object = None
-    for index in records:
-        value = column.values[index]
-        if value is DITTO or (value is None and blank_too and not tidy(column.cells[index])):
-            column.values[index] = above
-            if above is not None:
-                filled.append(index)
-        else:
-            above = value if _has_value(value) else None
-    return filled
+    findings = _other_headings(model, kinds, rows, columns, at)
+    if model.per_fish:
+        findings += _settle_fish(kinds, rows, columns, at) + _remarks_among_fish(kinds, columns, at)
+    else:
+        _settle_counts(model, kinds)
+    records = [index for index, kind in enumerate(kinds) if kind == "record"]
+    first_row, last = (at.row or 0) + 1, max(records, default=-1)
+    skipped = {
+        "taken as prefilled": [index for index, kind in enumerate(kinds) if kind == "template"],
+        "taken as remarks": [index for index in range(last) if kinds[index] == "text"],
+    }
+    aside = [
+        SetAside(why, at.file, tuple(index + first_row for index in indexes))
+        for why, indexes in skipped.items()
+        if indexes and model.per_fish
+    ]
+    return records, aside, findings + _skipped(kinds, rows, at)

@@ -20,10 +20,20 @@ class Sheet:
     tab: str | None = None
     delimiter: str | None = None
     findings: list[Finding] = field(default_factory=list)
+    serials_from_1904: bool = False
+    """Whether the workbook counts its days from 1904, as Excel for the Mac once did."""
+    hidden_rows: frozenset[int] = frozenset()
+    struck: frozenset[tuple[int, int]] = frozenset()
+    """The row and column of each struck-out cell. These, like `hidden_rows` and `merged`, count from 0."""
+    merged: frozenset[tuple[int, int]] = frozenset()
+    """The cells that were filled from the top of a merged range."""
+    shown: str | None = None
+    """The file as messages name it, when its bare name is not enough."""
 
     @property
     def label(self) -> str:
-        return self.path.name if self.tab is None else f"{self.path.name}[{self.tab}]"
+        name = self.shown or self.path.name
+        return name if self.tab is None else f"{name}[{self.tab}]"
 
     @property
     def is_our_output(self) -> bool:

@@ -1,6 +1,7 @@
 """The cell types that the form models are built from."""
 
 import datetime as dt
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -8,9 +9,9 @@ from typing import Annotated, Any, Literal
 from pydantic_core import core_schema
 
 from mrcli.forms.cells import ages, codes, dates, numbers, species, tags
-from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
+from mrcli.forms.cells.conventions import UNSAVED_FORMULA, CellError, Conventions, is_blank, tidy
 
-_SPREADSHEET_ERRORS = frozenset({"#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"})
+_SPREADSHEET_ERRORS = re.compile(r"#(N/A|NAME\?|DIV/0!|GETTING_DATA|[A-Z]{3,12}!|#{2,})|Err:\d{3}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,10 @@ class CellType:
         """The value of a tidied cell, or None if it is blank."""
         if is_blank(text):
             return None
-        if text in _SPREADSHEET_ERRORS and self.parse is not codes.parse_text:
+        if self.parse is not codes.parse_text and _SPREADSHEET_ERRORS.fullmatch(text):
+            if text == UNSAVED_FORMULA:
+                problem = "stands for a formula with no saved result. Open the workbook in Excel and save it"
+                raise CellError("formula-error", problem)
             raise CellError("formula-error", "is a spreadsheet error left by a broken formula")
         return self.parse(text, column)
 
@@ -45,6 +49,7 @@ Day = Annotated[dt.date, CellType(dates.parse_date, "string", "date", "date")]
 Moment = Annotated[dt.datetime, CellType(dates.parse_moment, "string", "date, with or without time", "date")]
 Time = Annotated[dt.datetime | dt.time, CellType(dates.parse_time, "string", "time, or date and time", "date")]
 Count = Annotated[int, CellType(numbers.parse_count, "integer", "whole number", "number")]
+Passage = Annotated[int, CellType(numbers.parse_passage, "integer", "whole number", "number")]
 Amount = Annotated[float, CellType(numbers.parse_amount, "number", "number, 0 or more", "number")]
 Signed = Annotated[float, CellType(numbers.parse_signed, "number", "number", "number")]
 Length = Annotated[float, CellType(numbers.parse_length, "number", "length", "number")]
@@ -56,9 +61,10 @@ AgeCell = Annotated[ages.Age, CellType(ages.parse_age, "string", "age")]
 Species = Annotated[str, CellType(species.parse_species, "string", "species")]
 YesNo = Annotated[bool, CellType(codes.parse_yes_no, "string", "yes or no")]
 Recapture = Annotated[bool, CellType(codes.parse_recapture, "string", "yes or no")]
+Estimated = Annotated[bool, CellType(codes.parse_estimated, "string", "yes or no, or counted or estimated")]
 Sex = Annotated[str, CellType(codes.parse_sex, "string", "sex")]
 ClipCell = Annotated[codes.Clip, CellType(codes.parse_clip, "string", "fin clip")]
-LengthType = Annotated[str, CellType(codes.parse_length_type, "string", "FL, MEF, TL, SL or POH")]
+LengthType = Annotated[str, CellType(codes.parse_length_type, "string", "FL, MEF, TL, SL, POH or POF")]
 Source = Annotated[str, CellType(codes.parse_source, "string", "source")]
 Seen = Annotated[str, CellType(codes.parse_seen, "string", "Y, N, not recording or weir out")]
 BatchMark = Annotated[str, CellType(codes.parse_batch_mark, "string", "name", "label")]

@@ -10,11 +10,20 @@ T = TypeVar("T")
 
 _YES = "y|yes|1|true|t|x"
 _NO = "n|no|0|false|f"
-_UNKNOWN = "u|unk|unknown|?"
+_UNKNOWN = "u|unk|unkn|unknown|?|not recorded|not checked"
 _FIN = re.compile(
-    r"(?:(?:y|yes)\b[-/ ,:]*)?\(?(?:(?P<side>l|r|left|right)[- ]?(?P<paired>p|v|pec|pect|pectoral|pelvic|ventral)?"
-    r"|(?P<single>ad|adipose|adclip|caudal|uc|lc|dorsal|anal)|clip|clipped)(?: fin)?(?: clip)?\)?"
+    r"(?:(?:yes|y) ?)?(?:(?P<side>l|r|left|right|lt|rt) ?(?P<paired>p|v|pec|pect|pectoral|pelvic|pelv|ventral)?"
+    r"|(?P<single>ad|ac|adc|adipose|adclip|(?:upper |lower )?caudal|uc|lc|dorsal|anal)|clip|clipped)"
+    r"(?: fin)?(?: clip(?:ped)?)?"
 )
+_LENGTH_TYPES = {
+    "POF": r"(post ?orbit\w*).*fork|pof",
+    "POH": r"poh|meh|mehp|hypural",
+    "MEF": r"mef|metf|mefl|me (to )?f(ork)?|mid(dle)? ?(of )?(the )?eye",
+    "TL": r"tl|total|(snout|nose) to (the )?(tip|end)",
+    "SL": r"sl|standard",
+    "FL": r"fl|sf|tsf|fork|snout",
+}
 
 FISHERY_SOURCES = ("sport", "commercial", "subsistence", "personal use")
 
@@ -50,18 +59,8 @@ parse_recapture = _one_of(
     {f"{_YES}|r|recap|recapture": True, f"{_NO}|new": False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)"
 )
 parse_sex = _one_of(
-    {"m|male|1|buck": "M", "f|female|2|hen": "F", f"{_UNKNOWN}|0|3": None},
+    {"m|male|1|buck": "M", "f|female|2|hen": "F", f"{_UNKNOWN}|0|3|-1|-9|undetermined|unsexed": None},
     "a sex (M, male or 1; F, female or 2; U if unknown)",
-)
-parse_length_type = _one_of(
-    {
-        "fl|fork|fork length|snout-fork|snout to fork|sf|tsf": "FL",
-        "mef|metf|me-f|mefl|mideye-fork|mid-eye to fork|mideye to fork|mideye": "MEF",
-        "tl|total|total length": "TL",
-        "sl|standard|standard length": "SL",
-        "poh|meh|mehp": "POH",
-    },
-    "a length type (FL, MEF, TL, SL or POH)",
 )
 parse_source = _one_of(
     {
@@ -86,19 +85,48 @@ parse_seen = _one_of(
 )
 
 
+def length_type_in(text: str) -> str | None:
+    """The way of measuring that a heading or a cell names, in letters or in words."""
+    words = " ".join(re.findall(r"[a-z]+", text.lower()))
+    return next((kind for kind, sign in _LENGTH_TYPES.items() if re.search(rf"\b({sign})\b", words)), None)
+
+
+def parse_length_type(text: str, column: Conventions) -> str | None:
+    kind = length_type_in(text)
+    if kind is None and _code(text) not in _UNKNOWN.split("|"):
+        raise CellError("bad-code", "is not a length type (FL, MEF, TL, SL, POH or POF)")
+    return kind
+
+
+def parse_estimated(text: str, column: Conventions) -> bool | None:
+    """Whether a day's figure was filled in, by a yes or no or by the kind of count."""
+    code = _code(text)
+    if code == "e" or re.search(r"estimat|\best\b|interpol|extrapol|imput|model|filled|predict|missed", code):
+        return True
+    counted = r"count|observ|actual|live|video|visual|sonar|tower|weir|trap|complete|partial|census"
+    if code == "c" or (re.search(counted, code) and not re.search(r"carcass|dead|mort|down", code)):
+        return False
+    if re.fullmatch(rf"{_YES}|{_NO}", code) or code in _UNKNOWN.split("|"):
+        return parse_yes_no(text, column)
+    raise CellError("bad-code", "does not say whether live fish were counted or estimated")
+
+
 def parse_clip(text: str, column: Conventions) -> Clip | None:
     """`Y-R`, `RP` and `yes` are clips; `n` is none."""
     code = _code(text)
     if code in _UNKNOWN.split("|"):
         return None
-    if re.fullmatch(rf"({_NO}|no clip|nc|unclipped)([-/ ]+(n|na|n/a|l|r)?)?", code):
+    code = " ".join(re.sub(r"[-/,:()]", " ", code).split())
+    if re.fullmatch(rf"({_NO}|no clip|nc|unclipped|not clipped)( (n|na|n a|l|r))?", code):
         return Clip(False)
     if re.fullmatch(_YES, code):
         return Clip(True)
     if match := _FIN.fullmatch(code):
         if single := match["single"]:
-            return Clip(True, "CAUDAL" if single in ("uc", "lc", "caudal") else single[:2].upper())
-        paired = "V" if match["paired"] == "pelvic" else (match["paired"] or "")[:1]
+            if single in ("uc", "lc") or single.endswith("caudal"):
+                return Clip(True, "CAUDAL")
+            return Clip(True, "AD" if single == "ac" else single[:2].upper())
+        paired = "V" if match["paired"] in ("pelvic", "pelv") else (match["paired"] or "")[:1]
         return Clip(True, ((match["side"] or "")[:1] + paired).upper())
     raise CellError("bad-code", "is not a fin clip (Y, N, or a fin such as Y-R, RP, LV or AD)")
 

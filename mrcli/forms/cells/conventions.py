@@ -3,9 +3,14 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from typing import Literal
 
-BLANKS = frozenset({"", "na", "n/a", "n.a.", "#n/a", "-", "--", "---", "none", "null", "nan", "nd", "."})
+AgeFormat = Literal["european", "years"]
+
+BLANKS = frozenset({"", "na", "n/a", "n.a.", "n/d", "-", "--", "---", "none", "null", "nan", "nd", "."})
 DITTOS = frozenset({'"', '""', "''", "〃", "ditto", "do.", "same"})
+UNSAVED_FORMULA = "#UNSAVED!"
+"""What a workbook's cell reads as when it holds a formula and no result."""
 DEFAULT_LENGTH_RANGE = (100.0, 1600.0)
 
 _LOOK_ALIKES = str.maketrans(
@@ -18,11 +23,15 @@ _TEXT_GUARD = re.compile(r"^'(?=[\w=+@-])|^=\"(.*)\"$")
 
 
 class CellError(ValueError):
-    """A cell that cannot be read. The message completes a sentence that starts with the cell's text."""
+    """A cell that cannot be read. The message completes a sentence that starts with the cell's text.
 
-    def __init__(self, code: str, problem: str) -> None:
+    `likely` is what was probably meant, where that can be guessed.
+    """
+
+    def __init__(self, code: str, problem: str, likely: str | None = None) -> None:
         super().__init__(problem)
         self.code = code
+        self.likely = likely
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,12 @@ class Conventions:
     decimal_comma: bool = False
     unit: str | None = None
     length_range: tuple[float, float] = DEFAULT_LENGTH_RANGE
+    age_format: AgeFormat = "european"
+    net_counts: bool = False
+    last_year: int = 2100
+    digits: str | None = None
+    """The order of a date in five or six digits, such as "mdy" for 70318; None if these are Excel's serial numbers."""
+    serials_from_1904: bool = False
 
 
 def tidy(text: str) -> str:

@@ -11,6 +11,7 @@ from mrcli.prose import MONTHS
 
 YEARS = range(1930, 2101)
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+_MAC_EPOCH = dt.datetime(1904, 1, 1)
 _SERIALS = range(18264, 73051)  # 1950 to 2099
 _MONTH_NUMBERS = {name.lower()[:size]: n for n, name in enumerate(MONTHS, 1) for size in (3, 4, 9)}
 
@@ -21,6 +22,8 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/. ]?)(\d{2}|(?<=\D)\d)\2(\d{2}|(?<=\D)\d)(?:\.0+)?", re.ASCII)
 _NUMERIC = re.compile(r"(\d{1,2}) ?([-/.]) ?(\d{1,2})(?: ?\2 ?(\d{4}|\d{2}))?", re.ASCII)
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?", re.ASCII)
+_DIGITS = re.compile(r"(\d{5,6})(?:\.0+)?", re.ASCII)
+_DIGITS_WITH_CENTURY = re.compile(r"(\d{1,2})(\d{2})((?:19|20)\d{2})(?:\.0+)?", re.ASCII)
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 _MONTH = r"(?P<month>[a-z]{3,9})"
 _YEAR = r"(?P<year>\d{4}|\d{2})"
@@ -28,7 +31,7 @@ _NAMED = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         rf"{_DAY}[-/. ]*{_MONTH}(?:[-/., ]*{_YEAR})?",
-        rf"{_MONTH}[-/. ]*{_DAY}(?:[-/., ]+{_YEAR})?",
+        rf"{_MONTH}[-/., ]*{_DAY}(?:[-/., ]+{_YEAR})?",
         rf"(?P<year>\d{{4}})[-/. ]{_MONTH}[-/. ]{_DAY}",
     )
 ]
@@ -40,10 +43,13 @@ class _Parts(NamedTuple):
     day: int
 
 
+def full_year(text: str) -> int:
+    """A year in four digits, or in two."""
+    return int(text) if len(text) == 4 else int(text) + (1900 if int(text) >= 50 else 2000)
+
+
 def _year(text: str | None) -> int | None:
-    if text is None:
-        return None
-    return int(text) if len(text) == 4 else int(text) + (1900 if int(text) >= 60 else 2000)
+    return None if text is None else full_year(text)
 
 
 def _split_time(text: str) -> tuple[str, str | None]:
@@ -53,6 +59,10 @@ def _split_time(text: str) -> tuple[str, str | None]:
 
 
 def _parts(text: str, day_first: bool) -> _Parts | None:
+    # 20122019 is 20 December, since no year has a month 19 or 20.
+    if packed := _DIGITS_WITH_CENTURY.fullmatch(text):
+        first, second = int(packed[1]), int(packed[2])
+        return _Parts(int(packed[3]), *((second, first) if day_first else (first, second)))
     if match := _YEAR_FIRST.fullmatch(text):
         return _Parts(int(match[1]), int(match[3]), int(match[4]))
     if (match := _NUMERIC.fullmatch(text)) and (match[4] or match[2] != "."):
@@ -70,6 +80,8 @@ def _calendar_date(parts: _Parts, column: Conventions) -> dt.date:
         raise CellError("no-year", "has no year, and nothing else in the season gives one; set year")
     if year not in YEARS:
         raise CellError("bad-date", f"is not a date (the year {year} is out of range)")
+    if year > column.last_year:
+        raise CellError("bad-date", f"is not a date of a field record (the year {year} is still to come)")
     if not 1 <= parts.month <= 12:
         order = "day" if column.day_first else "month"
         raise CellError(
@@ -94,8 +106,15 @@ def _clock(text: str) -> dt.time:
 
 def parse_moment(text: str, column: Conventions) -> dt.datetime:
     """A date with its time of day, which is midnight when none is written. Time zones are ignored."""
+    if column.digits and (match := _DIGITS.fullmatch(text)):
+        pairs = dict(zip(column.digits, re.findall("..", match[1].zfill(6)), strict=True))
+        written = _Parts(full_year(pairs["y"]), int(pairs["m"]), int(pairs["d"]))
+        return dt.datetime.combine(_calendar_date(written, column), dt.time())
     if _SERIAL.fullmatch(text) and int(text[:5]) in _SERIALS:
-        return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        epoch = _MAC_EPOCH if column.serials_from_1904 else _EXCEL_EPOCH
+        moment = epoch + dt.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        _calendar_date(_Parts(moment.year, moment.month, moment.day), column)
+        return moment
     date_text, time_text = _split_time(text)
     parts = _parts(date_text, column.day_first)
     if parts is None:
@@ -119,11 +138,25 @@ def looks_like_date(text: str) -> bool:
     return _parts(_split_time(text)[0], day_first=False) is not None
 
 
+def is_clock_time(text: str) -> bool:
+    return bool(_TIME.fullmatch(text.lower()))
+
+
+def is_digits(text: str) -> bool:
+    """Whether the text is five or six digits, which may be a serial number or a date such as 70318."""
+    return bool(_DIGITS.fullmatch(text))
+
+
+def latest_year() -> int:
+    """No field record is dated later. A weir sheet may be laid out ahead for a run that crosses New Year."""
+    return dt.date.today().year + 2
+
+
 def written_year(text: str) -> int | None:
     """The year that a date cell states, if it states one."""
-    for day_first in (False, True):
+    for day_first, digits in ((False, None), (True, None), (False, "mdy"), (False, "ymd")):
         try:
-            return parse_date(text, Conventions(day_first=day_first)).year
+            return parse_date(text, Conventions(day_first=day_first, digits=digits, last_year=latest_year())).year
         except CellError:
             continue
     return None
@@ -132,6 +165,11 @@ def written_year(text: str) -> int | None:
 def lacks_year(text: str) -> bool:
     parts = _parts(_split_time(text)[0], day_first=False)
     return parts is not None and parts.year is None
+
+
+def month_of(text: str, day_first: bool) -> int | None:
+    parts = _parts(_split_time(text)[0], day_first)
+    return None if parts is None else parts.month
 
 
 def date_order(cells: Iterable[str]) -> Literal["month-first", "day-first", "doubtful"]:

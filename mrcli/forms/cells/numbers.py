@@ -51,41 +51,60 @@ def parse_signed(text: str, column: Conventions) -> float:
 
 def parse_amount(text: str, column: Conventions) -> float:
     """A measurement that cannot be below zero, such as hours or river kilometres."""
-    if clock := re.fullmatch(r"(\d{1,2}):([0-5]\d)(?::00)?", text):
-        return int(clock[1]) + int(clock[2]) / 60
+    if clock := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", text):
+        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
     value = parse_signed(text, column)
     if value < 0:
         raise CellError("negative-count", "is negative; zero or more is expected")
     return value
 
 
-def parse_count(text: str, column: Conventions) -> int:
-    """A whole number of fish, boats or permits."""
+def _whole(text: str, column: Conventions) -> int:
     text, _ = _split_unit(text, ("fish",))
-    if not column.decimal_comma and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+    if not column.decimal_comma and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
         raise CellError("bad-number", "could be a decimal or a number of thousands; write the count without the point")
     value = _number(text, ",.")
-    if value < 0:
-        raise CellError("negative-count", "is negative; a count is zero or more")
-    if not value.is_integer() or value > MAX_COUNT:
+    if not value.is_integer() or abs(value) > MAX_COUNT:
         raise CellError("bad-number", f"is not a count (a whole number up to {MAX_COUNT:,})")
     return int(value)
 
 
+def parse_count(text: str, column: Conventions) -> int:
+    """A whole number of fish, boats or permits."""
+    count = _whole(text, column)
+    if count < 0:
+        raise CellError("negative-count", "is negative; a count is zero or more")
+    return count
+
+
+def parse_passage(text: str, column: Conventions) -> int:
+    """Fish through a weir, which may be fish up less fish down."""
+    count = _whole(text, column)
+    if count < 0 and not column.net_counts:
+        raise CellError(
+            "negative-count",
+            "is negative. If these are net counts (fish up less fish down), use --net-counts, "
+            "or put net_counts = true at the top of study.toml",
+        )
+    return count
+
+
 def parse_length(text: str, column: Conventions) -> float:
     """A fish's length, returned in millimetres."""
-    text, unit = _split_unit(text, MM_PER_UNIT)
+    text, unit = _split_unit(re.sub(r'(?<=\d) ?("|inch(es)?)$', "in", text), MM_PER_UNIT)
     scale = MM_PER_UNIT.get(unit or column.unit or "mm", 1.0)
     thousands = "" if scale > 1 else ",." if column.decimal_comma else ","
     length = round(_number(text, thousands) * scale, 6)
     low, high = column.length_range
     if not low <= length <= high:
         likely = [guess for guess in (length * 10, length / 10) if low <= guess <= high]
-        hint = f"; was {likely[0] / scale:g} meant?" if likely else "."
+        meant = f"{likely[0] / scale:g}{unit or ''}" if likely else None
+        hint = f"; was {meant} meant?" if meant else "."
         raise CellError(
             "implausible-length",
             f"is not a plausible length (expected {low:g} to {high:g} mm){hint} If the column is in "
-            "centimetres, put (cm) in its heading; if the fish is real, set length_range in study.toml",
+            "centimetres or inches, set length_unit in study.toml; if the fish is real, set length_range",
+            meant,
         )
     return length
 

@@ -16,7 +16,8 @@ COLORS = {
 _INITIALS = {"y": "yellow", "w": "white", "o": "orange", "r": "red"}
 
 _LOST = re.compile(r"tl|(tag )?(lost|loss|missing|shed|scar)( tag)?")
-_UNREAD = re.compile(r"|unread(able)?|not read|illegible|unk(nown)?|seen|y|yes|tag(ged)?|\d*\?[\d?]*")
+_UNREAD = re.compile(r"|unread(able)?|not read|illegible|unk(nown)?|seen|y|yes|tag(ged)?|marked|\d*\?[\d?]*")
+_RECAPTURE = re.compile(r"(?:re-?cap(?:tured?)?|rc|(?:previously|already) (?:tagged|marked))( ?\?+)?", re.IGNORECASE)
 _NO_TAG = re.compile(r"n|no|nt|n/t|um|no tags?|untagged|not tagged|unmarked")
 _SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+)|(?=e\+))e([+-]?)(\d{1,4})")
 _WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[, ]\d{3})+)", re.ASCII)
@@ -57,12 +58,20 @@ def parse_color(text: str, column: Conventions) -> str:
     return COLORS.get(word) or _INITIALS.get(word) or word
 
 
+def says_recapture(text: str) -> bool | None:
+    """True for "Recap" in place of a tag's number, None for "Recap?", and False for any other text."""
+    match = _RECAPTURE.fullmatch(text.rstrip("."))
+    if match is None:
+        return False
+    return None if match[1] else True
+
+
 def parse_tag(text: str, column: Conventions) -> Tag | None:
     """`0044`, `44.0`, `#44` and `yellow 44` all have the number 44."""
     if text.isascii() and text.isdigit():
         return Tag(None, text.lstrip("0") or "0")
     rest = text.lower().rstrip(".")
-    if _NO_TAG.fullmatch(rest):
+    if _NO_TAG.fullmatch(rest) or says_recapture(rest) is None:
         return None
     color = None
     if named := _COLOR_WORD.search(rest):
@@ -72,7 +81,7 @@ def parse_tag(text: str, column: Conventions) -> Tag | None:
     rest = _without_exponent(rest)
     if _LOST.fullmatch(rest):
         return Tag(color, lost=True)
-    if _UNREAD.fullmatch(rest):
+    if _UNREAD.fullmatch(rest) or says_recapture(rest):
         return Tag(color)
     if whole := _WHOLE.fullmatch(rest):
         return Tag(color, re.sub(r"\D", "", whole[1] or whole[2]).lstrip("0") or "0")

@@ -20,6 +20,16 @@ class CellKeys(Settings):
     length_range: Annotated[tuple[Positive, Positive], AfterValidator(increasing)] = key(
         DEFAULT_LENGTH_RANGE, "Shortest and longest plausible length, mm.", "[100, 1600]"
     )
-    length_type: Literal["FL", "MEF", "TL", "SL", "POH"] | None = key(
+    length_type: Literal["FL", "MEF", "TL", "SL", "POH", "POF"] | None = key(
         None, "The length type to use when the forms mix them.", '"FL"'
     )
+    length_unit: Literal["mm", "cm", "in"] | None = key(
+        None, "The unit of a length column whose heading does not say; by default, mm.", '"mm"'
+    )
+    age_format: Literal["european", "years"] | None = key(
+        None, "Whether 12 is age 1.2 or 12 years; by default, decided for each column.", '"european"'
+    )
+    direction: Literal["up", "down", "net"] | None = key(
+        None, "Which count is meant where a weir counts a species both ways.", '"up"'
+    )
+    net_counts: bool = key(False, "Weir counts are fish up less fish down, and may be negative.", "false")

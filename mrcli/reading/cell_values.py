@@ -1,0 +1,180 @@
+"""Reading all of a column's cells by one convention, which is decided from the whole column."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from mrcli.findings import Finding, Place, note, waivable, warning
+from mrcli.forms.base import FormColumn
+from mrcli.forms.cells.ages import age_format
+from mrcli.forms.cells.conventions import DITTOS, CellError, Conventions, is_blank, name_key, tidy
+from mrcli.forms.cells.numbers import parse_length, uses_decimal_comma
+from mrcli.forms.cells.species import SEA_RUN, is_known_species
+from mrcli.prose import listing, plural, quoted_list
+from mrcli.reading.columns import Habits, written
+from mrcli.reading.date_columns import date_conventions
+from mrcli.reading.headings import Heading
+from mrcli.reading.remedies import block
+from mrcli.reading.sheets import Sheet
+
+DITTO = object()
+"""The value of a cell that repeats the one above it."""
+REPORTED = CellError("", "")
+"""The value of a cell that is unreadable for a reason that one finding gives for the whole column."""
+
+_UNIT_NAMES = {"cm": "centimetres", "in": "inches"}
+_FEW_AGES = 20
+
+
+@dataclass
+class ReadColumn:
+    """A column's cells and their values. A value is None, DITTO, a CellError or what the cell means."""
+
+    heading: Heading
+    spec: FormColumn
+    cells: Sequence[str]
+    values: list[object]
+
+
+def setting(key: str, value: str) -> str:
+    """How to give a key, which in study.toml must stand above every table."""
+    return f'use --{key.replace("_", "-")} {value}, or put {key} = "{value}" at the top of study.toml'
+
+
+def _age_conventions(
+    heading: Heading, texts: Counter[str], species: Collection[str], habits: Habits, at: Place
+) -> tuple[Conventions | None, list[Finding]]:
+    if habits.age_format:
+        return Conventions(age_format=habits.age_format), []
+    kinds = {name in SEA_RUN if is_known_species(name) else None for name in species}
+    sea_run = kinds.pop() if len(kinds) == 1 else None
+    decided = age_format(texts, sea_run)
+    if {"years", "yrs", "yr", "total"} & set(heading.words) and age_format(texts, sea_run=False) == "years":
+        decided = "european" if sea_run and decided == "european" else "years"
+    if decided is None:
+        message = (
+            f"Ages such as {quoted_list(text for text, _ in texts.most_common(4))} could be whole years, or European "
+            f"ages in which 12 is 1.2 and a lone digit is an error code. For years, {setting('age_format', 'years')}; "
+            f"otherwise {setting('age_format', 'european')}."
+        )
+        return None, [Finding(waivable(habits.lenient), "doubtful-ages", message, at)]
+    if decided == "years":
+        message = f"These ages were read as whole years. If 12 means 1.2, {setting('age_format', 'european')}."
+        return Conventions(age_format="years"), [note("age-format", message, at)]
+    pointless = sum(count for text, count in texts.items() if re.fullmatch(r"[1-9]\d(\.0)?", text))
+    if pointless and not any(re.search(r"[.,][1-9]", text) for text in texts):
+        message = (
+            f"These ages were read as European, so 12 is 1.2. If they are years, {setting('age_format', 'years')}."
+        )
+        sure = sea_run or pointless >= _FEW_AGES
+        return Conventions(), [note("age-format", message, at) if sure else warning("doubtful-ages", message, at)]
+    return Conventions(), []
+
+
+def _plausible_lengths(texts: Counter[str], conventions: Conventions) -> int:
+    plausible = 0
+    for text, count in texts.items():
+        try:
+            parse_length(text, conventions)
+        except CellError:
+            continue
+        plausible += count
+    return plausible
+
+
+def _other_unit(texts: Counter[str], conventions: Conventions, habits: Habits, at: Place) -> list[Finding]:
+    """One question for a column that is mostly implausible in millimetres. Small fish and large units look alike."""
+    if 2 * _plausible_lengths(texts, conventions) >= texts.total() or texts.total() < 2:
+        return []
+    units = [u for u in _UNIT_NAMES if 2 * _plausible_lengths(texts, replace(conventions, unit=u)) > texts.total()]
+    if not units:
+        return []
+    low, high = habits.length_range
+    ways = "; ".join(f"for {_UNIT_NAMES[unit]}, {setting('length_unit', unit)}" for unit in units)
+    message = (
+        f"Lengths such as {listing(list(texts)[:3])} are not plausible in millimetres (expected {low:g} to {high:g}), "
+        f"and the heading gives no unit: {ways}. If the fish are that small, set length_range."
+    )
+    if habits.lenient:
+        message += " The column was read as blank."
+    return [Finding(waivable(habits.lenient), "implausible-length", message, at)]
+
+
+def _placeholders(cells: Sequence[str], texts: Counter[str], at: Place) -> tuple[dict[str, str], list[Finding]]:
+    """No two fish have one tag, so a repeated 0 is no tag. With nothing but 0 and 1, the column is a yes or no."""
+    zeros = [text for text in texts if re.fullmatch(r"0+([.,]0+)?", text)]
+    ones = [text for text in texts if re.fullmatch(r"1([.,]0+)?", text)]
+    untagged = sum(texts[text] for text in zeros)
+    if untagged < 2:
+        return {}, []
+    meanings = dict.fromkeys(zeros, "no tag")
+    message = f"0 was read as no tag on {plural(untagged, 'row')}."
+    if len(zeros) + len(ones) == len(texts) and sum(texts[text] for text in ones) > 1:
+        meanings |= dict.fromkeys(ones, "unread")
+        message += " 1 was read as a tag whose number is not given."
+    last = max(index for index, cell in enumerate(cells) if cell)
+    if sum(is_blank(tidy(cell)) for cell in cells[:last]) <= untagged:
+        return meanings, [note("zero-tag", message, at)]
+    remedy = block(f"[codes.{at.form}.tag]", {'"0"': ""})
+    message += (
+        " Most untagged fish here have a blank instead, so if 0 is a tag that was not read, these are missed marks. "
+        f'Say which in study.toml, with "unread" or "":{remedy}'
+    )
+    return meanings, [warning("zero-tag", message, at)]
+
+
+def _name_key(name: str, field: str) -> str:
+    """A permit is one permit however it is spaced."""
+    return "permit " + re.sub(r"[\W_]", "", name_key(name)) if field == "permit" else name_key(name)
+
+
+def read_column(
+    heading: Heading,
+    spec: FormColumn,
+    cells: Sequence[str],
+    habits: Habits,
+    sheet: Sheet,
+    species: Collection[str],
+    at: Place,
+) -> tuple[ReadColumn, list[Finding]]:
+    """Validate each distinct cell once. `species` are those that the form's fish are said to be."""
+    conventions: Conventions | None = Conventions()
+    findings: list[Finding] = []
+    recoded: dict[str, str] = {}
+    if spec.cell.kind == "date":
+        conventions, findings = date_conventions(list(written(cells)), habits, sheet.serials_from_1904, at)
+    elif spec.cell.kind == "number":
+        texts = written(cells)
+        conventions = Conventions(
+            decimal_comma=uses_decimal_comma(texts, sheet.delimiter == ";"),
+            unit=heading.unit or (habits.length_unit if spec.field == "length" else None),
+            length_range=habits.length_range,
+            net_counts=habits.net_counts or heading.direction == "net",
+        )
+        if (
+            spec.field == "length"
+            and not conventions.unit
+            and (findings := _other_unit(texts, conventions, habits, at))
+        ):
+            conventions = None
+    elif spec.field == "age":
+        conventions, findings = _age_conventions(heading, written(cells), species, habits, at)
+    elif spec.field in ("tag", "radio_tag") and not spec.required:
+        recoded, findings = _placeholders(cells, written(cells), at)
+
+    def value(text: str) -> object:
+        if text.lower() in DITTOS:
+            return DITTO
+        if conventions is None:
+            return None if is_blank(text) else REPORTED
+        try:
+            meaning = spec.cell.read(recoded.get(text, text), conventions)
+        except CellError as problem:
+            return problem.with_traceback(None)
+        if spec.cell.kind == "label" and isinstance(meaning, str):
+            return habits.spellings.setdefault(_name_key(meaning, spec.field), meaning)
+        return meaning
+
+    meanings = {cell: value(tidy(cell)) for cell in dict.fromkeys(cells)}
+    return ReadColumn(heading, spec, cells, [meanings[cell] for cell in cells]), findings

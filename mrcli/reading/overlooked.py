@@ -1,0 +1,58 @@
+"""Rows that someone looking at the sheet would not take as it is read: hidden, struck out, or above the headings."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from mrcli.findings import Finding, Place, warning
+from mrcli.forms.base import Row, columns_of
+from mrcli.forms.cells.conventions import is_blank, tidy
+from mrcli.prose import plural, row_ranges
+from mrcli.reading.cell_values import ReadColumn
+from mrcli.reading.columns import could_hold
+from mrcli.reading.headings import Header
+from mrcli.reading.remedies import exclusion_block
+from mrcli.reading.sheets import Sheet
+
+_MOST_REMEDIES = 10
+
+
+def hidden_or_struck(sheet: Sheet, columns: Sequence[ReadColumn], records: Collection[int], at: Place) -> list[Finding]:
+    """Such rows are counted, since a filter hides good rows too. `records` are row numbers."""
+    read = {column.heading.index for column in columns if column.spec.cell.accepts != "text"}
+    struck = {row + 1 for row, column in sheet.struck if column in read}
+    findings = []
+    for state, marked in (("struck out", struck), ("hidden", {row + 1 for row in sheet.hidden_rows})):
+        if rows := sorted(marked.intersection(records)):
+            message = (
+                f"Counted although {state}: {plural(len(rows), 'row')} ({row_ranges(rows, 6)}). "
+                "If a row belongs, clear its marking in Excel. If not, delete it"
+            )
+            if len(rows) <= _MOST_REMEDIES:
+                blocks = (exclusion_block(replace(at, row=row), state.capitalize()) for row in rows)
+                message += f" or add this to study.toml:{''.join(blocks)}"
+            else:
+                message += "."
+            findings.append(warning("hidden-or-struck", message, replace(at, row=rows[0])))
+    return findings
+
+
+def records_above(model: type[Row], sheet: Sheet, header: Header, at: Place) -> tuple[list[int], list[Finding]]:
+    """The numbers of the rows above the headings that read like records, as when a sort has moved the headings."""
+    specs = {match.index: columns_of(model)[match.field] for match in header.matches if match.part is None}
+    telling = {
+        i: spec for i, spec in specs.items() if spec.cell.kind in ("date", "number") or spec.field in ("tag", "sex")
+    }
+
+    def is_record(row: Sequence[str]) -> bool:
+        cells = {index: row[index] for index in telling if index < len(row) and not is_blank(tidy(row[index]))}
+        numbered = any(map(str.isdigit, "".join(cells.values())))
+        return numbered and len(cells) > 1 and all(could_hold(telling[index], [cell]) for index, cell in cells.items())
+
+    rows = [number for number, row in enumerate(sheet.rows[: max(header.end - 1, 0)], 1) if is_record(row)]
+    if not rows:
+        return [], []
+    message = (
+        f"Not read, being above these headings: {plural(len(rows), 'row')} ({row_ranges(rows, 6)}) that could be "
+        "records. If they are, move the headings to the top."
+    )
+    return rows, [warning("skipped-rows", message, at)]

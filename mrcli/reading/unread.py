@@ -1,0 +1,175 @@
+"""Columns that were not read, and which of them look as if they should have been."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from mrcli.findings import Finding, Place, note, warning
+from mrcli.forms.base import Row, columns_of
+from mrcli.forms.cells.codes import length_type_in
+from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.dates import looks_like_date
+from mrcli.forms.cells.species import is_known_species, species_like, species_name, split_species
+from mrcli.forms.cells.tags import COLORS
+from mrcli.prose import quoted, quoted_list
+from mrcli.reading.columns import Grid, could_hold, ignoring_block, mapping_block, written
+from mrcli.reading.headings import Header, Heading, numbers_the_rows, squash
+
+_SIGNS = {
+    "radio_tag": r"radio|transmitter",
+    "tag_color": r"color",
+    "tag": r"tags?\d?|floy|pit|spaghetti|(re)?(cap|mark)\w* (number|id)",
+    "recapture": r"recap\w*|(un)?marked|(un)?tagged",
+    "clip": r"clip\w*",
+    "sex": r"sex\w*|gender",
+    "length_type": r"(length|len|meas\w*) (type|method|code)",
+    "length": r"\w*length\w*|len|size|fl|mef|metf",
+    "age": r"ages?\d?|aged|annuli",
+    "species": r"species|spp",
+    "count": r"freq|frequency|n|qty|number( of)? fish|fish number of|number caught",
+    "date": r"\w*date\w*|julian|doy",
+    "hours_missed": r"(hours|hrs).*(miss|out|down|lost)\w*|downtime|outage",
+}
+"""Words that suggest each field, the more particular first."""
+_ALSO_WHEN_READ = ("tag", "sex", "length", "age")
+_ABOUT_SOMETHING_ELSE = re.compile(
+    r"\b(area|site|location|lat\w*|long|longitude|time|strat\w+|class|bin|group|category|weight|wt|mass|kg|lbs?|g|girth|"
+    r"depth|mesh|net|gear|hook|error|reader|growth|adipose|ad|cwt|hatchery|brood|entered|days|elevation|temp\w*)\b"
+)
+_WORKED_OUT = re.compile(
+    r"\b(cum\w*|percent|pct|proportion|ratio|project\w+|forecast|goal|beg|seg|average|avg|mean|last year|historic\w*|"
+    r"to date|due|needed|strat\w+|week|(19|20)\d\d|temp\w*|stage|id|code|time|julian|doy|day|crew|flow|cfs|depth)\b"
+)
+
+
+def _mostly(texts: Counter[str], fits: Callable[[str], object]) -> bool:
+    return sum(count for text, count in texts.items() if fits(text)) >= 0.8 * texts.total()
+
+
+def _all_like(texts: Counter[str], pattern: str) -> bool:
+    return _mostly(texts, re.compile(pattern, re.IGNORECASE).fullmatch)
+
+
+def _by_contents(texts: Counter[str], cells: Sequence[str]) -> list[str]:
+    """The fields that the cells plainly resemble, whatever their heading."""
+    varied = len(texts) > 1 and not numbers_the_rows(cells)
+    scattered = len(texts) >= 0.8 * texts.total() > 1 and 2 * texts.total() < len(cells)
+    signs = {
+        "sex": len(texts) > 1 and _all_like(texts, r"m|f|u|male|female|unk(nown)?"),
+        "age": varied and len(texts) < 20 and _all_like(texts, r"[0-3rx]\.[1-5](s\d?)*"),
+        "length_type": _mostly(texts, lambda text: len(text) < 40 and length_type_in(text)),
+        "species": _mostly(
+            texts, lambda t: not t.isdigit() and t.lower() not in COLORS and is_known_species(species_name(t))
+        ),
+        "date": _mostly(texts, lambda text: looks_like_date(text) and re.search(r"[-/ ]", text)),
+        "tag": _all_like(texts, rf"({'|'.join(COLORS)})\W*\d+") or (scattered and _all_like(texts, r"\d+")),
+        "length": varied and not scattered and _all_like(texts, r"([1-9]|1[0-2])\d\d(\.\d)?"),
+    }
+    return [name for name, found in signs.items() if found]
+
+
+def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -> str | None:
+    """The field that an unread column may hold."""
+    columns, cells, words = columns_of(model), grid[heading.index], " ".join(heading.words)
+    lacking = [name for name in columns if name not in header.fields]
+    spellings = {
+        squash(spelling): name
+        for name in lacking
+        if columns[name].role != "context" or name == "released"
+        for spelling in columns[name].spellings
+        if len(squash(spelling)) > 5
+    }
+    key = squash(heading.text)
+    if like := difflib.get_close_matches(key, spellings, 1, 0.85):
+        return spellings[like[0]]
+    if _ABOUT_SOMETHING_ELSE.search(words):
+        return None
+    if like := [spelling for spelling in spellings if key.startswith(spelling) and spelling != "number"]:
+        return spellings[like[0]]
+    for name, sign in _SIGNS.items():
+        if name in columns and re.search(rf"\b({sign})\b", words) and could_hold(columns[name], cells):
+            copied = any(list(grid[m.index]) == list(cells) for m in header.matches if m.field == name)
+            # Beside an age, a column of lone digits is one zone's years or the reader's error codes.
+            copied = copied or (name == "age" and _all_like(written(cells), r"\d"))
+            doubted = name in _ALSO_WHEN_READ and not copied and not header.is_mapped(name)
+            return name if name in lacking or doubted else None
+    if re.search(r"\b(id|number|page|card|vial|row|record|unique)\b", words):
+        lacking = [name for name in lacking if name != "length"]
+    if "length" not in header.fields:
+        lacking = [name for name in lacking if name != "length_type"]
+    return next((name for name in _by_contents(written(cells[:2000]), cells[:2000]) if name in lacking), None)
+
+
+def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[str]) -> Heading | None:
+    """The count that an unread column of whole numbers on a weir or deliveries form may be."""
+    words, texts = " ".join(heading.words), written(cells)
+    if not model.per_species or not _all_like(texts, r"-?[\d,]+(\.0+)?") or _WORKED_OUT.search(words):
+        return None
+    species = split_species(words)[0] or next(filter(None, map(species_like, heading.words)), None)
+    counts = r"\b(count\w*|daily|passage|fish|jacks?|adults?|up\w*|down\w*|estimat\w+|missed|escapement|bycatch)\b"
+    wide = any(match.species for match in header.matches) and "total" not in heading.words
+    if species or re.search(counts, words) or (wide and not numbers_the_rows(cells)):
+        return replace(heading, field=model.per_species[0], species=species)
+    return None
+
+
+def _mixes(heading: Heading, texts: Counter[str], header: Header) -> str | None:
+    """What a column shows to be pooled on the form: events or years, under a heading that does not say so."""
+    words = " ".join(heading.words)
+    events = {"first" if re.match(r"mark|tag|first", t.lower()) else "second" for t in texts}
+    if len(events) > 1 and _all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
+        return "events"
+    if 1 < len(texts) < 10 and re.fullmatch(r"(sampl\w+ |capture )?(pass|session|phase)( number)?", words):
+        return "events"
+    years = len(texts) > 1 and _all_like(texts, r"(19[5-9]|20[0-4])\d") and len(texts) < texts.total() / 2
+    return "years" if years and "date" not in header.fields and "brood" not in words else None
+
+
+def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at: Place) -> str | None:
+    texts = written(grid[heading.index])
+    if model.form == "tagging" and re.search(r"mort|dead|died|fate", squash(heading.text)):
+        return "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
+    if model.per_fish and (mixed := _mixes(heading, texts, header)):
+        choice = quoted(f"{heading.text}={next(iter(texts))}")
+        return f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
+    if name := _resembles(model, heading, header, grid):
+        meant = replace(heading, field=name)
+    elif series := _series(model, heading, header, grid[heading.index]):
+        meant = series
+    else:
+        return None
+    what = " ".join(filter(None, (meant.species, columns_of(model)[meant.field].heading)))
+    message = f"This column was ignored, but it resembles {what}."
+    if not header.texts[heading.index]:
+        return f"{message} To read it, give it a heading."
+    taken = [m.text for m in header.matches if (m.field, m.species, m.part) == (meant.field, meant.species, None)]
+    if not taken and meant.field in model.per_species and not meant.species and any(m.species for m in header.matches):
+        return f"{message} If it is a species' count, give the form a Species column and a row for each species."
+    instead = f" in place of {quoted(taken[0])}" if taken else ""
+    return f"{message} To read it{instead}, add this to study.toml:{mapping_block(at.form, meant)}"
+
+
+def unread_columns(model: type[Row], header: Header, grid: Grid, at: Place) -> list[Finding]:
+    """Name the ignored columns, and warn of any that looks like something that an analysis uses."""
+    used = {match.index for match in header.matches}
+    findings, ignored = [], []
+    for index, text in enumerate(header.texts):
+        if index in used or not (text or index in header.unheaded) or not written(grid[index]):
+            continue
+        serial = squash(text) in ("number", "") and numbers_the_rows(grid[index])
+        if serial and model.form == "temperatures":
+            continue
+        heading = Heading(index, text or f"column {index + 1}", "")
+        ignored.append(heading.text)
+        # The season's sources are split by event before their columns are read.
+        if serial or (not {"event", "occasion"}.isdisjoint(heading.words) and len(heading.words) < 3):
+            continue
+        if message := _warning(model, replace(heading, text=tidy(text)), header, grid, at):
+            if text:
+                message += f"\nTo leave it unread:{ignoring_block(at.form, [text])}"
+            findings.append(warning("similar-column", message, replace(at, column=heading.text)))
+    if ignored:
+        findings.append(note("ignored-columns", f"Ignored: {quoted_list(dict.fromkeys(ignored))}.", at))
+    return list(dict.fromkeys(findings))
