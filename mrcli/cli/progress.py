@@ -24,7 +24,7 @@ def bootstrap_progress() -> Iterator[Callable[[int, int], None]]:
             return partial(bar.update, bar.add_task("Bootstrap"))
 
         def advance(done: int, wanted: int) -> None:
-            if wanted >= LONG_RUN and sys.stderr.isatty():
+            if wanted >= LONG_RUN and sys.stderr is not None and sys.stderr.isatty():
                 started()(completed=done, total=wanted)
 
         yield advance
@@ -37,6 +37,9 @@ def _announce(step: str) -> None:
 
 @contextmanager
 def steps() -> Iterator[Callable[[str], None]]:
+    if sys.stderr is None:
+        yield lambda step: None
+        return
     if not sys.stderr.isatty():
         yield _announce
         return
