@@ -14,6 +14,7 @@ from mrcli.version import __version__
 
 if TYPE_CHECKING:
     from mrcli.analyses.abundance import abundance, abundance_from_counts, abundance_from_matrix
+    from mrcli.analyses.across_years import by_year
     from mrcli.analyses.asl import asl
     from mrcli.analyses.bycatch import bycatch
     from mrcli.analyses.diagnose import diagnose, diagnose_matrix
@@ -36,6 +37,7 @@ __all__ = [
     "abundance_from_counts",
     "abundance_from_matrix",
     "asl",
+    "by_year",
     "bycatch",
     "diagnose",
     "diagnose_matrix",
@@ -52,6 +54,7 @@ __all__ = [
 
 _HOMES = {
     "load_season": "season.loader",
+    "by_year": "analyses.across_years",
     "abundance_by_season": "analyses.side_by_side",
     "survival_by_season": "analyses.side_by_side",
 }

@@ -114,3 +114,8 @@ def run(*arguments):
 def near(value, places=0):
     """Equal to a published figure when rounded as it was."""
     return pytest.approx(value, abs=0.5001 * 10**-places)
+
+
+def paste(folder, message):
+    """Put the indented lines of a message into study.toml, as its reader would."""
+    return write(folder, study="\n".join(message.splitlines()[1:]))

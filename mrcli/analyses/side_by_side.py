@@ -4,16 +4,18 @@ import statistics
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from mrcli.analyses.abundance import abundance
 from mrcli.analyses.abundance.expansion import EXPANSION_COLUMNS
+from mrcli.analyses.across_years import yearly_rows
+from mrcli.analyses.across_years.seasons_table import SUMMARIES
+from mrcli.analyses.shared.stacked import stacked_table
 from mrcli.analyses.survival.analysis import CAVEAT, survival
 from mrcli.findings import DataError, Finding, UsageError, stop_on_errors
 from mrcli.forms.fish import FishRow
 from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import listing
-from mrcli.results import ALL, HUNDREDTHS, TALLY, TERM, WHOLE, Cell, Column, Layout, Record, Result, Table
+from mrcli.results import ALL, HUNDREDTHS, WHOLE, Cell, Column, Layout, Record, Result, Table
 from mrcli.season.season import Season
 from mrcli.stats.bootstrap import Progress
 from mrcli.stats.composition import Estimate
@@ -54,28 +56,6 @@ def _each(seasons: dict[str, Season], analysis: Callable[[Season], Result]) -> t
     return results, stop_on_errors(findings)
 
 
-def _stacked(results: dict[str, Result], name: str) -> Table:
-    """One table from every season, with a column that says which."""
-    tables = {season: result.table(name) for season, result in results.items()}
-    first = next(iter(tables.values()))
-    rows = [{"season": season, **row} for season, table in tables.items() for row in table.rows]
-    layouts = [
-        replace(layout, title=f"{layout.title}, {season}", on_screen=False)
-        for season, table in tables.items()
-        for layout in table.printed()
-    ]
-    return Table(name, first.title, [_SEASON, *first.columns], rows, layouts=layouts)
-
-
-def _survivals(result: Result) -> dict[str, Any]:
-    by_sex = {row["sex"]: row for row in result.table("survival").rows if row["history"] == row["marine_age"] == ALL}
-    return {
-        f"{prefix}{key}": by_sex.get(sex, {}).get(source)
-        for sex, prefix in ((ALL, ""), ("F", "female_"), ("M", "male_"))
-        for key, source in (("survival", "survival"), ("survival_se", "se"))
-    }
-
-
 def _with_mean(rows: list[Record], keys: Sequence[str]) -> list[Record]:
     means = {
         key: statistics.fmean(values)
@@ -85,10 +65,12 @@ def _with_mean(rows: list[Record], keys: Sequence[str]) -> list[Record]:
     return [*rows, {"season": "Mean", **means}]
 
 
-def _seasons_table(title: str, columns: list[Column], rows: list[Record], averaged: Sequence[str]) -> Table:
+def _seasons_table(command: str, rows: list[Record]) -> Table:
     """The mean is in the printed table only, so that the tidy one has one row for each season."""
-    printed = Table("seasons", title, columns, _with_mean(rows, averaged)).printed()
-    return Table("seasons", title, columns, rows, layouts=printed)
+    summary = SUMMARIES[command]
+    title, columns = f"{summary.title} by season", [_SEASON, *summary.columns]
+    printed = Table("seasons", title, columns, _with_mean(rows, summary.averaged)).printed()
+    return Table("seasons", title, [*columns, Column("year")], rows, layouts=printed)
 
 
 def _expansion(results: dict[str, Result], result: Result) -> None:
@@ -168,24 +150,12 @@ def abundance_by_season(seasons: Sequence[Season], progress: Progress | None = N
     named = _named(seasons)
     results, findings = _each(named, lambda season: abundance(season, progress))
     rows: list[Record] = [
-        {"season": name, **row}
-        for name, own in results.items()
-        for row in own.table("abundance").rows
-        if row["selected"]
-    ]
-    columns = [
-        _SEASON,
-        Column("model", "Model", TERM),
-        *(Column(key, label, TALLY) for key, label in (("marked", "M"), ("examined", "C"), ("recaptured", "R"))),
-        *(
-            Column(key, label, WHOLE)
-            for key, label in (("estimate", "Estimate"), ("se", "SE"), ("lower", "Lower"), ("upper", "Upper"))
-        ),
+        {"season": name, "year": named[name].year, **yearly_rows.abundance(own)[0]} for name, own in results.items()
     ]
     tables = [
-        _seasons_table("Abundance by season", columns, rows, ["estimate"]),
-        _stacked(results, "abundance"),
-        _stacked(results, "ledger"),
+        _seasons_table("abundance", rows),
+        stacked_table(results, "abundance", _SEASON),
+        stacked_table(results, "ledger", _SEASON),
     ]
     result = Result("abundance", f"Seasons {listing(named)}", tables, findings=findings)
     result.notes = [f"{name}: {own.summary[1]}" for name, own in results.items()]
@@ -201,14 +171,10 @@ def survival_by_season(seasons: Sequence[Season]) -> Result:
     named = _named(seasons)
     results, findings = _each(named, survival)
     rows: list[Record] = [
-        {"season": name, **own.table("survival").rows[0], **_survivals(own)} for name, own in results.items()
+        {"season": name, "year": named[name].year, **yearly_rows.survival(own)[0]} for name, own in results.items()
     ]
-    rates = {"survival": "Survival", "female_survival": "Females", "male_survival": "Males"}
-    columns = [_SEASON, Column("marked", "Marked", WHOLE), Column("recaptured", "Recaptured", WHOLE)]
-    for key, label in rates.items():
-        columns += [Column(key, label, HUNDREDTHS), Column(f"{key}_se", "SE", HUNDREDTHS)]
     tables = [
-        _seasons_table("Survival to the weir by season", columns, rows, list(rates)),
-        _stacked(results, "survival"),
+        _seasons_table("survival", rows),
+        stacked_table(results, "survival", _SEASON),
     ]
     return Result("survival", f"Seasons {listing(named)}", tables + _returns(named), notes=[CAVEAT], findings=findings)

@@ -6,7 +6,7 @@ from mrcli.cli.options.counting import Counting
 from mrcli.cli.options.declaring import fish_option, given
 from mrcli.cli.options.destinations import FigureOutput
 from mrcli.cli.options.estimating import Modelling, Testing
-from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPaths
+from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPaths, Years
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ def abundance(
     examined: Annotated[int | None, fish_option("C, the fish examined for marks.", "C")] = None,
     recaptured: Annotated[int | None, fish_option("R, the marked fish among them.", "R")] = None,
     matrix: MatrixPath = None,
+    years: Years = None,
     inputs: Inputs,
     counting: Counting,
     modelling: Modelling,
@@ -41,14 +42,18 @@ def abundance(
     groups = (counting, modelling, testing)
     with bootstrap_progress() as progress:
         if (marked, examined, recaptured) != (None, None, None):
-            inputs.refuse_with("counts", seasons or matrix)
+            inputs.refuse_with("counts", seasons or matrix or years)
             if marked is None or examined is None or recaptured is None:
                 raise UsageError("Give all three of --marked, --examined and --recaptured.")
             return abundance_from_counts(marked, examined, recaptured, progress, **given(*groups))
         if matrix:
-            inputs.refuse_with("--matrix", seasons)
+            inputs.refuse_with("--matrix", seasons or years)
             output.inputs.append(matrix)
             return abundance_from_matrix(matrix, progress, **given(*groups))
+        if years:
+            from mrcli.analyses.across_years import by_year
+
+            return by_year("abundance", inputs.load_years(seasons, years, output, *groups), years)
         first, *others = inputs.load_each(seasons, output, *groups)
         if not others:
             return abundance(first, progress)

@@ -7,6 +7,7 @@ from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FigureOutput
 from mrcli.cli.options.estimating import Composing, Modelling, Testing
 from mrcli.cli.options.inputs import Inputs, SeasonPath
+from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -17,6 +18,7 @@ def asl(
     *,
     total: Annotated[float | None, option("Expand the samples to this many fish, such as a harvest.", "N")] = None,
     total_se: Annotated[float | None, option("The SE of that total, if it is an estimate.", "SE")] = None,
+    years: Annotated[str | None, option("Run each of several seasons (all, or 2015-2019), or pooled.", "YEARS")] = None,
     inputs: Inputs,
     composing: Composing,
     counting: Counting,
@@ -33,4 +35,10 @@ def asl(
     """
     from mrcli.analyses.asl import asl
 
+    if years:
+        if total is not None or total_se is not None:
+            raise UsageError("--total is one season's, so it cannot go with --years.")
+        from mrcli.analyses.across_years import by_year
+
+        return by_year("asl", inputs.load_years(season, years, output, composing, counting, modelling, testing), years)
     return asl(inputs.load(season, output, composing, counting, modelling, testing), total, total_se)

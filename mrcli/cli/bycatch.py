@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FigureOutput
 from mrcli.cli.options.estimating import Confidence
-from mrcli.cli.options.inputs import Inputs, SeasonPath
+from mrcli.cli.options.inputs import Inputs, SeasonPath, Years
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -16,6 +16,7 @@ def bycatch(
     *,
     interval: Annotated[str | None, option("gamma (the default), or normal as in the reports.", "KIND")] = None,
     confidence: Confidence = None,
+    years: Years = None,
     inputs: Inputs,
     output: FigureOutput,
 ) -> "Result":
@@ -26,4 +27,9 @@ def bycatch(
     """
     from mrcli.analyses.bycatch import bycatch
 
+    if years:
+        from mrcli.analyses.across_years import by_year
+
+        loaded = inputs.load_years(season, years, output, bycatch_interval=interval, confidence=confidence)
+        return by_year("bycatch", loaded, years)
     return bycatch(inputs.load(season, output, bycatch_interval=interval, confidence=confidence))

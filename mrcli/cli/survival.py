@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.destinations import TableOutput
+from mrcli.cli.options.destinations import FigureOutput
 from mrcli.cli.options.estimating import Confidence
-from mrcli.cli.options.inputs import Inputs, SeasonPaths
+from mrcli.cli.options.inputs import Inputs, SeasonPaths, Years
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -15,9 +15,10 @@ def survival(
     seasons: SeasonPaths = None,
     *,
     confidence: Confidence = None,
+    years: Years = None,
     inputs: Inputs,
     counting: Counting,
-    output: TableOutput,
+    output: FigureOutput,
 ) -> "Result":
     """Estimate survival to the weir, by sex, spawning history and marine age.
 
@@ -26,6 +27,10 @@ def survival(
     """
     from mrcli.analyses.survival import survival
 
+    if years:
+        from mrcli.analyses.across_years import by_year
+
+        return by_year("survival", inputs.load_years(seasons, years, output, counting, confidence=confidence), years)
     first, *others = inputs.load_each(seasons, output, counting, confidence=confidence)
     if not others:
         return survival(first)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FigureOutput
-from mrcli.cli.options.inputs import Inputs, SeasonPath
+from mrcli.cli.options.inputs import Inputs, SeasonPath, Years
+from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
     from mrcli.results import Result
@@ -15,11 +16,14 @@ def weir(
     season: SeasonPath = None,
     *,
     as_of: Annotated[str | None, option("Report to this day; by default, the last one counted.", "DATE")] = None,
-    history: Annotated[Path | None, option("Other years' daily counts, for a run projection.", "FILE")] = None,
+    history: Annotated[
+        list[Path] | None, option("Other years' daily counts, for a run projection; may be repeated.", "FILE")
+    ] = None,
     reconcile: Annotated[Path | None, option("A second record of the weir form to compare.", "FILE")] = None,
     sampling: Annotated[str | None, option("'1 in 37', '10 of every 40' or '50 a week'.", "SCHEME")] = None,
     period_start: Annotated[str | None, option("First day of weekly sampling.", "DATE")] = None,
     escapement_goal: Annotated[str | None, option("Lower and upper goal, such as 13000-28000.", "RANGE")] = None,
+    years: Years = None,
     inputs: Inputs,
     output: FigureOutput,
 ) -> "Result":
@@ -30,7 +34,15 @@ def weir(
       mrcli weir sample_data/weir_season --species coho --table daily
     """
     from mrcli.analyses.weir import weir
+    from mrcli.season.named_sources import files_matching
 
-    loaded = inputs.load(season, output, sampling=sampling, period_start=period_start, escapement_goal=escapement_goal)
-    output.inputs += filter(None, (history, reconcile))
+    settings = {"sampling": sampling, "period_start": period_start, "escapement_goal": escapement_goal}
+    if years:
+        if history or reconcile:
+            raise UsageError("--history and --reconcile are for one season, so they cannot go with --years.")
+        from mrcli.analyses.across_years import by_year
+
+        return by_year("weir", inputs.load_years(season, years, output, as_of=as_of, **settings), years)
+    loaded = inputs.load(season, output, **settings)
+    output.inputs += [file for path in (*(history or ()), reconcile) if path for file in files_matching(path)]
     return weir(loaded, as_of, history, reconcile)

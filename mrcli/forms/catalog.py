@@ -5,6 +5,7 @@ from mrcli.forms.base import Row
 from mrcli.forms.counts import LoggerReading, Survey, WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.fisheries import AnglerDay, Delivery, Household, Ticket
+from mrcli.forms.office import Amendment, ScaleReading
 from mrcli.forms.telemetry import Detection, RadioFish, Tower
 from mrcli.prose import did_you_mean, listing, quoted
 
@@ -12,6 +13,7 @@ _MODELS: tuple[type[Row], ...] = (
     *(Tagging, Recovery, WeirDay, Sample),
     *(RadioFish, Tower, Detection, Survey),
     *(Delivery, Ticket, AnglerDay, Household, LoggerReading),
+    *(ScaleReading, Amendment),
 )
 FORMS = {model.form: model for model in _MODELS}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -14,39 +15,48 @@ from mrcli.reading.headings import Header, Heading, match_heading, squash
 
 
 class _Edit(BaseModel):
+    """With `was`, the cell under `column` must still hold that, which guards against a sorted sheet."""
+
     model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
     form: str
     reason: str = Field(min_length=1)
     file: str | None = None
     sheet: str | None = None
+    tag: str | None = None
+    row: int | None = None
+    column: str | None = None
+    was: str | None = None
+
+    @field_validator("was", "value", mode="before", check_fields=False)
+    @classmethod
+    def _as_typed(cls, value: object) -> str | None:
+        return None if value is None else str(value)
+
+    @model_validator(mode="after")
+    def _names_something(self) -> Self:
+        if self.tag is None and self.row is None:
+            raise ValueError("needs a tag or a row")
+        if self.was is not None and self.column is None:
+            raise ValueError("says what a cell was, but not its column")
+        return self
+
+    @property
+    def target(self) -> str:
+        """As in "tag 95 in row 47"."""
+        named = (("tag", self.tag), ("row", self.row))
+        return " in ".join(f"{kind} {value}" for kind, value in named if value is not None)
 
 
 class Exclusion(_Edit):
     """An `[[exclude]]` entry: one row, or every row with one tag, leaves every analysis."""
 
-    tag: str | None = None
-    row: int | None = None
-
-    @model_validator(mode="after")
-    def _names_something(self) -> "Exclusion":
-        if self.tag is None and self.row is None:
-            raise ValueError("needs a tag or a row")
-        return self
-
 
 class Correction(_Edit):
-    """A `[[correct]]` entry: one cell is read as `value`. With `was`, the cell must still hold that."""
+    """A `[[correct]]` entry: one cell is read as `value`."""
 
-    row: int
     column: str
     value: str
-    was: str | None = None
-
-    @field_validator("value", "was", mode="before")
-    @classmethod
-    def _as_typed(cls, value: object) -> str:
-        return str(value)
 
 
 @dataclass(frozen=True)
@@ -94,14 +104,18 @@ def _recode(model: type[Row], edits: Edits, header: Header, rows: list[list[str]
         meant = match_heading(model, name)
         meanings = {name_key(text): meaning for text, meaning in codes.items()}
         for match in header.matches:
-            if meant and match.field == meant.field and meant.species in (None, match.species):
+            if (
+                meant
+                and (match.field, match.part) == (meant.field, meant.part)
+                and meant.species in (None, match.species)
+            ):
                 read = {cell: meanings.get(name_key(cell), cell) for cell in {row[match.index] for row in rows}}
                 for row in filter(any, rows):
                     row[match.index] = read[row[match.index]]
 
 
 def unmatched(message: str, at: Place) -> Finding:
-    return error("unmatched-edit", f"{message} Fix or remove it in study.toml.", Place(at.file, form=at.form))
+    return error("unmatched-edit", f"{message} Fix or remove that entry.", Place(at.file, form=at.form))
 
 
 def unmatched_mappings(edits: Edits, header: Header, at: Place) -> list[Finding]:
@@ -139,36 +153,72 @@ def correct(
             filled = any(map(str.strip, row))
             row += [value if filled else "" for value in edits.values.values()]
     findings = []
-    for fix in edits.corrections:
-        index = fix.row - header.end - 1
-        meant = match_heading(model, fix.column)
-        same = [match for match in header.matches if squash(match.text) == squash(fix.column)] or sorted(
-            (m for m in header.matches if meant and (m.field, m.species) == (meant.field, meant.species)),
-            key=lambda match: match.rank,
-        )
-        if not 0 <= index < len(rows) or not any(rows[index]):
-            findings.append(unmatched(f"A correction names row {fix.row}, which holds no record.", at))
+    for entry in (*(own for own in edits.exclusions if own.was is not None), *edits.corrections):
+        try:
+            index = _row_index(entry, header, rows)
+            header, column = _column(model, entry, header, rows)
+            old = rows[index][column.index]
+            if entry.was is not None and not _holds(old, entry.was, model, column.field):
+                raise LookupError(
+                    f"expects {quoted(entry.was)} under {column.text}, but the cell holds {quoted(old)}. "
+                    "The sheet may have been sorted or mended since."
+                )
+        except LookupError as problem:
+            kind = "correction" if isinstance(entry, Correction) else "exclusion"
+            findings.append(unmatched(f"The {kind} of {entry.target} {problem}", at))
             continue
-        if not same:
-            if meant is None:
-                known = listing((match.text for match in header.matches), most=30)
-                findings.append(unmatched(f"A correction names {quoted(fix.column)}, not one of {known}.", at))
-                continue
-            header = _widened(header, Heading(0, columns_of(model)[meant.field].heading, meant.field))
-            same = [header.matches[-1]]
-            for row in rows:
-                row.append("")
-        if fix.was is not None and not _holds(rows[index][same[0].index], fix.was, model, same[0].field):
-            message = (
-                f"A correction expects {quoted(fix.was)} in row {fix.row} under {same[0].text}, but the cell holds "
-                f"{quoted(rows[index][same[0].index])}. The sheet may have been sorted or mended since."
+        if isinstance(entry, Correction):
+            rows[index][column.index] = entry.value
+            message = f"{quoted(old)} is read as {quoted(entry.value)}. Reason: {entry.reason}"
+            findings.append(
+                note("corrected", message, Place(at.file, index + header.end + 1, column.text, old, at.form))
             )
-            findings.append(unmatched(message, at))
-            continue
-        old, rows[index][same[0].index] = rows[index][same[0].index], fix.value
-        message = f"{quoted(old)} is read as {quoted(fix.value)}. Reason: {fix.reason}"
-        findings.append(note("corrected", message, Place(at.file, fix.row, same[0].text, old, at.form)))
     return header, findings
+
+
+def _row_index(entry: _Edit, header: Header, rows: list[list[str]]) -> int:
+    """Raises LookupError, with the end of a sentence, unless the entry points at one row."""
+    indexes = range(len(rows)) if entry.row is None else [entry.row - header.end - 1]
+    found = [index for index in indexes if 0 <= index < len(rows) and any(rows[index])]
+    if (tag := entry.tag) is not None:
+        columns = [match.index for match in header.matches if match.field in ("tag", "radio_tag")]
+        found = [index for index in found if any(_is_tag(rows[index][column], tag) for column in columns)]
+    if len(found) > 1:
+        raise LookupError(
+            f"could be of row {listing((index + header.end + 1 for index in found), 'or')}. Give its row."
+        )
+    if not found:
+        raise LookupError("matches no record.")
+    return found[0]
+
+
+def _is_tag(cell: str, text: str) -> bool:
+    typed, wanted = _wanted_tag(cell), _wanted_tag(text)
+    if typed and wanted and wanted.number:
+        return typed.number == wanted.number and (None in (typed.color, wanted.color) or typed.color == wanted.color)
+    return name_key(cell) == name_key(text)
+
+
+def _column(model: type[Row], entry: _Edit, header: Header, rows: list[list[str]]) -> tuple[Header, Heading]:
+    """The column with the entry's heading, else the best one for its field, else a new one."""
+    heading = entry.column or ""
+    meant = match_heading(model, heading)
+    same = [match for match in header.matches if squash(match.text) == squash(heading)] or sorted(
+        (
+            m
+            for m in header.matches
+            if meant and (m.field, m.species, m.part) == (meant.field, meant.species, meant.part)
+        ),
+        key=lambda match: match.rank,
+    )
+    if same:
+        return header, same[0]
+    if meant is None:
+        raise LookupError(f"names {quoted(heading)}, not one of {listing((m.text for m in header.matches), most=30)}.")
+    for row in rows:
+        row.append("")
+    header = _widened(header, Heading(0, columns_of(model)[meant.field].heading, meant.field))
+    return header, header.matches[-1]
 
 
 def _wanted_tag(text: str) -> Tag | None:
@@ -202,13 +252,11 @@ def excluded_rows(edits: Edits, rows: Sequence[Row], at: Place) -> tuple[dict[in
                     and (wanted.color is None or tag.color in (None, wanted.color))
                 )
             ]
-        named = (("tag", entry.tag), ("row", entry.row))
-        what = " in ".join(f"{kind} {value}" for kind, value in named if value is not None)
         colors = sorted({tag.color for row in found if (tag := _tag_of(row)) and tag.color})
         if not found:
-            findings.append(unmatched(f"The exclusion of {what} matches no record.", at))
+            findings.append(unmatched(f"The exclusion of {entry.target} matches no record.", at))
         elif len(colors) > 1:
-            findings.append(unmatched(f"The exclusion of {what} matches {listing(colors)} tags.", at))
+            findings.append(unmatched(f"The exclusion of {entry.target} matches {listing(colors)} tags.", at))
         else:
             reasons |= {row.row: entry.reason for row in found}
     findings += [

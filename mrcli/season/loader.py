@@ -1,140 +1,180 @@
 """From a folder, a workbook or named files to a Season."""
 
-import re
-from collections import Counter
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mrcli.findings import DataError, Finding, Place, UsageError, error, note, warning
-from mrcli.forms.base import columns_of
+from mrcli.findings import DataError, Finding, Place, UsageError, error, stop_on_errors, warning
 from mrcli.forms.catalog import FORMS, model_named
-from mrcli.forms.cells.conventions import tidy
-from mrcli.forms.cells.dates import written_year
-from mrcli.forms.form import Form
 from mrcli.prose import quoted
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import unmatched
-from mrcli.reading.headings import find_header
-from mrcli.reading.reader import read_form
+from mrcli.reading.filters import unmatched_choices
+from mrcli.reading.parts import Part
 from mrcli.reading.sheets import Sheet
+from mrcli.reading.source import Source, Sources
+from mrcli.reading.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
+from mrcli.season.amendments import amendments
+from mrcli.season.archive import Archive
 from mrcli.season.discovery import Finder
+from mrcli.season.gathering import read_parts, with_where, year_finder
 from mrcli.season.habits import habits_of
+from mrcli.season.keys.values import is_yearless
+from mrcli.season.named_sources import Shelf, entry_files, from_entry, from_option
 from mrcli.season.season import Season
+from mrcli.season.study import STUDY_FILE as STUDY_FILE
 from mrcli.season.study import Study
 from mrcli.season.study_file import overridden, read_study
 
-STUDY_FILE = "study.toml"
 PathName = str | PathLike[str]
+PathNames = PathName | Sequence[PathName]
 
 
-def _season_year(sheets: Mapping[str, Sheet], study: Study, path: Path | None) -> int | None:
-    """The study's year, else that of the forms' full dates, else one in a title row or a name."""
-    if study.year:
-        return study.year
-    years: Counter[int | None] = Counter()
-    titles = []
-    for form, sheet in sheets.items():
-        model = FORMS[form]
-        header = find_header(model, sheet.rows, study.edits(form).mapped(model))
-        dated = [m.index for m in header.matches if columns_of(model)[m.field].cell.kind == "date"]
-        cells = {row[index] for row in sheet.rows[header.end :] for index in dated if index < len(row)}
-        years.update(written_year(tidy(cell)) for cell in sorted(cells))
-        titles += [sheet.label, *(cell for row in sheet.rows[: max(header.end - 1, 0)] for cell in row)]
-    del years[None]
-    if years:
-        return years.most_common(1)[0][0]
-    folders = [path.resolve().name] if path else [sheet.path.resolve().parent.name for sheet in sheets.values()]
-    for texts in ([study.name or ""], folders, titles):
-        if len(named := set(re.findall(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)", " ".join(texts)))) == 1:
-            return int(named.pop())
-    return None
+def as_paths(names: PathNames) -> list[Path]:
+    return [Path(names)] if isinstance(names, str | PathLike) else [Path(name) for name in names]
 
 
 def _study_path(path: Path | None, study: PathName | None) -> Path | None:
+    """Beside a lone CSV file, a study.toml is its own only if it has a [[source]] that names it."""
     if study is not None:
         if not Path(study).is_file():
             raise UsageError(f"The study file {quoted(study, 200)} does not exist.")
         return Path(study)
-    if path is None or (path.is_file() and not path.suffix.lower().startswith(".xls")):
+    if path is None:
         return None
     folder = path if path.is_dir() else path.parent
     # Notepad adds .txt unseen; overlooking the file would silently drop the analyst's exclusions.
     names = (STUDY_FILE, STUDY_FILE + ".txt")
-    return next((file for file in sorted(folder.iterdir()) if file.name.lower() in names), None)
+    found = next((file for file in sorted(folder.iterdir()) if file.name.lower() in names), None)
+    if found is None or path.is_dir() or path.suffix.lower().startswith(".xls"):
+        return found
+    if b"source" not in found.read_bytes().replace(b"\0", b""):
+        return None
+    listed = (file for entry in read_study(found).source for file in entry_files(entry, folder))
+    return found if any(map(path.samefile, listed)) else None
 
 
-def _read_all(
-    finder: Finder, study: Study, habits: Habits, whole_season: bool
-) -> tuple[dict[str, Form[Any]], list[Finding]]:
-    forms: dict[str, Form[Any]] = {}
-    findings = list(finder.findings)
-    failed = any(finding.level == "error" for finding in findings)
-    for name, model in FORMS.items():
-        edits = study.edits(name)
-        if name in finder.sheets:
-            forms[name], found = read_form(model, finder.sheets[name], habits, edits)
+def _locate(
+    path: Path | None, forms: Mapping[str, PathNames], study: Study, study_path: Path | None
+) -> tuple[Sources, list[Finding]]:
+    """An option overrides a form's [[source]] entries, and those override the search."""
+    shelf, findings = Shelf(), []
+    sources: Sources = {}
+    for name, files in forms.items():
+        for file in as_paths(files):
+            own, found = from_option(model_named(name).form, file, shelf, study)
+            sources.setdefault(name, []).extend(own)
             findings += found
-            if forms[name].headings and not forms[name]:
-                findings.append(note("empty-form", "The form has no records yet.", forms[name].at()))
-        elif (edits.corrections or edits.exclusions) and whole_season and not failed:
+    for entry in (entry for entry in study.source if entry.form not in forms):
+        folder = study_path.parent if study_path else path if path and path.is_dir() else Path()
+        own, found = from_entry(entry, folder, shelf, study)
+        sources.setdefault(entry.form, []).extend(own)
+        findings += found
+    if path is not None:
+        finder = Finder(study, shelf, set(sources), [source.sheet for own in sources.values() for source in own])
+        sources |= finder.search(path)
+        findings += finder.findings
+    return {name: sources[name] for name in FORMS if sources.get(name)}, findings
+
+
+def _amended(sources: Sources, study: Study, habits: Habits) -> tuple[Study, list[Part], list[Finding]]:
+    """The study with the corrections form's entries. A fault in that form stops every analysis."""
+    if "corrections" not in sources:
+        return study, [], []
+    parts, findings = read_parts(sources["corrections"], study, replace(habits, lenient=False))
+    corrections, exclusions, found = amendments(parts)
+    findings += [*found, *(finding for part in parts for finding in part.findings)]
+    update = {"correct": (*study.correct, *corrections), "exclude": (*study.exclude, *exclusions)}
+    everywhere = [replace(finding, place=replace(finding.place, form=None)) for finding in findings]
+    return study.model_copy(update=update), [replace(part, findings=[]) for part in parts], everywhere
+
+
+def _read(
+    sources: Sources, study: Study, habits: Habits, whole: bool, picking: bool, findings: list[Finding]
+) -> Archive:
+    """With `whole`, the sources are all of the season's, so an edit of a form that it lacks is a mistake."""
+    sheets = {source.sheet.label: source.sheet for own in sources.values() for source in own}
+    study, corrections, found = _amended(sources, study, habits)
+
+    def as_form(source: Source, form: str) -> Source:
+        shared, own = study.edits(form), source.edits
+        if form != source.form:
+            own = replace(own, columns={**own.columns, **shared.columns}, codes={**own.codes, **shared.codes})
+        return replace(
+            source, form=form, edits=replace(own, corrections=shared.corrections, exclusions=shared.exclusions)
+        )
+
+    sources = {form: [as_form(s, form) for s in own] for form, own in sources.items() if form != "corrections"}
+    sources, about_where = with_where(sources, study)
+    start = study.second_event
+    sources, about_events = split_events(sources, start, start is not None and is_yearless(start), as_form)
+    findings = [*findings, *found, *about_where, *about_events]
+    findings += unmatched_choices([source for own in sources.values() for source in own])
+    whole = whole and not any(finding.level == "error" for finding in findings)
+    parts: dict[str, list[Part]] = {}
+    for name in FORMS:
+        if name in sources:
+            own, found = read_parts(sources[name], study, habits)
+            findings += found
+            parts |= {name: own} if own else {}
+        elif whole and any(entry.form == name for entry in (*study.correct, *study.exclude)):
             message = f"An exclusion or correction names the {name} form, which the season lacks."
             findings.append(unmatched(message, Place(STUDY_FILE)))
-    return forms, findings
+    findings += shared_rows(parts.get("tagging", []), [*parts.get("asl", []), *parts.get("recoveries", [])])
+    fish = [own for name, own in parts.items() if name in (*EVENT_FORMS, "recoveries")]
+    advice = advice_on_splitting(fish[0]) if len(fish) == 1 and "weir" not in parts else ""
+    return Archive(parts | ({"corrections": corrections} if corrections else {}), findings, sheets, picking, advice)
 
 
 def load_season(
     path: PathName | None = None,
     *,
-    forms: Mapping[str, PathName] | None = None,
+    forms: Mapping[str, PathNames] | None = None,
     study: PathName | None = None,
     lenient: bool = False,
     **settings: Any,
 ) -> Season:
     """Read a season from a folder, a workbook or a single form, and from any `forms` named directly.
 
-    `settings` are keys of study.toml, and override it. Problems in the forms do not raise here: they are in
-    `Season.findings`, and stop only the analyses that they touch.
+    A form may be given several files, which are stacked. `settings` are keys of study.toml, and override it.
+    Problems in the forms do not raise here: they are in `Season.findings`, and stop only the analyses that they touch.
     """
-    source = None if path is None else Path(path)
-    if source is None and not forms:
+    place = None if path is None else Path(path)
+    if place is None and not forms and study is None:
         raise UsageError("Name a season (a folder or a workbook), or name its forms, as with --tagging FILE.")
-    if source is not None and not source.exists():
-        raise UsageError(f"The season {quoted(source, 200)} does not exist.")
-    study_path = _study_path(source, study)
+    if place is not None and not place.exists():
+        raise UsageError(f"The season {quoted(place, 200)} does not exist.")
+    study_path = _study_path(place, study)
     recorded = read_study(study_path) if study_path else Study()
     chosen = overridden(recorded, settings)
+    if place is None and not forms and not chosen.source:
+        raise UsageError("Name a season (a folder or a workbook), or list its files as [[source]] in the study file.")
 
-    finder = Finder({name: chosen.edits(name) for name in FORMS})
-    for name, file in (forms or {}).items():
-        finder.take(model_named(name).form, Path(file))
-    if source is not None:
-        finder.search(source)
-    if not finder.sheets:
+    sources, findings = _locate(place, forms or {}, chosen, study_path)
+    if not sources:
         message = "No field form was found. A form is a CSV file or a sheet named for it, such as tagging.csv."
-        stopped = any(finding.level == "error" for finding in finder.findings)
-        extra = [] if stopped else [error("missing-form", message, Place(source.resolve().name if source else None))]
-        raise DataError(*finder.findings, *extra)
-
-    year = cache(lambda: _season_year(finder.sheets, chosen, source))
-    habits = habits_of(chosen, year, lenient)
-    whole = (source is not None and (source.is_dir() or len(finder.sheets) > 1)) or study is not None
-    read, findings = _read_all(finder, chosen, habits, whole)
-    if study_path is None and source is not None and source.is_dir():
+        if not any(finding.level == "error" for finding in findings):
+            findings.append(error("missing-form", message, Place(place.resolve().name if place else None)))
+        raise DataError(*findings)
+    if study_path is None and place is not None and place.is_dir():
         message = f"Not read. A study file is named {STUDY_FILE}, or is given with --study."
-        findings += [warning("file-skipped", message, Place(file.name)) for file in sorted(source.glob("*.toml"))]
-    first = source or next(iter(finder.sheets.values())).path.resolve().parent
-    inputs = dict.fromkeys([*(sheet.path for sheet in finder.sheets.values()), *filter(None, [study_path])])
+        findings += [warning("file-skipped", message, Place(file.name)) for file in sorted(place.glob("*.toml"))]
+
+    habits = habits_of(chosen, year_finder(sources, chosen, place), lenient)
+    whole = (place is not None and (place.is_dir() or len(sources) > 1)) or study is not None
+    archive = _read(sources, chosen, habits, whole, chosen.year is not None, findings)
+    inputs = dict.fromkeys([*(sheet.path for sheet in archive.sheets.values()), *filter(None, [study_path])])
+    first = place or next(iter(inputs)).resolve().parent
     label = first.resolve().name if first.is_dir() else first.stem
-    return Season(label, recorded, dict(settings), lenient, read, findings, list(inputs))
+    if archive.several and chosen.year and str(chosen.year) != label:
+        label = f"{label}, {chosen.year}"
+    return Season(label, recorded, dict(settings), lenient, *archive.season(chosen.year), list(inputs), archive)
 
 
 def weir_sheet(path: PathName) -> Sheet:
-    """A weir form that is no part of the season, such as past years' counts."""
-    finder = Finder({})
-    finder.take("weir", Path(path))
-    if "weir" not in finder.sheets:
-        raise DataError(*finder.findings)
-    return finder.sheets["weir"]
+    """A weir form that is no part of the season."""
+    sources, findings = from_option("weir", Path(path), Shelf(), Study())
+    stop_on_errors(findings)
+    return sources[0].sheet

@@ -1,59 +1,80 @@
-"""Other years' daily weir counts, in the shapes that offices keep them."""
+"""Weir counts that are no part of the season: other years', or a second record of this one."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 
-from mrcli.findings import Finding
+from mrcli.findings import Finding, stop_on_errors, warning
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.form import Form
-from mrcli.reading.columns import Habits
 from mrcli.reading.edits import Edits
-from mrcli.reading.headings import find_header, squash
-from mrcli.reading.reader import read_form
-from mrcli.reading.sheets import Sheet
+from mrcli.reading.source import Source
+from mrcli.season.archive import Archive, year_ranges
 from mrcli.season.checks.weir_rows import repeated_days
-from mrcli.season.loader import PathName, weir_sheet
+from mrcli.season.gathering import read_parts
+from mrcli.season.habits import habits_of
+from mrcli.season.loader import PathNames, as_paths
+from mrcli.season.named_sources import Shelf, from_option
 from mrcli.season.season import Season
 
-LEAP_YEAR = 2000
-"""Stands in where the year is written apart from the day, so that any month and day is a date."""
-
-_YEAR = re.compile(r"\s*((?:19|20)\d\d)(?:\.0)?\s*")
+History = tuple[list[tuple[int, WeirDay]], Form[WeirDay], list[Finding]]
+"""Each dated row with its season, a form to place findings on, and the findings."""
 
 
-def _by_year(sheet: Sheet) -> Iterator[tuple[int, Sheet]]:
-    """A sheet for each year, if years head the columns or have a column of their own. Row numbers are kept."""
-    header = find_header(WeirDay, sheet.rows, {})
-    above, body = sheet.rows[: header.end], sheet.rows[header.end :]
-    years = {index: int(match[1]) for index, text in enumerate(header.texts) if (match := _YEAR.fullmatch(text))}
-    if years and "count" not in header.fields:
-        for index, year in years.items():
-            heading = [
-                "Count" if place == index else "" if place in years else t for place, t in enumerate(header.texts)
-            ]
-            yield year, replace(sheet, rows=[*above[:-1], heading, *body])
-    elif "year" in (names := [squash(text) for text in header.texts]):
-        column = names.index("year")
-        written = [int(m[1]) if column < len(row) and (m := _YEAR.fullmatch(row[column])) else None for row in body]
-        if all(year or not any(row) for year, row in zip(written, body, strict=True)):
-            for year in dict.fromkeys(filter(None, written)):
-                yield (
-                    year,
-                    replace(
-                        sheet, rows=[*above, *(row * (own == year) for own, row in zip(written, body, strict=True))]
-                    ),
-                )
+def _own_edits(source: Source) -> Source:
+    """The season's corrections are not for these files, but its names for columns are, where they have them."""
+    edits = source.edits
+    columns = {name: heading for name, heading in edits.columns.items() if source.column(heading) is not None}
+    return replace(source, origin="given", edits=Edits(columns, ignore=edits.ignore, codes=edits.codes))
 
 
-def read_history(season: Season, path: PathName) -> tuple[list[tuple[int, WeirDay]], Form[WeirDay], list[Finding]]:
-    """Each dated row with its year, a form to place findings on, and the findings."""
-    sheet = weir_sheet(path)
-    parts: list[tuple[int | None, Sheet]] = [*_by_year(sheet)] or [(None, sheet)]
-    rows, findings = [], list[Finding]()
-    habits = Habits(lambda: LEAP_YEAR if parts[0][0] else None, season.study.date_order, lenient=season.lenient)
-    for year, part in parts:
-        form, found = read_form(WeirDay, part, habits, Edits())
-        findings += [finding for finding in (*found, *repeated_days(form)) if finding.level != "note"]
-        rows += [(year or row.date.year, row) for row in form.rows if row.date]
-    return rows, form, findings
+def _archive(season: Season, paths: PathNames, year: int | None) -> Archive:
+    shelf, sources, findings = Shelf(), list[Source](), list[Finding]()
+    for path in as_paths(paths):
+        own, found = from_option("weir", path, shelf, season.study)
+        sources += map(_own_edits, own)
+        findings += stop_on_errors(found)
+    parts, found = read_parts(sources, season.study, habits_of(season.study, lambda: year, season.lenient))
+    return Archive({"weir": parts}, stop_on_errors([*findings, *found]), {}, picking=False)
+
+
+def other_record(season: Season, path: PathNames) -> tuple[Form[WeirDay], list[Finding]]:
+    """A second copy of this season's weir form."""
+    archive = _archive(season, path, season.year)
+    forms, findings = archive.season(season.year if archive.several else None)
+    return forms["weir"], findings
+
+
+def _by_year(archive: Archive, years: Sequence[int]) -> dict[int, tuple[Form[WeirDay], list[Finding]]]:
+    found = {}
+    for year in years:
+        forms, findings = archive.season(year)
+        own = [finding for finding in findings if finding.place.form == "weir" and finding.level != "note"]
+        found[year] = forms["weir"], own + repeated_days(forms["weir"])
+    return found
+
+
+def read_history(season: Season, paths: PathNames) -> History:
+    archive = _archive(season, paths, None)
+    years = _by_year(archive, archive.years)
+    form = archive.parts["weir"][0].form
+    findings = [finding for _, own in years.values() for finding in own] if years else archive.season(None)[1]
+    rows = [(year, row) for year, (own, _) in years.items() for row in own.rows if row.date]
+    return rows, form, list(dict.fromkeys(findings))
+
+
+def earlier_years(season: Season) -> History:
+    """Those of the season's own weir form. A year with an error is left out, so that it stops nothing."""
+    archive = season.archive
+    held = archive.years_of.get("weir", set()) if archive else set()
+    if archive is None or len(held) < 2:
+        return [], season.weir, []
+    years = _by_year(archive, sorted(year for year in held if year < (season.year or 0)))
+    faulty = [year for year, (_, findings) in years.items() if any(found.level == "error" for found in findings)]
+    rows = [(year, row) for year, (form, _) in years.items() if year not in faulty for row in form.rows if row.date]
+    if not faulty:
+        return rows, season.weir, []
+    message = (
+        f"The counts of {year_ranges(faulty)} have errors, so the projection does without them. "
+        f"To see why, validate with --year {faulty[0]}."
+    )
+    return rows, season.weir, [warning("bad-history", message, season.weir.at())]

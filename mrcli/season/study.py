@@ -14,49 +14,48 @@ from mrcli.season.keys.composition_keys import CompositionKeys
 from mrcli.season.keys.counting_keys import CountingKeys, Radio
 from mrcli.season.keys.model_keys import ModelKeys
 from mrcli.season.keys.season_keys import SeasonKeys
-from mrcli.season.keys.values import Many, SpeciesName
+from mrcli.season.keys.source_keys import SourceEntry, SourceKeys, Texts
+from mrcli.season.keys.values import SpeciesName
 from mrcli.season.keys.weir_keys import WeirKeys
 
+STUDY_FILE = "study.toml"
 
-class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, SeasonKeys):
+
+class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, SourceKeys, SeasonKeys):
     """Everything that study.toml may hold. Pydantic lists the keys of the last base class first."""
 
     radio: Radio = Field(default_factory=Radio)
     for_species: dict[SpeciesName, dict[str, Any]] = Field(default_factory=dict)
     columns: dict[str, dict[str, str]] = Field(default_factory=dict)
-    ignore: dict[str, Many[str]] = Field(default_factory=dict)
+    ignore: dict[str, Texts] = Field(default_factory=dict)
     codes: dict[str, dict[str, dict[str, str]]] = Field(default_factory=dict)
     exclude: tuple[Exclusion, ...] = ()
     correct: tuple[Correction, ...] = ()
 
     @model_validator(mode="after")
     def _names_real_things(self) -> "Study":
-        for form in (
-            *self.columns,
-            *self.ignore,
-            *self.codes,
-            *(e.form for e in self.exclude),
-            *(c.form for c in self.correct),
-        ):
+        entries: list[SourceEntry | Exclusion | Correction] = [*self.source, *self.exclude, *self.correct]
+        for form in (*self.columns, *self.ignore, *self.codes, *(entry.form for entry in entries)):
             if form not in FORMS:
                 raise ValueError(f"there is no form called {quoted(form)}.{did_you_mean(form, FORMS)}")
-        for table, form, names in (
-            *(("columns", form, list(names)) for form, names in self.columns.items()),
-            *(("codes", form, list(names)) for form, names in self.codes.items()),
-        ):
-            for name in names:
-                if match_heading(FORMS[form], name) is None:
-                    fields = listing(columns_of(FORMS[form]), most=30)
-                    raise ValueError(f"[{table}.{form}] names {quoted(name)}; the fields are {fields}")
+        tables = [(f"[columns.{form}]", form, list(names)) for form, names in self.columns.items()]
+        tables += [(f"[codes.{form}]", form, list(names)) for form, names in self.codes.items()]
+        tables += [("a [[source]]", entry.form, [*entry.columns, *entry.values]) for entry in self.source]
+        for table, form, names in tables:
+            if unknown := [name for name in names if match_heading(FORMS[form], name) is None]:
+                fields = listing(columns_of(FORMS[form]), most=40)
+                raise ValueError(f"{table} names {quoted(unknown[0])}; the fields are {fields}")
         return self
 
-    def edits(self, form: str) -> Edits:
+    def edits(self, form: str, source: SourceEntry | None = None) -> Edits:
+        """What the study says of a form, and of one source of it."""
         return Edits(
-            self.columns.get(form, {}),
+            self.columns.get(form, {}) | (source.columns if source else {}),
             [entry for entry in self.correct if entry.form == form],
             [entry for entry in self.exclude if entry.form == form],
-            self.ignore.get(form, ()),
-            codes=self.codes.get(form, {}),
+            (*self.ignore.get(form, ()), *(source.ignore if source else ())),
+            source.values if source else {},
+            self.codes.get(form, {}),
         )
 
 
@@ -71,8 +70,11 @@ TABLE_EXAMPLES = {
         '[[exclude]]\nform = "tagging"\ntag = "95"\nreason = "Died during handling"'
     ),
     "Read one cell differently. The row is the spreadsheet's row number.": (
-        '[[correct]]\nform = "asl"\nrow = 12\ncolumn = "Length"\nvalue = "690"\nreason = "69 on the form, 690 '
-        'in the notebook"'
+        '[[correct]]\nform = "asl"\nrow = 12\ncolumn = "Length"\nwas = "69"\nvalue = "690"\n'
+        'reason = "69 on the form, 690 in the notebook"'
+    ),
+    "Say which file, sheet and rows make up a form. A form may have several sources.": (
+        '[[source]]\nform = "tagging"\nfile = "All fish*.xlsx"\nsheet = "2026"\nwhere = { Event = 1 }'
     ),
     "Name the column that holds a field, when its heading is not a usual one.": '[columns.tagging]\nlength = "Size"',
     "Name the headings of a form that are not to be read, and not to be warned of.": '[ignore]\nasl = ["Depth"]',

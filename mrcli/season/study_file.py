@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,10 @@ from mrcli.prose import NO_BREAK, did_you_mean, listing, quoted
 from mrcli.reading.delimited import decode
 from mrcli.reading.edits import Correction
 from mrcli.season.keys.counting_keys import Radio
+from mrcli.season.keys.source_keys import SourceEntry
 from mrcli.season.study import PER_SPECIES, Study
 
+_PASTED_TABLE = re.compile(r"(?m)^[ \t]*\[(ignore|columns\.\w+|codes\.\w+\.\w+)\][ \t]*(#.*)?$")
 _TIME_STRATA = ("strata", "strata_ends", "period_days")
 
 
@@ -35,7 +38,8 @@ def _problems(failure: ValidationError, path: Path, table: str = "") -> DataErro
     for problem in failure.errors():
         name = table + " ".join(f"entry {p + 1}" if isinstance(p, int) else p for p in problem["loc"])
         if problem["type"] == "extra_forbidden":
-            known = [*Study.model_fields, *Radio.model_fields, *Correction.model_fields, "tag"]
+            known = [*Study.model_fields, *Radio.model_fields, *Correction.model_fields]
+            known += [info.alias or key for key, info in SourceEntry.model_fields.items()]
             word = str(problem["loc"][-1])
             hint = " It belongs in another table, or above them all." if word in known else ""
             message = f"{quoted(word)} is not a known key here.{hint or did_you_mean(word, known)}"
@@ -46,11 +50,31 @@ def _problems(failure: ValidationError, path: Path, table: str = "") -> DataErro
     return DataError(*findings)
 
 
+def _merge(settings: dict[str, Any], more: dict[str, Any]) -> None:
+    for name, value in more.items():
+        known = settings.setdefault(name, value)
+        if isinstance(known, dict) and isinstance(value, dict) and known is not value:
+            _merge(known, value)
+        elif isinstance(known, list) and isinstance(value, list) and known is not value:
+            known += value
+        elif known != value:
+            raise ValueError(f"{name} is given twice, as {quoted(known)} and as {quoted(value)}")
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """TOML refuses a table that is named twice, but two remedies pasted one after the other often do that."""
+    starts = [0, *(match.start() for match in _PASTED_TABLE.finditer(text)), len(text)]
+    settings: dict[str, Any] = {}
+    for start, end in pairwise(starts):
+        _merge(settings, tomllib.loads("\n" * text.count("\n", 0, start) + text[start:end]))
+    return settings
+
+
 def read_study(path: Path) -> Study:
     """Raises DataError with every problem in the file."""
     place = Place(path.name)
     try:
-        settings = tomllib.loads(re.sub(r"\r\n?", "\n", decode(path.read_bytes())[0]).replace(NO_BREAK, " "))
+        settings = _parsed(re.sub(r"\r\n?", "\n", decode(path.read_bytes())[0]).replace(NO_BREAK, " "))
     except OSError as problem:
         raise DataError(error("bad-study", f"The file cannot be read ({problem.strerror}).", place)) from None
     except (ValueError, RecursionError) as problem:
@@ -82,7 +106,9 @@ def overridden(study: Study, options: Mapping[str, Any]) -> Study:
     ways = [name for name in _TIME_STRATA if name in given]
     if len(ways) > 1:
         raise UsageError(f"Give only one of {listing('--' + way.replace('_', '-') for way in ways)}.")
-    replaced = [*given, *(_TIME_STRATA if ways else ()), *(["length_breaks"] * (given.get("by") == "sex"))]
+    replaced = [*given, *(_TIME_STRATA if ways else ())]
+    if given.get("by") == "sex":
+        replaced.append("length_breaks")
     if "length_breaks" in given:
         replaced.append("by")
     return study.model_copy(update={name: getattr(checked, name) for name in replaced})

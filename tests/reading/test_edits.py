@@ -3,6 +3,8 @@
 import pytest
 from helpers import plus, run, small
 
+import mrcli
+
 
 def test_codes_read_one_text_as_another(tmp_path):
     study = '[codes.recoveries.tag]\n"Glimpsed" = "unread"'
@@ -22,3 +24,9 @@ def test_a_correction_stops_when_its_cell_has_moved(tmp_path, was, status):
     result = run("abundance", small(tmp_path, study=study))
     assert (result.status, bool(result.found("unmatched-edit"))) == (status, bool(status))
     assert status or result.counts == (6, 61, 3)
+
+
+def test_a_table_may_be_pasted_twice(tmp_path):
+    study = '[ignore]\ntagging = ["Length"]\n  [ignore]\n  tagging = ["Age"]\n[[exclude]]\nform = "tagging"\nrow = 7\n'
+    season = mrcli.load_season(small(tmp_path, study=study + 'reason = "died"'))
+    assert (season.study.ignore["tagging"], len(season.tagging.excluded)) == (("Length", "Age"), 1)

@@ -4,16 +4,17 @@ import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from os import PathLike
 
 import numpy as np
 
 from mrcli.analyses.weir.worksheet import Run
 from mrcli.findings import DataError, error, stop_on_errors, warning
 from mrcli.forms.counts import WeirDay
-from mrcli.prose import day, listing, plural, sentence
+from mrcli.prose import day, listing, number, percent, percentage, plural, sentence
+from mrcli.reading.years_across import LEAP_YEAR
 from mrcli.results import DATE, PERCENT, WHOLE, WHOLE_PERCENT, Column, Record, Result, Table, lay_out
-from mrcli.season.past_years import LEAP_YEAR, read_history
+from mrcli.season.loader import PathNames
+from mrcli.season.past_years import earlier_years, read_history
 from mrcli.season.season import Season
 from mrcli.stats.arrays import Floats
 from mrcli.stats.projection import project
@@ -37,24 +38,33 @@ _COLUMNS = [
 ]
 
 
-def _day_number(date: dt.date) -> int:
-    """The same for a month and day in every year."""
-    return date.replace(year=LEAP_YEAR).timetuple().tm_yday - 1
+def _day_number(date: dt.date, origin: int = 0) -> int:
+    """The same for a month and day in every year, counted from the day of the year on which seasons start."""
+    return (date.replace(year=LEAP_YEAR).timetuple().tm_yday - 1 - origin) % 366
 
 
-def _shares(season: Season, history: Sequence[tuple[int, WeirDay]], run: Run, result: Result) -> Floats:
+def _origin(history: Sequence[tuple[int, WeirDay]], run: Run) -> int:
+    """New Year's Day, or for a run that crosses it, the earliest day on which it has begun."""
+    starts = [_day_number(row.date) for year, row in history if row.date and row.date.year < year]
+    ends = [_day_number(row.date) for year, row in history if row.date and row.date.year == year]
+    own = _day_number(run.days[0]["date"])
+    return min([*starts, *([own] if own > max(ends, default=0) else [])]) if starts else 0
+
+
+def _shares(season: Season, history: Sequence[tuple[int, WeirDay]], run: Run, origin: int, result: Result) -> Floats:
     """For each other year with any fish, the share of its run that had passed by each day."""
     as_of = run.latest["date"]
+    this_year = as_of.year + (0 < origin <= _day_number(as_of))
     years: defaultdict[int, Floats] = defaultdict(lambda: np.zeros(366))
     last_day: dict[int, int] = {}
     for year, row in history:
-        if row.date and year != as_of.year and (fish := season.passage(row)) is not None:
-            years[year][_day_number(row.date)] += fish
-            last_day[year] = max(last_day.get(year, 0), _day_number(row.date))
+        if row.date and year != this_year and (fish := season.passage(row)) is not None:
+            years[year][_day_number(row.date, origin)] += fish
+            last_day[year] = max(last_day.get(year, 0), _day_number(row.date, origin))
     cut_short = [year for year, last in sorted(last_day.items()) if years[year][last] > CUT_SHORT * years[year].sum()]
     if cut_short:
         message = (
-            f"The {run.name} counts of {listing(cut_short)} end with over {CUT_SHORT:.0%} of the year's "
+            f"The {run.name} counts of {listing(cut_short)} end with over {percent(CUT_SHORT)} of the year's "
             "fish on the last "
             "day. A run that was not counted to its end lowers the projection; remove any such year."
         )
@@ -63,27 +73,31 @@ def _shares(season: Season, history: Sequence[tuple[int, WeirDay]], run: Run, re
 
 
 def _number(value: float) -> str:
-    return f"{value:,.0f}" if math.isfinite(value) else "no limit"
+    return number(value) if math.isfinite(value) else "no limit"
 
 
-def _project(run: Run, shares: Floats, result: Result) -> Record:
+def _signed(share: float) -> str:
+    return ("-" if share < 0 else "+") + percentage(abs(share), 0)
+
+
+def _project(run: Run, shares: Floats, origin: int, result: Result) -> Record:
     """Also writes each day's projection into the run's worksheet."""
     for record in run.days:
-        usual = float(shares[:, _day_number(record["date"])].mean())
+        usual = float(shares[:, _day_number(record["date"], origin)].mean())
         record["projection"] = record["cumulative"] / usual if usual > 0 else None
     date, count = run.latest["date"], run.latest["cumulative"]
-    fit = project(count, shares[:, _day_number(date)].tolist())
+    fit = project(count, shares[:, _day_number(date, origin)].tolist())
     if fit.share > 0:
         text = (
-            f"{sentence(run.name)} project to {fit.total:,.0f}, since {fit.share:.1%} of the run had passed by "
-            f"{day(date)} on average in {plural(len(shares), 'other year')}. Those years' timing gives "
-            f"{_number(fit.low)} to {_number(fit.high)}"
+            f"{sentence(run.name)} project to {number(fit.total)}, since {percentage(fit.share)} of the run "
+            f"had passed by {day(date)} on average in {plural(len(shares), 'other year')}. Those years' timing "
+            f"gives {_number(fit.low)} to {_number(fit.high)}"
         )
         if fit.typical_error is not None:
             text += (
                 f", and the middle 80% of them {_number(fit.central[0])} to {_number(fit.central[1])}. On this date, "
-                f"past projections were typically {fit.typical_error:.0%} off (from {min(fit.errors):+.0%} to "
-                f"{max(fit.errors):+.0%})"
+                f"past projections were typically {percentage(fit.typical_error, 0)} off "
+                f"(from {_signed(min(fit.errors))} to {_signed(max(fit.errors))})"
             )
         result.summary.append(text + ".")
     if fit.share < SMALL_SHARE:
@@ -93,7 +107,7 @@ def _project(run: Run, shares: Floats, result: Result) -> Record:
         result.findings.append(
             warning(
                 "early-projection",
-                f"Only {fit.share:.1%} of the {run.name} run has usually passed by {day(date)}, {outcome}.",
+                f"Only {percentage(fit.share)} of the {run.name} run has usually passed by {day(date)}, {outcome}.",
             )
         )
     return {
@@ -124,18 +138,26 @@ def _is_of(row: WeirDay, run: Run, runs: Sequence[Run], season: Season) -> bool:
     )
 
 
-def add_projection(result: Result, season: Season, runs: Sequence[Run], path: str | PathLike[str]) -> None:
-    """History with no species is of the one being reported on; with several runs, it must name them."""
-    history, form, findings = read_history(season, path)
+def add_projection(result: Result, season: Season, runs: Sequence[Run], paths: PathNames | None) -> None:
+    """History with no species is of the one being reported on; with several runs, it must name them.
+
+    With no `paths`, the history is the earlier years of the season's own weir form, if it has any.
+    """
+    history, form, findings = read_history(season, paths) if paths else earlier_years(season)
     result.findings += stop_on_errors(findings)
     rows = []
     for run in runs:
         own = [(year, row) for year, row in history if _is_of(row, run, runs, season)]
-        if len({(row.species, row.site) for _, row in own}) == 1 and len(shares := _shares(season, own, run, result)):
-            rows.append(_project(run, shares, result))
+        if len({(row.species, row.site) for _, row in own}) != 1:
+            continue
+        origin = _origin(own, run)
+        if len(shares := _shares(season, own, run, origin, result)):
+            rows.append(_project(run, shares, origin, result))
             if own[0][1].species is None and len(season.species_present) > 1:
                 message = f"The history names no species, so it is taken to be of {run.name}."
                 result.findings.append(warning("species-assumed", message, form.at()))
+    if not rows and not paths:
+        return
     if not rows:
         message = (
             "The history has no other year's counts that can be matched to this weir's fish. If either file "

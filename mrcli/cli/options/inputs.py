@@ -26,39 +26,68 @@ SeasonPaths = Annotated[
 MatrixPath = Annotated[Path | None, option("A recapture matrix in the SPAS layout, in place of a season.", "FILE")]
 
 
+Years = Annotated[str | None, option("Run each of several seasons: all, or years such as 2015-2019.", "YEARS")]
+
+
+def _pairs(usage: str, entries: list[str] | None) -> dict[str, list[str]]:
+    """The values given for each name."""
+    pairs: dict[str, list[str]] = {}
+    for entry in entries or ():
+        name, _, value = entry.partition("=")
+        if not (name and value):
+            raise UsageError(f"{usage}; not {entry!r}.")
+        pairs.setdefault(name, []).append(value)
+    return pairs
+
+
 @dataclass
 class Inputs(CellOptions):
-    tagging: Annotated[Path | None, option("The tagging form.", "FILE")] = None
-    recoveries: Annotated[Path | None, option("The tag recovery form.", "FILE")] = None
-    weir: Annotated[Path | None, option("The weir's daily counts.", "FILE")] = None
-    asl: Annotated[Path | None, option("The age-sex-length samples.", "FILE")] = None
+    tagging: Annotated[
+        list[Path] | None, option("The tagging form. Repeat it, or use *, for several files.", "FILE")
+    ] = None
+    recoveries: Annotated[list[Path] | None, option("The tag recovery form.", "FILE")] = None
+    weir: Annotated[list[Path] | None, option("The weir's daily counts.", "FILE")] = None
+    asl: Annotated[list[Path] | None, option("The age-sex-length samples.", "FILE")] = None
     form: Annotated[list[str] | None, option("Any form by name; may be repeated.", "NAME=FILE")] = None
     study: Annotated[Path | None, option("A study file, in place of the season's study.toml.", "FILE")] = None
     species: Annotated[str | None, option("The species to analyse.", "NAME")] = None
-    year: Annotated[int | None, option("The year of dates written without one.", "YEAR")] = None
+    year: Annotated[int | None, option("The season to take, and the year of dates that have none.", "YEAR")] = None
+    where: Annotated[list[str] | None, option("Keep only these rows; may be repeated.", "HEADING=VALUE")] = None
+    second_event: Annotated[str | None, option("First day of the second event, where one sheet has both.", "DATE")] = (
+        None
+    )
     lenient: Annotated[bool, option("Read an unreadable cell as blank, and warn.", None, "--lenient")] = False
 
-    def named_forms(self) -> dict[str, Path]:
+    def named_forms(self) -> dict[str, list[Path]]:
         direct = {"tagging": self.tagging, "recoveries": self.recoveries, "weir": self.weir, "asl": self.asl}
-        forms = {name: path for name, path in direct.items() if path}
-        for entry in self.form or ():
-            name, _, file = entry.partition("=")
-            if not file or name in forms:
-                raise UsageError(f"--form takes NAME=FILE, once for each form; not {entry!r}.")
-            forms[name] = Path(file)
+        forms = {name: list(paths) for name, paths in direct.items() if paths}
+        for name, files in _pairs("--form takes NAME=FILE", self.form).items():
+            forms.setdefault(name, []).extend(map(Path, files))
         return forms
 
     def load(self, path: Path | None, output: Output, *groups: Any, **settings: Any) -> "Season":
         """The season, with the settings in each group of options laid over its study file."""
         from mrcli.season.loader import load_season
 
-        settings |= {"species": self.species, "year": self.year}
+        settings |= {"species": self.species, "year": self.year, "second_event": self.second_event}
+        settings["where"] = _pairs("--where takes HEADING=VALUE", self.where) or None
         settings |= {key.name: getattr(self, key.name) for key in fields(CellOptions)}
         season = load_season(
             path, forms=self.named_forms(), study=self.study, lenient=self.lenient, **given(*groups, **settings)
         )
         output.inputs += season.inputs
         return season
+
+    def load_years(
+        self, paths: Path | list[Path] | None, years: str, output: Output, *groups: Any, **settings: Any
+    ) -> "Season":
+        """The files whose seasons `--years` runs."""
+        if self.year is not None:
+            raise UsageError(f"Give --year {self.year} or --years {years}, not both.")
+        if isinstance(paths, list) and len(paths) > 1:
+            raise UsageError("--years takes its seasons from one folder or file. Several folders need no --years.")
+        path = next(iter(paths), None) if isinstance(paths, list) else paths
+        return self.load(path, output, *groups, **settings)
 
     def load_each(self, paths: list[Path] | None, output: Output, *groups: Any, **settings: Any) -> list["Season"]:
         if paths and len(paths) > 1 and self.named_forms():
@@ -69,5 +98,5 @@ class Inputs(CellOptions):
         return [self.load(path, output, *groups, **settings) for path in sources]
 
     def refuse_with(self, other: str, seasons: object) -> None:
-        if seasons or self.named_forms() or self.study:
+        if seasons or self.named_forms() or self.study or self.where or self.second_event:
             raise UsageError(f"Give a season or {other}, not both.")

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
-from mrcli.forms.cells.dates import parse_date
+from mrcli.forms.cells.dates import lacks_year, parse_date
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.cells.tags import parse_color
 from mrcli.prose import listing, quoted
@@ -18,7 +18,7 @@ T = TypeVar("T")
 def _as_list(value: object) -> object:
     """Let a list be written as one value, or as an option is: "1,1,2,2"."""
     if isinstance(value, str):
-        return [part.strip() for part in value.split(",")]
+        return [part.strip() for part in re.sub(r"([a-zA-Z]{3}\.? \d\d?),(?= ?\d{4}(,|$))", r"\1 ", value).split(",")]
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -29,14 +29,33 @@ def as_range(value: object) -> object:
     return value
 
 
-def _as_date(value: object) -> object:
-    try:
-        return parse_date(tidy(str(value)), Conventions())
-    except CellError:
-        raise ValueError(f"{quoted(value)} is not a date with its year, such as 2019-06-05") from None
+class TypedDate(dt.date):
+    """A date given as text, which `study_dates.in_season` reads again once the season's year is known."""
+
+    text: str
+
+
+def is_yearless(date: dt.date) -> bool:
+    return isinstance(date, TypedDate) and lacks_year(date.text)
+
+
+def _as_date(value: object) -> dt.date:
+    if isinstance(value, dt.date):
+        return value.date() if isinstance(value, dt.datetime) else value
+    for day_first in (False, True):
+        try:
+            date = parse_date(text := tidy(str(value)), Conventions(day_first=day_first, year=2000))
+        except CellError:
+            continue
+        typed = TypedDate(date.year, date.month, date.day)
+        typed.text = text
+        return typed
+    raise ValueError(f"{quoted(value)} is not a date, such as 2019-06-05, 6/5 or 5-Jun")
 
 
 def increasing(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if any(isinstance(value, TypedDate) for value in values):
+        return values  # their order depends on the season
     if list(values) != sorted(set(values)):
         raise ValueError("should be in increasing order, with no repeats")
     return values
@@ -51,11 +70,8 @@ def word_or_dates(words: tuple[str, ...], numbers: bool = False) -> BeforeValida
         try:
             return increasing(tuple(map(_as_date, _as_list(value))))  # type: ignore[call-overload]
         except ValueError:
-            choices = [
-                *words,
-                *["a number of equal parts"] * numbers,
-                "end dates in order, such as 2019-06-05,2019-06-10",
-            ]
+            parts = ["a number of equal parts"] if numbers else []
+            choices = [*words, *parts, "end dates in order, such as 6/5,6/10"]
             raise ValueError(f"should be {listing(choices, 'or')}") from None
 
     return BeforeValidator(read)

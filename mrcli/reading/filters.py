@@ -1,0 +1,142 @@
+"""Keeping some of a source's rows, by what a column holds or by date."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mrcli.findings import Finding, error, note, waivable, warning
+from mrcli.forms.base import columns_of
+from mrcli.forms.cells.codes import parse_label
+from mrcli.forms.cells.conventions import DITTOS, CellError, Conventions, is_blank, name_key, tidy
+from mrcli.prose import did_you_mean, full_day, listing, natural_order, plural, quoted, quoted_list, row_ranges
+from mrcli.reading.headings import match_heading
+from mrcli.reading.parts import Part, date_of
+from mrcli.reading.source import Choice, Source, Window
+
+OTHER_EVENT = "of the other event"
+
+
+def column_for(source: Source, heading: str) -> int | None:
+    """The column with this heading, or else the one read as the field that it names."""
+    if (index := source.column(heading)) is not None:
+        return index
+    meant = match_heading(source.model, heading)
+    return next(iter(source.columns_of(meant.field)), None) if meant and not meant.part else None
+
+
+def meaning(source: Source, column: int, text: str) -> object:
+    """What two cells share when they say the same: 1 and 1.0, or king and Chinook. None is a blank."""
+    text = tidy(text)
+    if is_blank(text):
+        return None
+    name = source.field_at(column)
+    try:
+        value = columns_of(source.model)[name].cell.read(text, Conventions()) if name else None
+    except CellError:
+        value = None
+    return name_key(parse_label(str(text if value is None else value), Conventions()))
+
+
+def meanings(source: Source, column: int) -> dict[int, object]:
+    """Each row's meaning in a column, by row number. A ditto mark repeats the row above."""
+    cells = source.cells(column)
+    known = {cell: meaning(source, column, cell) for cell in set(cells.values())}
+    dittos = {cell for cell in known if tidy(cell).lower() in DITTOS}
+    found: dict[int, object] = {}
+    above = None
+    for number, cell in cells.items():
+        above = found[number] = above if cell in dittos else known[cell]
+    return found
+
+
+def _chosen(part: Part, choice: Choice, lenient: bool) -> Part:
+    source = part.source
+    column = column_for(source, choice.heading)
+    if column is None:
+        found = quoted_list(filter(None, source.header.texts))
+        message = f"Rows are chosen by {quoted(choice.heading)}, which is no column here. Columns found: {found}."
+        return replace(part, findings=[*part.findings, error("unmatched-edit", message, source.place)])
+    values, heading = meanings(source, column), source.header.texts[column]
+    named = {meaning(source, column, value) for value in choice.values}
+    gone = {number for number, value in values.items() if (value in named) != choice.keep}
+    findings = []
+    if choice.keep and (blank := sorted({r.row for r in part.form.rows if r.row in gone and values[r.row] is None})):
+        message = (
+            f"{plural(len(blank), 'row')} with nothing in this column ({row_ranges(blank, 6)}) cannot be placed, "
+            "and would be left out. Fill in each cell."
+        )
+        level = waivable(lenient) if choice.splits_events else "warning"
+        findings.append(Finding(level, "missing-value", message, replace(source.place, column=heading)))
+    which = f"where {heading} is {'not ' if choice.keep else ''}{listing(choice.values, 'or')}"
+    return part.without(gone, f"{OTHER_EVENT}, {which}" if choice.splits_events else which, *findings)
+
+
+def _outside(window: Window) -> str:
+    before = [f"before {full_day(window.first)}"] if window.first else []
+    after = [f"after {full_day(window.last)}"] if window.last else []
+    words = listing([*before, *after], "or")
+    return " ".join(word for word in words.split() if not (window.yearly and len(word) == 4 and word.isdigit()))
+
+
+def _within(part: Part, window: Window, lenient: bool) -> Part:
+    dates = {row.row: date_of(row) for row in part.records}
+    gone = {number for number, date in dates.items() if date and not window.holds(date)}
+    why = f"dated {_outside(window)}"
+    part = part.without(gone, f"{OTHER_EVENT}, {why}" if window.splits_events else why)
+    if not (undated := {row.row for row in part.form.rows if dates[row.row] is None}):
+        return part
+    message = (
+        f"Rows are chosen by date, but {plural(len(undated), 'row')} ({row_ranges(undated, 6)}) cannot be placed "
+        "for want of one, and would be left out. Enter or correct each date."
+    )
+    unplaced = Finding(waivable(lenient), "missing-value", message, part.source.place)
+    bad_dates = [found for found in part.findings if found.place.row in undated and found.code == "bad-date"]
+    return part.without(undated, "with no date to choose them by", unplaced, *bad_dates)
+
+
+def filtered(part: Part, lenient: bool) -> Part:
+    """The rows that the source's filters keep. The others are steps in the ledger, and are counted in a note."""
+    if not part.form.headings:
+        return part
+    kept = part
+    for choice in part.source.choices:
+        kept = _chosen(kept, choice, lenient)
+    if part.source.window:
+        kept = _within(kept, part.source.window, lenient)
+    own = {left.why for left in part.form.set_aside}
+    kept.findings.extend(
+        note("rows-filtered", f"Left out {plural(len(left.rows), 'row')} {left.why}.", part.source.place)
+        for left in kept.form.set_aside
+        if left.why not in own and not left.why.startswith(OTHER_EVENT)
+    )
+    return kept
+
+
+def unmatched_choices(sources: Sequence[Source]) -> list[Finding]:
+    """A value that no row of any of these sources holds is probably mistyped."""
+    findings = []
+    for choice in dict.fromkeys(choice for source in sources for choice in source.choices):
+        columns = [
+            (s, at) for s in sources if choice in s.choices and (at := column_for(s, choice.heading)) is not None
+        ]
+        typed = sorted(
+            {tidy(cell) for s, at in columns for cell in set(s.cells(at).values())} - {""}, key=natural_order
+        )
+        held = [{meaning(s, at, cell) for cell in set(s.cells(at).values())} for s, at in columns]
+        missing = [
+            value
+            for value in choice.values
+            if not any(meaning(s, at, value) in own for (s, at), own in zip(columns, held, strict=True))
+        ]
+        if typed and missing:
+            message = (
+                f"No row has {quoted_list(missing, 'or')} under {choice.heading}.{did_you_mean(missing[0], typed)} "
+                f"That column holds {listing(typed)}."
+            )
+            nothing_left = choice.keep and len(missing) == len(choice.values)
+            place = (
+                replace(columns[0][0].place, form=None)
+                if len({s.form for s, _ in columns}) > 1
+                else columns[0][0].place
+            )
+            findings.append((error if nothing_left else warning)("unmatched-edit", message, place))
+    return findings

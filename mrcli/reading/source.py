@@ -1,0 +1,104 @@
+"""Where some of a form's rows are: a sheet, and which of its rows to keep."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from mrcli.findings import Place
+from mrcli.forms.base import Row
+from mrcli.forms.catalog import FORMS
+from mrcli.reading.edits import Edits
+from mrcli.reading.headings import Header, find_header, squash
+from mrcli.reading.remedies import block
+from mrcli.reading.sheets import Sheet
+
+Origin = Literal["listed", "given", "name", "headings"]
+"""Listed file by file in study.toml; given by an option or a pattern; or found by its name or its headings."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Keep, or leave out, the rows that hold one of `values` under `heading`."""
+
+    heading: str
+    values: tuple[str, ...]
+    keep: bool = True
+    splits_events: bool = False
+
+
+@dataclass(frozen=True)
+class Window:
+    """The days to keep, both ends included. With `yearly`, only the months and days count."""
+
+    first: dt.date | None = None
+    last: dt.date | None = None
+    yearly: bool = False
+    splits_events: bool = False
+
+    def holds(self, date: dt.date) -> bool:
+        if not self.yearly:
+            return (self.first or date) <= date <= (self.last or date)
+        first, own, last = ((day.month, day.day) for day in (self.first or date, date, self.last or date))
+        crosses_new_year = self.first and self.last and last < first
+        return (first <= own or own <= last) if crosses_new_year else first <= own <= last
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`year` is that of every row, where the sheet's layout gives one. `events` picks two from capture histories."""
+
+    form: str
+    sheet: Sheet
+    origin: Origin
+    edits: Edits = field(default_factory=Edits)
+    choices: tuple[Choice, ...] = ()
+    window: Window | None = None
+    year: int | None = None
+    events: tuple[int, ...] = ()
+
+    @property
+    def model(self) -> type[Row]:
+        return FORMS[self.form]
+
+    @property
+    def place(self) -> Place:
+        return Place(self.sheet.label, form=self.form)
+
+    @cached_property
+    def header(self) -> Header:
+        return find_header(self.model, self.sheet.rows, self.edits.mapped(self.model))
+
+    def column(self, heading: str) -> int | None:
+        wanted = squash(heading)
+        return next((index for index, text in enumerate(self.header.texts) if text and squash(text) == wanted), None)
+
+    def field_at(self, column: int) -> str | None:
+        """The field that a column holds whole; a Year column is only part of a date."""
+        return next((match.field for match in self.header.matches if match.index == column and not match.part), None)
+
+    def columns_of(self, name: str) -> list[int]:
+        return [match.index for match in self.header.matches if match.field == name and not match.part]
+
+    def cells(self, column: int) -> dict[int, str]:
+        """A column as typed, by row number, in the rows that hold anything."""
+        end = self.header.end
+        return {
+            number: row[column] if column < len(row) else ""
+            for number, row in enumerate(self.sheet.rows[end:], end + 1)
+            if any(row)
+        }
+
+
+Sources = dict[str, list[Source]]
+"""By form."""
+
+
+def source_block(form: str, sheet: Sheet, keys: Mapping[str, object] | None = None) -> str:
+    """The lines of a study.toml, beside the file, that read a sheet as a form."""
+    return block("[[source]]", {"form": form, "file": sheet.path.name, "sheet": sheet.tab, **(keys or {})})
+
+
+def distinct_sheets(sources: Sequence[Source]) -> list[Sheet]:
+    return list({id(source.sheet): source.sheet for source in sources}.values())

@@ -1,0 +1,151 @@
+"""Reading a form from its sources: the one path that found files, options, history and study.toml all take."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from mrcli.findings import DataError, Finding, Place, error, note, warning
+from mrcli.forms.base import columns_of
+from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.dates import written_year
+from mrcli.prose import quoted
+from mrcli.reading.capture_histories import as_form, find_histories
+from mrcli.reading.columns import Habits
+from mrcli.reading.filters import filtered
+from mrcli.reading.identify import day_named_by
+from mrcli.reading.parts import Part
+from mrcli.reading.reader import read_form
+from mrcli.reading.routing import routed, unrouted
+from mrcli.reading.source import Choice, Source, Sources, source_block
+from mrcli.reading.stacking import settled
+from mrcli.reading.two_events import EVENT_FORMS, event_column
+from mrcli.reading.years_across import by_year
+from mrcli.season.study import Study
+
+_YEAR = re.compile(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)")
+
+
+def _one_year(texts: Sequence[str]) -> int | None:
+    named = set(_YEAR.findall(" ".join(texts)))
+    return int(named.pop()) if len(named) == 1 else None
+
+
+def _titles(source: Source) -> list[str]:
+    return [source.sheet.label, *(cell for row in source.sheet.rows[: max(source.header.end - 1, 0)] for cell in row)]
+
+
+def year_finder(sources: Sources, study: Study, path: Path | None) -> Callable[[], int | None]:
+    """For dates with no year: the study's, else that of the forms' full dates, else one in a name or a title."""
+
+    @cache
+    def year() -> int | None:
+        if study.year:
+            return study.year
+        every = [source for own in sources.values() for source in own]
+        years: Counter[int | None] = Counter()
+        for source in every:
+            dated = [m.index for m in source.header.matches if columns_of(source.model)[m.field].cell.kind == "date"]
+            cells = {cell for column in dated for cell in source.cells(column).values()}
+            years.update(written_year(tidy(cell)) for cell in sorted(cells))
+        del years[None]
+        if years:
+            several_seasons = sum(days > 2 for days in years.values()) > 2
+            return None if several_seasons else years.most_common(1)[0][0]
+        folders = [path.resolve().name] if path else [source.sheet.path.resolve().parent.name for source in every]
+        titles = [text for source in every for text in _titles(source)]
+        return next(filter(None, map(_one_year, ([study.name or ""], folders, titles))), None)
+
+    return year
+
+
+def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
+    """Filter every source that has a heading of `where`."""
+    findings = []
+    for heading, values in study.where.items():
+        having = {s for own in sources.values() for s in own if s.column(heading) is not None}
+        if not having:
+            findings.append(error("unmatched-edit", f"No form has a column {quoted(heading)} to choose rows by."))
+        for form, own in sources.items():
+            if having.intersection(own):
+                message = f"This file has no column {quoted(heading)}, so all of its rows are kept, unlike the others'."
+                findings += [warning("uneven-sources", message, source.place) for source in own if source not in having]
+            elif having and form in ("weir", "recoveries", "asl") and {s.form for s in having} & {"weir", "asl"}:
+                message = (
+                    f"This form has no column {quoted(heading)}, so all of its rows are kept. Check that its fish are "
+                    "still the same ones as those of the forms that were filtered."
+                )
+                findings.append(warning("uneven-sources", message, own[0].place))
+        choice = Choice(heading, values)
+        sources = {
+            form: [replace(s, choices=(*s.choices, choice)) if s in having else s for s in own]
+            for form, own in sources.items()
+        }
+    return sources, findings
+
+
+def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
+    """Each source as a plain table, with the year or the day that its name or its layout gives."""
+    years = [_one_year([s.sheet.tab or ""]) or _one_year([s.sheet.path.stem]) or _one_year(_titles(s)) for s in sources]
+    if len(set(years) - {None}) > 1:
+        sources = [replace(source, year=year) for source, year in zip(sources, years, strict=True)]
+    plain = []
+    for source in sources:
+        if source.form in EVENT_FORMS and (histories := find_histories(source.sheet)):
+            source = as_form(source, histories)
+        plain += by_year(source, study.date_order) if source.form == "weir" else [source]
+    return plain
+
+
+def _read(source: Source, habits: Habits) -> Part:
+    edits, findings = source.edits, []
+    # A column that only sorts the rows has been used, so it is not reported as unread.
+    columns = [source.column(choice.heading) for choice in source.choices]
+    read = {match.index for match in source.header.matches}
+    sorting = [source.header.texts[at] for at in (*columns, event_column(source)) if at is not None and at not in read]
+    edits = replace(edits, ignore=(*edits.ignore, *sorting))
+    undated = "date" in columns_of(source.model) and "date" not in {*source.header.fields, *edits.values}
+    if undated and (day := day_named_by(source.sheet)):
+        edits = replace(edits, values={**edits.values, "date": day})
+        findings.append(note("date-from-name", "With no date column, the sheet's name is its date.", source.place))
+    if year := source.year:
+        habits = replace(habits, year=lambda: year)
+    form, found = read_form(source.model, source.sheet, habits, edits)
+    return filtered(Part(source, form, found + findings), habits.lenient)
+
+
+def _passed_over(used: Sequence[Source], others: Sequence[Source]) -> list[Finding]:
+    form = used[0].form
+    blocks = "".join(source_block(form, source.sheet) for source in (*used, *others))
+    message = f"Not read, since {used[0].sheet.label} is the {form} form. If it holds more of it, add to study.toml:"
+    return [warning("file-skipped", message + blocks, source.place) for source in others]
+
+
+def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple[list[Part], list[Finding]]:
+    """One form's parts, and the findings that are about none of them alone.
+
+    Files found only by their headings are read when those named for the form are missing or empty.
+    """
+    spare = [source for source in sources if source.origin == "headings"]
+    first = [source for source in sources if source.origin != "headings"]
+    if first and spare:
+        parts, findings = read_parts(first, study, habits)
+        if any(part.records or not part.form.headings for part in parts):
+            return parts, findings + _passed_over(first, spare)
+        sources = spare
+    try:
+        own, findings = routed(_reshaped(sources, study))
+    except DataError as refused:
+        return [], refused.findings
+    parts, about_edits = unrouted([_read(source, habits) for source in own])
+    parts, about_stack = settled(parts)
+    findings += [
+        note("found-by-header", f"Read as the {source.form} form, going by its headings.", source.place)
+        for source in spare
+        if not any(choice.splits_events for choice in source.choices) and not source.window
+    ]
+    if parts[0].form.headings and not any(part.records or part.form.set_aside for part in parts):
+        findings.append(note("empty-form", "The form has no records yet.", Place(parts[0].form.file, form=own[0].form)))
+    return parts, findings + about_edits + about_stack

@@ -1,0 +1,106 @@
+"""Joining the ages form's scale readings to their fish."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from mrcli.findings import Finding, note, warning
+from mrcli.forms.fish import Sample, Tagging
+from mrcli.forms.form import Form
+from mrcli.forms.office import ScaleReading
+from mrcli.prose import listing, plural
+
+Forms = Mapping[str, Form[Any]]
+Fish = Tagging | Sample
+_FISH_FORMS = ("tagging", "asl")
+
+
+def _labels(row: Fish | ScaleReading) -> dict[str, Hashable]:
+    """Each way in which the row names its fish, as a message would put it, surest first."""
+    labels: dict[str, Hashable] = {}
+    if row.card and row.fish_number:
+        labels[f"card {row.card}, fish {row.fish_number}"] = (_plain(row.card), _plain(row.fish_number))
+    if row.vial:
+        labels[f"vial {row.vial}"] = ("vial", _plain(row.vial), None)
+    if row.tag and row.tag.number:
+        labels[f"tag {row.tag}"] = row.tag.number
+    return labels
+
+
+def _plain(label: str) -> str:
+    return label.casefold().lstrip("0")
+
+
+def _index(forms: Forms) -> dict[Hashable, list[Fish]]:
+    index: defaultdict[Hashable, list[Fish]] = defaultdict(list)
+    for form in (forms[name] for name in _FISH_FORMS if name in forms):
+        for row in (*form.rows, *(row for row, _ in form.excluded)):
+            for label in _labels(row).values():
+                index[label].append(row)
+    return index
+
+
+def _fish_for(reading: ScaleReading, index: Mapping[Hashable, list[Fish]]) -> list[Fish]:
+    color = reading.tag.color if reading.tag else None
+    for label in _labels(reading).values():
+        rows = [
+            row
+            for row in index.get(label, ())
+            if None in (reading.species, row.species) or reading.species == row.species
+            if not (color and row.mark and row.mark.color) or row.mark.color == color
+        ]
+        if rows:
+            return rows
+    return []
+
+
+def _one_fish(rows: list[Fish]) -> bool:
+    """Several rows are one fish only if they share a tag within one year."""
+    tags = [row.mark for row in rows]
+    dates = [row.date for row in rows if row.date]
+    if len(rows) == 1:
+        return True
+    if not all(tag and tag.number for tag in tags) or (dates and (max(dates) - min(dates)).days > 300):
+        return False
+    return len({tag.number for tag in tags if tag}) == 1 and len({tag.color for tag in tags if tag} - {None}) < 2
+
+
+def with_ages(forms: Forms, every_year: Forms | None) -> tuple[dict[str, Form[Any]], list[Finding]]:
+    """The forms with their fish aged. Readings that give no year are matched among the fish of `every_year`."""
+    ages, index = forms["ages"], _index(every_year or forms)
+    readings: defaultdict[int, list[ScaleReading]] = defaultdict(list)
+    findings = []
+    for reading in ages.rows:
+        rows, names = _fish_for(reading, index), listing(_labels(reading), "or")
+        if rows and _one_fish(rows):
+            for row in rows if reading.age else ():
+                readings[id(row)].append(reading)
+        elif rows:
+            where = listing((f"{row.file} row {row.row}" for row in rows), most=4)
+            message = (
+                f"More than one fish has {names} ({where}), so this age is not used. Add its tag, species or year."
+            )
+            findings.append(warning("unmatched-age", message, ages.at(reading)))
+        elif names or reading.age:
+            problem = f"No fish has {names}" if names else "This row has no tag, vial, or card and fish number"
+            findings.append(warning("unmatched-age", f"{problem}, so its age is not used. Check it.", ages.at(reading)))
+    joined, aged = dict(forms), 0
+    for name in (name for name in _FISH_FORMS if name in forms):
+        form, rows = forms[name], []
+        for row in form.rows:
+            own = readings.get(id(row), [])
+            said = [age for age in (row.age, *(reading.age for reading in own)) if age]
+            if len({age.age_class for age in said}) > 1:
+                outcome = f"That row's own age, {row.age}, is used" if row.age else "The fish is left unaged"
+                message = (
+                    f"The fish on {row.file} row {row.row} is aged as {listing(dict.fromkeys(map(str, said)))}. "
+                    f"{outcome}. Settle it with the scale reader."
+                )
+                findings.append(warning("ages-disagree", message, ages.at(own[-1], "age")))
+            elif own and row.age is None:
+                row, aged = row.model_copy(update={"age": said[0]}), aged + 1
+            rows.append(row)
+        joined[name] = replace(form, rows=rows)
+    findings.append(note("ages-joined", f"Gave an age to {plural(aged, 'row')} of the fish forms.", ages.at()))
+    return joined, findings

@@ -1,0 +1,192 @@
+"""Which season each row belongs to. A run that crosses New Year is one, named for the year in which it ends."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
+
+from mrcli.findings import Finding, warning
+from mrcli.forms.cells.codes import FISHERY_SOURCES
+from mrcli.forms.cells.conventions import tidy
+from mrcli.prose import plural, row_ranges
+from mrcli.reading.headings import squash
+from mrcli.reading.parts import Part, date_of
+
+TIMELESS_FORMS = ("households", "towers", "corrections")
+FOLLOWING_FORMS = ("temperatures", "detections", "ages")
+"""These may run on for years without making a season several."""
+LONGEST_RUN_DAYS = 300
+WINTER_BREAK_DAYS = 60
+"""A run that stops for this long over New Year does not cross it."""
+MOST_SLIPS = 5
+
+_YEAR_HEADING = re.compile(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
+_YEAR = re.compile(r"((?:19|20)\d\d)(?:\.0+)?|(?:19|20)\d\d ?[-/] ?((?:19|20)?\d\d)")
+
+
+@dataclass
+class Dating:
+    """The season of each of a part's rows, by row number, and the doubts about them with the seasons they touch."""
+
+    part: Part
+    stated: dict[int, int]
+    dates: dict[int, dt.date]
+    seasons: dict[int, int] = field(default_factory=dict)
+    doubts: list[tuple[set[int], Finding]] = field(default_factory=list)
+
+
+def _year_in(text: str) -> int | None:
+    if (match := _YEAR.fullmatch(tidy(text))) is None:
+        return None
+    if match[1]:
+        return int(match[1])
+    start = int(match[0][:4])
+    return start + (int(match[2]) - start) % 100
+
+
+def _dating(part: Part) -> Dating:
+    source, records = part.source, part.records
+    dates = {row.row: date for row in records if (date := date_of(row))}
+    if source.year:
+        return Dating(part, {row.row: source.year for row in records}, dates)
+    ignored = set(map(squash, source.edits.ignore))
+    for column, text in enumerate(source.header.texts):
+        if _YEAR_HEADING.fullmatch(squash(text)) and squash(text) not in ignored:
+            cells = source.cells(column)
+            years = {cell: _year_in(cell) for cell in set(cells.values())}
+            if stated := {
+                row.row: year
+                for row in records
+                if (year := years[cells.get(row.row, "")] if row.row in cells else None)
+            }:
+                return Dating(part, stated, dates)
+    return Dating(part, {}, dates)
+
+
+def _day_of_year(date: dt.date) -> int:
+    return date.replace(year=2000).timetuple().tm_yday
+
+
+def _first_day(dates: set[dt.date]) -> int:
+    """The day of the year on which a season that crosses New Year starts; past the last day if none does."""
+    days = sorted(set(map(_day_of_year, dates)))
+    crosses = any(a.year < b.year and (b - a).days < WINTER_BREAK_DAYS for a, b in pairwise(sorted(dates)))
+    gap, start = max(((after - before, after) for before, after in pairwise(days)), default=(0, 0))
+    return start - gap // 2 if crosses and gap > max(30, days[0] + 366 - days[-1]) else 400
+
+
+def _place(datings: Sequence[Dating], first_day: int) -> None:
+    """By the Year column, unless that only repeats the calendar year of the dates."""
+    dates = sorted({date for dating in datings for date in dating.dates.values()})
+    repeats = all(d.dates[row].year == year for d in datings for row, year in d.stated.items() if row in d.dates)
+    stated = any(dating.stated for dating in datings)
+    longest_gap = max(((after - before).days for before, after in pairwise(dates)), default=0)
+    one_run = (
+        dates and (dates[-1] - dates[0]).days < LONGEST_RUN_DAYS and (not stated or longest_gap < WINTER_BREAK_DAYS)
+    )
+    seasons = {date: date.year + (_day_of_year(date) >= first_day) for date in dates}
+    if one_run:
+        seasons = dict.fromkeys(dates, seasons[dates[-1]])
+    for dating in datings:
+        by_date = {row: seasons[date] for row, date in dating.dates.items()}
+        dating.seasons = dating.stated | by_date if repeats else by_date | dating.stated
+
+
+def _runs(dating: Dating) -> list[tuple[int, list[int]]]:
+    return [(season, list(rows)) for season, rows in groupby(sorted(dating.seasons), key=dating.seasons.__getitem__)]
+
+
+def _mend_slips(datings: Sequence[Dating], picking: bool) -> None:
+    """A few rows with a mistyped year stay with the season around them, where the row checks will point at them."""
+    sizes = Counter(season for dating in datings for season in dating.seasons.values())
+    stated = {year for dating in datings for year in dating.stated.values()}
+    days = Counter(season for season, _ in {(d.seasons[row], date) for d in datings for row, date in d.dates.items()})
+    most = max(sizes.values(), default=0)
+    slips = {
+        season
+        for season, rows in sizes.items()
+        if season not in stated
+        and ((days[season] == 1 and (5 * rows <= most or rows == 1 < most)) or rows <= min(MOST_SLIPS, most / 20))
+    }
+    real = sizes.keys() - slips
+    for dating in datings:
+        runs = _runs(dating)
+        in_blocks = len(runs) <= len(sizes) + 2 * MOST_SLIPS and len(dating.seasons) > 5 * len(runs)
+        for index, (season, rows) in enumerate(runs):
+            amid = (
+                runs[index - 1][0] if 0 < index < len(runs) - 1 and runs[index - 1][0] == runs[index + 1][0] else None
+            )
+            if season in slips and (amid in real or (len(real) == 1 and not picking)):
+                dating.seasons |= dict.fromkeys(rows, amid if amid in real else min(real))
+            elif (season in slips and len(real) == 1) or (amid and in_blocks and len(rows) < 3 and not dating.stated):
+                around = amid or min(real)
+                message = (
+                    f"{plural(len(rows), 'row')} ({row_ranges(rows, 6)}) dated {season} among those of {around} "
+                    f"counted with {season}. If the year is mistyped, correct it."
+                )
+                place = replace(dating.part.source.place, row=rows[0])
+                dating.doubts.append(({season, around}, warning("stray-date", message, place)))
+
+
+def _fill_in(dating: Dating, several: bool) -> None:
+    """A row with no year goes with the one above it. Between two seasons, that is a guess."""
+    if not dating.seasons:
+        return
+    records = {row.row for row in dating.part.records}
+    above, waiting = dating.seasons[min(dating.seasons)], list[int]()
+    for row in range(dating.part.source.header.end + 1, len(dating.part.source.sheet.rows) + 1):
+        if (season := dating.seasons.get(row)) is None:
+            dating.seasons[row] = above
+            if row in records:
+                waiting.append(row)
+            continue
+        if waiting and season != above and several:
+            message = (
+                f"{plural(len(waiting), 'row')} with no year ({row_ranges(waiting, 6)}) between {above} and {season} "
+                f"counted with {above}. Enter the year or the date."
+            )
+            place = replace(dating.part.source.place, row=waiting[0])
+            dating.doubts.append(({above, season}, warning("year-assumed", message, place)))
+        above, waiting = season, []
+
+
+def _marked_the_year_before(datings: Mapping[str, list[Dating]]) -> bool:
+    """Fish tagged in the fall and seen in the spring are of the spring's season."""
+
+    def days(*forms: str) -> list[int]:
+        return [_day_of_year(date) for form in forms for d in datings.get(form, ()) for date in set(d.dates.values())]
+
+    marking, second = days("tagging"), days("weir", "recoveries", "asl")
+    as_dated = all(d.seasons[row] == date.year for d in datings.get("tagging", ()) for row, date in d.dates.items())
+    return bool(marking and second) and as_dated and min(marking) > max(second)
+
+
+def seasons_in(datings: Sequence[Dating]) -> set[int]:
+    """Those of the records. A tag that a fishery returned years later makes no season."""
+    return {
+        dating.seasons[row.row]
+        for dating in datings
+        if dating.seasons
+        for row in dating.part.form.rows
+        if vars(row).get("source") not in FISHERY_SOURCES or dating.part.source.form != "recoveries"
+    }
+
+
+def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, list[Dating]]:
+    """By form. With `picking`, a year was asked for, so a few rows of another at the end of a file are not of it."""
+    datings = {form: list(map(_dating, own)) for form, own in parts.items() if form not in TIMELESS_FORMS}
+    leading = [dating for form, own in datings.items() if form not in FOLLOWING_FORMS for dating in own]
+    first_day = _first_day({date for dating in leading for date in dating.dates.values()})
+    for own in datings.values():
+        _place(own, first_day)
+        _mend_slips(own, picking)
+    if _marked_the_year_before(datings):
+        for dating in datings["tagging"]:
+            dating.seasons = {row: season + 1 for row, season in dating.seasons.items()}
+    for own in datings.values():
+        several = len({season for dating in own for season in dating.seasons.values()}) > 1
+        for dating in own:
+            _fill_in(dating, several)
+    return datings

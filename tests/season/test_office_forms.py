@@ -1,0 +1,63 @@
+"""Scale readings that arrive later, and corrections kept in a spreadsheet."""
+
+import pytest
+from helpers import run, small, write
+
+CARDS = "Date,Sex,Card,Fish Number,Vial\n6/1/2020,F,1,1,A1\n6/1/2020,F,1,2,A2\n6/1/2020,M,2,1,A3\n6/1/2020,M,2,2,A4"
+UNAGED = "Date,Tag,Sex\n" + "".join(f"5/6/2019,{n},F\n" for n in range(1, 7))
+
+
+def ages(result):
+    return {row["age"]: row["n"] for row in result.rows("composition", sex="all", stratum="all") if row["age"] != "all"}
+
+
+@pytest.mark.parametrize(
+    "readings",
+    [
+        "Card,Fish #,Age\n001,1,1.3\n001,2,1.3\n002,1,1.2",
+        "Vial,Age\na1,1.3\nA2,1.3\nA3,1.2",
+        "Date,Card,Fish Number,Sex,Age\n6/1/2020,1,1,F,1.3\n6/1/2020,1,2,F,1.3\n6/1/2020,2,1,M,1.2",
+    ],
+)
+def test_readings_join_by_card_or_vial(tmp_path, readings):
+    result = run("asl", write(tmp_path, asl=CARDS, scale_ages=readings), "--strict")
+    assert (result.status, ages(result)) == (0, {"1.3": 2, "1.2": 1})
+
+
+def test_readings_join_by_tag_and_give_survival_by_age(tmp_path):
+    readings = "Tag Number,Age\n1,2.2\n2,2.2\n3,2.2\n4,2.3\n5,2.3\n6,2.2"
+    result = run(
+        "survival", small(tmp_path, tagging=UNAGED, recoveries="Date,Tag\n6/13/2019,1\n6/14/2019,4", lab=readings)
+    )
+    assert [result.of_class("survival", marine_age=age)["survival"] for age in "23"] == [0.25, 0.5]
+
+
+def test_a_sample_named_for_its_ages_is_still_the_asl_form(tmp_path):
+    assert ages(run("asl", write(tmp_path, ages="Date,Sex,Age,Card\n6/1/2020,F,1.3,1\n6/1/2020,M,1.3,1"))) == {"1.3": 2}
+
+
+HEADING = "Form,Row,Tag,Column,Value,Exclude,Reason,Was\n"
+
+
+def test_the_corrections_form_corrects_and_excludes(tmp_path):
+    rows = "weir,3,,Daily,31,,miscopied,30\ntagging,,6,,,Y,died,\nrecoveries,,2,Tag Number,3,,misread,"
+    result = run("abundance", small(tmp_path, corrections=HEADING + rows))
+    assert result.counts == (5, 61, 3)
+    assert (result.rows_with("corrected"), result.rows_with("excluded")) == ([3, 3], [7])
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        ("weir,3,,Daily,31,,sorted since,20", "unmatched-edit"),
+        ("tagging,2,,Tag Number,,Y,sorted since,6", "unmatched-edit"),
+        ("tagging,2,6,Sex,M,,sorted since,", "unmatched-edit"),
+        ("wier,3,,Daily,31,,slip,", "bad-correction"),
+        ("weir,3,,Daily,,,no value,", "bad-correction"),
+        ("weir,3,,Daily,31,Y,both,", "bad-correction"),
+        ("weir,3,,Daily,31,,,", "missing-value"),
+    ],
+)
+def test_a_correction_that_cannot_be_made_stops_the_run(tmp_path, row, code):
+    result = run("abundance", small(tmp_path, corrections=HEADING + row), "--lenient")
+    assert [finding["code"] for finding in result.findings if finding["level"] == "error"] == [code]

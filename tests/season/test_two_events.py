@@ -1,0 +1,93 @@
+"""Both events on one sheet, and capture histories."""
+
+import random
+
+import pytest
+from helpers import paste, run, write
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from seasons import answers, write_forms
+
+# M 20, C 30 and R 8, so Chapman's estimate is 21 * 31 / 9 - 1.
+FIRST = [["2021-05-20", n, 300 + 7 * n] for n in range(1, 21)]
+SECOND = [["2021-07-02", n if n <= 8 else "", 300 + 7 * n] for n in range(1, 31)]
+HEADING = ["Date", "Tag", "Length"]
+
+
+def with_events(*names):
+    thirds = [FIRST, SECOND, SECOND[:3]]
+    return [[*HEADING, "Event"], *([*row, name] for name, rows in zip(names, thirds, strict=False) for row in rows)]
+
+
+@pytest.mark.parametrize("names", [(1, 2), ("Mark", "Recap"), ("tagging", "Recapture"), ("spring", "fall"), ("M", "C")])
+def test_an_event_column_splits_the_sheet(tmp_path, names):
+    result = run("abundance", write_forms(tmp_path, {"fish": with_events(*names)}) / "fish.csv")
+    assert result.counts == (20, 30, 8)
+    assert result.selected["estimate"] == pytest.approx(21 * 31 / 9 - 1)
+
+
+@pytest.mark.parametrize("date", ["2021-07-01", "7/2", "1-Jul"])
+def test_a_date_splits_the_sheet(tmp_path, date):
+    write_forms(tmp_path, {"fish": [HEADING, *FIRST, *SECOND]})
+    assert run("abundance", tmp_path / "fish.csv", "--second-event", date).counts == (20, 30, 8)
+
+
+def test_events_a_year_apart_are_one_experiment(tmp_path):
+    write_forms(tmp_path, {"fish": [HEADING, *(["2020-07-10", *row[1:]] for row in FIRST), *SECOND]})
+    assert run("abundance", tmp_path, "--second-event", "2021-07-01").counts == (20, 30, 8)
+
+
+def test_three_events_need_a_choice_of_two(tmp_path):
+    (stopped,) = run("abundance", write_forms(tmp_path, {"fish": with_events(1, 2, 3)})).found("too-many-events")
+    assert run("abundance", tmp_path, "--where", "Event=1", "--where", "Event=3").counts == (20, 3, 3)
+    assert run("abundance", paste(tmp_path, stopped["message"])).counts == (20, 30, 8)
+
+
+def test_a_row_with_no_event_is_not_lost_in_silence(tmp_path):
+    write_forms(tmp_path, {"fish": [*with_events(1, 2), ["2021-07-02", "", 400, ""]]})
+    assert run("abundance", tmp_path).found("missing-value")[0]["level"] == "error"
+
+
+def test_events_on_a_form_that_has_its_own_second_event_get_a_warning(tmp_path):
+    write_forms(tmp_path, {"tagging": with_events(1, 2), "asl": [HEADING, *SECOND]})
+    (doubt,) = run("abundance", tmp_path).found("unsplit-events")
+    assert not run("abundance", paste(tmp_path, doubt["message"])).found("unsplit-events")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "cap_hist,freq\n11,8\n10,12\n01,22",
+        '"","ch","n"\n"1",11,8\n"2",10,12\n"3",1,22',
+        "Event 1,Event 2,Count\n1,1,8\n1,0,12\n0,1,22\n0,0,0",
+        "Title\nMarked,Recaptured,Sex\n" + "1,1,F\n" * 8 + "1,,M\n" * 12 + ",1,\n" * 22,
+        "Capture History,Length\n" + "11,500\n" * 8 + "10,510\n" * 12 + "01,\n" * 22,
+    ],
+)
+def test_capture_histories(tmp_path, text):
+    result = run("abundance", write(tmp_path, fish=text) / "fish.csv")
+    assert result.counts == (20, 30, 8)
+    assert [f for f in result.findings if f["level"] != "note" and f["file"]] == []
+
+
+def test_longer_histories_need_a_choice_of_two(tmp_path):
+    write(tmp_path, fish="ch,freq\n110,5\n111,3\n100,12\n010,20\n011,2\n001,9")
+    (stopped,) = run("abundance", tmp_path).found("too-many-events")
+    assert run("abundance", paste(tmp_path, stopped["message"])).counts == (20, 30, 8)
+
+
+@pytest.mark.parametrize("row", ["12,3", "10,", "10,-2"])
+def test_a_bad_history_or_frequency_is_an_error_at_its_row(tmp_path, row):
+    result = run("abundance", write(tmp_path, fish=f"ch,freq\n11,8\n10,12\n01,22\n{row}"))
+    assert [f["row"] for f in result.findings if f["level"] == "error"] == [5]
+
+
+@settings(max_examples=8)
+@given(seed=st.integers(0, 999), by_date=st.booleans())
+def test_joining_the_events_changes_nothing(tmp_path_factory, seed, by_date):
+    apart = write_forms(tmp_path_factory.mktemp("apart"), {"tagging": [HEADING, *FIRST], "asl": [HEADING, *SECOND]})
+    heading, *rows = with_events(1, 2)
+    random.Random(seed).shuffle(rows)
+    sheet = [row[: 3 if by_date else 4] for row in (heading, *rows)]
+    joined = write_forms(tmp_path_factory.mktemp("joined"), {"fish": sheet})
+    assert answers(joined, *(["--second-event", "2021-06-15"] if by_date else [])) == answers(apart)

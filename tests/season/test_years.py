@@ -1,0 +1,116 @@
+"""Files that hold several seasons."""
+
+import random
+
+import pytest
+from helpers import SMALL, invoke, paste, plus, run, small, write
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from seasons import FULL, answers, season_of, write_forms
+
+import mrcli
+from mrcli.season import named_sources
+
+COUNTS = "Date,Count\n" + "".join(f"7/{d}/{y},{d * (y - 2018)}\n" for y in (2019, 2020, 2021) for d in (1, 2, 3, 4))
+
+
+def years_together(years, shuffle=None):
+    seasons = [season_of(year, seed=year - 2018) for year in years]
+    forms = {name: [row for season in seasons for row in season[name][1:]] for name in FULL}
+    for rows in forms.values() if shuffle else ():
+        shuffle(rows)
+    return {name: [FULL[name][0], *rows] for name, rows in forms.items()}
+
+
+@settings(max_examples=6)
+@given(others=st.sets(st.sampled_from([2015, 2017, 2018, 2020, 2023]), min_size=1), seed=st.integers(0, 9))
+def test_burying_a_season_changes_nothing(tmp_path_factory, others, seed):
+    years = random.Random(seed).sample([2019, *others], len(others) + 1)
+    buried = write_forms(tmp_path_factory.mktemp("buried"), years_together(years))
+    assert answers(buried, "--year", 2019) == answers(write_forms(tmp_path_factory.mktemp("alone"), FULL))
+
+
+def test_several_seasons_need_a_choice(tmp_path):
+    (stopped,) = run("timing", write(tmp_path, weir=COUNTS)).found("several-seasons")
+    assert "2019 to 2021" in stopped["message"]
+    assert "only 2019 to 2021" in run("timing", tmp_path, "--year", 2025).found("several-seasons")[0]["message"]
+    assert run("timing", paste(tmp_path, stopped["message"])).row("timing")["n"] == 30
+
+
+@pytest.mark.parametrize(
+    "forms",
+    [
+        {"asl": "Sex,Run Year\nM,2020\nM,2020\nF,2021"},
+        {"asl": "Date,Year,Sex\n7/1,2020,M\n7/2,2020,M\n7/1,2021,F"},
+        {"asl_2020": "Sex\nM\nM", "asl_2021": "Sex\nF"},
+        {"asl_2020": "Date,Sex\n7/1,M\n7/2,M", "asl_2021": "Date,Sex\n7/1,F"},
+    ],
+)
+def test_a_year_column_or_the_files_names_give_the_years(tmp_path, forms):
+    assert run("asl", write(tmp_path, **forms)).found("several-seasons")
+    assert run("asl", tmp_path, "--year", 2021).of_class("composition", sex="F")["proportion"] == 1
+    assert run("asl", tmp_path, "--years", "pooled").of_class("composition", sex="M")["n"] == 2
+
+
+def test_fish_tagged_in_the_fall_go_with_the_next_spring(tmp_path):
+    forms = years_together([2019, 2020])
+    for row in forms["tagging"][1:]:
+        row[0] = f"{int(row[0][:4]) - 1}-10{row[0][7:]}"
+    assert run("abundance", write_forms(tmp_path, forms), "--year", 2020).counts == (40, 200, 16)
+
+
+def test_a_mistyped_year_makes_no_second_season(tmp_path):
+    result = run("abundance", small(tmp_path, tagging=plus("tagging", "5/14/2018,7,F,611,2.2,")))
+    assert (result.counts[0], result.rows_with("stray-date")) == (7, [8])
+
+
+def test_each_year_is_as_it_would_be_alone_and_each_file_is_read_once(tmp_path, monkeypatch):
+    write_forms(tmp_path, years_together([2018, 2019], random.Random(1).shuffle))
+    opened, open_sheets = [], named_sources.open_sheets
+    monkeypatch.setattr(named_sources, "open_sheets", lambda path: opened.append(path) or open_sheets(path))
+    season = mrcli.load_season(tmp_path)
+    found = {name: mrcli.by_year(name, season)["seasons"] for name in ("abundance", "survival", "asl", "timing")}
+    assert len(opened) == 4
+    assert all(list(table["year"]) == [2018, 2019] for table in found.values())
+    assert list(found["abundance"]["estimate"]) == pytest.approx([41 * 201 / 17 - 1] * 2)
+    assert list(found["survival"]["survival"]) == pytest.approx([16 / 40] * 2)
+    assert list(found["timing"]["n"]) == [200, 200]
+
+
+def test_bycatch_by_year_with_its_figure(tmp_path):
+    tickets = "Fishery,Start,End,Salmon,Permits\n" + "".join(f"S,8/1/{y},8/9/{y},1000,9\n" for y in (2019, 2020))
+    rows = "".join(f"8/2/{y},S,{permit},50,{y - 2018}\n" for y in (2019, 2020) for permit in "AB")
+    write(tmp_path / "in", tickets=tickets, deliveries="Date,Fishery,Permit,Salmon,Retained\n" + rows)
+    result = run("bycatch", tmp_path / "in", "--years", "all", "--plot", tmp_path / "out")
+    assert [row["estimate"] for row in result.rows("seasons")] == pytest.approx([20, 40])
+    assert (tmp_path / "out" / "seasons.png").exists()
+
+
+@pytest.mark.parametrize("options", [["--years", "recent"], ["--years", "pooled"], ["--years", "all", "--year", 2019]])
+def test_years_that_make_no_sense(tmp_path, options):
+    assert invoke("weir", write(tmp_path, weir=COUNTS), *options).exit_code == 2
+
+
+@pytest.mark.parametrize(
+    "history",
+    [
+        "Counts\n\n,2017,2018\n1-Jul,1,2\n2-Jul,2,4\n3-Jul,7,14\nTotal,10,20",
+        ",2017,,2018,\nDate,Daily,Cum,Daily,Cum\n1-Jul,1,1,2,2\n2-Jul,2,3,4,6\n3-Jul,7,10,14,20",
+        '"","date","X2017","X2018","mean"\n"1","7/1",1,2,1.5\n"2","7/2",2,4,3\n"3","7/3",7,14,10.5',
+        "Date,2017 Cum,2018 Cum\n2000-07-01,1,2\n2000-07-02,3,6\n2000-07-03,10,20",
+        "Date,2017,2018\n" + "".join(f"7/{d},{n},{2 * n}\n" for d, n in enumerate([1, 3, 4, 6, 7, 8, 10, 10], 1)),
+        "Year,Date,Count\n" + "".join(f"{y},7/{d},{n}\n" for y in (2017, 2018) for d, n in ((1, 1), (2, 2), (3, 7))),
+    ],
+)
+def test_histories_as_offices_keep_them(tmp_path, history):
+    write(tmp_path / "past", counts=history)
+    write(tmp_path, weir="Date,Count\n7/1/2021,10\n7/2/2021,20")
+    row = run("weir", tmp_path, "--history", tmp_path / "past" / "counts.csv").row("projection")
+    assert (row["years"], row["projection"]) == (2, pytest.approx(100))
+
+
+def test_history_files_are_stacked(tmp_path):
+    past = write(tmp_path / "past", a="Date,Count\n6/13/2017,1\n6/16/2017,1", b="Date,Count\n6/13/2018,1\n6/16/2018,3")
+    write(tmp_path, weir=SMALL["weir"])
+    row = run("weir", tmp_path, "--history", past / "a.csv", "--history", past / "b.csv").row("projection")
+    assert row["projection"] == pytest.approx(60 / 0.375)
