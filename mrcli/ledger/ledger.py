@@ -3,15 +3,18 @@
 from dataclasses import dataclass, replace
 
 from mrcli.findings import Finding
+from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.fish import Recovery, Tagging
+from mrcli.ledger import coverage
 from mrcli.ledger.examining import Examining, examine
 from mrcli.ledger.marking import Marking, mark
+from mrcli.ledger.matching import match
 from mrcli.ledger.min_length import LengthLimit, long_enough
 from mrcli.ledger.missed_tags import SiteDetection, correct_for_detection
 from mrcli.ledger.radio_fates import ReleasePeriod, Tracked, marks_available, track
 from mrcli.ledger.recapture import recapture
 from mrcli.ledger.sightings import Recapture
-from mrcli.ledger.steps import Book, Step
+from mrcli.ledger.steps import Book, Question, Step, fish_in
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Corrections
 
@@ -21,7 +24,9 @@ class Ledger:
     """The three totals are the sums of their `steps`, and are fractional when they are estimates.
 
     `marked` and `recaptures` are the fish behind M and R before any such correction. `sighted` are the
-    recaptures as the crews recorded them, before a length limit or the radio form is applied.
+    marks as the crews recorded them. `checked` and `matched` are C and the marks among it, before a length limit or
+    the radio form is applied. `uncounted_marks` reached the second event among fish that are not in C.
+    `questions` holds what hangs on each finding that leaves a count open.
     """
 
     total_marked: float
@@ -40,6 +45,26 @@ class Ledger:
     periods: list[ReleasePeriod]
     sites: list[SiteDetection]
     corrections: Corrections
+    checked: Examining
+    matched: list[Recapture]
+    uncounted_marks: list[Recapture]
+    questions: dict[Finding, Question]
+
+
+def _check_coverage(season: Season, examining: Examining, matched: list[Recapture], marked: int, book: Book) -> None:
+    """Where radio fish show what the crews missed, R is corrected instead."""
+    if examining.from_weir:
+        coverage.check_marks_above_count(season, examining, matched, book)
+    if any(row.seen in ("seen", "missed") and row.site for row in season.radio.rows):
+        return
+    any_recoveries = any(row.source not in FISHERY_SOURCES for row in season.ours(season.recoveries.rows))
+    if examining.from_weir and season.study.marks_checked is None:
+        if any_recoveries:
+            coverage.check_handled_share(season, examining, matched, marked, book)
+        else:
+            coverage.check_marks_from_samples(season, examining, matched, book)
+    if examining.from_weir or (any_recoveries and not any(found.sample for found in matched)):
+        coverage.check_marks_due(season, examining, matched, book)
 
 
 def _build(season: Season) -> Ledger:
@@ -47,11 +72,13 @@ def _build(season: Season) -> Ledger:
     marking = mark(season, book)
     examining = examine(season, book)
     sighted, returns = recapture(season, marking, book)
+    matching, checked = match(season, examining, sighted, book), examining
+    _check_coverage(season, checked, matching.kept, fish_in(marking.released), book)
     book.set_aside("M", season.tagging)
     book.set_aside("C", season.weir)
     book.set_aside("R" if examining.from_weir else "C", season.asl)
     book.set_aside("R", season.recoveries)
-    marked, recaptures, corrections = marking.released, sighted, Corrections()
+    marked, recaptures, corrections = marking.released, matching.kept, Corrections()
     if least is not None:
         limit = LengthLimit(season, book, least)
         marked = limit.marked(marked)
@@ -61,7 +88,7 @@ def _build(season: Season) -> Ledger:
     tracked = track(season, marking, marked, book) if season.radio else []
     periods = marks_available(season, marked, tracked, book) if season.radio else []
     corrections = replace(corrections, availability=tuple(period.share for period in periods))
-    if detection := correct_for_detection(season, recaptures, tracked, book):
+    if detection := correct_for_detection(season, recaptures, tracked, book, matching.uncounted):
         recaptures, corrections = detection.recaptures, replace(corrections, detection=detection.groups)
     return Ledger(
         book.total("M"),
@@ -80,6 +107,10 @@ def _build(season: Season) -> Ledger:
         periods=periods,
         sites=detection.sites if detection else [],
         corrections=corrections,
+        checked=checked,
+        matched=matching.kept,
+        uncounted_marks=[found for found in matching.uncounted if least is None or (found.length or 0) >= least],
+        questions=book.questions,
     )
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from mrcli.findings import Finding, error, warning
 from mrcli.forms.fish import FishRow, Tagging
-from mrcli.ledger.steps import Book, tags_named
+from mrcli.ledger.clips import stated_clips
+from mrcli.ledger.steps import Book, Question, tags_named
 from mrcli.prose import listing
 from mrcli.season.season import Season
 
@@ -48,7 +49,7 @@ def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | No
         ]
     if known := stated or written:
         return frozenset(stated | written), next(iter(known)) if len(known) == 1 else None
-    later: list[FishRow] = [*season.ours(season.recoveries.rows), *season.samples]
+    later: list[FishRow] = [*season.recovered, *season.samples]
     seen = Counter(tag.color for row in later if (tag := row.mark) and tag.color)
     if not seen:
         return frozenset(), None
@@ -69,7 +70,9 @@ def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | No
 
 
 def _has_mark(season: Season, row: Tagging) -> bool:
-    if row.tag or row.tag_color or row.batch_mark or row.radio_tag or row.clipped:
+    if row.tag or row.tag_color or row.batch_mark or row.radio_tag:
+        return True
+    if row.clip and row.clip.clipped and (not season.study.clip or any(map(row.clip.may_be, stated_clips(season)))):
         return True
     return (row.key, "tag") in season.tagging.unreadable
 
@@ -83,17 +86,16 @@ def _first_capture(season: Season, rows: list[Tagging], book: Book) -> Tagging:
             f"Tag {first.mark} is flagged as a recapture, but no row releases it. It is counted once in M. "
             "If the number is wrong, correct it; if it is an earlier season's tag, give its colour."
         )
-        book.findings.append(warning("recapture-without-release", message, form.at(first, "tag")))
-    book.findings += [
-        warning(
-            "repeated-tag",
-            f"Tag {row.mark} is on {form.cite(first)} and {form.cite(row)}, with no recapture flag. It is counted "
-            f"once, from {form.cite(first)}. If they are two fish, correct the number.",
-            form.at(row, "tag"),
-        )
-        for row in others
-        if not row.recapture
-    ]
+        question = Question(f"tag {first.mark} was already in M under another number", marked=-1)
+        book.ask(warning("recapture-without-release", message, form.at(first, "tag")), question)
+    for row in others:
+        if not row.recapture:
+            message = (
+                f"Tag {row.mark} is on {form.cite(first)} and {form.cite(row)}, with no recapture flag. It is counted "
+                f"once, from {form.cite(first)}. If they are two fish, correct the number."
+            )
+            question = Question(f"tag {row.mark} was released on two fish", marked=1)
+            book.ask(warning("repeated-tag", message, form.at(row, "tag")), question)
     return first
 
 
@@ -114,7 +116,9 @@ def mark(season: Season, book: Book) -> Marking:
                 f"Tag {tag} is not this season's colour, so the fish is not in M. "
                 "If it was retagged, enter the new tag."
             )
-            book.findings.append(warning("other-color", message, form.at(row, "tag")))
+            book.ask(
+                warning("other-color", message, form.at(row, "tag")), Question(f"tag {tag} was retagged", marked=1)
+            )
         elif tag and tag.number:
             by_tag[tag.color or default_color, tag.number].append(row)
         elif row.recapture:
@@ -125,16 +129,19 @@ def mark(season: Season, book: Book) -> Marking:
                 removed["Not released"].append(row)
             elif _has_mark(season, row):
                 released.append(row)
-                if row.clip and row.clip.fin == "AD" and not (tag or row.batch_mark or row.radio_tag):
+                other_mark = tag or row.batch_mark or row.radio_tag
+                if row.clip and row.clip.fin == "AD" and not other_mark and not season.study.clip:
                     message = "This fish is in M by its adipose clip alone. If that is a hatchery's, correct it to N."
-                    book.findings.append(warning("other-clip", message, form.at(row, "clip", "AD")))
+                    question = Question(f"the clip on {form.cite(row)} is a hatchery's", marked=-row.fish)
+                    book.ask(warning("other-clip", message, form.at(row, "clip", "AD")), question)
             else:
                 removed["No mark recorded"].append(row)
                 message = (
                     "This fish has no tag, clip or batch mark, so it is in the samples but not in M. "
                     "Enter its mark, or put N under Released."
                 )
-                book.findings.append(warning("no-mark", message, form.at(row)))
+                question = Question(f"the fish on {row.file} row {row.row} was marked", marked=row.fish)
+                book.ask(warning("no-mark", message, form.at(row)), question)
 
     by_number: defaultdict[str, list[Tagging]] = defaultdict(list)
     withdrawn = {tag.number: "excluded" for row, _ in form.excluded if (tag := row.mark) and tag.number}

@@ -89,21 +89,37 @@ def _total(parts: list[DetectionGroup]) -> DetectionGroup:
     )
 
 
+def _undatable(season: Season) -> str | None:
+    """Why C is only some of the fish that passed, if it is."""
+    if any(season.is_later(day) and day.count for day in season.ours(season.weir.rows)):
+        return "up to a date. Drop --as-of"
+    if season.weir and season.study.marks_checked == "samples":
+        return "among the samples alone. Drop --marks-checked"
+    return None
+
+
 def correct_for_detection(
-    season: Season, recaptures: list[Recapture], tracked: list[Tracked], book: Book
+    season: Season, recaptures: list[Recapture], tracked: list[Tracked], book: Book, uncounted: list[Recapture]
 ) -> Detection | None:
     """R becomes the radio fish known to have passed, plus the other tags seen divided by the detection rate.
 
     A fish that passed while the crew was not recording tags is in R but not in the rate. One that passed while
-    the weir was out is in neither, as its companions are not in C.
+    the weir was out is in neither, as its companions are not in C; nor is one among the `uncounted` marks.
     """
     form = season.radio
-    passers = [fish for fish in tracked if fish.passed]
+    outside_c = {found.release.key for found in uncounted if found.release}
+    passers = [fish for fish in tracked if fish.passed and not (fish.release and fish.release.key in outside_c)]
     if not any(fish.record.seen for fish in passers):
         if passers:
             message = "R is not corrected for missed tags, because no radio fish has Y or N under Seen By Crew."
             book.findings.append(warning("no-detection-rate", message, form.at()))
         return None
+    if problem := _undatable(season):
+        message = (
+            "Radio fish are known only by the weir that they passed, so R cannot be corrected for "
+            f"missed tags {problem}."
+        )
+        book.findings.append(error("no-detection-rate", message, form.at()))
     recaptures = _with_sites(season, recaptures, passers, book)
     read = {found.release.key: found for found in recaptures if found.release}
     recorded = {fish.record.key for fish in passers if _seen(season, fish, recaptures, read, book)}

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from mrcli.findings import note, warning
+from mrcli.findings import warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.fish import FishRow, Recovery, Sample
 from mrcli.forms.form import Form
+from mrcli.ledger.clips import season_clips
+from mrcli.ledger.mark_reader import MarkReader
 from mrcli.ledger.marking import Marking
-from mrcli.ledger.sightings import MarkReader, Recapture
-from mrcli.ledger.steps import Book, fish_in, tags_named
+from mrcli.ledger.sightings import Recapture
+from mrcli.ledger.steps import Book, Question, fish_in, tags_named
+from mrcli.prose import day as day_name
 from mrcli.prose import plural
 from mrcli.season.season import Season
 
@@ -21,6 +24,10 @@ _SEEN_AGAIN = "seen a second time"
 
 def _rows(recaptures: Sequence[Recapture]) -> list[FishRow]:
     return [found.seen_on for found in recaptures if found.seen_on]
+
+
+def _shows_a_mark(row: Recovery | Sample) -> bool:
+    return isinstance(row, Recovery) or bool(row.mark or row.clipped or row.recapture or row.batch_mark)
 
 
 def _set_aside(
@@ -54,18 +61,19 @@ def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkR
                 f"Tag {seen.seen_on.mark} is on {form.cite(earlier.seen_on)} and {form.cite(seen.seen_on)}. "
                 "It is counted once. If they are two fish, correct the number."
             )
-            reader.findings.append(warning("repeated-tag", message, form.at(seen.seen_on, "tag")))
-    refused["excluded in study.toml"] = [
-        row for row, _ in form.excluded if isinstance(row, Recovery) or row.mark or row.clipped or row.recapture
-    ]
+            question = Question(f"tag {seen.seen_on.mark} was seen on two fish", recaptured=1)
+            reader.book.ask(warning("repeated-tag", message, form.at(seen.seen_on, "tag")), question)
+    reader.report_clips(form)
+    refused["excluded in study.toml"] = [row for row, _ in form.excluded if _shows_a_mark(row)]
     for why, listed in refused.items():
         _set_aside(asides, form, why, listed, repeat=why == _SEEN_AGAIN)
     return kept
 
 
 def _match_read(season: Season, listed: list[Recapture], sampled: list[Recapture], book: Book) -> list[Recapture]:
-    """Join each read tag's two records, and report those on one form only. Returns the shared sample rows."""
+    """Join each read tag's two records, and report those that the recoveries lack. Returns the shared sample rows."""
     on_recoveries = {found.release.key: found for found in listed if found.release}
+    any_unnumbered = any(not found.release for found in listed)
     shared = []
     for found in sampled:
         if not (found.release and found.sample):
@@ -73,22 +81,11 @@ def _match_read(season: Season, listed: list[Recapture], sampled: list[Recapture
         if twin := on_recoveries.pop(found.release.key, None):
             twin.sample = found.sample
             shared.append(found)
-        elif season.recoveries:
-            message = (
-                f"Tag {found.sample.mark} is not on {season.recoveries.file}. It is counted in R. If that "
-                "form has it as one of the day's unread marks, enter its number there."
-            )
-            book.findings.append(warning("one-form-only", message, season.asl.at(found.sample, "tag")))
-    if "tag" in season.asl.headings and season.asl:
-        report, why = (note, "as happens when it is not sampled") if season.weir else (warning, "so C lacks it")
-        book.findings += [
-            report(
-                "one-form-only",
-                f"Tag {row.mark} is counted in R but is not on {season.asl.file}, {why}.",
-                season.recoveries.at(row, "tag"),
-            )
-            for row in _rows(list(on_recoveries.values()))
-        ]
+        elif season.recoveries and season.study.marks_checked != "samples":
+            tag = found.sample.mark
+            message = f"Tag {tag} is in R, but is not on {season.recoveries.file}. Enter it there."
+            question = Question(f"{tag} is one of that form's unread marks", recaptured=-1) if any_unnumbered else None
+            book.ask(warning("one-form-only", message, season.asl.at(found.sample, "tag")), question)
     return shared
 
 
@@ -128,13 +125,17 @@ def _match_unnumbered(season: Season, listed: list[Recapture], sampled: list[Rec
 
 def recapture(season: Season, marking: Marking, book: Book) -> tuple[list[Recapture], list[Recovery]]:
     """Apply the counting rules for R. Returns the recaptures and the fishery returns."""
-    reader, asides = MarkReader(marking, book.findings), Book()
-    ours = season.ours(season.recoveries.rows)
+    ours, asides = season.recovered, Book()
+    reader = MarkReader(marking, season_clips(season, marking.released, [*ours, *season.samples]), book)
     returns = [row for row in ours if row.source in FISHERY_SOURCES]
     listed = _sightings(season.recoveries, [r for r in ours if r.source not in FISHERY_SOURCES], reader, asides)
     _set_aside(asides, season.recoveries, "returned from fisheries", returns)
-    kept = {row.key for row in ours}
+    kept = {row.key for row in season.ours(season.recoveries.rows)}
     _set_aside(asides, season.recoveries, "of other species", [r for r in season.recoveries.rows if r.key not in kept])
+    if season.as_of:
+        for later_form in (season.recoveries, season.asl):
+            later: list[FishRow] = [row for row in later_form.rows if season.is_later(row) and _shows_a_mark(row)]
+            _set_aside(asides, later_form, f"seen after {day_name(season.as_of)}", season.ours(later))
     sampled = _sightings(season.asl, season.samples, reader, asides)
     for found in sampled:
         found.sample = found.seen_on if isinstance(found.seen_on, Sample) else None
@@ -156,4 +157,5 @@ def recapture(season: Season, marking: Marking, book: Book) -> tuple[list[Recapt
             step += where + tags_named(_rows(own)) if kind == "read" else ""
             book.enter("R", step, sum(found.fish for found in own), form, _rows(own))
     book.steps += asides.steps
+    reader.close_questions(listed + sampled)
     return listed + sampled, returns

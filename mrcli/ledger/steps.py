@@ -26,6 +26,19 @@ class Step:
     rows: tuple[int, ...] = ()
 
 
+@dataclass(frozen=True)
+class Question:
+    """The answer that the ledger did not take to something left open, and the fish that it would add to each count.
+
+    `otherwise` completes "What if ...".
+    """
+
+    otherwise: str
+    marked: int = 0
+    examined: int = 0
+    recaptured: int = 0
+
+
 def fish_in(rows: Sequence[FishRow]) -> int:
     return sum(row.fish for row in rows)
 
@@ -38,6 +51,13 @@ def _counted(rows: Sequence[Row]) -> int:
 class Book:
     steps: list[Step] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    questions: dict[Finding, Question] = field(default_factory=dict)
+
+    def ask(self, finding: Finding, question: Question | None) -> None:
+        """Record a finding, with what hangs on it."""
+        self.findings.append(finding)
+        if question:
+            self.questions[finding] = question
 
     def enter(self, quantity: Quantity, step: str, count: float, form: Form[Any], rows: Sequence[Row]) -> None:
         """Write a step for each file that the rows are from. A count that is not the rows' own sum stays whole."""
@@ -64,16 +84,21 @@ class Book:
         return sum(step.count for step in self.steps if step.quantity == quantity)
 
     def open_account(
-        self, quantity: Quantity, step: str, form: Form[Tagging] | Form[Sample], ours: Sequence[FishRow]
+        self,
+        quantity: Quantity,
+        step: str,
+        form: Form[Tagging] | Form[Sample],
+        ours: Sequence[FishRow],
+        later: Sequence[FishRow] = (),
     ) -> None:
-        """Enter every fish on a form, then take out the exclusions and the other species."""
+        """Enter every fish on a form, then take out the exclusions and the other species. `later` rows stay in."""
         everything: list[FishRow] = [*form.rows, *(row for row, _ in form.excluded)]
         self.enter(quantity, step, fish_in(everything), form, everything)
         for reason in dict.fromkeys(reason for _, reason in form.excluded):
             rows: list[FishRow] = [row for row, why in form.excluded if why == reason]
             self.remove(quantity, f"Excluded{tags_named(rows)}: {reason}", form, rows)
-        if len(ours) < len(form.rows):
-            kept = {row.key for row in ours}
+        if len(ours) + len(later) < len(form.rows):
+            kept = {row.key for row in (*ours, *later)}
             self.remove(quantity, "Other species", form, [row for row in form.rows if row.key not in kept])
 
 

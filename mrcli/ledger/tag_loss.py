@@ -1,24 +1,58 @@
-"""The share of recaptured fish that had lost a numbered tag."""
+"""The share of recaptured fish that had lost a numbered tag, among those on which a loss could have been seen."""
 
 from dataclasses import dataclass
 
+from mrcli.forms.fish import Tagging
+from mrcli.ledger.clips import stated_clips
 from mrcli.ledger.ledger import Ledger
+from mrcli.ledger.sightings import marks_in
+from mrcli.season.season import Season
 from mrcli.stats.composition import Estimate, proportion
 
 
 @dataclass(frozen=True)
 class TagLoss:
+    """`seen` is 0 where no loss could have been seen, and `unknown` then says why."""
+
     seen: int
     lost: int
+    unknown: str | None = None
 
     @property
-    def rate(self) -> Estimate:
-        return proportion(self.lost, self.seen)
+    def rate(self) -> Estimate | None:
+        return proportion(self.lost, self.seen) if self.seen else None
 
 
-def tag_loss(ledger: Ledger) -> TagLoss | None:
-    """None for a study with no numbered tags, or no recaptures."""
-    seen = sum(found.fish for found in ledger.sighted if found.kind != "batch")
-    if not (seen and ledger.marking.by_number):
+def _looked_for_second_marks(season: Season) -> bool:
+    recorded = any(row.clip or row.batch_mark for row in (*season.recovered, *season.samples))
+    return recorded or any(row.recapture is not None for row in season.samples)
+
+
+def tag_loss(season: Season, ledger: Ledger) -> TagLoss | None:
+    """None for a study with no numbered tags, or no recaptures.
+
+    A mark that was only glimpsed says nothing, since the same fish without its tag would have passed as unmarked.
+    Nor does the tag of a fish that had no second mark.
+    """
+    if not (ledger.sighted and ledger.marking.by_number):
         return None
-    return TagLoss(seen, sum(found.fish for found in ledger.sighted if found.kind == "lost"))
+    clip_stated = bool(stated_clips(season))
+
+    def marked_twice(row: Tagging) -> bool:
+        return bool(row.clipped or row.batch_mark or (clip_stated and row.clip is None))
+
+    numbered = [row for rows in ledger.marking.by_number.values() for row in rows]
+    any_second_mark = any(map(marked_twice, numbered))
+    batch_is_second_mark = all(row.tag for row in ledger.marking.released if row.batch_mark)
+    lost = marks_in(
+        found for found in ledger.sighted if found.kind == "lost" or (found.kind == "batch" and batch_is_second_mark)
+    )
+    read = [found.release for found in ledger.sighted if found.release]
+    kept = sum(map(marked_twice, read)) if any_second_mark else len(read)
+    if not lost and not any_second_mark:
+        return TagLoss(0, 0, "the tagging form records no second mark")
+    if not lost and not _looked_for_second_marks(season):
+        return TagLoss(0, 0, "the second event records no check for the second mark")
+    if not kept and (not lost or any(found.kind == "unread" for found in ledger.sighted)):
+        return TagLoss(0, 0, "no tag was read on a fish with a second mark")
+    return TagLoss(kept + lost, lost)

@@ -1,7 +1,9 @@
 """A season's forms and settings, as the analyses see them."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +11,9 @@ from typing import Any, TypeVar, cast
 
 from mrcli.findings import Finding
 from mrcli.forms.base import R
-from mrcli.forms.cells.conventions import name_key
+from mrcli.forms.cells.codes import FISHERY_SOURCES
+from mrcli.forms.cells.conventions import CellError, Conventions, name_key
+from mrcli.forms.cells.dates import parse_date
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
@@ -21,6 +25,7 @@ from mrcli.season.study_file import for_species, overridden
 
 T = TypeVar("T")
 Measured = TypeVar("Measured", Tagging, Sample)
+HOURS_IN_A_DAY = 24
 
 
 @dataclass(frozen=True)
@@ -102,6 +107,7 @@ class Season:
             *(row.species for row in self.tagging.rows),
             *(row.species for row in self.weir.rows),
             *(row.species for row in self.asl.rows),
+            *(row.species for row in self.recoveries.rows if row.source not in FISHERY_SOURCES),
         ]
         return [species for species in dict.fromkeys(named) if species]
 
@@ -128,6 +134,32 @@ class Season:
         return [row for row in rows if getattr(row, "species", None) in wanted]
 
     @cached_property
+    def second_event_dates(self) -> list[dt.date]:
+        """Every date on the weir, recoveries and sample forms, in order."""
+        rows: list[WeirDay | Recovery | Sample] = [*self.weir.rows, *self.recoveries.rows, *self.asl.rows]
+        return sorted({row.date for row in rows if row.date})
+
+    @cached_property
+    def as_of(self) -> dt.date | None:
+        """The last day of the second event to use. With no year, it is the one nearest the event's middle."""
+        if self.study.as_of is None or not (dates := self.second_event_dates):
+            return None
+        middle, readings = dates[len(dates) // 2], []
+        for year in {middle.year, dates[0].year, dates[-1].year}:
+            with suppress(CellError):
+                readings.append(parse_date(self.study.as_of, Conventions(self.study.date_order == "day-first", year)))
+        return min(readings, key=lambda date: abs(date - middle), default=None)
+
+    def is_later(self, row: object) -> bool:
+        """Whether a second-event row is dated after `as_of`."""
+        date = getattr(row, "date", None)
+        return self.as_of is not None and date is not None and date > self.as_of
+
+    def so_far(self, rows: Iterable[R]) -> list[R]:
+        """The rows up to `as_of`, and any with no date."""
+        return list(rows) if self.as_of is None else [row for row in rows if not self.is_later(row)]
+
+    @cached_property
     def length_types(self) -> Counter[str]:
         """How many of our fish were measured each way, where the forms say."""
         fish: list[Tagging | Sample] = [*self.ours(self.tagging.rows), *self.ours(self.asl.rows)]
@@ -149,13 +181,18 @@ class Season:
 
     @cached_property
     def samples(self) -> list[Sample]:
-        """Our species' sample rows. A length of another type than `length_type` is blank."""
-        return self._one_length_type(self.ours(self.asl.rows))
+        """Our species' sample rows up to `as_of`. A length of another type than `length_type` is blank."""
+        return self._one_length_type(self.so_far(self.ours(self.asl.rows)))
 
     @cached_property
     def days(self) -> list[WeirDay]:
-        """Our species' weir rows."""
-        return self.ours(self.weir.rows)
+        """Our species' weir rows up to `as_of`."""
+        return self.so_far(self.ours(self.weir.rows))
+
+    @cached_property
+    def recovered(self) -> list[Recovery]:
+        """Our species' recoveries up to `as_of`."""
+        return self.so_far(self.ours(self.recoveries.rows))
 
     def stayed(self, record: RadioFish) -> bool | None:
         """Whether a radio fish stayed in the experiment; None when it has no fate."""
@@ -167,3 +204,11 @@ class Season:
         if day.count is None and day.timed_count is None:
             return None
         return (day.count or 0) + (day.timed_count or 0) * self.study.timed_expansion
+
+    def unwatched(self, day: WeirDay) -> bool:
+        """Whether nobody saw the day's fish: its count is an estimate, or every hour was missed."""
+        return bool(getattr(day, "estimated", None)) or (day.hours_missed or 0) >= HOURS_IN_A_DAY
+
+    def filled_in(self, day: WeirDay) -> bool:
+        """Whether the day's passage is the crew's estimate of fish that nobody saw."""
+        return self.unwatched(day) and bool(getattr(day, "estimated", None) or self.passage(day))

@@ -29,7 +29,7 @@ def test_the_small_season(tmp_path):
 def test_marked(tmp_path, row, marked, code):
     found = run("abundance", small(tmp_path, tagging=FLAGGED + row), "--tag-color", "yellow")
     assert found.counts == (marked, 60, 3)
-    assert [f["code"] for f in found.findings if f["row"] == 8] == [code] * bool(code)
+    assert [f["code"] for f in found.findings if f["row"] == 8] == ([code] if code else [])
 
 
 def test_a_repeated_tag_names_both_rows(tmp_path):
@@ -53,13 +53,13 @@ def test_an_unreleased_fish_stays_in_the_samples(tmp_path):
         ("6/15/2019,pink 3,1", 3, "other-color"),
         ("6/15/2019,8,1", 3, "unknown-tag"),
         ("6/15/2019,3,2", 5, "tag-with-count"),
-        ("6/16/2019,3,1", 4, "recoveries-above-count"),
+        ("6/16/2019,3,1", 3, "marks-uncounted"),
     ],
 )
 def test_recaptured(tmp_path, row, recaptured, code):
     found = run("abundance", small(tmp_path, recoveries=plus("recoveries", row), study='tag_color = "yellow"'))
     assert found.counts == (6, 60, recaptured)
-    assert [f["code"] for f in found.findings if f["row"] == 5] == [code] * bool(code)
+    assert [f["code"] for f in found.findings if f["row"] == 5] == ([code] if code else [])
 
 
 def test_an_unknown_tag_gets_the_nearest_released_numbers(tmp_path):
@@ -81,7 +81,7 @@ def test_an_unknown_tag_gets_the_nearest_released_numbers(tmp_path):
 def test_the_two_second_event_forms_are_joined(tmp_path, asl, recaptured, lost):
     found = run("abundance", small(tmp_path, asl=f"Date,Tag,Fin Clip,Sex\n{asl}"))
     assert found.counts == (6, 60, recaptured)
-    assert found.tables["tag_loss"][0]["rate"] == pytest.approx(lost / recaptured)
+    assert found.tables["tag_loss"][0]["lost"] == (lost or None)  # with no second mark on record, none is not zero
 
 
 def test_clips_on_a_sample_form_with_no_tag_column_are_not_new_fish(tmp_path):
@@ -190,7 +190,6 @@ def test_validate_finds_every_problem_in_one_pass(tmp_path):
         ("bad-age", "tagging.csv", 8),
         ("stray-date", "tagging.csv", 9),
         ("recovered-before-release", "recoveries.csv", 5),
-        ("one-form-only", "recoveries.csv", 3),
         ("repeated-day", "weir.csv", 5),
         ("missing-day", "weir.csv", 6),
         ("sex-changed", "asl.csv", 2),
@@ -220,7 +219,7 @@ def test_samples_with_nowhere_to_record_a_mark_do_not_give_r_of_zero(tmp_path):
         ({"recoveries": None, "asl": "Date,Tag,Sex\n6/13/2019,1,F"}, (6, 60, 1), "marks-from-sample"),
         ({"recoveries": plus("recoveries", "6/15/2019,no tag,15")}, (6, 60, 3), "no-mark"),
         ({"asl": "Date,Fin Clip,Recapture,Tag\n6/15/2019,Y,N,"}, (6, 60, 4), "flag-disagrees"),
-        ({"asl": "Date,Fin Clip,Tag\n6/15/2019,AD,"}, (6, 60, 4), "other-clip"),
+        ({"asl": "Date,Fin Clip,Tag\n6/15/2019,AD,"}, (6, 60, 3), "other-clip"),
         ({"asl": "Date,Catch,Recaptured\n6/15/2019,2,1"}, (6, 60, 5), "tag-with-count"),
         ({"recoveries": "Date,Tag,Notes\n6/13/2019,1,caught by angler"}, (6, 60, 1), "comment"),
         ({"tagging": "Tag,Mortality\n1,N\n2,N\n3,Y"}, (3, 60, 3), "similar-column"),

@@ -36,7 +36,9 @@ def add_expansion(result: Result, season: Season, abundance: Line) -> None:
     chosen = "the counts marked Peak" if peak.flagged else "the highest count of each reach"
     result.notes.append(f"The peak count adds {chosen}: {parts}.")
     rows = [{"peak_count": total, "factor": factor.value, "se": factor.se}]
-    result.tables.append(Table("expansion", "Survey expansion factor", EXPANSION_COLUMNS, rows, stubs=0))
+    result.tables.append(
+        Table("expansion", "Survey expansion factor", EXPANSION_COLUMNS, rows, stubs=0, on_screen=False)
+    )
     result.summary.append(
         f"The peak survey count was {total:,}, which gives an expansion factor of {number(factor.value, 2)} (SE "
         f"{number(factor.se or 0, 2)})."

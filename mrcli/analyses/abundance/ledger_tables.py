@@ -46,8 +46,12 @@ def tag_loss_table(loss: TagLoss) -> Table:
         Column("rate", "Tag loss", PERCENT),
         Column("se", "SE", PERCENT),
     ]
-    rows = [{"recaptured": loss.seen, "lost": loss.lost, "rate": loss.rate.value, "se": loss.rate.se}]
-    return Table("tag_loss", "Tag loss", columns, rows, on_screen=False, in_document=False)
+    rate = loss.rate
+    footnotes = ["Only the recaptures on which a loss could have been seen are counted."]
+    rows = [
+        {"recaptured": loss.seen, "lost": loss.lost, "rate": rate.value, "se": rate.se} if rate else {"recaptured": 0}
+    ]
+    return Table("tag_loss", "Tag loss", columns, rows, footnotes=footnotes, on_screen=False, in_document=False)
 
 
 def _returns(ledger: Ledger) -> Table:
@@ -72,7 +76,7 @@ def _returns(ledger: Ledger) -> Table:
     ]
     brief = len(rows) <= 20
     title = "Tags returned from fisheries, which are not in R"
-    return Table("fishery_returns", title, columns, rows, on_screen=brief, in_document=brief)
+    return Table("fishery_returns", title, columns, rows, on_screen=False, in_document=brief)
 
 
 def _fates(ledger: Ledger) -> Table:
@@ -89,7 +93,7 @@ def _fates(ledger: Ledger) -> Table:
     ]
     rows.sort(key=lambda row: (not row["stayed"], -row["count"], row["fate"]))
     rows.append({"fate": ALL, "count": tally.total(), "proportion": 1.0})
-    return Table("fates", "Fates of radio-tagged fish", columns, rows)
+    return Table("fates", "Fates of radio-tagged fish", columns, rows, on_screen=False)
 
 
 def _availability(ledger: Ledger) -> Table:
@@ -159,7 +163,9 @@ def _worksheet(ledger: Ledger) -> Table:
         "Radio watched: radio fish that passed while the crew was recording tags. Group rate: the share of them "
         "seen, over the sites that share a rate. R is radio passed plus other tags divided by that rate."
     ]
-    return Table("sites", "Second event by site", columns, rows, footnotes=footnotes if ledger.sites else ())
+    return Table(
+        "sites", "Second event by site", columns, rows, footnotes=footnotes if ledger.sites else (), on_screen=False
+    )
 
 
 def supporting_tables(ledger: Ledger) -> list[Table]:

@@ -1,5 +1,6 @@
 """The tables of estimates."""
 
+from mrcli.analyses.abundance.sensitivity import Alternative
 from mrcli.analyses.shared.experiment.choice import Choice
 from mrcli.analyses.shared.experiment.fits import Fit, Line
 from mrcli.prose import NO_BREAK, SEX_NAMES, percent
@@ -67,9 +68,8 @@ def abundance_table(choice: Choice, confidence: float) -> Table:
     several = len(choice.fits) > 1
     printed = [{**row, "model": _row_heading(row, several)} for row in rows]
     methods = "; ".join(f"{fit.description}, {fit.total.interval.method}" for fit in choice.fits if fit.total.interval)
-    footnotes = [f"M marked, C examined, R recaptured. Limits are {percent(confidence)} ({methods})."]
-    if several:
-        footnotes.append("* The selected estimate.")
+    key = f"M marked, C examined, R recaptured. Limits are {percent(confidence)} ({methods})."
+    footnotes = [f"{key} * The selected estimate." if several else key]
     title = "Abundance estimates"
     layout = lay_out(title, [Column("model", "Model"), *_ESTIMATE_COLUMNS], printed, footnotes=footnotes)
     return Table("abundance", title, [Column("model", "Model", TERM), *_ESTIMATE_COLUMNS], rows, layouts=[layout])
@@ -96,4 +96,33 @@ def bootstrap_tables(choice: Choice) -> list[Table]:
             )
     if not rows:
         return []
-    return [Table("bootstrap", "Bootstrap of the abundance estimate", _BOOTSTRAP_COLUMNS, rows)]
+    return [Table("bootstrap", "Bootstrap of the abundance estimate", _BOOTSTRAP_COLUMNS, rows, on_screen=False)]
+
+
+def sensitivity_table(found: list[Alternative], exact: bool) -> Table:
+    """`exact` is whether the selected estimate is Chapman's from the counts as they stand."""
+    columns = [
+        Column("question", "Question"),
+        Column("estimate", "Estimate", WHOLE),
+        Column("change", "Change", PERCENT),
+        *map(Column, ("change_in_marked", "change_in_examined", "change_in_recaptured", "code", "file", "row")),
+    ]
+    rows = [
+        {
+            "question": f"What if {other.question.otherwise}?",
+            "estimate": other.estimate,
+            "change": other.change,
+            "change_in_marked": other.question.marked,
+            "change_in_examined": other.question.examined,
+            "change_in_recaptured": other.question.recaptured,
+            "code": other.code,
+            "file": other.finding.place.file if other.finding else None,
+            "row": other.finding.place.row if other.finding else None,
+        }
+        for other in found
+    ]
+    footnotes = (
+        [] if exact else ["The selected estimate is moved in proportion to the pooled one, so these are guides."]
+    )
+    title = "The estimate under the other answer to each open question"
+    return Table("sensitivity", title, columns, rows, footnotes=footnotes, on_screen=False)

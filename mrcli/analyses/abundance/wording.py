@@ -1,11 +1,15 @@
 """The abundance estimate and its methods, in sentences."""
 
 import math
+from collections.abc import Sequence
 
+from mrcli.analyses.abundance.sensitivity import Alternative
 from mrcli.analyses.shared.experiment.choice import Choice
+from mrcli.findings import Finding
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.tag_loss import TagLoss
-from mrcli.prose import listing, number, percent, percentage
+from mrcli.prose import day, listing, number, percent, percentage, plural
+from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.intervals import relative_precision
 
@@ -33,15 +37,20 @@ _SUMMED_INTERVAL = (
 )
 
 
-def headline(choice: Choice, confidence: float, fish: str) -> list[str]:
+def headline(choice: Choice, confidence: float, fish: str) -> str:
     total = choice.selected.total
+    if total.recaptured == 0 and total.interval:
+        return (
+            f"No marks were recaptured, so abundance is known only to be at least {number(total.interval.lower)} "
+            f"{fish} (the lower {percent(confidence)} limit)."
+        )
     sentence = f"Estimated abundance was {number(total.estimate)} {fish} (SE {number(total.se)}"
     precision = relative_precision(total.estimate, total.se, confidence) or 0
     sentence += f", CV {percentage(total.se / total.estimate)}, relative precision {percentage(precision)})"
     if interval := total.interval:
         upper = f"to {number(interval.upper)}" if math.isfinite(interval.upper) else "with no upper limit"
         sentence += f", with a {percent(confidence)} interval from {number(interval.lower)} {upper}"
-    return [f"{sentence}.", choice.why]
+    return f"{sentence}."
 
 
 def model_methods(choice: Choice) -> list[str]:
@@ -62,6 +71,8 @@ def model_methods(choice: Choice) -> list[str]:
 
 def correction_methods(ledger: Ledger, study: Study) -> list[str]:
     methods = []
+    if study.marks_checked == "samples":
+        methods.append("Only the sampled fish were checked for marks, so C and R are taken from the samples.")
     if study.min_length:
         methods.append(f"The population was limited to fish of {study.min_length:g} mm or more in both events.")
     if ledger.periods:
@@ -78,8 +89,37 @@ def correction_methods(ledger: Ledger, study: Study) -> list[str]:
     return methods
 
 
+def population(season: Season) -> str:
+    """What was estimated, as in "steelhead of 600 mm or more"."""
+    fish = season.species or "fish"
+    if season.study.min_length:
+        fish += f" of {season.study.min_length:g} mm or more"
+    return f"{fish}, from the second event to {day(season.as_of)}" if season.as_of else fish
+
+
+def _signed(change: float) -> str:
+    sign = "+" if change > 0 else "-"
+    return sign + percentage(abs(change), 0 if abs(change) >= 0.01 else 1)
+
+
+def trust(tests: str, findings: Sequence[Finding], others: Sequence[Alternative] = ()) -> str:
+    """One line on how far to trust the estimate. `tests` says how the tests of its assumptions came out."""
+    parts = [tests]
+    if warnings := sum(found.level == "warning" for found in findings):
+        parts.append(f"{plural(warnings, 'warning bears', 'warnings bear')} on it")
+    if changes := [other.change for other in others]:
+        least, most = _signed(min(changes)), _signed(max(changes))
+        parts.append(f"open questions could move it by {most if least == most else f'{least} to {most}'}")
+    return "; ".join(parts) + "."
+
+
+def under_the_other_answer(other: Alternative, estimate: float) -> str:
+    return f"If {other.question.otherwise}, the estimate is {number(other.estimate)}, not {number(estimate)}."
+
+
 def tag_loss_sentence(loss: TagLoss) -> str:
+    if loss.rate is None:
+        return f"Tag loss cannot be known: {loss.unknown}. Any loss makes the estimate too high."
     return (
-        f"Tag loss was {percentage(loss.rate.value)}: {loss.lost:,} of the {loss.seen:,} marked fish seen had lost "
-        "their tags."
+        f"Tag loss was {percentage(loss.rate.value)}: {loss.lost:,} of the {loss.seen:,} fish checked for both marks."
     )

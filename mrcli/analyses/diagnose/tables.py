@@ -94,7 +94,11 @@ def consistency_tables(mixing: Consistency, radio_only: bool = False) -> list[Ta
         title = f"Counts for the {table.test.replace('_', ' ')} test"
         layouts.append(
             Layout(
-                title, [table.stub, *table.column_labels], body, footnotes=[f"Tests whether {QUESTIONS[table.test]}."]
+                title,
+                [table.stub, *table.column_labels],
+                body,
+                footnotes=[f"Tests whether {QUESTIONS[table.test]}."],
+                on_screen=False,
             )
         )
     tidy = [Column(key) for key in ("test", "stratum", "outcome", "count")]
@@ -123,6 +127,8 @@ def recovery_table(tested: list[RecoveryRates]) -> Table:
             printed.append([Cell(name), Cell(marked, WHOLE), Cell(recovered, WHOLE), Cell(rate, PERCENT), *beside])
     title = f"Recovery by {listing(_VARIABLES[rates.variable] for rates in tested)}"
     header = ["Group", "Marked", "Recovered", "Rate", *(column.label or "" for column in test_columns)]
-    layout = Layout(title, header, printed, footnotes=["Recaptures of unknown group count as not recovered."])
+    layout = Layout(
+        title, header, printed, footnotes=["Recaptures of unknown group count as not recovered."], on_screen=False
+    )
     columns = [*map(Column, ("variable", "group", "marked", "recaptured", "rate")), *test_columns]
     return Table("recovery_rates", title, columns, rows, layouts=[layout])

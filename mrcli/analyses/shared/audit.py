@@ -3,18 +3,20 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+from mrcli.analyses.shared import bearing
 from mrcli.findings import DataError, Finding, error, stop_on_errors
 from mrcli.forms.catalog import FORMS
 from mrcli.ledger.cross_checks import LEDGER_CHECKS
 from mrcli.prose import listing
 from mrcli.season.checks import ROW_CHECKS, fish_rows, names
+from mrcli.season.checks.as_of import SECOND_EVENT_FORMS, check_as_of, without_later_days
 from mrcli.season.season import Season
 
 MARK_RECAPTURE_FORMS = ("tagging", "recoveries", "weir", "asl", "radio")
 
 
-def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
-    """Every finding that concerns the given forms."""
+def unworded(season: Season, forms: Collection[str]) -> list[Finding]:
+    """Every finding that concerns the given forms, before it is worded for an answer."""
     findings = [finding for finding in season.findings if finding.place.form in (None, *forms)]
     for needed, check in (*LEDGER_CHECKS, *ROW_CHECKS):
         if all(name in forms and season.forms.get(name) for name in needed):
@@ -23,7 +25,14 @@ def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding
         findings += [found for found in season.derive(check) if found.place.form in forms]
     if "tagging" in forms or "asl" in forms:
         findings += fish_rows.check_length_types(season)
-    return findings
+    if any(name in forms for name in SECOND_EVENT_FORMS):
+        findings += check_as_of(season)
+    return without_later_days(season, findings)
+
+
+def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
+    """Every finding that concerns the given forms, whatever is to be estimated from them."""
+    return bearing.for_answer(season, bearing.EVERYTHING, unworded(season, forms))
 
 
 def admit(
@@ -35,13 +44,15 @@ def admit(
 ) -> list[Finding]:
     """The findings for the forms that an analysis `reads`. Raises DataError on any error among them.
 
+    They are worded for the `purpose`, which is one of those in `bearing`, or any other name for the answer.
     The season must have records on one form from each group in `needs`. An error on a form that the analysis only
     `consults` is a warning.
     """
-    findings = stop_on_errors(
+    findings = [
         replace(found, level="warning") if found.level == "error" and found.place.form in consults else found
-        for found in audit(season, (*reads, *consults))
-    )
+        for found in unworded(season, (*reads, *consults))
+    ]
+    findings = stop_on_errors(bearing.for_answer(season, purpose, findings))
     present = listing(name for name, form in season.forms.items() if form) or "none"
     lacking = [
         error(

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 from mrcli.analyses.shared.periods import ONE_DAY
 from mrcli.analyses.weir.worksheet import Run, hours_missed, missing_days
+from mrcli.findings import Finding
 from mrcli.prose import day, full_day, listing, number, percentage, plural
 from mrcli.results import Record, Result
+from mrcli.season.checks.weir_rows import hours_text
 
 
 def _conditions_sentence(record: Record) -> list[str]:
@@ -20,11 +22,29 @@ def _conditions_sentence(record: Record) -> list[str]:
     return [f"On {day(record['date'])}: {', '.join(parts)}."] if parts else []
 
 
+def _trust(runs: Sequence[Run], findings: Sequence[Finding]) -> str:
+    """One line on how complete the counts are."""
+    gaps, sentences = [], []
+    if hours := hours_missed(runs):
+        gaps.append(f"{hours_text(hours)} hours were missed")
+    if missing := missing_days(runs):
+        gaps.append(f"no count was made on {plural(len(missing), 'day')}")
+    if gaps:
+        sentences.append(f"The counts are biased low: {listing(gaps)}, and nothing is added for that.")
+    filled = {run.name: sum(record["count"] or 0 for record in run.days if record["estimated"]) for run in runs}
+    if estimates := [f"{fish:,} {name}" for name, fish in filled.items() if fish]:
+        sentences.append(f"The totals include {listing(estimates)} estimated for days when none was seen.")
+    if doubted := sum(found.code == "weir-comment" for found in findings):
+        sentences.append(f"Comments cast doubt on the counts of {plural(doubted, 'day')}.")
+    return " ".join(sentences) or "The form records no missed day or hour between the first count and the last."
+
+
 def add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
     totals = (
         listing(f"{run.latest['cumulative']:,} {run.name}" for run in runs if run.latest["cumulative"]) or "no fish"
     )
     result.summary.append(f"By {full_day(as_of)}, the count was {totals}.")
+    result.summary.append(_trust(runs, result.findings))
     for run in runs:
         if run.latest.get("share_of_lower_goal") is not None:
             goal = " to ".join(map(number, run.study.escapement_goal))
@@ -32,13 +52,6 @@ def add_sentences(result: Result, runs: Sequence[Run], as_of: dt.date) -> None:
                 f"Escapement of {run.name} was {run.latest['escapement']:,}, or "
                 f"{percentage(run.latest['share_of_lower_goal'], 0)} of the lower end of the goal ({goal})."
             )
-    gaps = []
-    if hours := hours_missed(runs):
-        gaps.append(f"{hours:,.4g} hours were missed")
-    if missing := missing_days(runs):
-        gaps.append(f"no count was made on {plural(len(missing), 'day')}")
-    if gaps:
-        result.summary.append(f"The counts are biased low: {listing(gaps)}, and nothing is added for that.")
     timed = {run.name: sum(record["expanded"] or 0 for record in run.days) for run in runs}
     if expanded := [f"{fish:,} {name}" for name, fish in timed.items() if fish]:
         result.methods.append(

@@ -86,6 +86,7 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
             "species": species or "all",
             "site": site or "all",
             "count": fish,
+            "estimated": season.filled_in(row),
             "expanded": None if row.timed_count is None else row.timed_count * study.timed_expansion,
             "cumulative": counted,
             "harvest": row.harvest,
@@ -117,6 +118,7 @@ def missing_days(runs: Sequence[Run]) -> set[tuple[str | None, dt.date]]:
 
 
 def hours_missed(runs: Sequence[Run]) -> float:
-    """Each site's hours count once, however many species it has."""
+    """Each site's hours count once, however many species it has, and not on a day whose count was filled in."""
+    filled = {(run.site, record["date"]) for run in runs for record in run.days if record["estimated"]}
     by_day = {(run.site, record["date"]): record["hours_missed"] or 0 for run in runs for record in run.days}
-    return float(sum(by_day.values()))
+    return float(sum(hours for day, hours in by_day.items() if day not in filled))

@@ -3,20 +3,19 @@
 from collections.abc import Callable, Iterable
 
 from mrcli.findings import Finding
-from mrcli.season.checks import comments, fish_rows, harvest_rows, radio_rows, weir_rows
+from mrcli.season.checks import comments, fish_rows, harvest_rows, radio_rows, weir_comments, weir_rows
 from mrcli.season.season import Season
 
 Check = tuple[tuple[str, ...], Callable[[Season], Iterable[Finding]]]
 """The forms that a check needs, and the check."""
 
 ROW_CHECKS: tuple[Check, ...] = (
-    (("tagging",), comments.check_tagging),
-    (("tagging", "recoveries"), comments.check_recoveries),
-    (("tagging", "asl"), comments.check_samples),
+    (("tagging",), comments.check_comments),
     (("tagging",), fish_rows.check_tagging),
     (("recoveries",), fish_rows.check_recoveries),
     (("asl",), fish_rows.check_samples),
     (("weir",), weir_rows.check_days),
+    (("weir",), weir_comments.check_weir_comments),
     (("weir", "asl"), weir_rows.check_samples),
     (("temperatures",), weir_rows.check_logger),
     (("radio",), radio_rows.check_radio),

@@ -1,11 +1,15 @@
 """Comments that hint at something which the columns do not record. A comment never changes a count."""
 
 import re
+from dataclasses import dataclass
+from typing import Any, Literal
 
-from mrcli.findings import Finding, Place, warning
+from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.cells.tags import COLORS
-from mrcli.forms.fish import FishRow
+from mrcli.forms.fish import FishRow, Recovery, Sample, Tagging
+from mrcli.forms.form import Form
 from mrcli.prose import quoted
+from mrcli.reading.remedies import correction_block, exclusion_block
 from mrcli.season.season import Season
 
 _DEATH = re.compile(
@@ -13,69 +17,132 @@ _DEATH = re.compile(
 )
 _RECAPTURE = re.compile(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
 _NO_RELEASE = re.compile(r"\b(not released|void(ed)?|not used|unused)\b", re.I)
-_FISHERY = re.compile(r"\b(anglers?|sport|commercial|subsistence|harvested|gill ?net|caught by)\b", re.I)
+_NOT_A_SCAR = r"(?![- ]?(mark|scar|wound|damage))"
+_FISHERIES = {
+    "subsistence": re.compile(r"\b(subsistence|fish camp)\b", re.I),
+    "personal use": re.compile(r"\b(personal.use|dip.?netters?)\b", re.I),
+    "sport": re.compile(r"\b(anglers?|sport(fish\w*)?|guided?|fly.?fish\w*|rod (and|&) reel|creel)\b", re.I),
+    "commercial": re.compile(
+        rf"\b(commercial(ly)?|comm.? ?fish\w*|(set|drift).?net(s|ters?)?\b{_NOT_A_SCAR}|gill.?netters?|seiners?"
+        r"|purse.seine|trollers?|cannery|processor|tender|fish ticket)\b",
+        re.I,
+    ),
+}
+_SOME_FISHERY = re.compile(
+    rf"\b(harvested|fishery|fisherm[ae]n|gill.?net\b{_NOT_A_SCAR}|caught by|(called|phoned|mailed|turned) in)\b", re.I
+)
 _TAG_NUMBER = re.compile(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
+_COLORED_TAG = re.compile(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
+_NEVER_CHANGES = "but a comment never changes a count"
+
+Meaning = Literal["no fish", "recapture", "fishery", "other tag"]
 
 
-def _hint(place: Place, comment: str, suggests: str, change: tuple[str, str] | None) -> Finding:
-    """The warning, with the lines of study.toml that would act on the comment."""
-    lines = [f"[[{'correct' if change else 'exclude'}]]", f'form = "{place.form}"', f"row = {place.row}"]
-    if change:
-        lines += [f'column = "{change[0]}"', f'value = "{change[1]}"']
-    reason = re.sub(r'["\\]', "'", comment[:60])
-    message = f"{quoted(comment)} {suggests}, but a comment never changes a count. If it should, add to study.toml:"
-    return warning("comment", "\n  ".join([message, *lines, f'reason = "{reason}"']), place)
+@dataclass(frozen=True)
+class Hint:
+    """What a row's comment suggests. "no fish" is that the row should not be counted at all."""
+
+    row: FishRow
+    meaning: Meaning
+    finding: Finding
 
 
-def _other_tag(row: FishRow, text: str, place: Place) -> Finding | None:
-    """A comment that names the row's own tag among others gives no reason to change the number."""
-    named = [number.lstrip("0") for number in _TAG_NUMBER.findall(text)]
-    own = row.tag.number if row.tag else None
-    if not set(named) - {own}:
+@dataclass(frozen=True)
+class _Comment:
+    form: Form[Any]
+    row: FishRow
+    text: str
+    place: Place
+
+    def _hint(self, meaning: Meaning, suggests: str, remedy: str) -> Hint:
+        message = f"{quoted(self.text)} {suggests}, {_NEVER_CHANGES}. If it should, {remedy}"
+        return Hint(self.row, meaning, warning("comment", message, self.place))
+
+    def exclude(self, suggests: str) -> Hint:
+        return self._hint("no fish", suggests, "add to study.toml:" + exclusion_block(self.place, self.text[:60]))
+
+    def correct(self, meaning: Meaning, suggests: str, field: str, column: str, was: str, value: str) -> Hint:
+        if (self.row.key, field) in self.form.unreadable:
+            return self._hint(meaning, suggests, f"put {value} under {column}.")
+        lines = correction_block(self.place, column, was, value, self.text[:60])
+        return self._hint(meaning, suggests, "add to study.toml:" + lines)
+
+    def recapture(self, flag: bool | None) -> Hint:
+        return self.correct(
+            "recapture", "suggests a recapture", "recapture", "Recapture", "" if flag is None else "N", "Y"
+        )
+
+    def fishery(self) -> Hint | None:
+        for source, words in _FISHERIES.items():
+            if words.search(self.text):
+                return self.correct(
+                    "fishery", f"suggests a return from the {source} fishery", "source", "Source", "", source
+                )
+        if _SOME_FISHERY.search(self.text):
+            remedy = "put sport, commercial, subsistence or personal use under Source."
+            return self._hint("fishery", "suggests a return from a fishery", remedy)
         return None
-    return _hint(place, text, "holds a tag number", None if own in named else ("Tag Number", named[0]))
+
+    def other_tag(self) -> Hint | None:
+        """A comment that names the row's own tag among others gives no reason to change the number."""
+        named = [number.lstrip("0") for number in _TAG_NUMBER.findall(self.text)]
+        tag = self.row.tag
+        own = tag.number if tag else None
+        if not set(named) - {own}:
+            return None
+        if own in named:
+            return self._hint("other tag", "holds another tag number", "correct the row.")
+        value = f"{tag.color} {named[0]}" if tag and tag.color else named[0]
+        return self.correct("other tag", "holds a tag number", "tag", "Tag Number", str(tag) if tag else "", value)
 
 
-def check_tagging(season: Season) -> list[Finding]:
-    findings = []
-    for row in season.tagged:
-        for name, text in (("comments", row.comments), ("condition", row.condition)):
-            if not text:
-                continue
-            place = season.tagging.at(row, name)
-            if _DEATH.search(text) and row.released is not False:
-                findings.append(_hint(place, text, "suggests that the fish died", None))
-            elif _NO_RELEASE.search(text) and row.released is not False:
-                findings.append(_hint(place, text, "suggests that no fish was released", None))
-            elif _RECAPTURE.search(text) and not row.recapture:
-                findings.append(_hint(place, text, "suggests a recapture", ("Recapture", "Y")))
-            elif hint := _other_tag(row, text, place):
-                findings.append(hint)
-    return findings
+def _replaces_an_old_tag(season: Season, row: Tagging, text: str) -> bool:
+    """Whether the only other tags named are of colours that this season did not use, so that the fish is new to M."""
+    ours = {*season.study.tag_color, *([row.mark.color] if row.mark and row.mark.color else [])}
+    old = {number.lstrip("0") for color, number in _COLORED_TAG.findall(text) if COLORS[color.lower()] not in ours}
+    named = {number.lstrip("0") for number in _TAG_NUMBER.findall(text)}
+    own = row.tag.number if row.tag else None
+    return bool(ours and own and old) and own not in old and named <= {own, *old}
 
 
-def check_recoveries(season: Season) -> list[Finding]:
-    findings = []
-    for row in season.ours(season.recoveries.rows):
-        if text := row.comments:
-            place = season.recoveries.at(row, "comments")
-            if hint := _other_tag(row, text, place):
-                findings.append(hint)
-            elif _FISHERY.search(text) and row.source is None:
-                findings.append(_hint(place, text, "suggests a return from a fishery", ("Source", "sport")))
-            elif _DEATH.search(text) and row.source in (None, "weir"):
-                findings.append(_hint(place, text, "suggests a dead fish, which the weir count may lack", None))
-    return findings
+def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | None:
+    comment = _Comment(season.tagging, row, text, season.tagging.at(row, name))
+    if _DEATH.search(text) and row.released is not False:
+        return comment.exclude("suggests that the fish died")
+    if _NO_RELEASE.search(text) and row.released is not False:
+        return comment.exclude("suggests that no fish was released")
+    if not row.recapture and _replaces_an_old_tag(season, row, text):
+        message = f"{quoted(text)} names a tag of another season's colour, so the fish is in M under its new tag."
+        return Hint(row, "other tag", note("comment", message, comment.place))
+    if _RECAPTURE.search(text) and not row.recapture:
+        return comment.recapture(row.recapture)
+    return comment.other_tag()
 
 
-def check_samples(season: Season) -> list[Finding]:
-    findings = []
-    for row in season.samples:
-        if text := row.comments:
-            place = season.asl.at(row, "comments")
-            marked = row.mark or row.recapture or row.clipped or row.batch_mark
-            if hint := _other_tag(row, text, place):
-                findings.append(hint)
-            elif not marked and _RECAPTURE.search(text):
-                findings.append(_hint(place, text, "suggests a recapture", ("Recapture", "Y")))
-    return findings
+def _on_recoveries(season: Season, row: Recovery, text: str) -> Hint | None:
+    comment = _Comment(season.recoveries, row, text, season.recoveries.at(row, "comments"))
+    if row.source is None and (hint := comment.fishery()):
+        return hint
+    if _DEATH.search(text) and row.source in (None, "weir"):
+        return comment.exclude("suggests a dead fish, which the weir count may lack")
+    return comment.other_tag()
+
+
+def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
+    comment = _Comment(season.asl, row, text, season.asl.at(row, "comments"))
+    if hint := comment.other_tag():
+        return hint
+    marked = row.mark or row.recapture or row.clipped or row.batch_mark
+    return comment.recapture(row.recapture) if not marked and _RECAPTURE.search(text) else None
+
+
+def hints(season: Season) -> list[Hint]:
+    found = [_on_tagging(season, row, "comments", row.comments) for row in season.tagged if row.comments]
+    found += [_on_tagging(season, row, "condition", row.condition) for row in season.tagged if row.condition]
+    found += [_on_recoveries(season, row, row.comments) for row in season.recovered if row.comments]
+    found += [_on_samples(season, row, row.comments) for row in season.samples if row.comments]
+    return [hint for hint in found if hint]
+
+
+def check_comments(season: Season) -> list[Finding]:
+    return [hint.finding for hint in season.derive(hints)]

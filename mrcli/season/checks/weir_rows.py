@@ -10,7 +10,7 @@ from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.forms.fish import Sample
 from mrcli.forms.form import Form
-from mrcli.prose import full_day, listing, plural, runs, span
+from mrcli.prose import full_day, listing, number, plural, runs, span
 from mrcli.season.checks.fish_rows import STRAY_DAYS, stray_dates
 from mrcli.season.season import Season
 
@@ -55,7 +55,7 @@ def _missing_days(season: Season, days: list[Dated]) -> list[Finding]:
             gap = span(dt.date.fromordinal(last + 1), dt.date.fromordinal(first - 1))
             message = (
                 f"No count{_whose(counted[first])} on {gap} ({plural(first - last - 1, 'day')}). A missing day "
-                "is not zero: totals leave it out and are biased low. Enter 0 if no fish passed."
+                "is not zero. Enter 0 if no fish passed."
             )
             findings.append(warning("missing-day", message, season.weir.at(counted[first], "date")))
     return findings
@@ -68,7 +68,7 @@ def _blank_ends(season: Season) -> list[Finding]:
     """
     findings = []
     for site in dict.fromkeys(day.site for day in season.weir.rows):
-        rows = {day.date: day for day in season.weir.rows if day.date and day.site == site}
+        rows = {day.date: day for day in season.so_far(season.weir.rows) if day.date and day.site == site}
         counted = [d.date for d in season.weir.rows if d.date and d.site == site and season.passage(d) is not None]
         first, last = min(counted, default=dt.date.min), max(counted, default=dt.date.min)
         for report, dates in ((warning, [d for d in rows if d < first]), (note, [d for d in rows if d > last])):
@@ -142,6 +142,34 @@ def _harvest(season: Season, days: list[Dated]) -> list[Finding]:
     return []
 
 
+def _hours_missed(season: Season) -> list[Finding]:
+    """Hours for which the crew filled in a count are not lacking from it."""
+    rows = season.so_far(season.weir.rows)
+    filled = {(day.date, day.site) for day in rows if season.filled_in(day)}
+    missed = {(day.date, day.site): day for day in rows if day.hours_missed and (day.date, day.site) not in filled}
+    if not missed:
+        return []
+    hours = sum(day.hours_missed or 0 for day in missed.values())
+    message = (
+        f"Fish could pass uncounted for {hours_text(hours)} hours on {plural(len(missed), 'day')}. "
+        "Counts are not adjusted."
+    )
+    return [warning("hours-missed", message, season.weir.at(next(iter(missed.values())), "hours_missed"))]
+
+
+def hours_text(hours: float) -> str:
+    return number(hours, 2).rstrip("0").rstrip(".")
+
+
+def _filled_in(season: Season) -> list[Finding]:
+    filled = [day for day in season.so_far(season.weir.rows) if season.filled_in(day)]
+    if not filled:
+        return []
+    days, fish = len({(day.date, day.site) for day in filled}), sum(season.passage(day) or 0 for day in filled)
+    message = f"The {fish:,} fish on {plural(days, 'day')} were estimated, not seen. They are in passage, but not in C."
+    return [warning("estimated-days", message, season.weir.at(filled[0], "count"))]
+
+
 def check_days(season: Season) -> list[Finding]:
     form = season.weir
     findings = (
@@ -159,15 +187,7 @@ def check_days(season: Season) -> list[Finding]:
         if day.females is not None and day.samples is not None and day.females > day.samples:
             message = f"{day.females:,} females among {plural(day.samples, 'sample')} cannot be. Check both."
             findings.append(warning("females-above-samples", message, form.at(day, "females")))
-    missed = {day.key: day for day in form.rows if day.hours_missed}
-    if missed:
-        hours = sum(day.hours_missed or 0 for day in missed.values())
-        message = (
-            f"Fish could pass uncounted for {hours:,.4g} hours on {plural(len(missed), 'day')}. Counts are not "
-            "adjusted, so passage is biased low."
-        )
-        findings.append(warning("hours-missed", message, form.at(next(iter(missed.values())), "hours_missed")))
-    return findings
+    return findings + _hours_missed(season) + _filled_in(season)
 
 
 def check_samples(season: Season) -> list[Finding]:
@@ -202,7 +222,7 @@ def check_samples(season: Season) -> list[Finding]:
     counted = {season.species_of(day.species) for day in season.weir.rows}
     strays = [
         row
-        for row in season.asl.rows
+        for row in season.so_far(season.asl.rows)
         if row.date and season.species_of(row.species) in counted and key_of(row) in on_sheet
     ]
     if strays:

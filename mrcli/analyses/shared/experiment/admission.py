@@ -1,7 +1,10 @@
 """Whether a season, or three counts, can be a mark-recapture experiment at all."""
 
+from typing import Any
+
 from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
-from mrcli.findings import DataError, Finding, error, stop_on_errors
+from mrcli.findings import DataError, Finding, error, stop_on_errors, warning
+from mrcli.forms.form import Form
 from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import listing
 from mrcli.season.season import Season
@@ -21,10 +24,44 @@ def counts_to_fit(marked: float, examined: float, recaptured: float) -> Chapman:
         raise DataError(error("impossible-counts", f"{counts} cannot be: {problem}. Check the counts.")) from None
 
 
+def _one_species_throughout(season: Season) -> list[Finding]:
+    """The tags, the count and the samples must be of the same fish. Raises DataError where one has none of ours."""
+    ours = season.species or "fish of no named species"
+    second_event = season.asl if season.study.marks_checked == "samples" or not season.weir else season.weir
+    form: Form[Any]
+    for form in (season.tagging, second_event):
+        if form.rows and not season.ours(form.rows):
+            held = listing(dict.fromkeys(season.species_of(row.species) or "unnamed fish" for row in form.rows))
+            message = (
+                f"This form holds {held}, and no {ours}. The tags, the count and the samples must be of one species: "
+                "name it on each form, and choose it with --species."
+            )
+            raise DataError(error("species-needed", message, form.at()))
+    findings = []
+    for form in (season.recoveries, season.asl):
+        if form.rows and not season.ours(form.rows):
+            held = listing(dict.fromkeys(season.species_of(row.species) or "unnamed fish" for row in form.rows))
+            message = (
+                f"This form holds {held}, and the tags and counts are of {ours}, so none of its rows is used. "
+                "If they are the same fish, name the species with --species."
+            )
+            findings.append(warning("species-assumed", message, form.at()))
+    chosen = season.options.get("species") or season.recorded.species or any(row.species for row in season.tagged)
+    unread = any(found.code == "ignored-columns" and found.place.form == "weir" for found in season.findings)
+    if season.species and not chosen and unread and any(day.species for day in season.days):
+        message = (
+            f"The tags are taken to be on {season.species}, the only species read on this form, which has other "
+            "columns too. Name the species that was tagged with --species."
+        )
+        findings.append(warning("species-assumed", message, season.weir.at()))
+    return findings
+
+
 def admit_experiment(season: Season, purpose: str, also_reads: tuple[str, ...] = ()) -> list[Finding]:
     """The findings on a season's two events. Raises DataError unless they give a usable M, C and R."""
     findings = admit(season, purpose, [("tagging",), ("weir", "asl")], (*MARK_RECAPTURE_FORMS, *also_reads))
     require_one_species(season)
+    findings[:0] = _one_species_throughout(season)
     ledger = ledger_of(season)
     marks_columns = season.asl.headings.keys() & {"tag", "tag_color", "clip", "batch_mark", "recapture"}
     if not (season.recoveries.file or marks_columns or ledger.sites):

@@ -29,10 +29,10 @@ def length_chart(events: Events, length_type: str | None) -> list[Chart]:
 
 def weekly_chart(ledger: Ledger) -> list[Chart]:
     examined, marked = Counter[dt.date](), Counter[dt.date]()
-    for (date, _), count in ledger.examining.counts.items():
+    for (date, _), count in ledger.checked.counts.items():
         if date and count:
             examined[week_start(date)] += count
-    for found in ledger.sighted:
+    for found in ledger.matched:
         if found.date:
             marked[week_start(found.date)] += found.fish
     if not (examined and marked):

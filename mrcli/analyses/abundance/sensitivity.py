@@ -1,0 +1,68 @@
+"""The estimate under the other answer to each open question about M, C or R."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from mrcli.findings import Finding
+from mrcli.ledger.comment_questions import comment_questions
+from mrcli.ledger.ledger import Ledger
+from mrcli.ledger.sightings import marks_in
+from mrcli.ledger.steps import Question, fish_in
+from mrcli.season.season import Season
+from mrcli.stats.chapman import Chapman
+
+_ADDITIVE = (
+    *("one-form-only", "other-color", "unknown-tag", "repeated-tag", "recapture-without-release", "no-mark"),
+    *("comment", "weir-comment", "other-clip", "flag-disagrees", "recoveries-above-count", "unknown-site"),
+)
+"""Findings about separate fish, whose questions may all go the other way together."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """`finding` raised the question. It is None for several questions of one `code` taken together."""
+
+    question: Question
+    code: str
+    finding: Finding | None
+    estimate: float
+    change: float
+
+
+def _together(code: str, questions: list[Question]) -> Question:
+    return Question(
+        f"all {len(questions):,} of the {code} questions go the other way",
+        sum(question.marked for question in questions),
+        sum(question.examined for question in questions),
+        sum(question.recaptured for question in questions),
+    )
+
+
+def alternatives(season: Season, ledger: Ledger, estimate: float) -> list[Alternative]:
+    """Largest change first. Each moves `estimate` in proportion to Chapman's estimate from the uncorrected counts.
+
+    That is exact for the pooled model with no corrections, and a guide for any other.
+    """
+    marked, examined = fish_in(ledger.marking.released), ledger.checked.counts.total()
+    recaptured = marks_in(ledger.matched)
+
+    def pooled(question: Question) -> float | None:
+        m, c = marked + question.marked, examined + question.examined
+        r = min(max(recaptured + question.recaptured, 0), m, c)
+        return Chapman(m, c, r).estimate if m > 0 and c > 0 else None
+
+    asked = ledger.questions | comment_questions(season, ledger)
+    by_code: defaultdict[str, list[Question]] = defaultdict(list)
+    candidates: list[tuple[Question, str, Finding | None]] = []
+    for finding, question in asked.items():
+        by_code[finding.code].append(question)
+        candidates.append((question, finding.code, finding))
+    candidates += [
+        (_together(code, own), code, None) for code, own in by_code.items() if len(own) > 1 and code in _ADDITIVE
+    ]
+    as_counted, found = pooled(Question("")), []
+    for question, code, raised_by in candidates:
+        if as_counted and (otherwise := pooled(question)) and otherwise != as_counted:
+            ratio = otherwise / as_counted
+            found.append(Alternative(question, code, raised_by, estimate * ratio, ratio - 1))
+    return sorted(found, key=lambda alternative: -abs(alternative.change))

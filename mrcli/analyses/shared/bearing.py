@@ -1,0 +1,128 @@
+"""What a finding means for the answer that was asked for.
+
+A warning that cannot move that answer becomes a note, so it is still on record but neither fills the screen nor
+fails `--strict`. One that moves different answers differently ends with a sentence for this one.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from mrcli.findings import Finding
+from mrcli.season.season import Season
+
+ABUNDANCE = "An abundance estimate"
+DIAGNOSIS = "Testing the assumptions"
+SURVIVAL = "Survival"
+COMPOSITION = "Composition"
+SPAWNERS = "Spawner composition"
+TIMING = "Run timing"
+WEIR = "The weir summary"
+EVERYTHING = "Checking the forms"
+
+_GAPS = ("missing-day", "hours-missed")
+_WEIR_OFFICE = {"females-above-samples", "harvest-above-count", "implausible-temperature", "repeated-vial"}
+_PASSAGE = {*_GAPS, "estimated-days", "sample-count-mismatch"}
+_RECAPTURE_RECORDS = {"sex-changed", "length-changed"}
+_MEASUREMENTS = {"outlying-length", "mixed-length-types", "implausible-length", "bad-age", "color-disagrees"}
+_MATCHING = {"marks-outside-c", "marks-uncounted", "marks-from-sample", "handled-share", "period-totals"}
+
+_NO_BEARING = {
+    ABUNDANCE: _WEIR_OFFICE | _PASSAGE | _RECAPTURE_RECORDS,
+    DIAGNOSIS: _WEIR_OFFICE | _PASSAGE,
+    SURVIVAL: _WEIR_OFFICE | {"sample-count-mismatch", "marks-uncounted", "period-totals"},
+    COMPOSITION: _WEIR_OFFICE | _MATCHING | {"marks-overdue"},
+    SPAWNERS: _WEIR_OFFICE,
+    TIMING: _WEIR_OFFICE | _MATCHING | _RECAPTURE_RECORDS | _MEASUREMENTS | {"sample-count-mismatch"},
+    WEIR: _MEASUREMENTS,
+}
+
+_NOT_ABUNDANCE = "Abundance is not biased, since the fish that passed unseen are in neither C nor R."
+_LOW_PASSAGE = "Passage is biased low."
+_LOW_SURVIVAL = "Marked fish may have passed unseen, so survival is biased low."
+_GAP_EFFECTS = {
+    ABUNDANCE: _NOT_ABUNDANCE,
+    DIAGNOSIS: _NOT_ABUNDANCE,
+    SURVIVAL: _LOW_SURVIVAL,
+    COMPOSITION: _LOW_PASSAGE,
+    SPAWNERS: _LOW_PASSAGE,
+    TIMING: "Passage is biased low, and its dates may be shifted.",
+    WEIR: _LOW_PASSAGE,
+    EVERYTHING: "Passage and survival are biased low; abundance is not.",
+}
+_UNSEEN_MARK_EFFECTS = {
+    ABUNDANCE: "Any mark missed makes abundance too high.",
+    SPAWNERS: "Any mark missed makes the numbers of spawners too high.",
+    SURVIVAL: "Any mark missed makes survival too low.",
+    EVERYTHING: "Any mark missed makes abundance too high and survival too low.",
+}
+_EFFECTS = {
+    "missing-day": _GAP_EFFECTS,
+    "hours-missed": _GAP_EFFECTS,
+    "estimated-days": {SURVIVAL: _LOW_SURVIVAL},
+    "marks-from-sample": _UNSEEN_MARK_EFFECTS,
+    "marks-overdue": _UNSEEN_MARK_EFFECTS,
+    "handled-share": _UNSEEN_MARK_EFFECTS,
+    "marks-uncounted": {SURVIVAL: "They still count as survivors."},
+    "as-of": {
+        SURVIVAL: "Fish still to pass are counted as not surviving, so survival is too low.",
+        TIMING: "The dates describe only that part of the run.",
+    },
+}
+_MOVES_MOST = (
+    *("marks-outside-c", "marks-from-sample", "marks-overdue", "handled-share", "marks-uncounted", "species-assumed"),
+    *("weir-comment", "as-of", *_GAPS, "estimated-days"),
+)
+"""Findings about whole days or forms, which come before those about one fish."""
+_LEVELS = ("error", "warning", "note")
+
+
+def with_sentence(finding: Finding, sentence: str) -> Finding:
+    """The sentence ends the message, but comes before any lines of study.toml and the sentence that offers them."""
+    lead, newline, lines = finding.message.partition("\n")
+    if not newline:
+        return replace(finding, message=f"{lead} {sentence}")
+    said, stop, offer = lead.rpartition(". ")
+    lead = f"{said}. {sentence} {offer}" if stop else f"{sentence} {lead}"
+    return replace(finding, message=f"{lead}\n{lines}")
+
+
+def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[str]:
+    codes = set(_NO_BEARING.get(purpose, ()))
+    if any(found.code == "marks-uncounted" for found in findings):
+        codes.discard("missing-day")
+    if season.study.marks_checked == "samples":
+        codes.discard("sample-count-mismatch")
+    if season.study.min_length:
+        codes -= {"length-changed", "outlying-length"}
+    return codes
+
+
+def _worded(finding: Finding, purpose: str, no_bearing: set[str]) -> Finding:
+    effect = _EFFECTS.get(finding.code, {}).get(purpose)
+    if finding.code == "as-of" and effect:
+        return replace(with_sentence(finding, effect), level="warning")
+    if effect and finding.level == "warning":
+        finding = with_sentence(finding, effect)
+    if finding.code in no_bearing and (finding.level == "warning" or finding.code in _MATCHING):
+        return replace(finding, level="note")
+    return finding
+
+
+def _rank(finding: Finding) -> tuple[int, int]:
+    place = _MOVES_MOST.index(finding.code) if finding.code in _MOVES_MOST else len(_MOVES_MOST)
+    return _LEVELS.index(finding.level), place
+
+
+def for_answer(season: Season, purpose: str, findings: list[Finding]) -> list[Finding]:
+    """The findings as they bear on one answer, with those that can move it most at the top."""
+    no_bearing = _no_bearing(season, purpose, findings)
+    return sorted((_worded(found, purpose, no_bearing) for found in findings), key=_rank)
+
+
+def merged(findings: Iterable[Finding]) -> list[Finding]:
+    """Each finding once, where several analyses have worded it: at its gravest level, and then at its fullest."""
+    wordings: dict[object, list[Finding]] = {}
+    for found in findings:
+        first_sentence = found.message.partition(". ")[0].rstrip(".")
+        wordings.setdefault((found.code, found.place, first_sentence), []).append(found)
+    return [min(own, key=lambda found: (_LEVELS.index(found.level), -len(found.message))) for own in wordings.values()]

@@ -1,0 +1,212 @@
+"""Keeping in R only the marks that came from the fish in C, day by day and site by site."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from mrcli.findings import Finding, error, waivable, warning
+from mrcli.forms.fish import Recovery
+from mrcli.ledger.examining import DayAndSite, Examining
+from mrcli.ledger.sightings import Recapture, form_of, marks_in
+from mrcli.ledger.steps import Book, Question
+from mrcli.prose import did_you_mean, listing, plural, quoted, runs, span
+from mrcli.season.season import Season
+
+SHORTEST_PERIOD_DAYS = 5
+"""Counts that are all this far apart are totals for periods, not the counts of single days."""
+MOST_OUTSIDE = 0.2
+"""With no weir counts, more than this share of marks outside the samples shows that C is missing."""
+
+
+@dataclass
+class Matching:
+    """`kept` are in R. `uncounted` reached the second event, but among fish that are not in C."""
+
+    kept: list[Recapture] = field(default_factory=list)
+    uncounted: list[Recapture] = field(default_factory=list)
+
+
+def _take_out(season: Season, book: Book, step: str, marks: list[Recapture]) -> None:
+    for form in (season.recoveries, season.asl):
+        own = [found for found in marks if form_of(season, found) is form]
+        book.enter("R", step, -marks_in(own), form, [found.seen_on for found in own if found.seen_on])
+
+
+def _days_named(marks: list[Recapture]) -> str:
+    stretches = runs(found.date.toordinal() for found in marks if found.date)
+    names = [span(dt.date.fromordinal(first), dt.date.fromordinal(last)) for first, last in stretches]
+    return listing(names, most=4) or "undated"
+
+
+def _leave_out_days(season: Season, book: Book, marks: list[Recapture], lacking: str, remedy: str) -> None:
+    """`lacking` completes "days with"."""
+    if not marks:
+        return
+    _take_out(season, book, f"Seen on days with {lacking}", marks)
+    first = min(marks, key=lambda found: found.date or dt.date.max)
+    message = (
+        f"R leaves out {plural(marks_in(marks), 'mark')} seen on days with {lacking} "
+        f"({_days_named(marks)}), as the fish that came with them are not in C. {remedy}"
+    )
+    finding = warning("marks-uncounted", message, form_of(season, first).at(first.seen_on, "date"))
+    book.ask(
+        finding, Question(f"the marks seen on days with {lacking} were among the fish in C", recaptured=marks_in(marks))
+    )
+
+
+def _at_a_weir(season: Season, book: Book, marks: list[Recapture]) -> list[Recapture]:
+    """The marks that were seen where fish are counted. Any other is most often a misspelled site."""
+    sites = sorted({day.site for day in season.ours(season.weir.rows) if day.site})
+    here, elsewhere = [], []
+    for found in marks:
+        surveyed = isinstance(found.seen_on, Recovery) and found.seen_on.source in ("seine", "carcass")
+        if not (surveyed or (sites and found.site and found.site not in sites)):
+            here.append(found)
+            continue
+        elsewhere.append(found)
+        where = quoted(found.site) if found.site else "this survey"
+        hint = f" Weirs: {listing(sites)}.{did_you_mean(found.site or '', sites)}" if sites else ""
+        message = (
+            f"The weir form has no count for {where}, so this mark has no companions in C and cannot be in "
+            f"R.{hint} Add the fish examined there to the weir form, or exclude the row."
+        )
+        place = form_of(season, found).at(found.seen_on, "site")
+        finding = Finding(waivable(season.lenient), "unknown-site", message, place)
+        book.ask(finding, Question(f"the mark from {where} was among the fish counted", recaptured=found.fish))
+    _take_out(season, book, "Seen where no fish were counted", elsewhere)
+    return here
+
+
+class Days:
+    """The days on which fish were examined. A mark with no site may be from any site."""
+
+    def __init__(self, counts: Counter[DayAndSite]) -> None:
+        self.by_site = all(site for _, site in counts)
+        self._fish: defaultdict[str | None, Counter[dt.date | None]] = defaultdict(Counter)
+        for (date, site), fish in counts.items():
+            self._fish[None][date] += fish
+            if self.by_site:
+                self._fish[site][date] += fish
+
+    def site_of(self, found: Recapture) -> str | None:
+        return found.site if self.by_site else None
+
+    def at(self, site: str | None) -> Counter[dt.date | None]:
+        return self._fish[site]
+
+    def cover(self, found: Recapture) -> bool:
+        """A mark or a count with no date cannot be matched, and is given the benefit of the doubt."""
+        days = self.at(self.site_of(found))
+        return bool(days) and (found.date is None or None in days or found.date in days)
+
+
+def _in_a_period_total(date: dt.date, counted: list[dt.date]) -> bool:
+    """Whether counts made this seldom are totals, by week or for the season, that take in the date."""
+    gaps = [(later - earlier).days for earlier, later in pairwise(counted)]
+    if not counted or min(gaps, default=SHORTEST_PERIOD_DAYS) < SHORTEST_PERIOD_DAYS:
+        return False
+    if not gaps:
+        return date < counted[0]
+    period = dt.timedelta(min(gaps))
+    return any(abs(date - own) < period for own in counted)
+
+
+def _with_weir(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> Matching:
+    matching, days = Matching(), Days(examining.counts)
+    listed = Days(Counter({(day.date, day.site): 0 for day in season.days}))
+    unwatched = Days(Counter({(day.date, day.site): 0 for day in season.days if season.unwatched(day)}))
+    no_count, not_watched, in_totals = [], [], []
+    for found in _at_a_weir(season, book, marks):
+        if days.cover(found):
+            matching.kept.append(found)
+        elif unwatched.cover(found):
+            not_watched.append(found)
+        elif (
+            found.date
+            and not listed.cover(found)
+            and _in_a_period_total(found.date, sorted(filter(None, days.at(days.site_of(found)))))
+        ):
+            in_totals.append(found)
+        else:
+            no_count.append(found)
+    _leave_out_days(season, book, no_count, "no count", "Enter those counts, or correct the dates.")
+    _leave_out_days(
+        season,
+        book,
+        not_watched,
+        "an estimated count or every hour missed",
+        "Give any fish that were seen as the count.",
+    )
+    if in_totals:
+        message = (
+            f"The counts are taken as totals for periods, so R keeps {plural(marks_in(in_totals), 'mark')} seen on "
+            "days that have no row. If each count is for one day, list the other days with a blank count."
+        )
+        question = Question("each count is for one day alone", recaptured=-marks_in(in_totals))
+        book.ask(warning("period-totals", message, season.weir.at()), question)
+    return Matching(matching.kept + in_totals, no_count + not_watched)
+
+
+def _needs_weir_counts(season: Season, examining: Examining, outside: int, marks: int) -> Finding:
+    message = (
+        f"{outside:,} of the {marks:,} marks seen are not among the {examining.counts.total():,} fish on "
+        f"{season.asl.file}, and there are no weir counts, so R is not the marked fish among C. Add the weir counts "
+        "(weir.csv), or list every fish examined on the sample form. To use the samples alone, give "
+        "--marks-checked samples."
+    )
+    return error("marks-outside-c", message, season.recoveries.at())
+
+
+def _beyond_the_days_samples(days: Days, marks: list[Recapture]) -> int:
+    """The marks for which their day has too few sampled fish."""
+    by_day: Counter[DayAndSite] = Counter()
+    for found in marks:
+        if found.date and None not in days.at(days.site_of(found)):
+            by_day[found.date, days.site_of(found)] += found.fish
+    return sum(max(count - days.at(site)[date], 0) for (date, site), count in by_day.items())
+
+
+def _with_samples(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> Matching:
+    """C is the sample form. Where that records marks, it shows which of the recoveries it holds."""
+    on_samples = [found for found in marks if found.sample]
+    others = [found for found in marks if not found.sample]
+    samples_only = season.study.marks_checked == "samples"
+    if not others or not examining.counts:
+        return Matching(marks)
+    if on_samples and samples_only:
+        _take_out(season, book, "Not among the sampled fish", others)
+        return Matching(on_samples, others)
+    days = Days(examining.counts)
+    outside = marks_in(others) if on_samples else _beyond_the_days_samples(days, others)
+    if not samples_only and outside > max(1, MOST_OUTSIDE * marks_in(marks)):
+        book.findings.append(_needs_weir_counts(season, examining, outside, marks_in(marks)))
+        return Matching(marks)
+    same_day = [found for found in others if days.cover(found)]
+    other_day = [found for found in others if not days.cover(found)]
+    _leave_out_days(season, book, other_day, "no samples", "Enter those fish, or correct the dates.")
+    if on_samples:
+        for found in same_day:
+            mark = f"Tag {found.seen_on.mark}" if found.release and found.seen_on else "This mark"
+            message = f"{mark} is counted in R but is not on {season.asl.file}, so C may lack it. Enter it there."
+            finding = warning("one-form-only", message, season.recoveries.at(found.seen_on, "tag"))
+            book.ask(finding, Question(f"{mark.lower()} was not among the fish sampled", recaptured=-found.fish))
+    elif not samples_only and any(_from_a_weir(found) for found in others):
+        message = (
+            f"There are no weir counts, so all {plural(marks_in(same_day), 'mark')} are taken to be among the "
+            f"{examining.counts.total():,} fish on {season.asl.file}, which records no marks. If more fish were "
+            'checked, the estimate is far too low: add the weir counts. If not, set marks_checked = "samples".'
+        )
+        book.findings.append(warning("marks-outside-c", message, season.recoveries.at()))
+    return Matching(on_samples + same_day, other_day)
+
+
+def _from_a_weir(found: Recapture) -> bool:
+    return isinstance(found.seen_on, Recovery) and found.seen_on.source in (None, "weir")
+
+
+def match(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> Matching:
+    """Take out of R, in the book, each mark that cannot be among the fish in C."""
+    if examining.from_weir:
+        return _with_weir(season, examining, marks, book)
+    return _with_samples(season, examining, marks, book)

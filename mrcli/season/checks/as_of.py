@@ -1,0 +1,57 @@
+"""Whether `as_of` can be applied to the season, and what it leaves out."""
+
+from typing import Any
+
+from mrcli.findings import Finding, error, note, warning
+from mrcli.forms.form import Form
+from mrcli.prose import full_day, plural, quoted
+from mrcli.season.season import Season
+
+LONGEST_SEASON_DAYS = 500
+SECOND_EVENT_FORMS = ("weir", "recoveries", "asl")
+
+
+def _forms(season: Season) -> list[Form[Any]]:
+    return [season.forms[name] for name in SECOND_EVENT_FORMS if name in season.forms]
+
+
+def check_as_of(season: Season) -> list[Finding]:
+    if season.study.as_of is None:
+        return []
+    dates, as_of = season.second_event_dates, season.as_of
+    if not dates:
+        return [error("outside-season", "--as-of (as_of) cannot be applied, because the second event has no dates.")]
+    if as_of is None or not 0 <= (as_of - dates[0]).days < LONGEST_SEASON_DAYS:
+        asked = full_day(as_of) if as_of else quoted(season.study.as_of)
+        message = (
+            f"The records run from {full_day(dates[0])} to {full_day(dates[-1])}, and cannot be summed up to "
+            f"{asked} as one season. Check --as-of (as_of) and the years."
+        )
+        return [error("outside-season", message)]
+    if as_of >= dates[-1]:
+        return []
+    findings = [note("as-of", f"Counts, recoveries and samples after {full_day(as_of)} are left out (as_of).")]
+    for form in _forms(season):
+        if undated := [row for row in form.rows if row.date is None]:
+            message = (
+                f"{plural(len(undated), 'row')} with no date may be from after {full_day(as_of)}, but cannot be "
+                "left out. Enter the dates."
+            )
+            findings.append(warning("missing-value", message, form.at(None, "date")))
+    return findings
+
+
+def without_later_days(season: Season, findings: list[Finding]) -> list[Finding]:
+    """Drop remarks on rows after `as_of`. Errors and stray dates stay, as the row's date may be what is wrong."""
+    if season.as_of is None:
+        return findings
+    later = {
+        (form.model.form, row.file, row.row) for form in _forms(season) for row in form.rows if season.is_later(row)
+    }
+    return [
+        found
+        for found in findings
+        if found.level == "error"
+        or found.code == "stray-date"
+        or (found.place.form, found.place.file, found.place.row) not in later
+    ]

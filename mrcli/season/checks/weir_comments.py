@@ -1,0 +1,59 @@
+"""Weir comments that speak of a flood or of an estimate, on a day whose columns do not."""
+
+import re
+
+from mrcli.findings import Finding, warning
+from mrcli.forms.counts import WeirDay
+from mrcli.prose import quoted
+from mrcli.reading.remedies import correction_block
+from mrcli.season.season import HOURS_IN_A_DAY, Season
+
+_OUT = re.compile(
+    r"\b(flood(s|ed|ing)?|submerged|under ?water|(over-?)?topp(ed|ing)|(washed|blown|blew) ?(out|away)|(wash|blow)-?out"
+    r"|(weir|panels?|pickets?|video|camera) (is |was |were |went |still )*(out|down|sunk|sank|collapsed|failed)"
+    r"|water over|not fish.?tight|breach(ed)?|holes? (in|under)|inoperable|inoperative|not operat\w+|out of operation"
+    r"|(no|partial|incomplete) count|not counted|(unable to|could not|couldn't|did not|didn't) count)\b",
+    re.I,
+)
+_ESTIMATE = re.compile(r"\b(estimat\w*|est|interpolat\w*|extrapolat\w*|imputed|guess\w*|filled.in)\b", re.I)
+_NOT_THE_COUNT = re.compile(r"\b(holding|below|behind|downstream|staging|milling|stage|gauge|temp\w*|cfs|flow)\b", re.I)
+_DENIED = re.compile(r"\b(no|not|never|without) (\w+ )?$", re.I)
+_CLAUSE_END = re.compile(r"[;,]|\.\s| - ")
+
+
+def _says(pattern: re.Pattern[str], clause: str) -> bool:
+    return any(not _DENIED.search(clause[: found.start()]) for found in pattern.finditer(clause))
+
+
+def _doubt(season: Season, day: WeirDay, comment: str, any_fish: bool) -> Finding | None:
+    clauses, place = _CLAUSE_END.split(comment), season.weir.at(day, "comments")
+    hours = "" if day.hours_missed is None else f"{day.hours_missed:g}"
+    if any_fish and any(_says(_ESTIMATE, clause) and not _NOT_THE_COUNT.search(clause) for clause in clauses):
+        meaning = (
+            "suggests that the count is an estimate, but it is taken as fish seen. If it is one, add to study.toml:"
+        )
+        flag = "N" if getattr(day, "estimated", None) is False else ""
+        meaning += correction_block(place, "Estimated", flag, "Y", comment[:60])
+    elif day.hours_missed or not any(_says(_OUT, clause) for clause in clauses):
+        return None
+    elif any_fish:
+        meaning = "suggests that fish passed unseen, but the day is taken as fully counted. Enter its Hours Missed."
+    else:
+        meaning = (
+            "suggests that fish passed unseen, but the day is taken as a true zero. If it was not, add to study.toml:"
+        )
+        meaning += correction_block(place, "Hours Missed", hours, str(HOURS_IN_A_DAY), comment[:60])
+    return warning("weir-comment", f"{quoted(comment)} {meaning}", place)
+
+
+def doubted_days(season: Season) -> dict[Finding, WeirDay]:
+    """One finding for a row, however many species it counts."""
+    rows = [day for day in season.weir.rows if season.passage(day) is not None and not season.unwatched(day)]
+    with_fish = {day.key for day in rows if season.passage(day)}
+    commented = {day.key: day for day in rows if day.comments}
+    doubts = ((_doubt(season, day, day.comments or "", key in with_fish), day) for key, day in commented.items())
+    return {finding: day for finding, day in doubts if finding}
+
+
+def check_weir_comments(season: Season) -> list[Finding]:
+    return list(season.derive(doubted_days))
