@@ -109,6 +109,10 @@ def settle_cells(
         form.denied |= {i + first_row for i in records if column.values[i] is None and column.cells[i] in words}
     if column.spec.field == "tag":
         findings += _perhaps_recaptures(column, records, first_row, place)
+    if column.spec.field == "count" and form.model.per_fish:
+        message = "A Count that is not a number is one fish. If there were none, enter 0."
+        nones = (index for index in records if column.cells[index].strip().lower() == "none")
+        findings += [warning("missing-value", message, replace(place, row=index + first_row)) for index in nones]
     if column.spec.field == "age":
         findings += _unaged(column, records, place)
     return findings + _unreadable(form, column, records, first_row, lenient)

@@ -15,7 +15,7 @@ from mrcli.prose import listing, plural, quoted_list
 from mrcli.reading.columns import Habits, written
 from mrcli.reading.date_columns import date_conventions
 from mrcli.reading.headings import Heading
-from mrcli.reading.remedies import block
+from mrcli.reading.remedies import block, toml_value
 from mrcli.reading.sheets import Sheet
 
 DITTO = object()
@@ -67,7 +67,7 @@ def _age_conventions(
         message = (
             f"These ages were read as European, so 12 is 1.2. If they are years, {setting('age_format', 'years')}."
         )
-        sure = sea_run or pointless >= _FEW_AGES
+        sure = sea_run or pointless >= _FEW_AGES or any(re.fullmatch(r"0\d", text) for text in texts)
         return Conventions(), [note("age-format", message, at) if sure else warning("doubtful-ages", message, at)]
     return Conventions(), []
 
@@ -101,11 +101,20 @@ def _other_unit(texts: Counter[str], conventions: Conventions, habits: Habits, a
     return [Finding(waivable(habits.lenient), "implausible-length", message, at)]
 
 
-def _placeholders(cells: Sequence[str], texts: Counter[str], at: Place) -> tuple[dict[str, str], list[Finding]]:
+def _placeholders(
+    field: str, cells: Sequence[str], texts: Counter[str], at: Place
+) -> tuple[dict[str, str], list[Finding]]:
     """No two fish have one tag, so a repeated 0 is no tag. With nothing but 0 and 1, the column is a yes or no."""
     zeros = [text for text in texts if re.fullmatch(r"0+([.,]0+)?", text)]
     ones = [text for text in texts if re.fullmatch(r"1([.,]0+)?", text)]
     untagged = sum(texts[text] for text in zeros)
+    if untagged == 1 and at.form == "tagging" and not ones and len(texts) > 1:
+        remedy = block(f"[codes.{at.form}.{field}]", {toml_value(zeros[0]): ""})
+        return {}, [
+            warning(
+                "zero-tag", f"0 was read as a tag's number. If it means no tag, add this to study.toml:{remedy}", at
+            )
+        ]
     if untagged < 2:
         return {}, []
     meanings = dict.fromkeys(zeros, "no tag")
@@ -116,12 +125,23 @@ def _placeholders(cells: Sequence[str], texts: Counter[str], at: Place) -> tuple
     last = max(index for index, cell in enumerate(cells) if cell)
     if sum(is_blank(tidy(cell)) for cell in cells[:last]) <= untagged:
         return meanings, [note("zero-tag", message, at)]
-    remedy = block(f"[codes.{at.form}.tag]", {'"0"': ""})
+    remedy = block(f"[codes.{at.form}.{field}]", {toml_value(zeros[0]): ""})
     message += (
         " Most untagged fish here have a blank instead, so if 0 is a tag that was not read, these are missed marks. "
         f'Say which in study.toml, with "unread" or "":{remedy}'
     )
     return meanings, [warning("zero-tag", message, at)]
+
+
+def _sexes_from_zero(texts: Counter[str], at: Place) -> list[Finding]:
+    if {text.removesuffix(".0") for text in texts} != {"0", "1"}:
+        return []
+    remedy = block(f"[codes.{at.form}.sex]", {toml_value(t): "F" if t.startswith("0") else "M" for t in sorted(texts)})
+    message = (
+        "1 was read as male and 0 as unknown, which leaves no females. If 0 and 1 are the two sexes, say which is "
+        f"which in study.toml:{remedy}"
+    )
+    return [warning("doubtful-codes", message, at)]
 
 
 def _name_key(name: str, field: str) -> str:
@@ -161,7 +181,9 @@ def read_column(
     elif spec.field == "age":
         conventions, findings = _age_conventions(heading, written(cells), species, habits, at)
     elif spec.field in ("tag", "radio_tag") and not spec.required:
-        recoded, findings = _placeholders(cells, written(cells), at)
+        recoded, findings = _placeholders(spec.field, cells, written(cells), at)
+    elif spec.field == "sex":
+        findings = _sexes_from_zero(written(cells), at)
 
     def value(text: str) -> object:
         if text.lower() in DITTOS:

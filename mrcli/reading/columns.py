@@ -20,6 +20,8 @@ _ANY_WAY = (
     Conventions(year=2000, length_range=(0, 1e5), net_counts=True),
     Conventions(year=2000, day_first=True, decimal_comma=True, length_range=(0, 1e5), age_format="years"),
 )
+_PART_OF = {"fresh": "age", "month": "date", "day": "date", "percent": "samples"}
+"""The field without which each part is of no use."""
 _CODED = ("sex", "age", "species", "site", "length_type")
 
 
@@ -148,6 +150,8 @@ def _is_what_it_says(model: type[Row], match: Heading, header: Header, grid: Gri
     """A heading that might mean something else, such as Type or TL, must be borne out by its cells."""
     spec = columns_of(model)[match.field]
     uncertain = match.rank % LOOSE >= BY_WORDS or match.field in ("estimated", "rafts", "canoes")
+    if match.part in _PART_OF and _PART_OF[match.part] not in header.fields:
+        return False
     if match.rank < 0 or match.part or not uncertain:
         return True
     without = replace(header, matches=tuple(other for other in header.matches if other is not match))

@@ -16,6 +16,7 @@ from mrcli.reading.words import UNITS, is_hint, without_brackets, words_of
 from mrcli.reading.words import squash as squash
 
 HEADER_SEARCH_ROWS = 60
+MOST_COLUMNS = 500
 BY_WORDS = 500
 """The least rank of a heading that is none of its field's listed spellings, but is understood by its words."""
 LOOSE = 1000
@@ -183,6 +184,12 @@ def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     return joined
 
 
+def _starts_the_records(model: type[Row], row: Sequence[str]) -> bool:
+    """A row with a date or a fish's sex is never the second of two heading rows."""
+    cells = [tidy(cell).lower() for cell in row]
+    return any(map(looks_like_date, cells)) or (model.per_fish and not {"m", "f", "male", "female"}.isdisjoint(cells))
+
+
 def _is_units_row(row: Sequence[str]) -> bool:
     """A row of hints. "male" or "yes" alone is a fish's, and so is "FL" beside it."""
     cells = [words for cell in row if (words := words_of(cell))]
@@ -200,7 +207,7 @@ def numbers_the_rows(cells: Sequence[str]) -> bool:
 
 
 def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping[str, Heading]) -> Header:
-    top = [row[:500] for row in rows[:HEADER_SEARCH_ROWS]]
+    top = [row[:MOST_COLUMNS] for row in rows[:HEADER_SEARCH_ROWS]]
     singles = [_header(model, row, index + 1, mapped) for index, row in enumerate(top)]
     best = max(
         singles,
@@ -208,7 +215,7 @@ def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mappin
         default=Header(0, (), ()),
     )
     for upper in (best.end - 2, best.end - 1):
-        if 0 <= upper < len(top) - 1 and not any(looks_like_date(tidy(cell)) for cell in top[upper + 1]):
+        if 0 <= upper < len(top) - 1 and not _starts_the_records(model, top[upper + 1]):
             pair = _header(model, _stacked(top[upper], top[upper + 1]), upper + 2, mapped)
             if pair.score > best.score:
                 return pair

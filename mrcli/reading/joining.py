@@ -29,15 +29,17 @@ def _european(fresh: str, sea: str) -> str:
 
 
 def _ages(model: type[Row], heading: Heading, header: Header, grid: Grid) -> Sequence[str]:
-    """The two zones give the age unless a column of whole ages has European ones of its own."""
+    """The two zones give the age, except where a column of whole ages has a European one of its own."""
     own, rule = grid[heading.index], rule_for(model, heading.words)
     fresh, sea = _part(header, grid, "fresh"), _part(header, grid, "sea")
     if rule and rule.part == "sea" and not any(re.search(r"\w[.,][1-9]", text) for text in written(own)):
         sea = own
-    elif heading.rank < 0 or not (fresh and sea) or any(re.search(r"\D", text) for text in written(own)):
+    elif heading.rank < 0 or not (fresh and sea):
         return own
     pairs = list(zip(fresh or [""] * len(own), sea, strict=True))
     ages = {pair: _european(*pair) for pair in set(pairs)}
+    if sea is not own and any(re.search(r"\w[.,][1-9]", text) for text in written(own)):
+        return [ages[pair] if is_blank(tidy(cell)) else cell for cell, pair in zip(own, pairs, strict=True)]
     return [ages[pair] for pair in pairs]
 
 

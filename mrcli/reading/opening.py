@@ -5,6 +5,7 @@ from pathlib import Path
 from mrcli.findings import Place, warning
 from mrcli.locks import owner_file
 from mrcli.reading.delimited import read_delimited
+from mrcli.reading.hidden_sheets import without_hidden_copies
 from mrcli.reading.sheets import MAX_BYTES, Sheet, refusal, too_large
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
@@ -23,8 +24,11 @@ def _read(path: Path) -> list[Sheet]:
     return read_workbook(path, zipped=magic == _ZIP)
 
 
-def open_sheets(path: Path) -> list[Sheet]:
-    """Every sheet of a CSV file or workbook. Raises DataError for a file that cannot be one."""
+def open_sheets(path: Path, hidden_too: bool = False) -> list[Sheet]:
+    """The sheets of a CSV file or workbook. Raises DataError for a file that cannot be one.
+
+    `hidden_too` is for a sheet that is asked for by name, and so is read although hidden.
+    """
     if path.name.startswith("~$"):
         message = f"This is Excel's lock file, not a workbook. Close Excel and name {path.name[2:]} instead."
         raise refusal(path, "locked", message)
@@ -37,6 +41,8 @@ def open_sheets(path: Path) -> list[Sheet]:
         raise refusal(path, "locked", message) from None
     except OSError as problem:
         raise refusal(path, "not-a-form", f"The file cannot be read ({problem.strerror}).") from None
+    if not hidden_too:
+        sheets = without_hidden_copies(sheets)
     if lock := owner_file(path):
         message = (
             "The file is open in Excel, so unsaved changes were not read. Save and close it. "

@@ -9,7 +9,7 @@ from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.prose import plural, row_ranges
 from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.columns import could_hold
-from mrcli.reading.headings import Header
+from mrcli.reading.headings import MOST_COLUMNS, Header
 from mrcli.reading.remedies import exclusion_block
 from mrcli.reading.sheets import Sheet
 
@@ -34,6 +34,14 @@ def hidden_or_struck(sheet: Sheet, columns: Sequence[ReadColumn], records: Colle
                 message += "."
             findings.append(warning("hidden-or-struck", message, replace(at, row=rows[0])))
     return findings
+
+
+def columns_beyond(sheet: Sheet, header: Header, at: Place) -> list[Finding]:
+    if not header.end or not any(sheet.rows[header.end - 1][MOST_COLUMNS:]):
+        return []
+    return [
+        warning("ignored-columns", f"Only the first {MOST_COLUMNS} columns were read. Delete what is not data.", at)
+    ]
 
 
 def records_above(model: type[Row], sheet: Sheet, header: Header, at: Place) -> tuple[list[int], list[Finding]]:

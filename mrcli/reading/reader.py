@@ -17,7 +17,7 @@ from mrcli.reading.columns import Grid, Habits, borne_out, choose_columns, missi
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
 from mrcli.reading.headings import Header, find_header
 from mrcli.reading.joining import joined_cells, unheaded_comments, with_all_comments
-from mrcli.reading.overlooked import hidden_or_struck, records_above
+from mrcli.reading.overlooked import columns_beyond, hidden_or_struck, records_above
 from mrcli.reading.row_kinds import find_records
 from mrcli.reading.series import among_species, one_direction, rows_going_the_other_way, without_species
 from mrcli.reading.sheets import MAX_CELLS, Sheet, too_large
@@ -120,7 +120,7 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     columns, about_columns = _read_columns(model, sheet, header, grid, habits, at)
     remarks = unheaded_comments(model, header, grid)
     read = replace(header, matches=(*header.matches, *remarks))
-    findings += about_columns + unread_columns(model, read, grid, at) + corrected
+    findings += about_columns + unread_columns(model, read, grid, at) + columns_beyond(sheet, header, at) + corrected
 
     records, form.set_aside, about_rows = find_records(model, rows, columns, at)
     other_way, about_direction = rows_going_the_other_way(header, grid, records, habits, at)

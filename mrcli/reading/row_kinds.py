@@ -8,7 +8,7 @@ from typing import Literal
 
 from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import Row
-from mrcli.forms.cells.codes import Clip, is_total
+from mrcli.forms.cells.codes import Clip
 from mrcli.forms.cells.conventions import DITTOS, CellError, is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.form import SetAside
@@ -17,14 +17,12 @@ from mrcli.reading.bare_rows import MEASUREMENTS, REPEATS, Evidence
 from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.headings import match_heading, squash
 from mrcli.reading.remedies import exclusion_block
+from mrcli.reading.totals import is_unlabelled_total, labelled_totals
 
 Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
 """The last four might be records: they hold only flags, only a tag number, only a date, or not even those."""
 _DOUBTFUL = ("flags", "number", "date", "bare")
 
-_TOTAL = re.compile(
-    r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*", re.IGNORECASE
-)
 _FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
 
 
@@ -55,14 +53,7 @@ def _kind(model: type[Row], cells: Sequence[str], columns: Sequence[ReadColumn],
         return "heading"
     readable = [column for column in filled if _has_value(column.values[index])]
     dated = any(column.spec.cell.kind == "date" for column in readable)
-    remarks = {column.heading.index for column in columns if column.spec.cell.accepts == "text"}
     first = min(texts)
-    labels = [text for position, text in texts.items() if position not in remarks or position == first]
-    measured = any(column.spec.field == "tag" for column in readable) and any(
-        column.spec.field in MEASUREMENTS for column in readable
-    )
-    if not dated and not measured and any(len(text) < 60 and _TOTAL.fullmatch(text) for text in labels):
-        return "total"
     solid = [c for c in readable if c.spec.role == "substance" and c.spec.cell.kind != "label"]
     if not dated and not any(c.spec.cell.accepts != "text" for c in solid) and _is_prose(texts[first]):
         broken = any(column.heading.index == first for column in filled if column not in readable)
@@ -87,7 +78,9 @@ def _plainly_records(columns: Sequence[ReadColumn], rows: Sequence[Sequence[str]
         if column.spec.role == "substance" and column.spec.cell.kind != "date":
             solid = [was or _has_value(value) for was, value in zip(solid, column.values, strict=True)]
     if not dates:
-        return [False] * len(rows)
+        # Without a date, it takes a number to tell a record from a repeated heading or a footnote.
+        numbers = [c.values for c in columns if c.spec.role == "substance" and c.spec.cell.kind == "number"][:1]
+        return list(map(_has_value, numbers[0])) if numbers else [False] * len(rows)
     return [ok and _has_value(value) for ok, value in zip(solid, dates[0].values, strict=True)]
 
 
@@ -173,6 +166,7 @@ def _other_headings(
                 )
                 place = Place(at.file, index + (at.row or 0) + 1, column.heading.text, form=at.form)
                 findings.append(error("repeated-column", message, place))
+                break
     return findings
 
 
@@ -211,41 +205,6 @@ def _skipped(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> lis
     return findings
 
 
-def _mark_unlabelled_total(kinds: list[Kind], columns: Sequence[ReadColumn]) -> None:
-    """A last row with no date and nothing but the sums of the counts above it is a totals row."""
-    records = [index for index, kind in enumerate(kinds) if kind in ("record", "flags")]
-    if len(records) < 3 or not any(column.spec.cell.kind == "date" for column in columns):
-        return
-    *above, last = records
-    filled = [c for c in columns if c.values[last] is not None and c.spec.role != "context"]
-    undated = all(c.values[last] is None for c in columns if c.spec.cell.kind == "date")
-
-    def is_sum(column: ReadColumn) -> bool:
-        counts = [value for index in above if type(value := column.values[index]) is int]
-        return len(counts) > 1 and column.values[last] == sum(counts) > 0
-
-    if undated and filled and all(map(is_sum, filled)):
-        kinds[last] = "total"
-
-
-def _mark_labelled_totals(kinds: list[Kind], columns: Sequence[ReadColumn]) -> None:
-    """A row whose site, species, permit or comment is "Total" sums the others, as does "All" among other names."""
-    for column in columns:
-        if column.spec.cell.kind == "label" or column.spec.field == "species":
-            names = {value for value in column.values if isinstance(value, str)}
-            totals = {name for name in names if is_total(name)}
-            if totals and totals != names:
-                for index, value in enumerate(column.values):
-                    if value in totals:
-                        kinds[index] = "total"
-        elif column.spec.field == "comments":
-            labelled = re.compile(r"(grand |season )?totals?:?", re.IGNORECASE)
-            for index, value in enumerate(column.values):
-                if isinstance(value, str) and labelled.fullmatch(value):
-                    of_a_fish = any(c.spec.field in (*MEASUREMENTS, "tag") and c.values[index] for c in columns)
-                    kinds[index] = kinds[index] if of_a_fish else "total"
-
-
 def find_records(
     model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
 ) -> tuple[list[int], list[SetAside], list[Finding]]:
@@ -257,8 +216,12 @@ def find_records(
         "record" if plain else _kind(model, row, columns, index) if any(row) else "empty"
         for index, (row, plain) in enumerate(zip(rows, _plainly_records(columns, rows), strict=True))
     ]
-    _mark_labelled_totals(kinds, columns)
-    _mark_unlabelled_total(kinds, columns)
+    written = [index for index, kind in enumerate(kinds) if kind not in ("empty", "heading")]
+    for index in labelled_totals(model, rows, columns, written):
+        kinds[index] = "total"
+    counts = [index for index, kind in enumerate(kinds) if kind in ("record", "flags")]
+    if is_unlabelled_total(columns, counts):
+        kinds[counts[-1]] = "total"
     findings = _other_headings(model, kinds, rows, columns, at)
     if model.per_fish:
         findings += _settle_fish(kinds, rows, columns, at) + _remarks_among_fish(kinds, columns, at)

@@ -29,6 +29,7 @@ class Sheet:
     """The cells that were filled from the top of a merged range."""
     shown: str | None = None
     """The file as messages name it, when its bare name is not enough."""
+    hidden: bool = False
 
     @property
     def label(self) -> str:

@@ -40,7 +40,9 @@ _ABOUT_SOMETHING_ELSE = re.compile(
 )
 _WORKED_OUT = re.compile(
     r"\b(cum\w*|percent|pct|proportion|ratio|project\w+|forecast|goal|beg|seg|average|avg|mean|last year|historic\w*|"
-    r"to date|due|needed|strat\w+|week|(19|20)\d\d|temp\w*|stage|id|code|time|julian|doy|day|crew|flow|cfs|depth)\b"
+    r"to date|due|needed|strat\w+|week|(19|20)\d\d|temp\w*|stage|id|code|time|julian|doy|day|crew|flow|cfs|depth|"
+    r"weather|air|wind|cloud\w*|sky|rain\w*|precip\w*|turbidity|secchi|water|discharge|hours|minutes|anglers|kayaks|"
+    r"males?|scales?|vials?)\b"
 )
 
 
@@ -108,6 +110,9 @@ def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[
     if not model.per_species or not _all_like(texts, r"-?[\d,]+(\.0+)?") or _WORKED_OUT.search(words):
         return None
     species = split_species(words)[0] or next(filter(None, map(species_like, heading.words)), None)
+    counted = any(match.species == species and match.field == model.per_species[0] for match in header.matches)
+    if counted and not {"total", "escapement"}.isdisjoint(heading.words):
+        return None
     counts = r"\b(count\w*|daily|passage|fish|jacks?|adults?|up\w*|down\w*|estimat\w+|missed|escapement|bycatch)\b"
     wide = any(match.species for match in header.matches) and "total" not in heading.words
     if species or re.search(counts, words) or (wide and not numbers_the_rows(cells)):

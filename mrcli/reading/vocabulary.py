@@ -66,6 +66,7 @@ RULES = (
     _rule("date", "year yr yyyy season", f"run return calendar count survey {_HANDLED}", part="year"),
     _rule("date", "month mon mo mm", f"count survey {_HANDLED}", part="month"),
     _rule("date", "day dd", f"month count survey {_HANDLED}", part="day"),
+    _rule("start", "year yr season", part="year"),
     _rule("start", "start begin beginning first opening + date day", "stratum period"),
     _rule("end", "end ending last closing + date day", "stratum period"),
     _rule("tag", _TAG, _TAG_KIND),

@@ -54,12 +54,16 @@ class FisheryStratum:
 
 @dataclass(frozen=True)
 class Fisheries:
-    """`species` is the bycatch species, where anything names it, and `named` all that the form names."""
+    """`species` is the bycatch species, where anything names it, and `named` all that the form names.
+
+    `unrecorded` are the deliveries whose bycatch is blank, which are no part of the sample.
+    """
 
     strata: list[FisheryStratum]
     outside: list[Delivery]
     species: str | None
     named: list[str]
+    unrecorded: list[Delivery] = field(default_factory=list)
 
 
 def _of_one_species(rows: list[Delivery], species: str | None) -> list[Delivery]:
@@ -69,8 +73,19 @@ def _of_one_species(rows: list[Delivery], species: str | None) -> list[Delivery]
     others = {}
     for row in rows:
         if (key := (row.date, row.fishery, row.permit, row.stat_area)) not in covered:
-            others[*key, row.salmon] = row.model_copy(update={"retained": None, "released": None})
+            others[*key, row.salmon] = row.model_copy(update={"retained": 0, "released": 0})
     return [*ours, *others.values()]
+
+
+def _is_recorded(row: Delivery) -> bool:
+    return row.retained is not None or row.released is not None
+
+
+def _recorded(rows: list[Delivery]) -> tuple[list[Delivery], list[Delivery]]:
+    """The deliveries with a figure for some bycatch, and the others. A blank beside a figure is zero."""
+    filled = {row.key for row in rows if _is_recorded(row)}
+    blank = {row.key: row for row in rows if row.key not in filled}
+    return [row for row in rows if row.key in filled], list(blank.values())
 
 
 def fishery_strata(season: Season) -> Fisheries:
@@ -86,6 +101,7 @@ def fishery_strata(season: Season) -> Fisheries:
     rows = season.form(Delivery).rows
     named = sorted({row.species for row in rows if row.species})
     species = season.study.species or (named[0] if named else None)
+    rows, unrecorded = _recorded(rows)
     outside = []
     for row in _of_one_species(rows, species):
         strata = by_fishery.get(row.fishery, [])
@@ -94,4 +110,5 @@ def fishery_strata(season: Season) -> Fisheries:
             strata[index].deliveries.append(row)
         else:
             outside.append(row)
-    return Fisheries([stratum for strata in by_fishery.values() for stratum in strata], outside, species, named)
+    every_stratum = [stratum for strata in by_fishery.values() for stratum in strata]
+    return Fisheries(every_stratum, outside, species, named, unrecorded)

@@ -236,7 +236,8 @@ def test_size_limits_are_checked_before_loading(tmp_path, monkeypatch):
         for part in range(26):
             bomb.writestr(f"xl/worksheets/sheet{part}.xml", bytes(10_000_000))
     far = openpyxl.Workbook()
-    far.active["A1"], far.active["XFD900000"] = "Date", 1
+    for cell in ("A1", *(f"XFD{row}" for row in range(900_000, 900_030))):
+        far.active[cell] = 1
     far.save(tmp_path / "tagging.xlsx")
     monkeypatch.setattr(Path, "read_bytes", None)
     monkeypatch.setattr("mrcli.reading.workbooks.CalamineWorkbook", None)

@@ -148,7 +148,9 @@ def parse_part(text: str, column: Conventions) -> str | None:
 
 
 def parse_batch_mark(text: str, column: Conventions) -> str | None:
-    return None if re.fullmatch(r"n|no|0|unmarked|no mark", _code(text)) else parse_label(text, column)
+    return (
+        None if re.fullmatch(r"n|no|0|false|unmarked|not marked|no marks?", _code(text)) else parse_label(text, column)
+    )
 
 
 def parse_text(text: str, column: Conventions) -> str:

@@ -58,6 +58,12 @@ def parse_color(text: str, column: Conventions) -> str:
     return COLORS.get(word) or _INITIALS.get(word) or word
 
 
+def parse_tag_color(text: str, column: Conventions) -> str | None:
+    """A cell that says that there was no tag, or that its colour is not known, names no colour."""
+    word = text.lower().rstrip(".")
+    return None if _NO_TAG.fullmatch(word) or word in ("u", "unk", "unknown", "?") else parse_color(text, column)
+
+
 def says_recapture(text: str) -> bool | None:
     """True for "Recap" in place of a tag's number, None for "Recap?", and False for any other text."""
     match = _RECAPTURE.fullmatch(text.rstrip("."))

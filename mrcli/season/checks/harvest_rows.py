@@ -5,11 +5,13 @@ from itertools import pairwise
 
 from mrcli.findings import Finding, error, waivable, warning
 from mrcli.forms.fisheries import AnglerDay, Delivery, Household, Ticket
-from mrcli.prose import did_you_mean, full_day, listing, plural, quoted, span
+from mrcli.forms.form import Form
+from mrcli.prose import did_you_mean, full_day, listing, percentage, plural, quoted, row_ranges, span
 from mrcli.season.checks.repeats import repeats
 from mrcli.season.season import Season
 from mrcli.season.ticket_strata import fishery_strata
 
+HOURS_IN_A_DAY = 24
 PARTLY_SEEN = 0.4
 """A sample whose share of the permits is this far above its share of the salmon missed some of their catch."""
 
@@ -42,10 +44,27 @@ def check_tickets(season: Season) -> list[Finding]:
     return findings
 
 
+def _blank_bycatch(form: Form[Delivery], rows: list[Delivery]) -> list[Finding]:
+    by_file: defaultdict[str | None, list[Delivery]] = defaultdict(list)
+    for row in rows:
+        if form.unreadable.isdisjoint({(row.key, "retained"), (row.key, "released")}):
+            by_file[row.file].append(row)
+    return [
+        warning(
+            "blank-bycatch",
+            f"Bycatch is blank on {plural(len(own), 'row')} ({row_ranges((row.row for row in own), 6)}), with "
+            f"{sum(row.salmon for row in own):,} salmon. Blank is not zero, so they are left out of the sample. "
+            "If there was no bycatch the estimate is too high: enter 0.",
+            form.at(own[0]),
+        )
+        for own in by_file.values()
+    ]
+
+
 def check_deliveries(season: Season) -> list[Finding]:
     form, tickets, fishery = season.form(Delivery), season.form(Ticket), season.derive(fishery_strata)
     names = sorted({stratum.fishery for stratum in fishery.strata})
-    findings = []
+    findings = _blank_bycatch(form, fishery.unrecorded)
     for row in fishery.outside:
         if row.fishery in names:
             name, problem = "date", f"{full_day(row.date)} is outside every stratum of {row.fishery}."
@@ -72,8 +91,9 @@ def check_deliveries(season: Season) -> list[Finding]:
         if stratum.permits and stratum.salmon and len(units) / stratum.permits - salmon / stratum.salmon > PARTLY_SEEN:
             message = (
                 f"{where}: the sample has {len(units):,} of {stratum.permits:,} permits but only "
-                f"{salmon / stratum.salmon:.0%} of the salmon. The finite population correction assumes that a sampled "
-                "permit's whole catch was seen, so the SE may be too small. Leave Permits blank to do without it."
+                f"{percentage(salmon / stratum.salmon, 0)} of the salmon. The finite population correction assumes "
+                "that a sampled permit's whole catch was seen, so the SE may be too small. "
+                "Leave Permits blank to do without it."
             )
             findings.append(warning("interval-too-narrow", message, tickets.at(first, "permits")))
         if units and stratum.permits is None:
@@ -82,24 +102,44 @@ def check_deliveries(season: Season) -> list[Finding]:
     return findings
 
 
+def _angler_day(row: AnglerDay) -> tuple[object, ...] | None:
+    return (row.date, row.angler, row.source, row.gear, row.species) if row.angler else None
+
+
 def check_creel(season: Season) -> list[Finding]:
     form = season.form(AnglerDay)
-    return [
+    findings = [
         warning(
             "repeated-row",
             f"This angler, day, gear and species are also on {form.cite(first)}. Both rows' fish are counted, "
             "and the day and its hours once. Check that it is not a copy.",
             form.at(row, "angler"),
         )
-        for first, row in repeats(form.rows, lambda r: r.angler and (r.date, r.angler, r.source, r.gear, r.species))
+        for first, row in repeats(form.rows, _angler_day)
     ]
+    for row in form.rows:
+        if row.hours is not None and row.hours > HOURS_IN_A_DAY:
+            message = (
+                f"{row.hours:g} hours is more than a day. It is used, so effort may be too high and catch rates too "
+                "low. Give each angler's day its own row."
+            )
+            findings.append(warning("implausible-hours", message, form.at(row, "hours")))
+        unreadable = not form.unreadable.isdisjoint({(row.key, "harvested"), (row.key, "released")})
+        if row.harvested is None and row.released is None and not unreadable:
+            message = "This angler's catch is blank, so the totals may be too low. Enter 0 if nothing was caught."
+            findings.append(warning("missing-value", message, form.at(row)))
+    return findings
+
+
+def _household(row: Household) -> tuple[object, ...] | None:
+    return (row.year, row.community, row.household) if row.household else None
 
 
 def check_households(season: Season) -> list[Finding]:
     form = season.form(Household)
     findings = [
         error("repeated-row", f"This household is also on {form.cite(first)}. Keep one.", form.at(row, "household"))
-        for first, row in repeats(form.rows, lambda row: row.household and (row.year, row.community, row.household))
+        for first, row in repeats(form.rows, _household)
     ]
     any_year = any(row.year for row in form.rows)
     surveys: defaultdict[object, list[Household]] = defaultdict(list)

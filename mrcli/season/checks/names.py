@@ -4,9 +4,13 @@ import difflib
 import re
 from collections import Counter
 from itertools import combinations
+from typing import Any
 
 from mrcli.findings import Finding, warning
+from mrcli.forms.cells.species import is_known_species, species_like
+from mrcli.forms.form import Form
 from mrcli.prose import listing, quoted
+from mrcli.reading.remedies import block, toml_value
 from mrcli.season.season import Season
 
 ALIKE = 0.85
@@ -20,16 +24,33 @@ def _alike(first: str, second: str) -> bool:
     return marks[0] == marks[1] and difflib.SequenceMatcher(None, first.casefold(), second.casefold()).ratio() >= ALIKE
 
 
+def _likely_names(field: str, names: Counter[str]) -> dict[str, str]:
+    """The name that each doubtful one may be a slip for: a commoner one, or a known species."""
+    likely: dict[str, str] = {}
+    for usual, rare in combinations([name for name, _ in names.most_common(MOST_NAMES)], 2):
+        if _alike(usual, rare):
+            likely.setdefault(rare, usual)
+    if field == "species":
+        likely = {rare: usual for rare, usual in likely.items() if not is_known_species(rare)}
+        for name, _ in names.most_common(MOST_NAMES):
+            if not is_known_species(name) and (known := species_like(name)):
+                likely[name] = known
+    return likely
+
+
+def _slip(form: Form[Any], field: str, rare: str, usual: str) -> Finding:
+    row = next(row for row in form.rows if getattr(row, field) == rare)
+    remedy = block(f"[codes.{form.model.form}.{field}]", {toml_value(rare): usual})
+    message = f"{quoted(rare)} is counted apart from {quoted(usual)}. If they are one, add this to study.toml:{remedy}"
+    return warning("similar-name", message, form.at(row, field))
+
+
 def near_twins(season: Season) -> list[Finding]:
     findings = []
     for form in season.forms.values():
         for field in (name for name in _GROUPING_FIELDS if name in form.headings):
             names = Counter(filter(None, (getattr(row, field) for row in form.rows)))
-            for usual, rare in combinations([name for name, _ in names.most_common(MOST_NAMES)], 2):
-                if _alike(usual, rare):
-                    row = next(row for row in form.rows if getattr(row, field) == rare)
-                    message = f"{quoted(rare)} is counted apart from {quoted(usual)}. If they are one, correct it."
-                    findings.append(warning("similar-name", message, form.at(row, field)))
+            findings += [_slip(form, field, rare, usual) for rare, usual in _likely_names(field, names).items()]
     return findings
 
 
@@ -43,7 +64,7 @@ def unnamed_species(season: Season) -> list[Finding]:
         if assumed and None in named and (gaps or (len(present) > 1 and not season.recorded.species)):
             message = (
                 f"The season holds {listing(present)}, and the rows here that name no species are taken as "
-                f"{assumed}. Name the species on every row."
+                f"{assumed}. Name the species on every row{'' if gaps else ', or set species in study.toml'}."
             )
             findings.append(warning("species-assumed", message, form.at(None, "species")))
     return findings

@@ -1,0 +1,84 @@
+"""Rows that sum or average the others, and so must not be counted with them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from mrcli.forms.base import Row
+from mrcli.forms.cells.codes import is_total
+from mrcli.forms.cells.conventions import CellError, is_blank, tidy
+from mrcli.reading.cell_values import ReadColumn
+
+_TOTAL = re.compile(
+    r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*", re.IGNORECASE
+)
+_BARE_TOTAL = re.compile(r"(grand |season )?totals?:?", re.IGNORECASE)
+_NOT_SUMMED_OVER = ("gear", "clarity", "batch_mark", "fate", "card")
+"""Fields in which "All" or "Combined" is a value like any other."""
+
+
+def _has_value(column: ReadColumn, index: int) -> bool:
+    return column.values[index] is not None and not isinstance(column.values[index], CellError)
+
+
+def _is_one_fish(columns: Sequence[ReadColumn], index: int) -> bool:
+    """Lengths can be averaged and tags counted, but one row would not do both."""
+    given = {column.spec.field for column in columns if _has_value(column, index)}
+    return ("sex" in given and "count" not in given) or ("tag" in given and not given.isdisjoint(("length", "age")))
+
+
+def _by_a_label(
+    model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], indexes: Sequence[int]
+) -> set[int]:
+    """Undated rows with a cell such as "Season total". One on most rows, such as "Total length", describes a fish."""
+    dates = [column for column in columns if column.spec.cell.kind == "date"]
+    undated = [index for index in indexes if not any(_has_value(column, index) for column in dates)]
+    remarks = {column.heading.index for column in columns if column.spec.cell.accepts == "text"}
+    kinds_of_length = {column.heading.index for column in columns if column.spec.field == "length_type"}
+    found = set()
+    for place in set(range(len(rows[0]) if rows else 0)) - kinds_of_length:
+        cells = Counter(rows[index][place] for index in undated)
+        most = max(len(indexes) / 2, 1) if model.per_fish else len(indexes)
+        labels = {cell for cell, n in cells.items() if n <= most and len(cell) < 80 and _TOTAL.fullmatch(tidy(cell))}
+        for index in (index for index in undated if rows[index][place] in labels) if labels else ():
+            if place not in remarks or all(is_blank(tidy(cell)) for cell in rows[index][:place]):
+                found.add(index)
+    return found
+
+
+def _by_a_name(column: ReadColumn) -> set[int]:
+    """Rows whose site, species, permit or comment is "Total", or "All" among other names."""
+    if column.spec.cell.kind != "label" and column.spec.field not in ("species", "comments"):
+        return set()
+    names = {value for value in column.values if isinstance(value, str)}
+    if column.spec.field == "comments":
+        totals = set(filter(_BARE_TOTAL.fullmatch, names))
+    else:
+        totals = {
+            n for n in names if is_total(n) and ("total" in n.lower() or column.spec.field not in _NOT_SUMMED_OVER)
+        }
+        totals = set() if totals == names else totals
+    return {index for index, value in enumerate(column.values) if value in totals} if totals else set()
+
+
+def labelled_totals(
+    model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], indexes: Sequence[int]
+) -> set[int]:
+    """Those of the rows at `indexes` that say that they are totals."""
+    found = _by_a_label(model, rows, columns, indexes).union(*map(_by_a_name, columns))
+    return {index for index in found if not _is_one_fish(columns, index)}
+
+
+def is_unlabelled_total(columns: Sequence[ReadColumn], records: Sequence[int]) -> bool:
+    """Whether the last of the records has no date, and nothing but the sums of the counts above it."""
+    if len(records) < 3 or not any(column.spec.cell.kind == "date" for column in columns):
+        return False
+    *above, last = records
+    filled = [c for c in columns if c.values[last] is not None and c.spec.role != "context"]
+    undated = all(c.values[last] is None for c in columns if c.spec.cell.kind == "date")
+
+    def is_sum(column: ReadColumn) -> bool:
+        counts = [value for index in above if type(value := column.values[index]) is int]
+        return len(counts) > 1 and column.values[last] == sum(counts) > 0
+
+    return undated and bool(filled) and all(map(is_sum, filled))

@@ -1,0 +1,127 @@
+"""What Excel shows and what it stores differ: merged cells, durations, errors, and things hidden or struck out."""
+
+import datetime as dt
+import re
+import tracemalloc
+
+import openpyxl
+import pytest
+import xlsxwriter
+import xlwt
+from helpers import run, write
+from openpyxl.styles import Font
+
+import mrcli
+
+DAYS = [["Date", "Daily"], ["6/1/2024", 10], ["6/2/2024", 20], ["6/3/2024", 30]]
+
+
+def book_of(rows, title="weir"):
+    book = openpyxl.Workbook()
+    book.active.title = title
+    for row in rows:
+        book.active.append(row)
+    return book
+
+
+def read(book, path):
+    book.save(path)
+    season = mrcli.load_season(path)
+    return season.weir.rows, [
+        (finding.code, finding.place.row) for finding in season.findings if finding.level != "note"
+    ]
+
+
+def test_merged_names_and_dates_fill_their_rows_and_a_merged_count_does_not(tmp_path):
+    day = dt.date(2024, 6, 1)
+    book = book_of([["Date", "Site", "Species", "Daily"], [day, "Weir 1", "coho", 5], [None, None, "chum", None]])
+    for cells in ("A2:A3", "B2:B3", "D2:D3"):
+        book.active.merge_cells(cells)
+    rows, _ = read(book, tmp_path / "weir.xlsx")
+    assert [(row.date, row.site, row.count) for row in rows] == [(day, "Weir 1", 5), (day, "Weir 1", None)]
+
+
+def test_hours_formatted_as_times(tmp_path):
+    book = book_of([[*row, hours] for row, hours in zip(DAYS, ["Hours Missed", 1, 1, 2.5 / 24], strict=True)])
+    for cell, style in (("C2", "[h]:mm"), ("C3", "h:mm"), ("C4", "h:mm")):
+        book.active[cell].number_format = style
+    assert [row.hours_missed for row in read(book, tmp_path / "weir.xlsx")[0]] == [24, 24, 2.5]
+
+
+def test_serial_numbers_in_a_workbook_that_counts_from_1904(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "weir.xlsx", {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, DAYS[0])
+        sheet.write_row(1, 0, [(dt.date(2024, 6, 1) - dt.date(1904, 1, 1)).days, 10])
+    assert mrcli.load_season(tmp_path).weir.rows[0].date == dt.date(2024, 6, 1)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#SPILL!", "=B2+1"])
+def test_an_error_or_an_unsaved_formula_is_not_a_blank(tmp_path, cell):
+    book = book_of([*DAYS, ["6/4/2024", cell]])
+    if cell.startswith("#"):
+        book.active["B5"].data_type = "e"
+    assert read(book, tmp_path / "weir.xlsx")[1] == [("formula-error", 5)]
+
+
+@pytest.mark.parametrize(("result", "errors"), [(0, [2]), (11, [])])
+def test_a_formula_that_was_never_worked_out_is_not_a_zero(tmp_path, result, errors):
+    with xlsxwriter.Workbook(tmp_path / "weir.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, DAYS[0])
+        sheet.write(1, 0, "6/1/2024")
+        sheet.write_formula(1, 1, "=5+6", None, result)
+    assert run("validate", tmp_path).rows_with("formula-error") == errors
+
+
+def test_hidden_and_struck_rows_are_counted_until_the_remedy_is_pasted(tmp_path):
+    book = book_of(DAYS)
+    book.active["B2"].font = Font(strike=True)
+    book.active.row_dimensions[4].hidden = True
+    rows, doubts = read(book, tmp_path / "weir.xlsx")
+    assert (len(rows), doubts) == (3, [("hidden-or-struck", 2), ("hidden-or-struck", 4)])
+    messages = [found["message"] for found in run("validate", tmp_path).found("hidden-or-struck")]
+    write(tmp_path, study="\n".join(re.findall(r"\n  .*", "\n".join(messages))))
+    rows, doubts = read(book, tmp_path / "weir.xlsx")
+    assert ([row.count for row in rows], doubts) == ([20], [])
+
+
+def test_an_xls_shows_its_errors_and_markings(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("weir")
+    for index, row in enumerate(DAYS):
+        for column, cell in enumerate(row):
+            sheet.write(index, column, cell, xlwt.easyxf(f"font: struck_out {index == 1}"))
+    sheet.row(2).hidden = True
+    sheet.write(4, 0, "6/4/2024")
+    sheet.row(4).set_cell_error(1, "#REF!")
+    assert set(read(book, tmp_path / "weir.xls")[1]) == {
+        *(("formula-error", 5), ("hidden-or-struck", 2), ("hidden-or-struck", 3))
+    }
+
+
+def test_a_hidden_sheet_yields_to_a_visible_one(tmp_path):
+    book = book_of(DAYS)
+    counts = book.create_sheet("2024 counts")
+    for row in (DAYS[0], ["6/1/2024", 99]):
+        counts.append(row)
+    book.active = 1
+    book["weir"].sheet_state = "hidden"
+    rows, doubts = read(book, tmp_path / "season.xlsx")
+    assert ([row.count for row in rows], doubts) == ([99], [("hidden-sheet", None)])
+    counts["A1"], counts["B1"], counts["A2"], counts["B2"] = "Sex", "Length", "F", 600
+    rows, doubts = read(book, tmp_path / "season.xlsx")
+    assert (len(rows), doubts) == (3, [("hidden-sheet", None)])
+
+
+@pytest.mark.parametrize("cell", ["XFD3000", "A1048576"])
+def test_a_stray_cell_is_named_and_takes_no_memory(tmp_path, cell):
+    book = book_of(DAYS)
+    book.active[cell] = "x"
+    book.save(tmp_path / "weir.xlsx")
+    tracemalloc.start()
+    season = mrcli.load_season(tmp_path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    (found,) = season.findings
+    assert (len(season.weir.rows), cell in found.message, peak < 30e6) == (3, True, True)
