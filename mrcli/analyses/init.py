@@ -15,8 +15,7 @@ from mrcli.reading.identify import forms_named_in
 from mrcli.reading.opening import SUFFIXES
 from mrcli.results import ALL, Column, Result, Table
 from mrcli.season.keys.counting_keys import Radio
-from mrcli.season.loader import STUDY_FILE
-from mrcli.season.study import TABLE_EXAMPLES, Study, documented
+from mrcli.season.study import STUDY_FILE, TABLE_EXAMPLES, Study, documented
 
 USUAL_FORMS = ("tagging", "recoveries", "weir", "asl")
 

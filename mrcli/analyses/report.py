@@ -12,7 +12,6 @@ from mrcli.analyses.harvest import harvest
 from mrcli.analyses.shared.audit import audit
 from mrcli.analyses.survival.analysis import measures_survival, survival
 from mrcli.analyses.timing import timing
-from mrcli.analyses.validate import sheets_read
 from mrcli.analyses.weir import weir
 from mrcli.findings import DataError, error, stop_on_errors
 from mrcli.prose import listing
@@ -85,7 +84,7 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
 
 def files_read(season: Season) -> dict[Path, list[str]]:
     """Each input, with the sheets that were read from it if it is a workbook."""
-    sheets = sheets_read(season).values()
+    sheets = season.archive.sheets.values()
     return {path: [sheet.tab for sheet in sheets if sheet.path == path and sheet.tab] for path in season.inputs}
 
 

@@ -1,5 +1,6 @@
 """Every problem in a season's forms, in one pass."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -11,9 +12,9 @@ from mrcli.forms.cells.conventions import tidy
 from mrcli.grids import MarkedCopy, Spot, TypedSheet
 from mrcli.prose import listing, plural
 from mrcli.reading.headings import HEADER_SEARCH_ROWS, Header, find_header
-from mrcli.reading.opening import open_sheets
 from mrcli.reading.sheets import Sheet
 from mrcli.results import WHOLE, Column, Result, Table, findings_table
+from mrcli.season.archive import Archive
 from mrcli.season.season import Season
 
 _FORM_COLUMNS = [
@@ -49,25 +50,23 @@ def validate(season: Season) -> Result:
     )
 
 
-def sheets_read(season: Season) -> dict[str, Sheet]:
-    """Each sheet that was read as a form, as it was typed, by its label."""
-    labels = {form.file for form in season.forms.values()}
-    sheets = (sheet for path in season.inputs if path.suffix != ".toml" for sheet in open_sheets(path))
-    return {sheet.label: sheet for sheet in sheets if sheet.label in labels}
-
-
-def _header_of(sheet: Sheet, season: Season) -> Header:
-    """The heading row, as the form that fits the sheet best finds it."""
-    models = [FORMS[name] for name in season.forms] or FORMS.values()
-    headers = (find_header(model, sheet.rows, season.study.edits(model.form).mapped(model)) for model in models)
-    return max(headers, key=lambda header: header.score)
+def _headers(archive: Archive) -> dict[str, Header]:
+    """Each sheet's heading row, as its form found it. A sheet that could not be read has its best guess."""
+    found = {part.source.sheet.label: part.source.header for parts in archive.parts.values() for part in parts}
+    for label in archive.sheets.keys() - found.keys():
+        guesses = (find_header(model, archive.sheets[label].rows, {}) for model in FORMS.values())
+        found[label] = max(guesses, key=lambda header: header.score)
+    return found
 
 
 def _columns_headed(heading: str, sheet: Sheet, header: Header) -> list[int]:
-    for texts in (header.texts, *sheet.rows[:HEADER_SEARCH_ROWS]):
+    """Headings typed over two rows are whole only in `header`, which may also have columns that were never typed."""
+    width = max(map(len, sheet.rows[:HEADER_SEARCH_ROWS]), default=0)
+    for texts in (*sheet.rows[max(header.end - 1, 0) : header.end], header.texts[:width]):
         if columns := [index for index, text in enumerate(texts) if tidy(text) == heading]:
             return columns
-    return []
+    unheaded = re.fullmatch(r"column (\d+)", heading)
+    return [int(unheaded[1]) - 1] if unheaded else []
 
 
 def _spot(place: Place, sheet: Sheet, header: Header, columns: Sequence[int]) -> Spot:
@@ -83,8 +82,7 @@ def _spot(place: Place, sheet: Sheet, header: Header, columns: Sequence[int]) ->
 
 def marked_copy(season: Season, result: Result) -> MarkedCopy:
     """The sheets as typed, with the cell that each of a validation's findings is about."""
-    sheets = sheets_read(season)
-    headers = {label: _header_of(sheet, season) for label, sheet in sheets.items()}
+    sheets, headers = season.archive.sheets, _headers(season.archive)
 
     @cache
     def columns_of(label: str, heading: str | None) -> list[int]:

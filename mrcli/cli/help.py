@@ -38,7 +38,8 @@ def write_options(parameters: Sequence[Any], headings: Mapping[str, str], contex
     sections = {"Arguments": [(own.metavar, own.help) for own in arguments], MAIN: []}
     sections |= {heading: [] for heading in _HEADINGS.values()}
     options = [parameter for parameter in parameters if parameter not in arguments]
-    for option in sorted(options, key=lambda option: option.name not in _MOST_NEEDED):
+    first = [option for name in _MOST_NEEDED for option in options if option.name == name]
+    for option in [*first, *(option for option in options if option not in first)]:
         heading = _OUTPUT if "--help" in option.opts else headings.get(option.name, MAIN)
         if record := option.get_help_record(context):
             sections.setdefault(heading, []).append(record)

@@ -5,8 +5,10 @@ import io
 import json
 
 from mrcli.forms.base import FormColumn, Row, columns_of
+from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells import codes, dates, numbers, species, tags
 from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE
+from mrcli.forms.office import Amendment
 from mrcli.grids import BlankColumn, BlankSheet, Entry
 from mrcli.prose import listing
 
@@ -15,9 +17,10 @@ _COMMON_SPECIES = ("steelhead", "Chinook", "coho", "sockeye", "chum", "pink", "D
 _ENTRIES: dict[object, Entry] = {
     codes.parse_yes_no: _YES_NO,
     codes.parse_recapture: _YES_NO,
+    codes.parse_estimated: _YES_NO,
     codes.parse_sex: Entry(choices=("M", "F", "U")),
     codes.parse_clip: Entry(choices=("Y", "N", "Y-L", "Y-R", "AD", "LP", "RP", "LV", "RV"), firm=False),
-    codes.parse_length_type: Entry(choices=("FL", "MEF", "TL", "SL", "POH"), firm=False),
+    codes.parse_length_type: Entry(choices=("FL", "MEF", "TL", "SL", "POH", "POF"), firm=False),
     codes.parse_source: Entry(choices=("weir", "seine", "carcass", *codes.FISHERY_SOURCES)),
     codes.parse_seen: Entry(choices=("Y", "N", "not recording", "weir out")),
     tags.parse_color: Entry(choices=sorted(set(tags.COLORS.values())), firm=False),
@@ -35,6 +38,8 @@ _ENTRIES: dict[object, Entry] = {
 def _entry(column: FormColumn) -> Entry:
     """Whatever is not a date or a number is text, which Excel leaves as it was typed."""
     cell = column.cell
+    if column.field == "of_form":
+        return Entry(choices=[name for name in FORMS if name != Amendment.form])
     if cell.parse in _ENTRIES:
         return _ENTRIES[cell.parse]
     if cell.kind == "date":

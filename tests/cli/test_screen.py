@@ -1,5 +1,6 @@
 """The answer first, the findings last, and help and commands that can be used as printed."""
 
+import csv
 import inspect
 import io
 import re
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 import pytest
-from helpers import SMALL_ESTIMATE, invoke, run, small
+from helpers import SMALL_ESTIMATE, invoke, run, small, write
 
 from mrcli.cli.app import COMMANDS
 from mrcli.cli.delivery import deliver, deliver_failure
@@ -154,3 +155,13 @@ def test_seasons_side_by_side_go_to_csv_and_to_files(tmp_path):
     _, *rows = invoke("abundance", *seasons, "--format", "csv", "--out", tmp_path / "out").stdout.splitlines()
     assert [str(SMALL_ESTIMATE) in row for row in rows] == [True, True]
     assert "106" in (tmp_path / "out/seasons.csv").read_text("utf-8-sig")
+
+
+def test_years_go_to_csv_and_to_files(tmp_path):
+    season = write(tmp_path / "s", weir="Date,Count\n6/1/2019,4\n6/2/2019,5\n6/1/2020,1200")
+    printed = invoke("weir", season, "--years", "all", "--format", "csv", "--out", tmp_path / "out").stdout
+    assert [(row["year"], row["count"]) for row in csv.DictReader(io.StringIO(printed))] == [
+        ("2019", "9"),
+        ("2020", "1200"),
+    ]
+    assert '2020,"1,200"' in (tmp_path / "out/seasons.csv").read_text("utf-8-sig")

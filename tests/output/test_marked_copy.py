@@ -52,6 +52,12 @@ def test_sheets_of_a_workbook_and_headings_in_two_rows(tmp_path):
     assert filled(book["Tom_s_weir"], RED) == ["D3"]
 
 
+def test_each_stacked_file_has_a_sheet_of_its_own(tmp_path):
+    crews = {"tagging_a": "Date,Tag,Sex\n5/6/2019,1,F", "tagging_b": "Sex,Date,Tag\nM,5/7/2019,2\nQ,5/7/2019,3"}
+    _, book = marked(tmp_path, small(tmp_path / "s", tagging=None, **crews))
+    assert (filled(book["tagging_a"], RED), filled(book["tagging_b"], RED)) == ([], ["A3"])
+
+
 def test_a_form_that_cannot_be_read_is_still_copied(tmp_path):
     found, book = marked(tmp_path, small(tmp_path / "s", weir="Date,Fishies\n6/13/2019,10"))
     assert found.found("missing-column")
@@ -65,6 +71,7 @@ def test_a_marked_copy_is_never_a_form(tmp_path):
     openpyxl.load_workbook(copy).save(copy)
     assert run("abundance", tmp_path) == before
     assert run("validate", copy).status == 1
+    assert run("validate", "--weir", copy).status == 1
 
 
 @pytest.mark.parametrize("name", ["season.xlsx", "problems.csv"])
