@@ -158,7 +158,7 @@ def test_seasons_side_by_side_go_to_csv_and_to_files(tmp_path):
 
 
 def test_years_go_to_csv_and_to_files(tmp_path):
-    season = write(tmp_path / "s", weir="Date,Count\n6/1/2019,4\n6/2/2019,5\n6/1/2020,1200")
+    season = write(tmp_path / "s", weir="Date,Count\n6/1/2019,4\n6/2/2019,5\n6/1/2020,700\n6/2/2020,500")
     printed = invoke("weir", season, "--years", "all", "--format", "csv", "--out", tmp_path / "out").stdout
     assert [(row["year"], row["count"]) for row in csv.DictReader(io.StringIO(printed))] == [
         ("2019", "9"),

@@ -35,9 +35,9 @@ def test_results_and_findings_take_different_streams(tmp_path):
 
 
 def test_repeats_are_folded_on_screen_and_complete_in_json(tmp_path):
-    write(tmp_path, asl="Sex,Length\n" + "F,60\n" * 40 + "F,600\n" * 400)
-    assert invoke("validate", tmp_path).stdout.count("[implausible-length]") == 3
-    assert len(run("validate", tmp_path).found("implausible-length")) == 40
+    write(tmp_path, asl="Sex,Length\n" + "F,600\n" * 400 + "F,long\n" * 40)
+    assert invoke("validate", tmp_path).stdout.count("[bad-number]") == 3
+    assert len(run("validate", tmp_path).found("bad-number")) == 40
 
 
 @pytest.mark.parametrize(
