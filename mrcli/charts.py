@@ -8,12 +8,37 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Series:
-    """`errors` are half-widths of error bars. A missing value is None, and is drawn as a gap."""
+    """`errors` are half-widths of error bars. A missing value is None, and is drawn as a gap.
+
+    With a `base`, a series of columns is drawn hollow and stands on those heights, as estimated fish on counted ones.
+    """
 
     label: str
     x: Sequence[float] | Sequence[dt.date] | Sequence[str]
     y: Sequence[float | None]
     errors: Sequence[float | None] = ()
+    base: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded range behind the series."""
+
+    label: str
+    x: Sequence[dt.date]
+    lower: Sequence[float]
+    upper: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Point:
+    """One value, with limits that need not be even."""
+
+    label: str
+    x: dt.date
+    y: float
+    lower: float | None = None
+    upper: float | None = None
 
 
 @dataclass(frozen=True)
@@ -28,7 +53,8 @@ class Spread:
 class Panel:
     """`bars` stand side by side over categories, and `columns` on a number or date axis.
 
-    `rules` are upright lines at the given x values, named in the legend by `rule_label`.
+    `rules` are upright lines at the given x values, named in the legend by `rule_label`. `levels` are lines
+    across, at the given y values.
     """
 
     kind: Literal["lines", "steps", "bars", "columns", "points", "spreads"]
@@ -39,6 +65,10 @@ class Panel:
     rules: Sequence[float] | Sequence[dt.date] = ()
     rule_label: str = ""
     title: str = ""
+    bands: Sequence[Band] = ()
+    points: Sequence[Point] = ()
+    levels: Sequence[float] = ()
+    level_label: str = ""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from mrcli.charts import Chart, Panel
+from mrcli.charts import Chart, Panel, Point, Series
 from mrcli.output.display import printable
 from mrcli.prose import day
 from mrcli.stats.arrays import Floats
@@ -65,23 +65,49 @@ def _grouped(axes: Axes, panel: Panel) -> None:
     axes.set_xlim(-0.6, len(labels) - 0.4)
 
 
+def _columns(axes: Axes, series: Series, index: int) -> None:
+    """One collection draws far faster than a bar for each day. A later series stands inside the first."""
+    x, y = _numbers(series.x), _numbers(series.y)
+    spacing = np.diff(x).min() if len(x) > 1 else 1.0
+    half = spacing * (0.25 if index and not series.base else 0.43)
+    bases = _numbers(series.base) if series.base else np.zeros(len(x))
+    boxes = [
+        [(at - half, base), (at - half, base + height), (at + half, base + height), (at + half, base)]
+        for at, base, height in zip(x, bases, y, strict=True)
+        if height > 0 or not series.base
+    ]
+    style: dict[str, Any] = {"facecolors": _SHADES[index % 2], "linewidths": 0}
+    if series.base:
+        style = {"facecolors": "white", "edgecolors": "black", "linewidths": 0.5}
+    axes.add_collection(PolyCollection(boxes, label=printable(series.label), **style))
+    axes.autoscale_view()
+
+
+def _point(axes: Axes, point: Point) -> None:
+    reach = None
+    if point.lower is not None and point.upper is not None:
+        reach = [[max(point.y - point.lower, 0)], [max(point.upper - point.y, 0)]]
+    x, label = _numbers([point.x]), printable(point.label)
+    axes.errorbar(x, [point.y], reach, fmt="o", color="black", elinewidth=0.8, capsize=3, clip_on=False, label=label)
+
+
 def _continuous(axes: Axes, panel: Panel) -> None:
+    for band in panel.bands:
+        x, lower, upper = _numbers(band.x), _numbers(band.lower), _numbers(band.upper)
+        axes.fill_between(x, lower, upper, color="0.88", linewidth=0, zorder=0, label=printable(band.label))
     for index, series in enumerate(panel.series):
-        x, y, label = _numbers(series.x), _numbers(series.y), printable(series.label)
         if panel.kind == "columns":
-            # One collection draws far faster than a bar for each day. A later series stands inside the first.
-            half = (np.diff(x).min() if len(x) > 1 else 1.0) * (0.25 if index else 0.43)
-            boxes = [
-                [(at - half, 0), (at - half, top), (at + half, top), (at + half, 0)]
-                for at, top in zip(x, y, strict=True)
-            ]
-            axes.add_collection(PolyCollection(boxes, facecolors=_SHADES[index % 2], linewidths=0, label=label))
-            axes.autoscale_view()
+            _columns(axes, series, index)
         else:
+            x, y, label = _numbers(series.x), _numbers(series.y), printable(series.label)
             style = "steps-post" if panel.kind == "steps" else "default"
             axes.plot(x, y, _DASHES[index % len(_DASHES)], color="black", linewidth=1.2, drawstyle=style, label=label)
+    for point in panel.points:
+        _point(axes, point)
     for index, rule in enumerate(_numbers(panel.rules)):
         axes.axvline(rule, color="0.3", linestyle=(0, (2, 3)), linewidth=0.8, label="" if index else panel.rule_label)
+    for index, level in enumerate(panel.levels):
+        axes.axhline(level, color="0.3", linestyle="-.", linewidth=0.8, label="" if index else panel.level_label)
 
 
 def _spreads(axes: Axes, panel: Panel) -> None:
@@ -113,7 +139,8 @@ def _draw(axes: Axes, panel: Panel) -> None:
         _spreads(axes, panel)
     else:
         (_grouped if panel.kind in ("bars", "points") else _continuous)(axes, panel)
-        x = list(panel.series[0].x)
+        x = [value for series in panel.series for value in series.x]
+        x += [value for band in panel.bands for value in band.x] + [point.x for point in panel.points]
         counts = all(isinstance(value, int) for series in panel.series for value in series.y)
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=counts, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(commas)
@@ -124,7 +151,8 @@ def _draw(axes: Axes, panel: Panel) -> None:
     elif not isinstance(x[0], str):
         axes.xaxis.set_major_formatter(commas)
     axes.set(xlabel=printable(panel.x_label), ylabel=printable(panel.y_label), title=printable(panel.title))
-    if len(panel.series) > 1 or (panel.rules and panel.rule_label):
+    named_lines = (panel.rules and panel.rule_label) or (panel.levels and panel.level_label)
+    if len(panel.series) > 1 or named_lines or panel.bands or panel.points:
         # Above the plot, a legend can never cover the data.
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, columnspacing=1.2)
 
@@ -133,6 +161,8 @@ def render(chart: Chart) -> dict[str, bytes]:
     """The chart as PNG and as SVG, by suffix."""
     rows = max((len(panel.spreads) for panel in chart.panels), default=0)
     height = min(0.8 + 0.35 * rows if rows else 1.3 + 1.7 * len(chart.panels), 8.0)
+    if any(panel.bands for panel in chart.panels):
+        height = max(height, 3.8)
     images = {}
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks is no reason to stop

@@ -1,6 +1,7 @@
 """Workbooks, figures and the postseason report."""
 
 import csv
+import datetime as dt
 import hashlib
 import io
 import json
@@ -9,6 +10,9 @@ import re
 import docx
 from helpers import SAMPLES, SMALL_ESTIMATE, invoke, run, small, write
 from outputs import HOSTILE, cells, contents
+
+from mrcli.charts import Band, Chart, Panel, Point, Series
+from mrcli.output.figures import render
 
 
 def test_users_text_stays_text(tmp_path):
@@ -79,3 +83,17 @@ def test_a_long_table_continues_under_its_own_number(tmp_path):
     parts = [table.rows[1:] for table in document.tables if table.cell(0, 1).text == "Daily count"]
     assert list(map(len, parts)) == [46, 46]
     assert [row.cells[1].text for part in parts for row in part] == [day.split(",")[1] for day in days]
+
+
+def test_bands_points_and_levels_are_named_and_the_axis_reaches_them():
+    days = [dt.date(2026, 6, day) for day in range(1, 30)]
+    counted = Series("Counted", days[:3], [4, 9, 5])
+    estimated = Series("Estimated", days[:3], [None, 0, 6], base=[4, 9, 5])
+    band, point = Band("Past years", days[:20], [1] * 20, [12] * 20), Point("Forecast", days[-1], 20, 15, 40)
+    panel = Panel(
+        "columns", "", "", [counted, estimated], bands=[band], points=[point], levels=[13, 28], level_label="Goal"
+    )
+    drawn = render(Chart("run", "", [panel]))["svg"].decode()
+    assert [drawn.count(f">{text}<") for text in ("Estimated", "Past years", "Forecast", "Goal", "29 Jun", "40")] == [
+        1
+    ] * 6
