@@ -101,10 +101,11 @@ def _other_unit(texts: Counter[str], conventions: Conventions, habits: Habits, a
     return [Finding(waivable(habits.lenient), "implausible-length", message, at)]
 
 
-def _placeholders(
-    field: str, cells: Sequence[str], texts: Counter[str], at: Place
-) -> tuple[dict[str, str], list[Finding]]:
+def _placeholders(field: str, cells: Sequence[str], at: Place) -> tuple[dict[str, str], list[Finding]]:
     """No two fish have one tag, so a repeated 0 is no tag. With nothing but 0 and 1, the column is a yes or no."""
+    if not any(not cell.strip("0., ") and "0" in cell for cell in set(cells)):
+        return {}, []
+    texts = written(cells)
     zeros = [text for text in texts if re.fullmatch(r"0+([.,]0+)?", text)]
     ones = [text for text in texts if re.fullmatch(r"1([.,]0+)?", text)]
     untagged = sum(texts[text] for text in zeros)
@@ -181,7 +182,7 @@ def read_column(
     elif spec.field == "age":
         conventions, findings = _age_conventions(heading, written(cells), species, habits, at)
     elif spec.field in ("tag", "radio_tag") and not spec.required:
-        recoded, findings = _placeholders(spec.field, cells, written(cells), at)
+        recoded, findings = _placeholders(spec.field, cells, at)
     elif spec.field == "sex":
         findings = _sexes_from_zero(written(cells), at)
 

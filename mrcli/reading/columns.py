@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import FormColumn, Row, columns_of
@@ -53,7 +54,12 @@ def written(cells: Sequence[str]) -> Counter[str]:
 
 
 def is_filled(cells: Sequence[str]) -> bool:
-    return any(not is_blank(tidy(cell)) for cell in set(cells))
+    return any(not is_blank(tidy(cell)) for cell in filter(None, cells))
+
+
+def first_written(cells: Sequence[str]) -> Counter[str]:
+    """Enough of a column's texts to tell what it holds."""
+    return written(list(islice((cell for cell in cells if cell and not is_blank(cell)), 2000)))
 
 
 def could_hold(spec: FormColumn, cells: Sequence[str]) -> bool:
@@ -67,7 +73,7 @@ def could_hold(spec: FormColumn, cells: Sequence[str]) -> bool:
             return bool(packed) or problem.code in ("formula-error", "tag-destroyed")
         return True
 
-    texts = written(cells[:2000])
+    texts = first_written(cells)
     return 2 * sum(n for text, n in texts.items() if any(readable(text, way) for way in _ANY_WAY)) >= texts.total()
 
 
@@ -86,7 +92,7 @@ def _adds_nothing(best: Heading, other: Heading, grid: Grid) -> bool:
     if list(ours) == list(theirs):
         return True
     if best.field == "date":
-        clock = all(map(is_clock_time, written(theirs[:200]))) or squash(other.text) == "time"
+        clock = all(map(is_clock_time, first_written(theirs))) or squash(other.text) == "time"
         return clock or squash(other.text) == "day"
     recoded = len(set(zip(ours, theirs, strict=True))) == len(set(ours))
     return best.field in _CODED and other.rank >= BY_WORDS and recoded

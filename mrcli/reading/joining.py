@@ -9,7 +9,7 @@ from mrcli.forms.base import Row, columns_of
 from mrcli.forms.cells.ages import is_error_code
 from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.reading.cell_values import ReadColumn
-from mrcli.reading.columns import Grid, Habits, is_filled, written
+from mrcli.reading.columns import Grid, Habits, first_written, is_filled, written
 from mrcli.reading.date_columns import with_months, with_years
 from mrcli.reading.headings import Header, Heading
 from mrcli.reading.vocabulary import rule_for
@@ -63,7 +63,7 @@ def unheaded_comments(model: type[Row], header: Header, grid: Grid) -> list[Head
         return []
     found = []
     for index in header.unheaded:
-        texts = written(grid[index])
+        texts = first_written(grid[index])
         if 2 * sum(n for text, n in texts.items() if re.search(r"[^\W\d]{2} +[^\W\d]{2}", text)) > texts.total():
             found.append(Heading(index, f"column {index + 1}", "comments"))
     return found

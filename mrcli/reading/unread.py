@@ -9,12 +9,12 @@ from dataclasses import replace
 from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.base import Row, columns_of
 from mrcli.forms.cells.codes import length_type_in
-from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import is_known_species, species_like, species_name, split_species
 from mrcli.forms.cells.tags import COLORS
 from mrcli.prose import quoted, quoted_list
-from mrcli.reading.columns import Grid, could_hold, ignoring_block, mapping_block, written
+from mrcli.reading.columns import Grid, could_hold, first_written, ignoring_block, is_filled, mapping_block
 from mrcli.reading.headings import Header, Heading, numbers_the_rows, squash
 
 _SIGNS = {
@@ -56,8 +56,10 @@ def _all_like(texts: Counter[str], pattern: str) -> bool:
 
 def _by_contents(texts: Counter[str], cells: Sequence[str]) -> list[str]:
     """The fields that the cells plainly resemble, whatever their heading."""
-    varied = len(texts) > 1 and not numbers_the_rows(cells)
-    scattered = len(texts) >= 0.8 * texts.total() > 1 and 2 * texts.total() < len(cells)
+    varied = len(texts) > 1 and not numbers_the_rows(cells[:2000])
+    scattered = len(texts) >= 0.8 * texts.total() > 1 and 2 * sum(not is_blank(cell) for cell in cells[:2000]) < len(
+        cells[:2000]
+    )
     signs = {
         "sex": len(texts) > 1 and _all_like(texts, r"m|f|u|male|female|unk(nown)?"),
         "age": varied and len(texts) < 20 and _all_like(texts, r"[0-3rx]\.[1-5](s\d?)*"),
@@ -94,19 +96,19 @@ def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -
         if name in columns and re.search(rf"\b({sign})\b", words) and could_hold(columns[name], cells):
             copied = any(list(grid[m.index]) == list(cells) for m in header.matches if m.field == name)
             # Beside an age, a column of lone digits is one zone's years or the reader's error codes.
-            copied = copied or (name == "age" and _all_like(written(cells), r"\d"))
+            copied = copied or (name == "age" and _all_like(first_written(cells), r"\d"))
             doubted = name in _ALSO_WHEN_READ and not copied and not header.is_mapped(name)
             return name if name in lacking or doubted else None
     if re.search(r"\b(id|number|page|card|vial|row|record|unique)\b", words):
         lacking = [name for name in lacking if name != "length"]
     if "length" not in header.fields:
         lacking = [name for name in lacking if name != "length_type"]
-    return next((name for name in _by_contents(written(cells[:2000]), cells[:2000]) if name in lacking), None)
+    return next((name for name in _by_contents(first_written(cells), cells) if name in lacking), None)
 
 
 def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[str]) -> Heading | None:
     """The count that an unread column of whole numbers on a weir or deliveries form may be."""
-    words, texts = " ".join(heading.words), written(cells)
+    words, texts = " ".join(heading.words), first_written(cells)
     if not model.per_species or not _all_like(texts, r"-?[\d,]+(\.0+)?") or _WORKED_OUT.search(words):
         return None
     species = split_species(words)[0] or next(filter(None, map(species_like, heading.words)), None)
@@ -115,7 +117,7 @@ def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[
         return None
     counts = r"\b(count\w*|daily|passage|fish|jacks?|adults?|up\w*|down\w*|estimat\w+|missed|escapement|bycatch)\b"
     wide = any(match.species for match in header.matches) and "total" not in heading.words
-    if species or re.search(counts, words) or (wide and not numbers_the_rows(cells)):
+    if species or re.search(counts, words) or (wide and not numbers_the_rows(cells[:2000])):
         return replace(heading, field=model.per_species[0], species=species)
     return None
 
@@ -133,7 +135,9 @@ def _mixes(heading: Heading, texts: Counter[str], header: Header) -> str | None:
 
 
 def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at: Place) -> str | None:
-    texts = written(grid[heading.index])
+    cells = grid[heading.index]
+    # A second event or year may begin far down.
+    texts = first_written(cells[:: len(cells) // 1000 + 1]) or first_written(cells)
     if model.form == "tagging" and re.search(r"mort|dead|died|fate", squash(heading.text)):
         return "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
     if model.per_fish and (mixed := _mixes(heading, texts, header)):
@@ -141,7 +145,7 @@ def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at:
         return f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
     if name := _resembles(model, heading, header, grid):
         meant = replace(heading, field=name)
-    elif series := _series(model, heading, header, grid[heading.index]):
+    elif series := _series(model, heading, header, cells):
         meant = series
     else:
         return None
@@ -161,7 +165,7 @@ def unread_columns(model: type[Row], header: Header, grid: Grid, at: Place) -> l
     used = {match.index for match in header.matches}
     findings, ignored = [], []
     for index, text in enumerate(header.texts):
-        if index in used or not (text or index in header.unheaded) or not written(grid[index]):
+        if index in used or not (text or index in header.unheaded) or not is_filled(grid[index]):
             continue
         serial = squash(text) in ("number", "") and numbers_the_rows(grid[index])
         if serial and model.form == "temperatures":
