@@ -10,6 +10,7 @@ from mrcli.analyses.bycatch import bycatch
 from mrcli.analyses.diagnose import diagnose
 from mrcli.analyses.harvest import harvest
 from mrcli.analyses.shared.audit import audit
+from mrcli.analyses.shared.bearing import merged
 from mrcli.analyses.survival.analysis import measures_survival, survival
 from mrcli.analyses.timing import timing
 from mrcli.analyses.weir import weir
@@ -78,7 +79,7 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
     if not made.sections:
         needs = " ".join(f"{name}: {why}" for name, why in made.skipped.items())
         raise DataError(*made.findings, error("missing-form", f"No analysis has the forms that it needs. {needs}"))
-    made.findings = list(dict.fromkeys(made.findings))
+    made.findings = merged(made.findings)
     return made
 
 
