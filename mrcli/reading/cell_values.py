@@ -20,7 +20,7 @@ from mrcli.reading.sheets import Sheet
 
 DITTO = object()
 """The value of a cell that repeats the one above it."""
-REPORTED = CellError("", "")
+REPORTED = CellError(code="", problem="")
 """The value of a cell that is unreadable for a reason that one finding gives for the whole column."""
 
 _UNIT_NAMES = {"cm": "centimetres", "in": "inches"}

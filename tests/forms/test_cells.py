@@ -83,6 +83,7 @@ def test_units_and_decimal_commas():
     ("text", "shown", "history", "marine"),
     [
         ("2.2", "2.2", "initial", 2),
+        ("R.2", "R.2", "initial", 2),
         ("2.2s", "2.2s", "initial", 2),
         ("r.2S1", "R.2s1", "repeat", 3),
         ("x.2s1s", "x.2s1s", "repeat", 3),

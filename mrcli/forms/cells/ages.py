@@ -12,7 +12,7 @@ OLDEST = 150
 
 _AGE = re.compile(r"([0-9rx])\.(\d(?:s\d)*s?)", re.ASCII)
 _ERROR_CODE = re.compile(
-    r"[rmxu?]{1,2}|[er]\.?\d{1,2}|\d[rx]|[0-9rx]\.[rx?]s?|-[19]|-99|err(or)?\d*|regen(erated)?|unk(nown)?|unaged|"
+    r"[rmxu?]{1,2}|e\.?\d{1,2}|r\d{1,2}|\d[rx]|[0-9rx]\.[rx?]s?|-[19]|-99|err(or)?\d*|regen(erated)?|unk(nown)?|unaged|"
     r"un(read|ag|age)able|illegible|inverted|re(ab)?sorbed|missing|noscales?|not(aged|read)"
 )
 _YEARS = re.compile(r"(?:age-?)?(\d{1,3})(?:\.0+)?\+?(?:y|yrs?|years?)?", re.ASCII)
