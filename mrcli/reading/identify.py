@@ -7,6 +7,7 @@ from mrcli.forms.base import Row
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.conventions import is_blank
 from mrcli.forms.cells.dates import looks_like_date
+from mrcli.forms.cells.species import split_species
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.office import Amendment, ScaleReading
 from mrcli.reading.edits import Edits
@@ -38,6 +39,10 @@ def day_named_by(sheet: Sheet) -> str | None:
     """The date that a sheet is named for, as a day's form in a workbook often is."""
     name = (sheet.tab or "").strip().replace("_", "-")
     return name if looks_like_date(name) else None
+
+
+def species_named_by(sheet: Sheet) -> str | None:
+    return split_species(_spaced(sheet.tab or ""))[0] or split_species(_spaced(sheet.path.stem))[0]
 
 
 def is_our_output(sheet: Sheet) -> bool:

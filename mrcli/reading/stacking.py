@@ -90,7 +90,9 @@ def settled(parts: Sequence[Part]) -> tuple[list[Part], list[Finding]]:
     filled = [part for part in parts if part.records]
     findings = _overlaps(filled) + _uneven_columns(filled) if filled else []
     files = list(dict.fromkeys(part.source.sheet.label for part in filled))
-    if len(files) > 1 and not any(found.level == "error" for found in findings):
+    if any(found.level == "error" for found in findings):
+        return filled[:1], findings  # checks across the copies would only bury the error
+    if len(files) > 1:
         message = f"The {parts[0].source.form} form is the rows of {listing(files, most=6)}."
         findings.append(note("stacked", message, parts[0].source.place))
     return parts, findings

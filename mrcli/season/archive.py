@@ -41,6 +41,11 @@ class _Sorted:
         if others := self.numbers.keys() - {year}:
             numbers = sum((self.numbers[season] for season in sorted(others)), ())
             own.form.set_aside.append(SetAside(f"of other seasons ({year_ranges(others)})", part.form.file, numbers))
+        elsewhere = {why for row, why in part.form.excluded if seasons[row.row] != year}
+        by_tag = {entry.reason for entry in part.source.edits.exclusions if entry.row is None}
+        message = "This row is excluded by its tag, as are rows of other seasons. If they are other fish, give the row."
+        doubted = (row for row, why in own.form.excluded if why in elsewhere & by_tag)
+        own.findings.extend(warning("unmatched-edit", message, part.form.at(row)) for row in doubted)
         own.findings.extend(finding for touched, finding in self.dating.doubts if year in touched)
         return own
 

@@ -20,6 +20,8 @@ FOLLOWING_FORMS = ("temperatures", "detections", "ages")
 LONGEST_RUN_DAYS = 300
 WINTER_BREAK_DAYS = 60
 """A run that stops for this long over New Year does not cross it."""
+LONGEST_PAUSE_DAYS = {"weir": 200, "asl": 200}
+"""Tagging or a creel may pause from fall to spring, but counts and samples this far apart are of two runs."""
 MOST_SLIPS = 5
 
 _YEAR_HEADING = re.compile(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
@@ -38,7 +40,9 @@ class Dating:
 
 
 def _year_in(text: str) -> int | None:
-    if (match := _YEAR.fullmatch(tidy(text))) is None:
+    if re.fullmatch(r"\d\d", text := tidy(text)):
+        return int(text) + (1900 if int(text) >= 60 else 2000)
+    if (match := _YEAR.fullmatch(text)) is None:
         return None
     if match[1]:
         return int(match[1])
@@ -83,9 +87,8 @@ def _place(datings: Sequence[Dating], first_day: int) -> None:
     repeats = all(d.dates[row].year == year for d in datings for row, year in d.stated.items() if row in d.dates)
     stated = any(dating.stated for dating in datings)
     longest_gap = max(((after - before).days for before, after in pairwise(dates)), default=0)
-    one_run = (
-        dates and (dates[-1] - dates[0]).days < LONGEST_RUN_DAYS and (not stated or longest_gap < WINTER_BREAK_DAYS)
-    )
+    pause = WINTER_BREAK_DAYS if stated else LONGEST_PAUSE_DAYS.get(datings[0].part.source.form, LONGEST_RUN_DAYS)
+    one_run = dates and (dates[-1] - dates[0]).days < LONGEST_RUN_DAYS and longest_gap < pause
     seasons = {date: date.year + (_day_of_year(date) >= first_day) for date in dates}
     if one_run:
         seasons = dict.fromkeys(dates, seasons[dates[-1]])

@@ -32,8 +32,19 @@ def test_readings_join_by_tag_and_give_survival_by_age(tmp_path):
     assert [result.of_class("survival", marine_age=age)["survival"] for age in "23"] == [0.25, 0.5]
 
 
+def test_readings_that_match_no_fish_or_disagree(tmp_path):
+    samples = "Sex,Age,Vial\nF,1.2,1\nF,,2\nM,,3\nM,,4\nM,,4"
+    result = run("asl", write(tmp_path, asl=samples, ages="Vial,Age\n1,1.3\n2,1.3\n2,1.4\n3,1.4\n4,1.3\n9,1.3"))
+    assert ages(result) == {"1.2": 1, "1.4": 1}
+    assert (result.rows_with("ages-disagree"), result.rows_with("unmatched-age")) == ([2, 4], [6, 7])
+
+
 def test_a_sample_named_for_its_ages_is_still_the_asl_form(tmp_path):
     assert ages(run("asl", write(tmp_path, ages="Date,Sex,Age,Card\n6/1/2020,F,1.3,1\n6/1/2020,M,1.3,1"))) == {"1.3": 2}
+
+
+def test_a_bad_reading_stops_composition(tmp_path):
+    assert run("asl", write(tmp_path, asl=CARDS, ages="Vial,Age\nA1,1.3\nA2,one.three")).status == 1
 
 
 HEADING = "Form,Row,Tag,Column,Value,Exclude,Reason,Was\n"

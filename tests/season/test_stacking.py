@@ -166,3 +166,9 @@ def test_splitting_a_form_changes_nothing(tmp_path_factory, form, cuts, sheets):
     if sheets:
         workbook(split / f"{form}.xlsx", **{f"page {n}": as_csv(own) for n, own in enumerate(pieces.values())})
     assert answers(split) == answers(write_forms(whole, FULL))
+
+
+def test_files_named_for_different_species_are_not_pooled(tmp_path):
+    write(tmp_path, asl_chinook="Date,Sex\n6/1/2020,F\n6/1/2020,M", asl_coho="Date,Sex\n8/1/2020,F")
+    assert run("asl", tmp_path).found("species-needed")
+    assert run("asl", tmp_path, "--species", "king").of_class("composition")["n"] == 2

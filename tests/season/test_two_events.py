@@ -37,6 +37,16 @@ def test_events_a_year_apart_are_one_experiment(tmp_path):
     assert run("abundance", tmp_path, "--second-event", "2021-07-01").counts == (20, 30, 8)
 
 
+@pytest.mark.parametrize("as_both", [False, True])
+def test_an_unsplit_sheet_is_an_error_whose_lines_split_it(tmp_path, as_both):
+    fish = write_forms(tmp_path, {"fish": [HEADING, *FIRST, *SECOND]}) / "fish.csv"
+    stopped = run("abundance", *(["--tagging", fish, "--asl", fish] if as_both else [fish]))
+    (message,) = [f["message"] for f in stopped.findings if "seems to hold both events" in f["message"]]
+    assert stopped.status == 1
+    paste(tmp_path, message)
+    assert run("abundance", fish).counts == run("abundance", tmp_path).counts == (20, 30, 8)
+
+
 def test_three_events_need_a_choice_of_two(tmp_path):
     (stopped,) = run("abundance", write_forms(tmp_path, {"fish": with_events(1, 2, 3)})).found("too-many-events")
     assert run("abundance", tmp_path, "--where", "Event=1", "--where", "Event=3").counts == (20, 3, 3)

@@ -1,5 +1,6 @@
 """Files that hold several seasons."""
 
+import datetime as dt
 import random
 
 import pytest
@@ -42,6 +43,8 @@ def test_several_seasons_need_a_choice(tmp_path):
     [
         {"asl": "Sex,Run Year\nM,2020\nM,2020\nF,2021"},
         {"asl": "Date,Year,Sex\n7/1,2020,M\n7/2,2020,M\n7/1,2021,F"},
+        {"asl": "Sex,Yr\nM,20\nM,20\nF,21"},
+        {"asl": "Date,Sex\n8/20/2020,M\n8/21/2020,M\n5/20/2021,F\n5/21/2021,F"},
         {"asl_2020": "Sex\nM\nM", "asl_2021": "Sex\nF"},
         {"asl_2020": "Date,Sex\n7/1,M\n7/2,M", "asl_2021": "Date,Sex\n7/1,F"},
     ],
@@ -50,6 +53,15 @@ def test_a_year_column_or_the_files_names_give_the_years(tmp_path, forms):
     assert run("asl", write(tmp_path, **forms)).found("several-seasons")
     assert run("asl", tmp_path, "--year", 2021).of_class("composition", sex="F")["proportion"] == 1
     assert run("asl", tmp_path, "--years", "pooled").of_class("composition", sex="M")["n"] == 2
+
+
+def test_a_run_that_crosses_new_year_is_named_for_its_end(tmp_path):
+    days = [dt.date(year, 12, 20) + dt.timedelta(n) for year in (2019, 2020) for n in range(30)]
+    write(tmp_path, weir="Date,Count\n" + "".join(f"{day},{1 + (day > dt.date(2020, 6, 1))}\n" for day in days))
+    seasons = run("weir", tmp_path, "--years", "all").rows("seasons")
+    assert [(row["year"], row["count"]) for row in seasons] == [(2020, 30), (2021, 60)]
+    projection = run("weir", tmp_path, "--year", 2021, "--as-of", "2021-01-03").row("projection")
+    assert (projection["cumulative"], projection["projection"]) == (30, pytest.approx(60))
 
 
 def test_fish_tagged_in_the_fall_go_with_the_next_spring(tmp_path):
@@ -62,6 +74,21 @@ def test_fish_tagged_in_the_fall_go_with_the_next_spring(tmp_path):
 def test_a_mistyped_year_makes_no_second_season(tmp_path):
     result = run("abundance", small(tmp_path, tagging=plus("tagging", "5/14/2018,7,F,611,2.2,")))
     assert (result.counts[0], result.rows_with("stray-date")) == (7, [8])
+
+
+def test_a_bad_cell_stops_only_its_own_year(tmp_path):
+    write(tmp_path, weir=COUNTS.replace("7/2/2020,4", "7/2/2020,lots"))
+    assert run("timing", tmp_path, "--year", 2021, "--strict").status == 0
+    result = run("weir", tmp_path, "--years", "2019-2021")
+    assert [(row["status"], row["count"]) for row in result.rows("seasons")] == [
+        ("done", 10),
+        ("failed", None),
+        ("done", 30),
+    ]
+    assert "row 7" in result.row("seasons", year=2020)["cause"]
+    latest = run("weir", tmp_path, "--year", 2021, "--as-of", "7/2")
+    assert (latest.row("projection")["years"], latest.row("projection")["projection"]) == (1, pytest.approx(30))
+    assert "2020" in latest.found("bad-history")[0]["message"]
 
 
 def test_each_year_is_as_it_would_be_alone_and_each_file_is_read_once(tmp_path, monkeypatch):
@@ -114,3 +141,16 @@ def test_history_files_are_stacked(tmp_path):
     write(tmp_path, weir=SMALL["weir"])
     row = run("weir", tmp_path, "--history", past / "a.csv", "--history", past / "b.csv").row("projection")
     assert row["projection"] == pytest.approx(60 / 0.375)
+
+
+@pytest.mark.parametrize("ends", ["6/3,6/6", "3-Jun,6-Jun", "June 3, 2019,June 6, 2019"])
+def test_date_options_need_no_year(tmp_path, ends):
+    strata = run("asl", write_forms(tmp_path, FULL), "--strata-ends", ends).rows("strata")
+    assert [row["end"] for row in strata] == ["2019-06-03", "2019-06-06", "2019-06-10"]
+
+
+def test_a_tag_excluded_in_several_years_is_pointed_out(tmp_path):
+    write(
+        write_forms(tmp_path, years_together([2018, 2019])), study='[[exclude]]\nform="tagging"\ntag="1"\nreason="died"'
+    )
+    assert run("abundance", tmp_path, "--year", 2019).rows_with("unmatched-edit") == [42]
