@@ -12,7 +12,7 @@ from mrcli.reading.parts import Part
 from mrcli.reading.sheets import Sheet
 from mrcli.reading.stacking import stack
 from mrcli.season.scale_ages import with_ages
-from mrcli.season.years import FOLLOWING_FORMS, Dating, date_rows, seasons_in
+from mrcli.season.years import FOLLOWING_FORMS, Dating, date_rows, mismatched, seasons_in
 
 Forms = dict[str, Form[Any]]
 
@@ -124,7 +124,7 @@ class Archive:
     def season(self, year: int | None) -> tuple[Forms, list[Finding]]:
         """The forms of one season, and the findings on their rows. `year` matters where there are several."""
         if not self.several:
-            return self._forms(self.parts, self._absent(year) if year else [])
+            return self._forms(self.parts, mismatched(self._datings) + (self._absent(year) if year else []))
         if year is None:
             return self._unchosen()
         parts, findings = {}, self._absent(year)

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
-from mrcli.findings import Finding, warning
+from mrcli.findings import Finding, error, warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import tidy
-from mrcli.prose import plural, row_ranges
+from mrcli.prose import full_day, plural, row_ranges
 from mrcli.reading.headings import squash
 from mrcli.reading.parts import Part, date_of
 
@@ -193,3 +193,29 @@ def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, l
         for dating in own:
             _fill_in(dating, several)
     return datings
+
+
+def mismatched(datings: Mapping[str, list[Dating]]) -> list[Finding]:
+    """Forms of one season each, whose dates show that it is not the same one."""
+    dates = {form: [date for dating in own for date in dating.dates.values()] for form, own in datings.items()}
+    spans = {form: (min(own), max(own)) for form, own in dates.items() if own}
+
+    def days_between(first: str, second: str) -> int:
+        return (spans[second][0] - spans[first][1]).days if first in spans and second in spans else 0
+
+    findings = []
+    for form in ("asl", "recoveries"):
+        if max(days_between("weir", form), days_between(form, "weir")) > LONGEST_PAUSE_DAYS["weir"]:
+            message = (
+                f"These fish are from {full_day(spans[form][0])} on, but the weir's counts run from "
+                f"{full_day(spans['weir'][0])} to {full_day(spans['weir'][1])}. Use one season's forms, or correct the year."
+            )
+            findings.append(error("several-seasons", message, datings[form][0].part.source.place))
+    second = [form for form in ("weir", "asl", "recoveries") if form in spans]
+    if (gap := min((days_between("tagging", form) for form in second), default=0)) > LONGEST_RUN_DAYS:
+        message = (
+            f"Marking ended {gap:,} days before the second event began. Check the years. Over so long, new fish and "
+            "lost marks make the estimate too high."
+        )
+        findings.append(warning("stray-date", message, datings["tagging"][0].part.source.place))
+    return findings

@@ -154,3 +154,9 @@ def test_a_tag_excluded_in_several_years_is_pointed_out(tmp_path):
         write_forms(tmp_path, years_together([2018, 2019])), study='[[exclude]]\nform="tagging"\ntag="1"\nreason="died"'
     )
     assert run("abundance", tmp_path, "--year", 2019).rows_with("unmatched-edit") == [42]
+
+
+@pytest.mark.parametrize(("form", "code", "status"), [("asl", "several-seasons", 1), ("tagging", "stray-date", 0)])
+def test_a_form_from_another_year_is_pointed_out(tmp_path, form, code, status):
+    result = run("abundance", write_forms(tmp_path, FULL | {form: season_of(2018)[form]}))
+    assert (result.status, result.found(code)[0]["file"]) == (status, f"{form}.csv")
