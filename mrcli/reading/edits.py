@@ -42,6 +42,10 @@ class _Edit(BaseModel):
         return self
 
     @property
+    def kind(self) -> str:
+        return type(self).__name__.lower()
+
+    @property
     def target(self) -> str:
         """As in "tag 95 in row 47"."""
         named = (("tag", self.tag), ("row", self.row))
@@ -164,8 +168,7 @@ def correct(
                     "The sheet may have been sorted or mended since."
                 )
         except LookupError as problem:
-            kind = "correction" if isinstance(entry, Correction) else "exclusion"
-            findings.append(unmatched(f"The {kind} of {entry.target} {problem}", at))
+            findings.append(unmatched(f"The {entry.kind} of {entry.target} {problem}", at))
             continue
         if isinstance(entry, Correction):
             rows[index][column.index] = entry.value
@@ -182,7 +185,7 @@ def _row_index(entry: _Edit, header: Header, rows: list[list[str]]) -> int:
     found = [index for index in indexes if 0 <= index < len(rows) and any(rows[index])]
     if (tag := entry.tag) is not None:
         columns = [match.index for match in header.matches if match.field in ("tag", "radio_tag")]
-        found = [index for index in found if any(_is_tag(rows[index][column], tag) for column in columns)]
+        found = [index for index in found if any(is_tag(rows[index][column], tag) for column in columns)]
     if len(found) > 1:
         raise LookupError(
             f"could be of row {listing((index + header.end + 1 for index in found), 'or')}. Give its row."
@@ -192,7 +195,7 @@ def _row_index(entry: _Edit, header: Header, rows: list[list[str]]) -> int:
     return found[0]
 
 
-def _is_tag(cell: str, text: str) -> bool:
+def is_tag(cell: str, text: str) -> bool:
     typed, wanted = _wanted_tag(cell), _wanted_tag(text)
     if typed and wanted and wanted.number:
         return typed.number == wanted.number and (None in (typed.color, wanted.color) or typed.color == wanted.color)

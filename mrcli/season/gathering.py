@@ -18,7 +18,7 @@ from mrcli.reading.filters import filtered
 from mrcli.reading.identify import day_named_by, species_named_by
 from mrcli.reading.parts import Part
 from mrcli.reading.reader import read_form
-from mrcli.reading.routing import routed, unrouted
+from mrcli.reading.routing import of_the_other_event, routed
 from mrcli.reading.source import Choice, Source, Sources, source_block
 from mrcli.reading.stacking import settled
 from mrcli.reading.two_events import EVENT_FORMS, event_column
@@ -162,7 +162,8 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
         own, findings = routed(_reshaped(sources, study))
     except DataError as refused:
         return [], refused.findings
-    parts, about_edits = unrouted([_read(source, habits) for source in own])
+    parts = [_read(source, habits) for source in own]
+    about_edits = [finding for part in parts for finding in of_the_other_event(part)]
     parts, about_stack = settled(parts)
     findings += [
         note("found-by-header", f"Read as the {source.form} form, going by its headings.", source.place)

@@ -128,6 +128,8 @@ def _in_files(
             findings += [warning("file-skipped", message, Place(sheet.label, form=form)) for sheet in passed]
         else:
             chosen = [sheet for sheet in sheets if _matches(sheet.tab or "", tab)]
+            if not chosen and not is_pattern(tab):
+                chosen = [sheet for sheet in open_sheets(path, hidden_too=True) if _matches(sheet.tab or "", tab)]
         # Sheets that were picked for the user must show that they differ, as files found in a folder must.
         origin: Origin = "listed" if entry and not is_pattern(entry.file + (tab or "")) else "given"
         origin = "name" if tab is None and len(chosen) > 1 else origin

@@ -208,7 +208,7 @@ def mismatched(datings: Mapping[str, list[Dating]]) -> list[Finding]:
         if max(days_between("weir", form), days_between(form, "weir")) > LONGEST_PAUSE_DAYS["weir"]:
             message = (
                 f"These fish are from {full_day(spans[form][0])} on, but the weir's counts run from "
-                f"{full_day(spans['weir'][0])} to {full_day(spans['weir'][1])}. Use one season's forms, or correct the year."
+                f"{full_day(spans['weir'][0])} to {full_day(spans['weir'][1])}. Check the files and their years."
             )
             findings.append(error("several-seasons", message, datings[form][0].part.source.place))
     second = [form for form in ("weir", "asl", "recoveries") if form in spans]
