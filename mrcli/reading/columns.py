@@ -69,7 +69,7 @@ def could_hold(spec: FormColumn, cells: Sequence[str]) -> bool:
         try:
             spec.cell.read(text, conventions)
         except CellError as problem:
-            packed = spec.cell.kind == "date" and (is_digits(text) or re.fullmatch(r"\d\d?", text))
+            packed = spec.cell.kind == "date" and (is_digits(text) or re.fullmatch(r"\d{1,3}", text))
             return bool(packed) or problem.code in ("formula-error", "tag-destroyed")
         return True
 
@@ -158,6 +158,8 @@ def _is_what_it_says(model: type[Row], match: Heading, header: Header, grid: Gri
     uncertain = match.rank % LOOSE >= BY_WORDS or match.field in ("estimated", "rafts", "canoes")
     if match.part in _PART_OF and _PART_OF[match.part] not in header.fields:
         return False
+    if match.part in ("fresh", "sea"):
+        return could_hold(spec, grid[match.index])
     if match.rank < 0 or match.part or not uncertain:
         return True
     without = replace(header, matches=tuple(other for other in header.matches if other is not match))

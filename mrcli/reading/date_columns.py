@@ -9,7 +9,16 @@ from itertools import pairwise
 
 from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
-from mrcli.forms.cells.dates import date_order, full_year, is_digits, lacks_year, latest_year, month_of, parse_date
+from mrcli.forms.cells.dates import (
+    YEARS,
+    date_order,
+    full_year,
+    is_digits,
+    lacks_year,
+    latest_year,
+    month_of,
+    parse_date,
+)
 from mrcli.prose import MONTHS, full_day, quoted
 from mrcli.reading.columns import Habits
 
@@ -113,6 +122,21 @@ def with_months(days: Sequence[str], months: Sequence[str]) -> list[str]:
 
     dates = {pair: joined(*pair) for pair in set(zip(days, months, strict=True))}
     return [dates[pair] for pair in zip(days, months, strict=True)]
+
+
+def from_day_numbers(days: Sequence[str], years: Sequence[str] | None, habits: Habits) -> list[str]:
+    """Days of the year as dates, in which 1 is 1 January."""
+
+    def dated(day: str, written: str) -> str:
+        number = re.fullmatch(r"(\d{1,3})(?:\.0+)?", tidy(day))
+        year = _year_in(written) if years else habits.year()
+        if number is None or year is None or year not in YEARS or not 1 <= int(number[1]) <= 366:
+            return day
+        return str(dt.date(year, 1, 1) + dt.timedelta(int(number[1]) - 1))
+
+    pairs = list(zip(days, years or [""] * len(days), strict=True))
+    dates = {pair: dated(*pair) for pair in set(pairs)}
+    return [dates[pair] for pair in pairs]
 
 
 def with_years(

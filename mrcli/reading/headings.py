@@ -155,7 +155,7 @@ def _standing_in(matches: list[Heading]) -> list[Heading]:
     """Where a field has no column of its own, its last part stands for it, and the reader joins the others on."""
     whole = {match.field for match in matches if match.part is None}
     parts = {match.part for match in matches}
-    leading = {"sea", "day"} if "month" in parts else {"sea"}
+    leading = {"sea", "day"} if "month" in parts else {"sea", "ordinal"}
     return [replace(m, part=None) if m.part in leading and m.field not in whole else m for m in matches]
 
 

@@ -10,7 +10,7 @@ from mrcli.forms.cells.ages import is_error_code
 from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.columns import Grid, Habits, first_written, is_filled, written
-from mrcli.reading.date_columns import with_months, with_years
+from mrcli.reading.date_columns import from_day_numbers, with_months, with_years
 from mrcli.reading.headings import Header, Heading
 from mrcli.reading.vocabulary import rule_for
 
@@ -52,7 +52,9 @@ def joined_cells(
         return _ages(model, heading, header, grid), []
     if columns_of(model)[heading.field].cell.kind != "date":
         return cells, []
-    if months := _part(header, grid, "month"):
+    if (rule := rule_for(model, heading.words)) and rule.part == "ordinal":
+        cells = from_day_numbers(cells, _part(header, grid, "year"), habits)
+    elif months := _part(header, grid, "month"):
         cells = with_months(cells, months)
     return with_years(cells, _part(header, grid, "year"), habits, at)
 

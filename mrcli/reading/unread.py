@@ -8,14 +8,14 @@ from dataclasses import replace
 
 from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.base import Row, columns_of
-from mrcli.forms.cells.codes import length_type_in
+from mrcli.forms.cells.codes import FISHERY_SOURCES, length_type_in
 from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import is_known_species, species_like, species_name, split_species
 from mrcli.forms.cells.tags import COLORS
 from mrcli.prose import quoted, quoted_list
 from mrcli.reading.columns import Grid, could_hold, first_written, ignoring_block, is_filled, mapping_block
-from mrcli.reading.headings import Header, Heading, numbers_the_rows, squash
+from mrcli.reading.headings import Header, Heading, match_heading, numbers_the_rows, squash
 
 _SIGNS = {
     "radio_tag": r"radio|transmitter",
@@ -71,6 +71,8 @@ def _by_contents(texts: Counter[str], cells: Sequence[str]) -> list[str]:
         "tag": _all_like(texts, rf"({'|'.join(COLORS)})\W*\d+") or (scattered and _all_like(texts, r"\d+")),
         "length": varied and not scattered and _all_like(texts, r"([1-9]|1[0-2])\d\d(\.\d)?"),
     }
+    signs["estimated"] = any(len(t) < 30 and re.match(r"estimat|interpol|imput", t, re.IGNORECASE) for t in texts)
+    signs["source"] = any(text.lower() in FISHERY_SOURCES for text in texts)
     return [name for name, found in signs.items() if found]
 
 
@@ -88,6 +90,9 @@ def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -
     key = squash(heading.text)
     if like := difflib.get_close_matches(key, spellings, 1, 0.85):
         return spellings[like[0]]
+    species, rest = split_species(words)
+    if species and not model.per_species and (named := match_heading(model, rest or "count")) and not named.part:
+        return named.field if could_hold(columns[named.field], cells) else None
     if _ABOUT_SOMETHING_ELSE.search(words):
         return None
     if like := [spelling for spelling in spellings if key.startswith(spelling) and spelling != "number"]:
@@ -156,6 +161,8 @@ def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at:
     taken = [m.text for m in header.matches if (m.field, m.species, m.part) == (meant.field, meant.species, None)]
     if not taken and meant.field in model.per_species and not meant.species and any(m.species for m in header.matches):
         return f"{message} If it is a species' count, give the form a Species column and a row for each species."
+    if taken and meant.field in model.per_species:
+        message += f" If its fish belong with those of {quoted(taken[0])}, add the two columns together."
     instead = f" in place of {quoted(taken[0])}" if taken else ""
     return f"{message} To read it{instead}, add this to study.toml:{mapping_block(at.form, meant)}"
 

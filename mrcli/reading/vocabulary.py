@@ -14,8 +14,12 @@ from mrcli.reading.words import LENGTH_UNITS, UNITS
 FILLER = frozenset({"of", "the", "a", "for", "at", "in", "on", "per", "that", "are", "and", "by", "fish", "value"})
 DIRECTIONS = {
     **dict.fromkeys(("up", "upstream", "upriver", "upbound", "immigrant", "immigrants", "inmigrants"), "up"),
-    **dict.fromkeys(("down", "dn", "downstream", "downriver", "emigrant", "emigrants", "outmigrants"), "down"),
+    **dict.fromkeys(("down", "dn", "downstream", "downriver", "emigrant", "emigrants", "outmigrants", "out"), "down"),
     "net": "net",
+}
+_ABBREVIATIONS = {
+    **{"cnt": "count", "ct": "count", "cd": "code", "dt": "date", "nr": "number", "tot": "total"},
+    **{"esc": "escapement", "obs": "observed", "loc": "location", "samp": "sample", "harv": "harvest"},
 }
 
 
@@ -66,6 +70,8 @@ RULES = (
     _rule("date", "year yr yyyy season", f"run return calendar count survey {_HANDLED}", part="year"),
     _rule("date", "month mon mo mm", f"count survey {_HANDLED}", part="month"),
     _rule("date", "day dd", f"month count survey {_HANDLED}", part="day"),
+    _rule("date", "julian doy", "day date number", part="ordinal"),
+    _rule("date", "day + year", part="ordinal"),
     _rule("start", "year yr season", part="year"),
     _rule("start", "start begin beginning first opening + date day", "stratum period"),
     _rule("end", "end ending last closing + date day", "stratum period"),
@@ -75,19 +81,21 @@ RULES = (
     _rule("tag_color", "color", f"{_TAG} anchor code"),
     _rule("tag_color", "color", f"{_TAG} {_FIRST}", "tagging"),
     _rule("tag_color", "color", f"{_TAG} {_SECOND}", "recoveries asl"),
-    _rule("radio_tag", "radio transmitter", f"tag {_ID}"),
+    _rule("radio_tag", "radio transmitter", f"tag {_ID} freq frequency"),
     _rule("recapture", "recap recapture recaptured", "status flag is was"),
     _rule("clip", "clip clipped", "fin type side code present"),
     _rule("sex", "sex gender", f"id code m f u male female {_HANDLED}"),
+    _rule("sex", "m male + f female"),
+    _rule("length", f"size + {' '.join(set(LENGTH_UNITS) - {'in'})}"),
     _rule("length_type", "length len meas measure measurement + type method kind", "id code"),
     _rule("length", _LENGTH, f"{_LENGTH_KIND} {_HANDLED}"),
     _rule("length", _LENGTH, f"{_LENGTH_KIND} {_FIRST}", "tagging"),
     _rule("length", _LENGTH, f"{_LENGTH_KIND} {_SECOND}", "asl"),
     _rule("age", "age", "scale otolith european euro eu class code total years yrs yr final consensus read"),
     _rule("age", f"fw fresh freshwater river stream smolt + {_YEARS}", "water scale", part="fresh"),
-    _rule("age", "fw freshwater", part="fresh"),
+    _rule("age", "fw fresh freshwater river", part="fresh"),
     _rule("age", f"sw salt saltwater ocean marine sea + {_YEARS}", "water scale", part="sea"),
-    _rule("age", "sw saltwater", part="sea"),
+    _rule("age", "sw salt saltwater ocean marine", part="sea"),
     _rule("species", "species spp sp", "id code name common"),
     _rule("site", "site location", f"id code name count weir {_HANDLED}"),
     _rule("site", "site location", f"name {_FIRST}", "tagging"),
@@ -95,6 +103,8 @@ RULES = (
     _rule("site", "weir + name", forms="weir"),
     _rule("comments", "comment comments note notes remark remarks", "field crew other general additional 1 2 3"),
     _rule("count", "count qty quantity", "caught", "tagging recoveries asl"),
+    _rule("count", "number count + seen observed", forms="recoveries"),
+    _rule("source", "recovery + method type", forms="recoveries"),
     _rule("count", "count counted number", "live total observed seen", "surveys"),
     _rule("count", _COUNTED, _AT_WEIR, "weir"),
     _rule("count", "daily", f"{_COUNTED} {_AT_WEIR} total escapement", "weir"),
@@ -102,6 +112,7 @@ RULES = (
     _rule("cumulative", _CUMULATIVE, f"{_COUNTED} {_AT_WEIR} total season"),
     _rule("cumulative", "count total passage + to + date", "season"),
     _rule("cumulative", f"{_CUMULATIVE} + escapement", "total season", part="escapement"),
+    _rule("cumulative", "escapement + to + date", "total season", part="escapement"),
     _rule("samples", "sample samples sampled", "daily number count n asl awl taken size today"),
     _rule("females", "female females", "daily number count n sampled sample"),
     _rule("females", "percent pct percentage proportion + female females", "sample samples sampled", part="percent"),
@@ -118,12 +129,13 @@ RULES = (
     _rule("canoes", "canoe canoes", "daily number count through over weir"),
     _rule("hours_missed", "hours hrs + missed missing out down lost inoperable uncounted", "data weir number"),
     _rule("estimated", "estimated interpolated imputed", "is was flag day"),
-    _rule("estimated", "type method status", "count data passage record observation obs"),
+    _rule("estimated", "type method status", "count data passage record observation observed"),
     _rule("retained", "retained kept", f"{_HOW_MANY} bycatch sold"),
     _rule("released", "released", f"{_HOW_MANY} bycatch", "deliveries creel"),
     _rule("harvested", "harvested harvest kept retained", _HOW_MANY),
     _rule("harvest", "harvested harvest", "number total reported", "households"),
     _rule("salmon", "salmon", f"{_HOW_MANY} harvest harvested landed delivered catch"),
+    *(_rule(name, name, f"{_ID} name") for name in ("fishery", "angler", "community", "reach", "tower", "stock")),
     _rule("permit", "permit", f"{_ID} cfec"),
     _rule("permits", "permits", "number count total fished fishing"),
     _rule("hours", "hours hrs", "fished fishing effort angler total"),
@@ -134,7 +146,9 @@ _KNOWN = FILLER.union(DIRECTIONS, *(rule.words for rule in RULES))
 
 @lru_cache(maxsize=4096)
 def unglued(word: str) -> tuple[str, ...]:
-    """A database's COUNTLOCATIONID as its words. A word that is not wholly made of known ones is left alone."""
+    """A database's COUNTLOCATIONID as its words, spelled out. A word that is not wholly made of known ones is left alone."""
+    if word in _ABBREVIATIONS:
+        return (_ABBREVIATIONS[word],)
     if word in _KNOWN or not 4 <= len(word) <= 40:
         return (word,)
     for cut in range(len(word) - 2, 1, -1):

@@ -31,7 +31,7 @@ def rows_of(folder, form, text, **settings):
     [
         ("tagging", "tag", ["Mark Tag#", "New Floy tag no.", "TAGNO", "T-bar tag ID"]),
         ("asl", "tag", ["Recap Tag#", "tag_recovered"]),
-        ("asl", "sex", ["sexID", "FISHSEX", "Sex of fish"]),
+        ("asl", "sex", ["sexID", "FISHSEX", "Sex of fish", "SEX_CD", "M/F"]),
         ("asl", "length", ["ME-Fork length", "lengthmm", "Length, fork (cm)", "tl", "Length at capture"]),
         ("asl", "length_type", ["meas_type", "lengthMeasurementType", "Type of length"]),
         ("asl", "date", ["date_of_capture", "COLLECTIONDATE"]),
@@ -72,6 +72,7 @@ def test_species_and_direction(heading, meaning):
         ("Season,Date,Count\n2020-21,12/31,1\n2020-21,1/1,2", ["2020-12-31", "2021-01-01"]),
         ("Year,Date,Count\n2020,12/31,1\n2021,1/1,2", ["2020-12-31", "2021-01-01"]),
         ('COUNTDATE,FISHCOUNT\n"June, 01 2021 00:00:00",10', ["2021-06-01"]),
+        ("Year,Julian Day,daily_cnt\n2024,153,1\n2023,153,1", ["2024-06-01", "2023-06-02"]),
         ("Date,Count\n70318,4\n70418,5\n100118,6", ["2018-07-03", "2018-07-04", "2018-10-01"]),
         ("Date,Count\n41518,4\n41618,5\n41718,6", ["2018-04-15", "2018-04-16", "2018-04-17"]),
         ("Date,Count\n180713,4\n180714,5", ["2018-07-13", "2018-07-14"]),
@@ -146,6 +147,9 @@ Percent of Chinook sample that are female,Sample ratio,Daily count of coho salmo
     [
         ("weir", "Date,Sockeye,Steelhed\n6/1/2024,9,2\n6/2/2024,9,7"),
         ("weir", "Date,Chinook,Chinook Jacks\n6/1/2024,9,2"),
+        ("weir", "Date,Count,Origin\n6/1/2024,9,counted\n6/2/2024,9,estimated"),
+        ("creel", "Date,Released,Steelhead kept\n6/1/2024,9,2"),
+        ("recoveries", "Tag,Where\n1,weir\n2,sport"),
         ("asl", "Sex,Size\nF,600\nM,640"),
         ("asl", "Length,Kind\n600,F\n640,M"),
         ("asl", "Sex,Reading\nF,1.3\nM,1.2"),

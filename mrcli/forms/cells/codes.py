@@ -101,10 +101,12 @@ def parse_length_type(text: str, column: Conventions) -> str | None:
 def parse_estimated(text: str, column: Conventions) -> bool | None:
     """Whether a day's figure was filled in, by a yes or no or by the kind of count."""
     code = _code(text)
-    if code == "e" or re.search(r"estimat|\best\b|interpol|extrapol|imput|model|filled|predict|missed", code):
+    if code in ("e", "*") or re.search(r"estimat|\best\b|interpol|extrapol|imput|model|filled|predict|missed", code):
         return True
     counted = r"count|observ|actual|live|video|visual|sonar|tower|weir|trap|complete|partial|census"
-    if code == "c" or (re.search(counted, code) and not re.search(r"carcass|dead|mort|down", code)):
+    if code in ("c", "ok", "good", "normal") or (
+        re.search(counted, code) and not re.search(r"carcass|dead|mort|down", code)
+    ):
         return False
     if re.fullmatch(rf"{_YES}|{_NO}", code) or code in _UNKNOWN.split("|"):
         return parse_yes_no(text, column)
