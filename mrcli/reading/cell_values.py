@@ -101,30 +101,40 @@ def _other_unit(texts: Counter[str], conventions: Conventions, habits: Habits, a
     return [Finding(waivable(habits.lenient), "implausible-length", message, at)]
 
 
-def _placeholders(field: str, cells: Sequence[str], at: Place) -> tuple[dict[str, str], list[Finding]]:
+def is_zero(text: str) -> bool:
+    return re.fullmatch(r"0+([.,]0+)?", text) is not None
+
+
+def _lone_zero(field: str, texts: Counter[str], at: Place) -> list[Finding]:
+    """A single 0 may be a tag's number, and plainly is at the head of a series."""
+    first, *others = texts
+    if at.form != "tagging" or not others or (is_zero(first) and re.fullmatch(r"0*1([.,]0+)?", others[0])):
+        return []
+    remedy = block(f"[codes.{at.form}.{field}]", {toml_value(next(filter(is_zero, texts))): ""})
+    return [
+        warning("zero-tag", f"0 was read as a tag's number. If it means no tag, add this to study.toml:{remedy}", at)
+    ]
+
+
+def _placeholders(field: str, cells: Sequence[str], habits: Habits, at: Place) -> tuple[dict[str, str], list[Finding]]:
     """No two fish have one tag, so a repeated 0 is no tag. With nothing but 0 and 1, the column is a yes or no."""
     if not any(not cell.strip("0., ") and "0" in cell for cell in set(cells)):
         return {}, []
     texts = written(cells)
-    zeros = [text for text in texts if re.fullmatch(r"0+([.,]0+)?", text)]
+    zeros = list(filter(is_zero, texts))
     ones = [text for text in texts if re.fullmatch(r"1([.,]0+)?", text)]
     untagged = sum(texts[text] for text in zeros)
-    if untagged == 1 and at.form == "tagging" and not ones and len(texts) > 1:
-        remedy = block(f"[codes.{at.form}.{field}]", {toml_value(zeros[0]): ""})
-        return {}, [
-            warning(
-                "zero-tag", f"0 was read as a tag's number. If it means no tag, add this to study.toml:{remedy}", at
-            )
-        ]
-    if untagged < 2:
+    if not untagged:
         return {}, []
+    if untagged == 1 and not (field == "tag" and habits.zero_is_no_tag()):
+        return {}, _lone_zero(field, texts, at)
     meanings = dict.fromkeys(zeros, "no tag")
     message = f"0 was read as no tag on {plural(untagged, 'row')}."
     if len(zeros) + len(ones) == len(texts) and sum(texts[text] for text in ones) > 1:
         meanings |= dict.fromkeys(ones, "unread")
         message += " 1 was read as a tag whose number is not given."
     last = max(index for index, cell in enumerate(cells) if cell)
-    if sum(is_blank(tidy(cell)) for cell in cells[:last]) <= untagged:
+    if at.form == "tagging" or sum(is_blank(tidy(cell)) for cell in cells[:last]) <= untagged:
         return meanings, [note("zero-tag", message, at)]
     remedy = block(f"[codes.{at.form}.{field}]", {toml_value(zeros[0]): ""})
     message += (
@@ -182,7 +192,7 @@ def read_column(
     elif spec.field == "age":
         conventions, findings = _age_conventions(heading, written(cells), species, habits, at)
     elif spec.field in ("tag", "radio_tag") and not spec.required:
-        recoded, findings = _placeholders(spec.field, cells, at)
+        recoded, findings = _placeholders(spec.field, cells, habits, at)
     elif spec.field == "sex":
         findings = _sexes_from_zero(written(cells), at)
 

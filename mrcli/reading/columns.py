@@ -42,6 +42,8 @@ class Habits:
     age_format: AgeFormat | None = None
     direction: str | None = None
     net_counts: bool = False
+    zero_is_no_tag: Callable[[], bool] = lambda: False
+    """Whether any form repeats a tag of 0."""
 
 
 def written(cells: Sequence[str]) -> Counter[str]:

@@ -146,7 +146,7 @@ _KNOWN = FILLER.union(DIRECTIONS, *(rule.words for rule in RULES))
 
 @lru_cache(maxsize=4096)
 def unglued(word: str) -> tuple[str, ...]:
-    """A database's COUNTLOCATIONID as its words, spelled out. A word that is not wholly made of known ones is left alone."""
+    """A database's COUNTLOCATIONID as its words, spelled out. A word not wholly of known ones is left alone."""
     if word in _ABBREVIATIONS:
         return (_ABBREVIATIONS[word],)
     if word in _KNOWN or not 4 <= len(word) <= 40:

@@ -1,16 +1,10 @@
 """Reading a form from its sources: the one path that found files, options, history and study.toml all take."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
 from mrcli.findings import DataError, Finding, Place, error, note, warning
 from mrcli.forms.base import columns_of
-from mrcli.forms.cells.conventions import tidy
-from mrcli.forms.cells.dates import written_year
 from mrcli.prose import quoted
 from mrcli.reading.capture_histories import as_form, find_histories
 from mrcli.reading.columns import Habits
@@ -23,42 +17,8 @@ from mrcli.reading.source import Choice, Source, Sources, source_block
 from mrcli.reading.stacking import settled
 from mrcli.reading.two_events import EVENT_FORMS, event_column
 from mrcli.reading.years_across import by_year
+from mrcli.season.habits import one_year, titles_of
 from mrcli.season.study import Study
-
-_YEAR = re.compile(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)")
-
-
-def _one_year(texts: Sequence[str]) -> int | None:
-    named = set(_YEAR.findall(" ".join(texts)))
-    return int(named.pop()) if len(named) == 1 else None
-
-
-def _titles(source: Source) -> list[str]:
-    return [source.sheet.label, *(cell for row in source.sheet.rows[: max(source.header.end - 1, 0)] for cell in row)]
-
-
-def year_finder(sources: Sources, study: Study, path: Path | None) -> Callable[[], int | None]:
-    """For dates with no year: the study's, else that of the forms' full dates, else one in a name or a title."""
-
-    @cache
-    def year() -> int | None:
-        if study.year:
-            return study.year
-        every = [source for own in sources.values() for source in own]
-        years: Counter[int | None] = Counter()
-        for source in every:
-            dated = [m.index for m in source.header.matches if columns_of(source.model)[m.field].cell.kind == "date"]
-            cells = {cell for column in dated for cell in source.cells(column).values()}
-            years.update(written_year(tidy(cell)) for cell in sorted(cells))
-        del years[None]
-        if years:
-            several_seasons = sum(days > 2 for days in years.values()) > 2
-            return None if several_seasons else years.most_common(1)[0][0]
-        folders = [path.resolve().name] if path else [source.sheet.path.resolve().parent.name for source in every]
-        titles = [text for source in every for text in _titles(source)]
-        return next(filter(None, map(_one_year, ([study.name or ""], folders, titles))), None)
-
-    return year
 
 
 def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
@@ -110,7 +70,7 @@ def _with_species(sources: Sequence[Source]) -> tuple[list[Source], list[Finding
 
 def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
     """Each source as a plain table, with the year or the day that its name or its layout gives."""
-    years = [_one_year([s.sheet.tab or ""]) or _one_year([s.sheet.path.stem]) or _one_year(_titles(s)) for s in sources]
+    years = [one_year([s.sheet.tab or ""]) or one_year([s.sheet.path.stem]) or one_year(titles_of(s)) for s in sources]
     if len(set(years) - {None}) > 1:
         sources = [replace(source, year=year) for source, year in zip(sources, years, strict=True)]
     plain = []

@@ -19,8 +19,8 @@ from mrcli.reading.two_events import EVENT_FORMS, advice_on_splitting, shared_ro
 from mrcli.season.amendments import amendments
 from mrcli.season.archive import Archive
 from mrcli.season.discovery import Finder
-from mrcli.season.gathering import read_parts, with_where, year_finder
-from mrcli.season.habits import habits_of
+from mrcli.season.gathering import read_parts, with_where
+from mrcli.season.habits import habits_of, year_finder, zero_finder
 from mrcli.season.keys.values import is_yearless
 from mrcli.season.named_sources import Shelf, entry_files, from_entry, from_option
 from mrcli.season.season import Season
@@ -163,6 +163,7 @@ def load_season(
         findings += [warning("file-skipped", message, Place(file.name)) for file in sorted(place.glob("*.toml"))]
 
     habits = habits_of(chosen, year_finder(sources, chosen, place), lenient)
+    habits = replace(habits, zero_is_no_tag=zero_finder(sources))
     whole = (place is not None and (place.is_dir() or len(sources) > 1)) or study is not None
     archive = _read(sources, chosen, habits, whole, chosen.year is not None, findings)
     inputs = dict.fromkeys([*(sheet.path for sheet in archive.sheets.values()), *filter(None, [study_path])])

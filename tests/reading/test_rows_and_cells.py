@@ -66,6 +66,9 @@ TAGGED = "Tag,Length\n" + "\n".join(f"{tag},400" for tag in range(1, 7))
         ({"asl": "Tag,Length\n1,400\nRecap?,400\n,400"}, (6, 3, 1), ["doubtful-recapture"]),
         ({"asl": "Tag,Length\n1,400\n,400", "tagging": TAGGED + "\nRecap,400"}, (6, 2, 1), []),
         ({"asl": "Tag,Length\n1,400\n1,400\n0,400\n0,400"}, (6, 4, 2), []),
+        ({"asl": "Tag,Length\n1,400\n0,400\n0,400", "tagging": TAGGED + "\n0,400"}, (6, 3, 1), []),
+        ({"asl": "Tag,Length\n1,400\n,400\n,400", "tagging": TAGGED + "\n0,400"}, (7, 3, 1), ["zero-tag"]),
+        ({"asl": "Tag,Length\n0,400\n,400\n,400", "tagging": TAGGED.replace("\n", "\n0,400\n", 1)}, (7, 3, 1), []),
     ],
 )
 def test_words_and_zeros_for_tags(tmp_path, forms, counts, codes):
