@@ -3,7 +3,6 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,15 +11,16 @@ from typing import Any, TypeVar, cast
 from mrcli.findings import Finding
 from mrcli.forms.base import R
 from mrcli.forms.cells.codes import FISHERY_SOURCES
-from mrcli.forms.cells.conventions import CellError, Conventions, name_key
-from mrcli.forms.cells.dates import parse_date
+from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.form import Form
 from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import sentence
+from mrcli.season.archive import Archive
 from mrcli.season.study import PER_SPECIES, Study
+from mrcli.season.study_dates import has_typed_dates, in_season
 from mrcli.season.study_file import for_species, overridden
 
 T = TypeVar("T")
@@ -32,8 +32,8 @@ HOURS_IN_A_DAY = 24
 class Season:
     """`recorded` is study.toml as written, `options` are laid over it, and `study` is the outcome.
 
-    `findings` are those of reading; an analysis's `audit` adds the checks across rows and forms. `archive` is
-    the loader's, for reading other years from the same files.
+    `findings` are those of reading; an analysis's `audit` adds the checks across rows and forms. `archive`
+    holds every year that the files do.
     """
 
     label: str
@@ -43,12 +43,16 @@ class Season:
     forms: dict[str, Form[Any]]
     findings: list[Finding]
     inputs: list[Path]
-    archive: Any = field(default=None, repr=False)
+    archive: Archive | None = field(default=None, repr=False)
     _derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def with_settings(self, **settings: Any) -> "Season":
         """The same forms, not read again, under other settings."""
-        return replace(self, options=self.options | settings)
+        changed = replace(self, options=self.options | settings)
+        if "year" in settings and self.archive:
+            forms, findings = self.archive.season(settings["year"])
+            return replace(changed, forms=forms, findings=findings)
+        return changed
 
     def derive(self, build: Callable[["Season"], T]) -> T:
         """Build something from the season once, however many analyses ask for it."""
@@ -81,14 +85,30 @@ class Season:
 
     @cached_property
     def study(self) -> Study:
-        return overridden(for_species(self.recorded, self.species), self.options)
+        return self._dated(overridden(for_species(self.recorded, self.species), self.options))
+
+    def _dated(self, study: Study) -> Study:
+        """The study with its dates read as the season's own are."""
+        if not has_typed_dates(study):
+            return study
+        return in_season(study, study.date_order == "day-first", self._middle(study.year))
+
+    def _middle(self, year: int | None) -> dt.date | None:
+        """A day amid the season."""
+        for forms in ([self.weir], self.forms.values()):
+            dates = (getattr(row, "date", None) for form in forms for row in form.rows)
+            if days := sorted(date.toordinal() for date in dates if date):
+                return dt.date.fromordinal(days[len(days) // 2])
+        if year is None and self.archive:
+            year = max(self.archive.years, default=None)
+        return dt.date(year, 7, 1) if year else None
 
     def study_for(self, species: str | None) -> Study:
         """Another species keeps its own goal and sampling scheme, whatever the options say of ours."""
         if species == self.species:
             return self.study
         options = {key: value for key, value in self.options.items() if key not in PER_SPECIES}
-        return overridden(for_species(self.recorded, species), options)
+        return self._dated(overridden(for_species(self.recorded, species), options))
 
     @property
     def name(self) -> str:
@@ -134,21 +154,9 @@ class Season:
         return [row for row in rows if getattr(row, "species", None) in wanted]
 
     @cached_property
-    def second_event_dates(self) -> list[dt.date]:
-        """Every date on the weir, recoveries and sample forms, in order."""
-        rows: list[WeirDay | Recovery | Sample] = [*self.weir.rows, *self.recoveries.rows, *self.asl.rows]
-        return sorted({row.date for row in rows if row.date})
-
-    @cached_property
     def as_of(self) -> dt.date | None:
-        """The last day of the second event to use. With no year, it is the one nearest the event's middle."""
-        if self.study.as_of is None or not (dates := self.second_event_dates):
-            return None
-        middle, readings = dates[len(dates) // 2], []
-        for year in {middle.year, dates[0].year, dates[-1].year}:
-            with suppress(CellError):
-                readings.append(parse_date(self.study.as_of, Conventions(self.study.date_order == "day-first", year)))
-        return min(readings, key=lambda date: abs(date - middle), default=None)
+        """The last day of the second event to use."""
+        return self.study.as_of
 
     def is_later(self, row: object) -> bool:
         """Whether a second-event row is dated after `as_of`."""
@@ -207,8 +215,8 @@ class Season:
 
     def unwatched(self, day: WeirDay) -> bool:
         """Whether nobody saw the day's fish: its count is an estimate, or every hour was missed."""
-        return bool(getattr(day, "estimated", None)) or (day.hours_missed or 0) >= HOURS_IN_A_DAY
+        return bool(day.estimated) or (day.hours_missed or 0) >= HOURS_IN_A_DAY
 
     def filled_in(self, day: WeirDay) -> bool:
         """Whether the day's passage is the crew's estimate of fish that nobody saw."""
-        return self.unwatched(day) and bool(getattr(day, "estimated", None) or self.passage(day))
+        return self.unwatched(day) and bool(day.estimated or self.passage(day))

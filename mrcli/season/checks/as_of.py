@@ -4,7 +4,7 @@ from typing import Any
 
 from mrcli.findings import Finding, error, note, warning
 from mrcli.forms.form import Form
-from mrcli.prose import full_day, plural, quoted
+from mrcli.prose import full_day, plural
 from mrcli.season.season import Season
 
 LONGEST_SEASON_DAYS = 500
@@ -16,16 +16,17 @@ def _forms(season: Season) -> list[Form[Any]]:
 
 
 def check_as_of(season: Season) -> list[Finding]:
-    if season.study.as_of is None:
+    if (as_of := season.as_of) is None:
         return []
-    dates, as_of = season.second_event_dates, season.as_of
+    dates = sorted({row.date for form in _forms(season) for row in form.rows if row.date})
+    if not any(form.rows for form in _forms(season)):
+        return []
     if not dates:
         return [error("outside-season", "--as-of (as_of) cannot be applied, because the second event has no dates.")]
-    if as_of is None or not 0 <= (as_of - dates[0]).days < LONGEST_SEASON_DAYS:
-        asked = full_day(as_of) if as_of else quoted(season.study.as_of)
+    if not 0 <= (as_of - dates[0]).days < LONGEST_SEASON_DAYS:
         message = (
             f"The records run from {full_day(dates[0])} to {full_day(dates[-1])}, and cannot be summed up to "
-            f"{asked} as one season. Check --as-of (as_of) and the years."
+            f"{full_day(as_of)} as one season. Check --as-of (as_of) and the years."
         )
         return [error("outside-season", message)]
     if as_of >= dates[-1]:

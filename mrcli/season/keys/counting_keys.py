@@ -3,25 +3,12 @@
 from contextlib import suppress
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator
 
 from mrcli.forms.cells.codes import parse_clip
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
-from mrcli.forms.cells.dates import parse_date
 from mrcli.prose import quoted
 from mrcli.season.keys.values import Color, Date, Many, Ordered, Positive, Settings, key
-
-_A_LEAP_YEAR = 2000
-
-
-def _day_as_written(value: object) -> str:
-    """Kept as text, because only the season knows its year and whether days come first."""
-    text = tidy(str(value))
-    for day_first in (False, True):
-        with suppress(CellError):
-            parse_date(text, Conventions(day_first, _A_LEAP_YEAR))
-            return text
-    raise ValueError(f"{quoted(value)} is not a date, such as 6/10 or 2026-06-10")
 
 
 def _clip_as_written(text: str) -> str:
@@ -59,6 +46,4 @@ class CountingKeys(Settings):
     marks_checked: Literal["all", "samples"] | None = key(
         None, "The fish that were checked for marks: all that were counted, or only the samples.", '"all"'
     )
-    as_of: Annotated[str, BeforeValidator(_day_as_written)] | None = key(
-        None, "Use the weir counts, recoveries and samples up to this day.", "2026-06-10"
-    )
+    as_of: Date | None = key(None, "Use the weir counts, recoveries and samples up to this day.", "2026-06-10")
