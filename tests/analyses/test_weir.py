@@ -104,7 +104,7 @@ def test_history_by_year_and_a_year_cut_short(tmp_path, history):
 def test_a_percentage_is_not_a_count_and_a_total_is_not_a_site(tmp_path):
     weir = "Date,Site,Daily,Samples,% Female\n6/1/2024,North,50,50,40\n6/1/2024,Total,50,50,40"
     (row,) = run("weir", write(tmp_path, weir=weir), "--escapement-goal", "1,000-2,000").tables["daily"]
-    assert (row["cumulative"], row["share_female"], row["share_of_upper_goal"]) == (50, None, 0.025)
+    assert (row["cumulative"], row["share_female"], row["share_of_upper_goal"]) == (50, 0.4, 0.025)
 
 
 def test_an_unnamed_count_is_never_added_to_a_named_one(tmp_path):

@@ -11,13 +11,14 @@ from mrcli.analyses.weir.layouts import summary_table, worksheet_layouts
 from mrcli.analyses.weir.projection import add_projection
 from mrcli.analyses.weir.records import add_reconciliation, temperature_table, vial_table
 from mrcli.analyses.weir.wording import add_morning_notes, add_sentences
-from mrcli.analyses.weir.worksheet import DAILY_COLUMNS, run_of
+from mrcli.analyses.weir.worksheet import CRAFT, DAILY_COLUMNS, run_of
 from mrcli.findings import DataError, error, warning
 from mrcli.forms.counts import LoggerReading
 from mrcli.prose import full_day
 from mrcli.results import Column, Result, Table
 from mrcli.season.checks.as_of import LONGEST_SEASON_DAYS
 from mrcli.season.checks.weir_rows import series
+from mrcli.season.loader import PathNames
 from mrcli.season.season import Season
 
 
@@ -38,7 +39,7 @@ def _day_reported(season: Season, counted: Sequence[dt.date]) -> dt.date:
 def weir(
     season: Season,
     as_of: dt.date | str | None = None,
-    history: str | PathLike[str] | None = None,
+    history: PathNames | None = None,
     reconcile: str | PathLike[str] | None = None,
 ) -> Result:
     """Report to `as_of`: by default that of study.toml, or else the last day counted.
@@ -81,10 +82,9 @@ def weir(
         )
     add_sentences(result, runs, date)
     add_morning_notes(result, runs, date)
-    if history is not None:
-        add_projection(result, season, runs, history)
+    add_projection(result, season, runs, history)
     records = sorted((record for run in runs for record in run.days), key=lambda record: record["date"])
-    columns = list(map(Column, (*DAILY_COLUMNS, "projection", "estimated")))
+    columns = list(map(Column, (*DAILY_COLUMNS, "projection", "estimated", *CRAFT)))
     result.tables[:0] = [
         Table("daily", "Daily weir worksheet", columns, records, layouts=worksheet_layouts(runs)),
         summary_table(runs),

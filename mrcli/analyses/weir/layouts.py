@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mrcli.analyses.weir.worksheet import CONDITIONS, Run
+from mrcli.analyses.weir.worksheet import CONDITIONS, CRAFT, Run
 from mrcli.prose import day, full_day, listing, sentence
 from mrcli.results import DATE, HUNDREDTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Style, Table, lay_out
 
@@ -34,6 +34,8 @@ _CONDITIONS = [
     Column("temp_pm", "PM °C", _READING),
     Column("clarity", "Clarity"),
     Column("boats", "Boats", WHOLE),
+    Column("rafts", "Rafts", WHOLE),
+    Column("canoes", "Canoes", WHOLE),
     Column("hours_missed", "Hours missed", _READING),
     Column("comments", "Comments"),
 ]
@@ -115,7 +117,7 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
             for run in runs
             if run.site == site
             for r in run.days
-            if any(r[c] is not None for c in CONDITIONS)
+            if any(r[c] is not None for c in (*CONDITIONS, *CRAFT))
         }
         title = "River conditions and comments" + (f": {site}" if site else "")
         layouts.append(lay_out(title, [_DATE, *_CONDITIONS], [days[date] for date in sorted(days)], on_screen=False))

@@ -8,19 +8,15 @@ from mrcli.findings import stop_on_errors, warning
 from mrcli.forms.base import columns_of
 from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.prose import listing, natural_order, plural
-from mrcli.reading.columns import Habits
-from mrcli.reading.edits import Edits
-from mrcli.reading.reader import read_form
 from mrcli.results import DATE, TENTHS, WHOLE, Column, Result, Table
 from mrcli.season.checks.weir_rows import is_water_temperature, repeated_days
-from mrcli.season.loader import weir_sheet
+from mrcli.season.past_years import other_record
 from mrcli.season.season import Season
 
 
 def add_reconciliation(result: Result, season: Season, path: str | PathLike[str], as_of: dt.date) -> None:
     """Every cell in which the season's weir form and another copy of it differ."""
-    habits = Habits(lambda: season.year, season.study.date_order, lenient=season.lenient)
-    other, findings = read_form(WeirDay, weir_sheet(path), habits, Edits())
+    other, findings = other_record(season, path)
     result.findings += stop_on_errors([*findings, *repeated_days(other)])
     rows, ours = differences(season, other, as_of), keyed(season, season.weir, as_of)
     several = {name: len({getattr(key, name) for key in ours}) > 1 for name in ("site", "species")}

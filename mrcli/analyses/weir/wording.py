@@ -3,12 +3,12 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from mrcli.analyses.shared.periods import ONE_DAY
 from mrcli.analyses.weir.worksheet import Run, hours_missed, missing_days
 from mrcli.findings import Finding
 from mrcli.prose import day, full_day, listing, number, percentage, plural
 from mrcli.results import Record, Result
 from mrcli.season.checks.weir_rows import hours_text
+from mrcli.season.periods import ONE_DAY
 
 
 def _conditions_sentence(record: Record) -> list[str]:
@@ -17,7 +17,8 @@ def _conditions_sentence(record: Record) -> list[str]:
         "temp_am": "water {:.3g} °C in the morning",
         "temp_pm": "{:.3g} °C in the evening",
     }
-    readings |= {"clarity": "clarity {}", "boats": "boats {:,}", "comments": 'crew\'s comment "{}"'}
+    readings |= {"clarity": "clarity {}", "boats": "boats {:,}", "rafts": "rafts {:,}", "canoes": "canoes {:,}"}
+    readings |= {"comments": 'crew\'s comment "{}"'}
     parts = [pattern.format(record[name]) for name, pattern in readings.items() if record[name] is not None]
     return [f"On {day(record['date'])}: {', '.join(parts)}."] if parts else []
 

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mrcli.analyses.shared.periods import ONE_DAY
 from mrcli.forms.counts import WeirDay
 from mrcli.season.checks.weir_rows import Dated
+from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.schedules import Schedule
 
 CONDITIONS = ("stage", "temp_am", "temp_pm", "clarity", "boats", "hours_missed", "comments")
+CRAFT = ("rafts", "canoes")
 DAILY_COLUMNS = [
     *("date", "species", "count", "cumulative", "samples_due", "site", "expanded", "harvest", "cumulative_harvest"),
     *("escapement", "share_of_lower_goal", "share_of_upper_goal", "samples", "cumulative_samples"),
@@ -101,7 +102,7 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
         record |= {
             f"share_of_{end}_goal": (counted - harvested) / n for end, n in zip(("lower", "upper"), goal, strict=False)
         }
-        days.append(record | {name: getattr(row, name) for name in CONDITIONS})
+        days.append(record | {name: getattr(row, name) for name in (*CONDITIONS, *CRAFT)})
     return Run(species, site, study, days)
 
 

@@ -32,7 +32,7 @@ def _doubt(season: Season, day: WeirDay, comment: str, any_fish: bool) -> Findin
         meaning = (
             "suggests that the count is an estimate, but it is taken as fish seen. If it is one, add to study.toml:"
         )
-        flag = "N" if getattr(day, "estimated", None) is False else ""
+        flag = "N" if day.estimated is False else ""
         meaning += correction_block(place, "Estimated", flag, "Y", comment[:60])
     elif day.hours_missed or not any(_says(_OUT, clause) for clause in clauses):
         return None

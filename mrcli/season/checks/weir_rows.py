@@ -134,7 +134,7 @@ def _harvest(season: Season, days: list[Dated]) -> list[Finding]:
     left = 0
     for _, day in days:
         left += (season.passage(day) or 0) - (day.harvest or 0)
-        if left < 0:
+        if left < 0 and day.harvest:
             message = (
                 f"By this day, more fish{_whose(day)} were harvested above the weir than had passed it. Check both."
             )
@@ -216,7 +216,7 @@ def check_samples(season: Season) -> list[Finding]:
                 "Composition uses the sample form; check both."
             )
             findings.append(warning("sample-count-mismatch", message, season.weir.at(day, "samples")))
-        if sampled > passed:
+        if sampled > passed >= 0:
             message = f"{sampled:,} fish were sampled{when}, but only {passed:,} were counted. Check both forms."
             findings.append(warning("samples-above-count", message, season.weir.at(day, "count")))
     counted = {season.species_of(day.species) for day in season.weir.rows}
