@@ -60,8 +60,8 @@ def _stretch(season: Season, book: Book, dates: list[dt.date], found: Shortfall,
 def check_marks_due(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
     """A site, or a stretch of days, with far fewer marks than its fish should have carried."""
     fish, seen = _alike(examining.counts, _marks_by_day(marks))
-    if any(key not in fish for key in seen):
-        return  # The counts are totals for periods, so the marks cannot be set beside them.
+    if any(key not in fish for key in seen) or min(fish.values(), default=0) < 0:
+        return  # The counts are totals for periods, or are net, so the marks cannot be set beside them.
     sites = list(dict.fromkeys(site for _, site in fish))
     for site in sites:
         dates = sorted(date for date, own in fish if own == site and date)
@@ -81,7 +81,7 @@ def check_marks_above_count(season: Season, examining: Examining, marks: list[Re
     fish, seen = _alike(examining.counts, _marks_by_day(dated))
     by_site = any(site for _, site in fish)
     for (date, site), count in seen.items():
-        if date and (date, site) in fish and count > fish[date, site]:
+        if date and (date, site) in fish and count > fish[date, site] >= 0:
             first = next(found for found in dated if found.date == date and (not by_site or found.site == site))
             message = (
                 f"{plural(count, 'mark')} on {full_day(date)}, but the weir counted {fish[date, site]:,} fish. "

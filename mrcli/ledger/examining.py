@@ -67,6 +67,12 @@ def _count_weir(season: Season, book: Book) -> Counter[DayAndSite]:
     unwatched = [day for day in season.days if season.unwatched(day) and day.count]
     for step, days in ((after_as_of(season), later), ("Estimated, or with every hour missed", unwatched)):
         book.enter("C", step, -sum(day.count or 0 for day in days), form, days)
+    if returning := [day for day in season.days if (day.count or 0) < 0]:
+        message = (
+            "These are net counts, so they are not the fish examined: one that passes twice may be checked twice, "
+            "and count for none. C is the net count, and the estimate may be too low."
+        )
+        book.findings.append(warning("net-count", message, form.at(returning[0], "count")))
     for day in season.days:
         if day.count is not None and not season.unwatched(day):
             counts[day.date, day.site] += day.count

@@ -15,6 +15,7 @@ from mrcli.ledger.radio_fates import ReleasePeriod, Tracked, marks_available, tr
 from mrcli.ledger.recapture import recapture
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.steps import Book, Question, Step, fish_in
+from mrcli.ledger.weights import Weighing
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Corrections
 
@@ -49,6 +50,7 @@ class Ledger:
     matched: list[Recapture]
     uncounted_marks: list[Recapture]
     questions: dict[Finding, Question]
+    weighing: Weighing
 
 
 def _check_coverage(season: Season, examining: Examining, matched: list[Recapture], marked: int, book: Book) -> None:
@@ -79,10 +81,11 @@ def _build(season: Season) -> Ledger:
     book.set_aside("R" if examining.from_weir else "C", season.asl)
     book.set_aside("R", season.recoveries)
     marked, recaptures, corrections = marking.released, matching.kept, Corrections()
+    weighing = Weighing(season, checked, matching.kept)
     if least is not None:
         limit = LengthLimit(season, book, least)
         marked = limit.marked(marked)
-        examining, examined_share = limit.examined(examining)
+        examining, examined_share = limit.examined(examining, weighing)
         recaptures, unread_share = limit.recaptured(recaptures, examining.from_weir)
         corrections = Corrections(examined_share=examined_share, unread_share=unread_share)
     tracked = track(season, marking, marked, book) if season.radio else []
@@ -111,6 +114,7 @@ def _build(season: Season) -> Ledger:
         matched=matching.kept,
         uncounted_marks=[found for found in matching.uncounted if least is None or (found.length or 0) >= least],
         questions=book.questions,
+        weighing=weighing,
     )
 
 

@@ -1,6 +1,5 @@
 """What one row of a second-event form says about a mark."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,14 +12,13 @@ from mrcli.forms.form import Form
 from mrcli.ledger.clips import ClipVerdict, SeasonClips, clip_of
 from mrcli.ledger.marking import Marking
 from mrcli.ledger.sightings import Kind, Recapture
-from mrcli.ledger.steps import Book, Question, fish_in
-from mrcli.prose import listing, plural, quoted, row_ranges
+from mrcli.ledger.steps import Book, Question
+from mrcli.ledger.strange_marks import report_odd_clip, report_unknown_tags
+from mrcli.prose import listing, quoted
 
 Refusal = Literal[
     "of another colour", "never released this season", "with no mark recorded", "with another fin clipped"
 ]
-_LOOK_ALIKES = str.maketrans("OQDILZSGB", "000112568")
-"""Letters that are typed or read for digits."""
 
 
 @dataclass
@@ -33,28 +31,12 @@ class MarkReader:
     _odd_clips: defaultdict[tuple[str, str, ClipVerdict], list[Recovery | Sample]] = field(
         default_factory=lambda: defaultdict(list)
     )
+    _unknown: defaultdict[str, list[tuple[Recovery | Sample, Tag]]] = field(default_factory=lambda: defaultdict(list))
     _miscoloured: dict[Finding, str] = field(default_factory=dict)
-
-    @cached_property
-    def _numbers(self) -> list[int]:
-        return sorted(int(number) for number in self.marking.by_number if number.isdigit() and len(number) < 19)
 
     @cached_property
     def _batches(self) -> set[str]:
         return {row.batch_mark for row in self.marking.released if row.batch_mark}
-
-    def _nearest(self, number: str) -> str:
-        """The released numbers closest in value or one keystroke away. A letter may stand for a digit."""
-        known = self.marking.by_number
-        as_digits = number.translate(_LOOK_ALIKES).lstrip("0")
-        if as_digits in known:
-            return as_digits
-        digits = "".join(filter(str.isdigit, as_digits))[:18]
-        at = bisect_left(self._numbers, int(digits or 0))
-        swaps = [number[:i] + number[i + 1] + number[i] + number[i + 2 :] for i in range(min(len(number), 30) - 1)]
-        slips = [number[:i] + number[i + 1 :] for i in range(min(len(number), 30))]
-        near = [*map(str, self._numbers[max(at - 1, 0) : at + 1]), *(n for n in swaps + slips if n in known)]
-        return listing(list(dict.fromkeys(near or known))[:4])
 
     def _numbered(self, form: Form[Any], row: Recovery | Sample, tag: Tag, number: str) -> list[Recapture] | Refusal:
         marking = self.marking
@@ -64,14 +46,9 @@ class MarkReader:
             if tag.color is None or marking.color_of(r) in (None, tag.color)
         ]
         if not releases:
-            if why := marking.withdrawn.get(number):
-                detail = f"is {why} on the tagging form, yet was seen here. Check both rows"
-            else:
-                nearest = self._nearest(number)
-                detail = "was never released this season" + (f" (nearest released: {nearest})" if nearest else "")
-            message = f"Tag {tag} {detail}. It is not counted as a recapture; if it is misread, correct it."
-            question = Question(f"tag {tag} is one of this season's", recaptured=1)
-            self.book.ask(warning("unknown-tag", message, form.at(row, "tag", tag)), question)
+            new_tag = isinstance(row, Sample) and row.recapture is False and number not in marking.withdrawn
+            if not new_tag:
+                self._unknown[form.model.form].append((row, tag))
             return "never released this season"
         if len(releases) > 1:
             message = f"Number {number} was released in several colours, so this counts as unread. Give its colour."
@@ -97,27 +74,12 @@ class MarkReader:
             self._odd_clips[form.model.form, clip.fin, verdict].append(row)
         return verdict != "other"
 
-    def report_clips(self, form: Form[Any]) -> None:
-        """One finding for each odd fin on the form."""
-        given = listing(sorted(clip.fin or "an unnamed fin" for clip in self.clips.given), "or")
-        season = f"this season's clip is {given}" if given else "the first event records no clip"
+    def report(self, form: Form[Any]) -> None:
+        """The findings that are about several of a form's rows together."""
+        report_unknown_tags(form, self._unknown[form.model.form], self.marking, self.book)
         for (name, fin, verdict), rows in self._odd_clips.items():
-            if name != form.model.form:
-                continue
-            fish, which = fish_in(rows), f"{fin} clip" if fin else "clip"
-            where = f" (rows {row_ranges((row.row for row in rows), 4)})" if len(rows) > 1 else ""
-            seen = f"{plural(fish, 'fish', 'fish')} had no tag and the {which}{where}, while {season}."
-            place = form.at(rows[0], "clip", fin or "Y")
-            if verdict == "doubtful":
-                message = f"{seen} That counts as a recapture. To settle it, give --clip with the fin, or --clip none."
-                question = Question(f"the {which} is not this season's", recaptured=-fish)
-                self.book.ask(warning("other-clip", message, place), question)
-            elif self.clips.stated:
-                self.book.findings.append(Finding("note", "other-clip", f"{seen} That is no recapture.", place))
-            else:
-                message = f"{seen} That is no recapture. To settle it, name this season's clip with --clip."
-                question = Question(f"the {which} marks a lost tag", recaptured=fish)
-                self.book.ask(warning("other-clip", message, place), question)
+            if name == form.model.form:
+                report_odd_clip(form, rows, fin, verdict, self.clips, self.book)
 
     def close_questions(self, recaptures: list[Recapture]) -> None:
         """A tag of another colour cannot add to R by being this season's tag of that number, if that is in R."""
@@ -151,7 +113,7 @@ class MarkReader:
                 )
                 question = Question(f"one fish on {row.file} row {row.row} was marked", recaptured=1 - row.fish)
                 self.book.ask(warning("tag-with-count", message, form.at(row, "count")), question)
-            tag_known = "tag" in form.headings and (row.key, "tag") not in form.unreadable
+            tag_known = "tag" in form.headings_of(row) and (row.key, "tag") not in form.unreadable
             return "lost" if self.marking.by_number and tag_known else "unread"
         if isinstance(row, Sample):
             return None

@@ -63,7 +63,7 @@ def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkR
             )
             question = Question(f"tag {seen.seen_on.mark} was seen on two fish", recaptured=1)
             reader.book.ask(warning("repeated-tag", message, form.at(seen.seen_on, "tag")), question)
-    reader.report_clips(form)
+    reader.report(form)
     refused["excluded in study.toml"] = [row for row, _ in form.excluded if _shows_a_mark(row)]
     for why, listed in refused.items():
         _set_aside(asides, form, why, listed, repeat=why == _SEEN_AGAIN)

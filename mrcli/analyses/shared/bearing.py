@@ -24,12 +24,12 @@ _WEIR_OFFICE = {"females-above-samples", "harvest-above-count", "implausible-tem
 _PASSAGE = {*_GAPS, "estimated-days", "sample-count-mismatch"}
 _RECAPTURE_RECORDS = {"sex-changed", "length-changed"}
 _MEASUREMENTS = {"outlying-length", "mixed-length-types", "implausible-length", "bad-age", "color-disagrees"}
-_MATCHING = {"marks-outside-c", "marks-uncounted", "marks-from-sample", "handled-share", "period-totals"}
+_MATCHING = {"marks-outside-c", "marks-uncounted", "marks-from-sample", "handled-share", "period-totals", "net-count"}
 
 _NO_BEARING = {
     ABUNDANCE: _WEIR_OFFICE | _PASSAGE | _RECAPTURE_RECORDS,
     DIAGNOSIS: _WEIR_OFFICE | _PASSAGE,
-    SURVIVAL: _WEIR_OFFICE | {"sample-count-mismatch", "marks-uncounted", "period-totals"},
+    SURVIVAL: _WEIR_OFFICE | {"sample-count-mismatch", "marks-uncounted", "period-totals", "net-count"},
     COMPOSITION: _WEIR_OFFICE | _MATCHING | {"marks-overdue"},
     SPAWNERS: _WEIR_OFFICE,
     TIMING: _WEIR_OFFICE | _MATCHING | _RECAPTURE_RECORDS | _MEASUREMENTS | {"sample-count-mismatch"},

@@ -16,6 +16,7 @@ _DEATH = re.compile(
     r"\b(dead|died|dying|death|deceased|morts?|mortality|killed|euthani[sz]ed|sacrificed|doa|belly.up)\b", re.I
 )
 _RECAPTURE = re.compile(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
+_CLIPPED = re.compile(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
 _NO_RELEASE = re.compile(r"\b(not released|void(ed)?|not used|unused)\b", re.I)
 _NOT_A_SCAR = r"(?![- ]?(mark|scar|wound|damage))"
 _FISHERIES = {
@@ -35,7 +36,7 @@ _TAG_NUMBER = re.compile(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+
 _COLORED_TAG = re.compile(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
 _NEVER_CHANGES = "but a comment never changes a count"
 
-Meaning = Literal["no fish", "recapture", "fishery", "other tag"]
+Meaning = Literal["no fish", "marked", "recapture", "fishery", "other tag"]
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,9 @@ def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | No
         return comment.exclude("suggests that the fish died")
     if _NO_RELEASE.search(text) and row.released is not False:
         return comment.exclude("suggests that no fish was released")
+    unmarked = not (row.mark or row.clipped or row.batch_mark or row.radio_tag or row.recapture)
+    if unmarked and _CLIPPED.search(text):
+        return comment.correct("marked", "suggests a fin clip", "clip", "Fin Clip", "N" if row.clip else "", "Y")
     if not row.recapture and _replaces_an_old_tag(season, row, text):
         message = f"{quoted(text)} names a tag of another season's colour, so the fish is in M under its new tag."
         return Hint(row, "other tag", note("comment", message, comment.place))
