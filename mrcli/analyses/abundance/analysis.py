@@ -118,7 +118,10 @@ def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None =
     study, file = overridden(Study(), settings), Path(path)
     if study.model == "stratified" or study.by or study.length_breaks or study.min_length:
         raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")
-    movements = from_file(read_matrix(file))
+    matrix = read_matrix(file)
+    movements = from_file(matrix)
     choice = choice_for_matrix(movements, Fitter(study, progress=progress))
     tests = outcome_of_pooling(consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, study.seed))
-    return _result(file.name, choice, _given(choice.fits[0].total, file.name), study, tests)
+    result = _result(file.name, choice, _given(choice.fits[0].total, file.name), study, tests)
+    result.findings += matrix.findings
+    return result

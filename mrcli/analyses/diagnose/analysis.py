@@ -14,6 +14,7 @@ from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
 from mrcli.analyses.shared.experiment.explanations import outcome_of_pooling, outcome_of_tests
 from mrcli.analyses.shared.experiment.figures import length_chart, weekly_chart
 from mrcli.analyses.shared.experiment.matrices import from_file
+from mrcli.ledger import weight_notes
 from mrcli.ledger.ledger import ledger_of
 from mrcli.reading.matrix import read_matrix
 from mrcli.results import Result
@@ -36,6 +37,7 @@ def diagnose(season: Season) -> Result:
         ],
         summary=[wording.headline(diagnosis, study.alpha), f"{outcome_of_tests(diagnosis)}.", *diagnosis.reasons],
         methods=wording.methods_of(diagnosis),
+        notes=weight_notes.notes(ledger.weighing.counted) if diagnosis.events.weighted else [],
         findings=[*findings, *diagnosis.small_sample_warnings, *diagnosis.findings()],
         charts=[*length_chart(diagnosis.events, season.length_type), *weekly_chart(ledger)],
     )
@@ -43,7 +45,8 @@ def diagnose(season: Season) -> Result:
 
 def diagnose_matrix(path: str | PathLike[str], **settings: Any) -> Result:
     """The consistency tests on a matrix in the SPAS layout."""
-    study, movements = overridden(Study(), settings), from_file(read_matrix(Path(path)))
+    study, file = overridden(Study(), settings), read_matrix(Path(path))
+    movements = from_file(file)
     mixing = consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, study.seed)
     return Result(
         "diagnose",
@@ -52,4 +55,5 @@ def diagnose_matrix(path: str | PathLike[str], **settings: Any) -> Result:
         summary=[mixing.reason, f"{outcome_of_pooling(mixing)}."],
         methods=[wording.CONSISTENCY_METHOD],
         notes=["A matrix holds no sexes or lengths, so selectivity is untested."],
+        findings=list(file.findings),
     )

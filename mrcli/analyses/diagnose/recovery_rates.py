@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mrcli.analyses.shared.periods import calendar_periods
 from mrcli.forms.cells.ages import HISTORIES
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import Ledger
 from mrcli.prose import SEX_NAMES
+from mrcli.season.periods import calendar_periods
 from mrcli.stats.contingency import TableTest, chi_square
 
 

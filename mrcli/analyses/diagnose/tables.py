@@ -61,13 +61,17 @@ def selectivity_table(tests: list[Selectivity], weighted: bool) -> Table:
         Column("statistic", "Statistic", THOUSANDTHS),
         *P_COLUMNS,
         Column("method"),
+        Column("unweighted_statistic"),
+        Column("unweighted_p_value", "P, unweighted", P_VALUE),
     ]
     footnotes = [
         "M-R tests the second event and C-R the first; M-C corroborates. The statistic is Kolmogorov-Smirnov D "
         "for length and chi-square for sex.",
     ]
     if weighted:
-        footnotes.append("C is weighted by each site's count, and its n is the effective sample size.")
+        footnotes.append(
+            "C is weighted by the fish that each sample stands for, and its n is the effective sample size."
+        )
     footnotes += _sparse_note(rows)
     return Table("selectivity", "Tests for length and sex selectivity", columns, rows, stubs=2, footnotes=footnotes)
 

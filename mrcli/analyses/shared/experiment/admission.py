@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
+from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, advice_on_forms, require_one_species
 from mrcli.findings import DataError, Finding, error, stop_on_errors, warning
 from mrcli.forms.form import Form
 from mrcli.ledger.ledger import ledger_of
@@ -68,7 +68,7 @@ def admit_experiment(season: Season, purpose: str, also_reads: tuple[str, ...] =
         found = f" Columns read on {season.asl.file}: {listing(season.asl.headings.values())}." if season.asl else ""
         message = (
             "Nothing records which fish were marked at the second event. Add a recoveries form, or a Tag Number, "
-            f"Batch Mark or Recapture column on the asl form.{found}"
+            f"Batch Mark or Recapture column on the asl form.{found}{advice_on_forms(season)}"
         )
         findings.append(error("missing-column" if season.asl else "missing-form", message, season.asl.at()))
     try:

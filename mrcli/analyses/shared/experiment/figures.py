@@ -7,10 +7,10 @@ import numpy as np
 
 from mrcli.analyses.shared.experiment.events import Events
 from mrcli.analyses.shared.experiment.fits import Fit
-from mrcli.analyses.shared.periods import week_start
 from mrcli.charts import Chart, Panel, Series
 from mrcli.ledger.ledger import Ledger
 from mrcli.prose import number
+from mrcli.season.periods import week_start
 
 
 def length_chart(events: Events, length_type: str | None) -> list[Chart]:
@@ -23,7 +23,7 @@ def length_chart(events: Events, length_type: str | None) -> list[Chart]:
             series.append(Series(f"{name} (n = {number(lengths.size)})", x, y))
     panel = Panel("steps", f"Length ({length_type + ', ' if length_type else ''}mm)", "Cumulative proportion", series)
     caption = "Cumulative length distributions of the fish marked, examined and recaptured"
-    weighted = ", with examined fish weighted by their site's count" if events.weighted else ""
+    weighted = ", with examined fish weighted by the count" if events.weighted else ""
     return [Chart("cumulative_lengths", caption + weighted, [panel])] if series else []
 
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from mrcli.analyses.shared.periods import Periods, calendar_periods, equal_parts
 from mrcli.ledger.ledger import Ledger
 from mrcli.prose import natural_order
+from mrcli.season.periods import Periods, calendar_periods, equal_parts
 
 _PARTS = {2: "halves", 3: "thirds", 4: "quarters"}
 
