@@ -136,13 +136,13 @@ def _of_a_series(model: type[Row], words: str) -> Heading | None:
 def _meaning(model: type[Row], text: str) -> Heading | None:
     bare, telling = without_brackets(text)
     found = []
-    for words, penalty in ((words_of(text), 0), (bare, LOOSE if telling else 0)):
+    for words, penalty in ({bare: LOOSE if telling else 0} | {words_of(text): 0}).items():
         phrase = " ".join(words)
         match = _named(model, phrase) or (_of_a_series(model, phrase) if model.per_species else None)
         # "Cum (%)" is not a count.
         if match and (match.part == "percent" or not re.search(r"%|percent|\bpct\b", text, re.IGNORECASE)):
             found.append(replace(match, text=tidy(text), rank=match.rank + penalty))
-    return min(found, key=lambda match: match.rank, default=None)
+    return min(reversed(found), key=lambda match: match.rank, default=None)
 
 
 def match_heading(model: type[Row], text: str, index: int = 0) -> Heading | None:
@@ -206,14 +206,19 @@ def numbers_the_rows(cells: Sequence[str]) -> bool:
     return len(values) > 1 and (2 * rising >= len(values) or sorted(values) == list(range(1, len(values) + 1)))
 
 
+def _could_name(model: type[Row], text: str) -> bool:
+    return bool(text.strip("0123456789/-.:, ")) and _meaning(model, text) is not None
+
+
 def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping[str, Heading]) -> Header:
     top = [row[:MOST_COLUMNS] for row in rows[:HEADER_SEARCH_ROWS]]
-    singles = [_header(model, row, index + 1, mapped) for index, row in enumerate(top)]
-    best = max(
-        singles,
-        key=lambda header: (header.score, 0 if header.score else sum(map(bool, header.texts))),
-        default=Header(0, (), ()),
-    )
+    texts = {text for row in top for text in row}
+    known = {text for text in texts if (mapped and squash(text) in mapped) or _could_name(model, text)}
+    singles = [_header(model, row, end, mapped) for end, row in enumerate(top, 1) if not known.isdisjoint(row)]
+    best = max(singles, key=lambda header: header.score, default=Header(0, (), ()))
+    if top and not best.score:
+        fullest = max(range(len(top)), key=lambda index: sum(bool(tidy(text)) for text in top[index]))
+        best = _header(model, top[fullest], fullest + 1, mapped)
     for upper in (best.end - 2, best.end - 1):
         if 0 <= upper < len(top) - 1 and not _starts_the_records(model, top[upper + 1]):
             pair = _header(model, _stacked(top[upper], top[upper + 1]), upper + 2, mapped)

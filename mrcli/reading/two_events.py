@@ -20,6 +20,7 @@ from mrcli.reading.source import Choice, Source, Sources, Window, distinct_sheet
 EVENT_FORMS = ("tagging", "asl")
 ONE_DAY = dt.timedelta(days=1)
 _EVENT = re.compile(r"(mr|sampl(e|ing)|capture|cap)?(event|occasion)(number|id|type|code|name)?")
+_ABOUT_A_FISH = ("date", "tag", "batch_mark", "recapture", "sex", "length", "count")
 _FIRST = re.compile(r"(?i)mark|tag|first|1st|release|capture|initial|m$")
 _SECOND = re.compile(r"(?i)recap|recov|second|2nd|exam|[rc]$")
 
@@ -44,11 +45,16 @@ def _dates(source: Source) -> dict[int, dt.date]:
 
 
 def _events_in(source: Source) -> dict[object, str]:
-    """The events of the rows that the source keeps, each with a spelling of it."""
+    """The events of the fish that the source keeps, each with a spelling of it. A footnote names no event."""
     if (column := event_column(source)) is None:
         return {}
     heading, cells = squash(source.header.texts[column]), source.cells(column)
-    events = {value: tidy(cells[n]) for n, value in reversed(meanings(source, column).items()) if value is not None}
+    about = [source.cells(match.index) for match in source.header.matches if match.field in _ABOUT_A_FISH]
+    events = {
+        value: tidy(cells[number])
+        for number, value in reversed(meanings(source, column).items())
+        if value is not None and any(own[number] for own in about)
+    }
     events = {value: text for value, text in events.items() if squash(text) != heading}
     for choice in (choice for choice in source.choices if squash(choice.heading) == heading):
         named = {meaning(source, column, value) for value in choice.values}

@@ -40,6 +40,7 @@ def is_hint(text: str) -> bool:
     return _HINT_WORDS.issuperset(words_of(text))
 
 
+@lru_cache(maxsize=4096)
 def without_brackets(text: str) -> tuple[tuple[str, ...], bool]:
     """The words outside any brackets, and whether the brackets held more than a hint."""
     text = tidy(text[:200])

@@ -101,3 +101,10 @@ def test_joining_the_events_changes_nothing(tmp_path_factory, seed, by_date):
     sheet = [row[: 3 if by_date else 4] for row in (heading, *rows)]
     joined = write_forms(tmp_path_factory.mktemp("joined"), {"fish": sheet})
     assert answers(joined, *(["--second-event", "2021-06-15"] if by_date else [])) == answers(apart)
+
+
+def test_a_footnote_in_the_event_column_is_no_event(tmp_path):
+    footnote = ["", "", "", "Formulas stop here"]
+    forms = {"tagging": [*with_events(1), footnote], "asl": [[*HEADING, "Event"], *([*row, 2] for row in SECOND)]}
+    result = run("abundance", write_forms(tmp_path, forms))
+    assert (result.counts, result.found("unsplit-events")) == ((20, 30, 8), [])
