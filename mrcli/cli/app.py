@@ -5,30 +5,27 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from mrcli.cli import abundance, asl, bycatch, diagnose, harvest, init, plan, report, survival, timing, validate, weir
 from mrcli.cli.streams import StreamError, complain, printing_to
 from mrcli.cli.wiring import Handler, register
 from mrcli.version import __version__
 
-COMMANDS: dict[str, Handler] = {
-    "init": init.init,
-    "validate": validate.validate,
-    "abundance": abundance.abundance,
-    "diagnose": diagnose.diagnose,
-    "asl": asl.asl,
-    "survival": survival.survival,
-    "timing": timing.timing,
-    "weir": weir.weir,
-    "bycatch": bycatch.bycatch,
-    "harvest": harvest.harvest,
-    "report": report.report,
-    "plan abundance": plan.abundance,
-    "plan composition": plan.composition,
-}
+COMMANDS = (
+    *("init", "validate", "abundance", "diagnose", "asl", "survival", "timing", "weir", "bycatch", "harvest"),
+    *("report", "plan abundance", "plan composition"),
+)
+"""Each is a function in this folder: its first word names the module, and its last the function."""
+
+
+def handler_of(command: str) -> Handler:
+    words = command.split()
+    handler: Handler = getattr(import_module(f"mrcli.cli.{words[0]}"), words[-1])
+    return handler
 
 
 def _group(about: str, example: str) -> typer.Typer:
@@ -43,29 +40,38 @@ def _group(about: str, example: str) -> typer.Typer:
     )
 
 
-app = _group(
-    "Field forms in, defensible numbers out, for salmon and steelhead studies.",
-    "mrcli abundance sample_data/karluk_1996",
-)
-_plan = _group("Find sample sizes for next season.", "mrcli plan abundance --population 6384 --examined 2011")
-app.add_typer(_plan, name="plan")
-for _name, _handler in COMMANDS.items():
-    register(_plan if _name.startswith("plan ") else app, _name, _handler)
-
-
 def _show_version(wanted: bool) -> None:
     if wanted:
         typer.echo(f"mrcli {__version__}")
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     pass
+
+
+def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = _group(
+        "Field forms in, defensible numbers out, for salmon and steelhead studies.",
+        "mrcli abundance sample_data/karluk_1996",
+    )
+    app.callback()(_options)
+    plan = _group("Find sample sizes for next season.", "mrcli plan abundance --population 6384 --examined 2011")
+    app.add_typer(plan, name="plan")
+    for name in commands:
+        register(plan if name.startswith("plan ") else app, name, handler_of(name))
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command. It is built when asked for, since a run needs only one of them."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return build_app()
 
 
 def main() -> None:
@@ -81,7 +87,8 @@ def main() -> None:
     gc.set_threshold(5_000_000)
     try:
         with printing_to(sys.stdout):
-            app(prog_name="mrcli")
+            named = [name for name in COMMANDS if name.split()[:1] == sys.argv[1:2]]
+            build_app(named or COMMANDS)(prog_name="mrcli")
     except StreamError as failure:
         complain(failure)
         sys.exit(1)

@@ -28,10 +28,16 @@ class Evidence:
     ) -> None:
         self.rows = rows
         self.read = {column.heading.index: column for column in columns}
-        self.usual = [[tidy(rows[index][place]) for index in records[-2000:]] for place in range(len(rows[0]))]
+        latest = [rows[index] for index in records[-2000:]]
+        self.usual = [[tidy(row[place]) for row in latest] for place in range(len(rows[0]))]
         self.filled_down = Counter((place, cell) for index in tail for place, cell in enumerate(rows[index]) if cell)
         self.per_fish = [2 * sum(map(bool, texts)) > len(texts) for texts in self.usual]
-        self.varies = [len(set(texts)) > 2 and not _counts_up(texts) for texts in self.usual]
+        self._varying: dict[int, bool] = {}
+
+    def _varies(self, place: int) -> bool:
+        if place not in self._varying:
+            self._varying[place] = len(set(self.usual[place])) > 2 and not _counts_up(self.usual[place])
+        return self._varying[place]
 
     def _cells(self, index: int) -> list[tuple[int, str, str]]:
         return [(place, cell, text) for place, cell in enumerate(self.rows[index]) if (text := tidy(cell))]
@@ -47,7 +53,7 @@ class Evidence:
         for place, cell, text in self._cells(index):
             column, alone = self.read.get(place), self.filled_down[place, cell] < REPEATS
             if column is None:
-                typed = alone and self.per_fish[place] and self.varies[place] and not is_blank(text)
+                typed = alone and self.per_fish[place] and self._varies(place) and not is_blank(text)
             elif column.spec.field in MEASUREMENTS:
                 word = not is_blank(text) and len(text) > 1
                 typed = word or (alone and (not is_blank(text) or text.lower() in ("none", "nd", "n/d")))

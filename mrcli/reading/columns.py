@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import filterfalse, islice
 
 from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import FormColumn, Row, columns_of
@@ -23,6 +23,7 @@ _ANY_WAY = (
 )
 _PART_OF = {"fresh": "age", "month": "date", "day": "date", "percent": "samples"}
 """The field without which each part is of no use."""
+_SAMPLE = 500
 _CODED = ("sex", "age", "species", "site", "length_type")
 
 
@@ -61,7 +62,7 @@ def is_filled(cells: Sequence[str]) -> bool:
 
 def first_written(cells: Sequence[str]) -> Counter[str]:
     """Enough of a column's texts to tell what it holds."""
-    return written(list(islice((cell for cell in cells if cell and not is_blank(cell)), 2000)))
+    return written(list(islice(filterfalse(is_blank, filter(None, cells)), _SAMPLE)))
 
 
 def could_hold(spec: FormColumn, cells: Sequence[str]) -> bool:

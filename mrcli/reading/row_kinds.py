@@ -84,6 +84,19 @@ def _plainly_records(columns: Sequence[ReadColumn], rows: Sequence[Sequence[str]
     return [ok and _has_value(value) for ok, value in zip(solid, dates[0].values, strict=True)]
 
 
+def _first_kinds(model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn]) -> list[Kind]:
+    """What each row is by itself. A template may repeat one row thousands of times, which is judged once."""
+    kinds: list[Kind] = []
+    for index, plain in enumerate(_plainly_records(columns, rows)):
+        if plain:
+            kinds.append("record")
+        elif index and rows[index] == rows[index - 1]:
+            kinds.append(kinds[-1])
+        else:
+            kinds.append(_kind(model, rows[index], columns, index) if any(rows[index]) else "empty")
+    return kinds
+
+
 def _settle_counts(model: type[Row], kinds: list[Kind]) -> None:
     """Decide the doubtful rows of a form that is not of fish. A weir day with no count is kept, to be seen missing."""
     last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
@@ -111,7 +124,11 @@ def _settle_fish(
     one_pattern = len(patterns) >= REPEATS and len(set(patterns)) == 1
     findings, unmeasured, uncounted = [], [], []
     for index in doubtful:
-        kind, place = kinds[index], replace(at, row=index + (at.row or 0) + 1)
+        kind, number = kinds[index], index + (at.row or 0) + 1
+        if index and kind == "bare" and kinds[index - 1] == "template" and rows[index] == rows[index - 1]:
+            kinds[index] = "template"
+            uncounted += [number] if uncounted[-1:] == [number - 1] else []
+            continue
         if kind == "bare" and not evidence.is_on_the_form(index):
             kinds[index] = "empty"
             continue
@@ -126,10 +143,11 @@ def _settle_fish(
         kinds[index] = "template" if prefilled else "record"
         if prefilled:
             if kind == "number" or marked or evidence.says_unmeasured(index):
-                uncounted.append(place.row or 0)
+                uncounted.append(number)
         elif typed and evidence.says_unmeasured(index):
-            unmeasured.append(place.row or 0)
+            unmeasured.append(number)
         elif kind == "bare" or (measured and not marked):
+            place = replace(at, row=number)
             message = (
                 "This row has no sex, length or age, but it was read as a fish. If it is not one, delete it or "
                 f"add this to study.toml:{exclusion_block(place, 'Not a fish')}"
@@ -212,10 +230,7 @@ def find_records(
 
     `rows` are those beneath the header, whose place is `at`.
     """
-    kinds: list[Kind] = [
-        "record" if plain else _kind(model, row, columns, index) if any(row) else "empty"
-        for index, (row, plain) in enumerate(zip(rows, _plainly_records(columns, rows), strict=True))
-    ]
+    kinds = _first_kinds(model, rows, columns)
     written = [index for index, kind in enumerate(kinds) if kind not in ("empty", "heading")]
     for index in labelled_totals(model, rows, columns, written):
         kinds[index] = "total"

@@ -1,7 +1,7 @@
 """Where some of a form's rows are: a sheet, and which of its rows to keep."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -89,6 +89,11 @@ class Source:
             for number, row in enumerate(self.sheet.rows[end:], end + 1)
             if any(row)
         }
+
+    def has_any(self, number: int, fields: Collection[str]) -> bool:
+        """Whether a row has anything typed for one of these fields."""
+        row = self.sheet.rows[number - 1]
+        return any(row[m.index] for m in self.header.matches if m.field in fields and m.index < len(row))
 
 
 Sources = dict[str, list[Source]]

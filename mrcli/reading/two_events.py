@@ -48,13 +48,11 @@ def _events_in(source: Source) -> dict[object, str]:
     """The events of the fish that the source keeps, each with a spelling of it. A footnote names no event."""
     if (column := event_column(source)) is None:
         return {}
-    heading, cells = squash(source.header.texts[column]), source.cells(column)
-    about = [source.cells(match.index) for match in source.header.matches if match.field in _ABOUT_A_FISH]
-    events = {
-        value: tidy(cells[number])
-        for number, value in reversed(meanings(source, column).items())
-        if value is not None and any(own[number] for own in about)
-    }
+    heading = squash(source.header.texts[column])
+    events: dict[object, str] = {}
+    for number, value in meanings(source, column).items():
+        if value is not None and value not in events and source.has_any(number, _ABOUT_A_FISH):
+            events[value] = tidy(source.sheet.rows[number - 1][column])
     events = {value: text for value, text in events.items() if squash(text) != heading}
     for choice in (choice for choice in source.choices if squash(choice.heading) == heading):
         named = {meaning(source, column, value) for value in choice.values}

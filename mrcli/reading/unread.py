@@ -47,7 +47,13 @@ _WORKED_OUT = re.compile(
 
 
 def _mostly(texts: Counter[str], fits: Callable[[str], object]) -> bool:
-    return sum(count for text, count in texts.items() if fits(text)) >= 0.8 * texts.total()
+    """Whether four cells in five fit."""
+    misfits, total = 0, texts.total()
+    for text, count in texts.items():
+        misfits += 0 if fits(text) else count
+        if 5 * misfits > total:
+            return False
+    return True
 
 
 def _all_like(texts: Counter[str], pattern: str) -> bool:
@@ -142,7 +148,7 @@ def _mixes(heading: Heading, texts: Counter[str], header: Header) -> str | None:
 def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at: Place) -> str | None:
     cells = grid[heading.index]
     # A second event or year may begin far down.
-    texts = first_written(cells[:: len(cells) // 1000 + 1]) or first_written(cells)
+    texts = first_written(cells[:: len(cells) // 500 + 1]) or first_written(cells)
     if model.form == "tagging" and re.search(r"mort|dead|died|fate", squash(heading.text)):
         return "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
     if model.per_fish and (mixed := _mixes(heading, texts, header)):

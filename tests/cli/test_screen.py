@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 import pytest
 from helpers import SMALL_ESTIMATE, invoke, run, small, write
 
-from mrcli.cli.app import COMMANDS
+from mrcli.cli.app import COMMANDS, handler_of
 from mrcli.cli.delivery import deliver, deliver_failure
 from mrcli.cli.help import heading_of
 from mrcli.cli.options.counting import Counting
@@ -114,7 +114,7 @@ def test_help_lists_each_option_once_with_the_main_ones_first(name):
     assert (headings[0], headings[-1]) == ("Main options", "Output")
     flags = re.findall(r"(?m)^  (--[a-z-]+)", text)
     assert len(flags) == len(set(flags))
-    groups = [own.annotation for own in inspect.signature(COMMANDS[name]).parameters.values()]
+    groups = [own.annotation for own in inspect.signature(handler_of(name)).parameters.values()]
     if Counting in groups:
         assert "--min-length" in text.partition("Which fish count:")[2].partition("\n\n")[0]
 

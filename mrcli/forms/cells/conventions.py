@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 AgeFormat = Literal["european", "years"]
@@ -51,9 +52,10 @@ class Conventions:
     serials_from_1904: bool = False
 
 
+@lru_cache(maxsize=4096)
 def tidy(text: str) -> str:
     """Undo what is invisible in a spreadsheet: odd spaces, look-alike characters and text guards."""
-    if text.isascii() and text.isalnum():
+    if text.isascii() and text.replace(".", "").replace("/", "").isalnum():
         return text
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES).split())
     return _TEXT_GUARD.sub(lambda match: match[1] or "", text)
