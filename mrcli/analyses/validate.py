@@ -82,7 +82,7 @@ def _spot(place: Place, sheet: Sheet, header: Header, columns: Sequence[int]) ->
 
 def marked_copy(season: Season, result: Result) -> MarkedCopy:
     """The sheets as typed, with the cell that each of a validation's findings is about."""
-    sheets, headers = season.archive.sheets, _headers(season.archive)
+    sheets, headers = (season.archive.sheets, _headers(season.archive)) if season.archive else ({}, {})
 
     @cache
     def columns_of(label: str, heading: str | None) -> list[int]:

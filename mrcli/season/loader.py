@@ -6,14 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mrcli.findings import DataError, Finding, Place, UsageError, error, stop_on_errors, warning
+from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
 from mrcli.forms.catalog import FORMS, model_named
 from mrcli.prose import quoted
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import unmatched
 from mrcli.reading.filters import unmatched_choices
 from mrcli.reading.parts import Part
-from mrcli.reading.sheets import Sheet
 from mrcli.reading.source import Source, Sources
 from mrcli.reading.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
 from mrcli.season.amendments import amendments
@@ -24,8 +23,7 @@ from mrcli.season.habits import habits_of, year_finder, zero_finder
 from mrcli.season.keys.values import is_yearless
 from mrcli.season.named_sources import Shelf, entry_files, from_entry, from_option
 from mrcli.season.season import Season
-from mrcli.season.study import STUDY_FILE as STUDY_FILE
-from mrcli.season.study import Study
+from mrcli.season.study import STUDY_FILE, Study
 from mrcli.season.study_file import overridden, read_study
 
 PathName = str | PathLike[str]
@@ -172,10 +170,3 @@ def load_season(
     if archive.several and chosen.year and str(chosen.year) != label:
         label = f"{label}, {chosen.year}"
     return Season(label, recorded, dict(settings), lenient, *archive.season(chosen.year), list(inputs), archive)
-
-
-def weir_sheet(path: PathName) -> Sheet:
-    """A weir form that is no part of the season."""
-    sources, findings = from_option("weir", Path(path), Shelf(), Study())
-    stop_on_errors(findings)
-    return sources[0].sheet

@@ -24,3 +24,12 @@ def test_the_python_interface(tmp_path):
     assert all(getattr(mrcli, name) for name in mrcli.__all__)
     with pytest.raises(mrcli.DataError, match="deliveries"):
         mrcli.bycatch(season)
+
+
+def test_the_special_functions_are_scipys_own_and_leave_it_whole():
+    script = (
+        "from mrcli.stats import special; import scipy.special, scipy.optimize;"
+        "print(all(getattr(special, name) is getattr(scipy.special, name) for name in special.__all__));"
+        "print(scipy.special.comb(5, 2))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["True", "10.0"]
