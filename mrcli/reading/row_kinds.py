@@ -122,7 +122,8 @@ def _settle_fish(
     flags = [column for column in columns if column.spec.role == "flag"]
     patterns = [tuple(c.cells[index] for c in flags) for index in tail if kinds[index] == "flags"]
     one_pattern = len(patterns) >= REPEATS and len(set(patterns)) == 1
-    findings, unmeasured, uncounted = [], [], []
+    findings, unmeasured = [], []
+    uncounted: list[int] = []
     for index in doubtful:
         kind, number = kinds[index], index + (at.row or 0) + 1
         if index and kind == "bare" and kinds[index - 1] == "template" and rows[index] == rows[index - 1]:
