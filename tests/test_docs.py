@@ -1,10 +1,12 @@
 """The manual says what the product does."""
 
 import ast
+import csv
 import re
 import shlex
 import shutil
 
+import openpyxl
 import pytest
 from helpers import ROOT, SAMPLES, invoke
 
@@ -13,6 +15,17 @@ from mrcli.cli.app import COMMANDS
 
 PAGES = [ROOT / "README.md", SAMPLES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REPORTERS = {"error": 0, "warning": 0, "note": 0, "report": 0, "CellError": 0, "Finding": 1, "refusal": 1}
+
+
+def type_into(workbook, name, text):
+    """Put CSV text under a sheet's own headings."""
+    book = openpyxl.load_workbook(workbook)
+    sheet = book[name]
+    columns = {cell.value: cell.column for cell in sheet[1]}
+    for number, row in enumerate(csv.DictReader(text.splitlines()), 2):
+        for heading, typed in row.items():
+            sheet.cell(number, columns[heading], typed or None)
+    book.save(workbook)
 
 
 @pytest.mark.parametrize(
@@ -24,7 +37,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     output = ""
     for kind, file, body in re.findall(r"(?ms)^```(\w+)(?: file=(\S+))?\n(.*?)^```", page.read_text("utf-8")):
-        if file:
+        if file.endswith("]"):
+            type_into(*file[:-1].split("["), body)
+        elif file:
             (tmp_path / file).parent.mkdir(exist_ok=True)
             (tmp_path / file).write_text(body, "utf-8")
         elif kind == "python":
