@@ -5,6 +5,7 @@ from helpers import FIELD_DATA, invoke, near, needs_field_data, run
 
 pytestmark = needs_field_data
 KARLUK, DESHKA, CONNE = (FIELD_DATA / name for name in ("karluk_2019", "deshka_2023", "conne_1991.csv"))
+UNWEIGHTED = ["--weights", "sites"]
 MINTO = ["--tagging", FIELD_DATA / "minto_2025/event1.csv", "--asl", FIELD_DATA / "minto_2025/event2.csv"]
 
 
@@ -14,7 +15,8 @@ def test_karluk_2019_abundance(tmp_path):
     assert [found.selected[key] for key in ("estimate", "se", "lower", "upper")] == near(
         [7712.04, 847.66, 6366, 9914], 2
     )
-    assert found.row("abundance", model="stratified", stratum="all")["estimate"] == near(7764.15, 2)
+    unweighted = run("abundance", KARLUK, *UNWEIGHTED)
+    assert unweighted.row("abundance", model="stratified", stratum="all")["estimate"] == near(7764.15, 2)
     steps = " ".join(row["step"] for row in found.tables["ledger"])
     assert "pink 18, pink 19" in steps
     assert "yellow 44, yellow 91" in steps
@@ -25,7 +27,7 @@ def test_karluk_2019_abundance(tmp_path):
 
 
 def test_karluk_2019_diagnosis():
-    found = run("diagnose", KARLUK)
+    found = run("diagnose", KARLUK, *UNWEIGHTED)
     figures = [row[key] for row in found.tables["selectivity"] for key in ("statistic", "p_value")]
     lengths, sexes = (
         [0.2731, 0.1135, 0.2205, 0.2686, 0.1181, 0.1876],
@@ -39,10 +41,19 @@ def test_karluk_2019_survival_and_spawners():
     survival = run("survival", KARLUK)
     assert (survival.of_class("survival")["survival"], survival.of_class("survival")["se"]) == near((0.3684, 0.0420), 4)
     assert [survival.of_class("survival", sex=sex)["survival"] for sex in "FM"] == near([0.3843, 0.3161], 4)
-    found = run("asl", KARLUK)
+    found = run("asl", KARLUK, "--events", "first")
     for where, expected in (({"history": "initial"}, (6448.9, 756.6)), ({"sex": "F"}, (5914.5, 708.6))):
         row = found.of_class("composition", population="spawners", **where)
         assert (row["abundance"], row["abundance_se"]) == near(expected, 1)
+
+
+def test_karluk_2019_weir_samples_are_weighted_by_time_and_mark():
+    # Counted from the forms: in each quarter of the run, unmarked and then marked fish counted, sexed, and female.
+    cells = [(638, 36, 22), (5, 1, 1), (1008, 50, 26), (11, 4, 3), (435, 40, 30), (7, 2, 1), (747, 93, 66), (26, 11, 8)]
+    females = sum(counted * female / sexed for counted, sexed, female in cells)
+    found = run("asl", KARLUK)
+    assert found.of_class("composition", population="weir", sex="F")["abundance"] == pytest.approx(females)
+    assert "18 of the 245 sampled at the weir and 49 of the 2,877 counted" in found.notes
 
 
 def test_karluk_2019_timing_and_projection():

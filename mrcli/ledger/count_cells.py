@@ -18,6 +18,8 @@ MEASURES: tuple[Measure, ...] = ("sex", "length", "age")
 
 UNEVEN_BELOW = 0.01
 """A sample is taken as proportional unless a test rejects that at this level."""
+ALIKE_WITHIN = 1.05
+"""Rates within this ratio are alike whatever the test says, as in a census that misses a few fish."""
 FEWEST_IN_WEEK = 8
 """A week with fewer samples joins its neighbour in the stratum."""
 WEEKS_MATTER_BELOW = 0.75
@@ -54,13 +56,20 @@ def _sampled(periods: Sequence[Sequence[Day]], measure: Measure | None) -> Float
     return np.array([known(_samples(days), measure) for days in periods], dtype=np.float64)
 
 
-def uneven_in_time(strata: Sequence[TimeStratum]) -> bool:
-    """Whether some site took its sexes, lengths or ages at different rates in different time strata."""
-    for _, own in groupby(strata, key=lambda stratum: stratum.site):
-        periods = [stratum.days for stratum in own]
-        if any(even_sampling_p(_sampled(periods, m), _counted(periods)) < UNEVEN_BELOW for m in MEASURES):
-            return True
-    return False
+def _rates_differ(sampled: Floats, counted: Floats) -> bool:
+    rates = sampled[counted > 0] / counted[counted > 0]
+    if len(rates) < 2 or rates.max() <= ALIKE_WITHIN * rates.min():
+        return False
+    return even_sampling_p(sampled, counted) < UNEVEN_BELOW
+
+
+def uneven_in_time(periods: Sequence[tuple[TimeStratum, list[Day]]]) -> frozenset[Measure]:
+    """Which of sex, length and age were taken at different rates in some site's periods."""
+    uneven: set[Measure] = set()
+    for _, own in groupby(periods, key=lambda period: period[0].site):
+        days = [days for _, days in own]
+        uneven |= {measure for measure in MEASURES if _rates_differ(_sampled(days, measure), _counted(days))}
+    return frozenset(uneven)
 
 
 def weeks_of(stratum: TimeStratum, first_day: dt.date | None) -> list[list[Day]]:
@@ -77,7 +86,7 @@ def weeks_of(stratum: TimeStratum, first_day: dt.date | None) -> list[list[Day]]
     counted = _counted(weeks)
     for measure in MEASURES if len(weeks) > 1 and counted.all() else ():
         sampled = _sampled(weeks, measure)
-        if sampled.all() and even_sampling_p(sampled, counted) < UNEVEN_BELOW:
+        if sampled.all() and _rates_differ(sampled, counted):
             kept = effective_size(sampled, counted / sampled) / sampled.sum()
             if kept < WEEKS_MATTER_BELOW:
                 return weeks

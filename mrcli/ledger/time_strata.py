@@ -80,15 +80,22 @@ def _periods(counts: Mapping[dt.date, float], study: Study) -> Periods:
 
 
 def _by_date(counts: Iterable[tuple[dt.date | None, float]]) -> dict[dt.date, float]:
-    """Counts with no date are spread over the days like the rest."""
+    """Counts with no date are spread over the days like the rest.
+
+    The fish of a negative net count went back down, so they are taken from the days before it.
+    """
     dated: defaultdict[dt.date, float] = defaultdict(float)
     total = 0.0
     for date, fish in counts:
         total += fish
         if date:
             dated[date] += fish
+    owed = 0.0
+    for date in sorted(dated, reverse=True):
+        net = dated[date] - owed
+        dated[date], owed = max(net, 0.0), max(-net, 0.0)
     placed = sum(dated.values())
-    return {date: fish * (total / placed) for date, fish in dated.items()} if placed else {}
+    return {date: fish * (total / placed) for date, fish in dated.items()} if placed and total > 0 else {}
 
 
 def _site_strata(
@@ -119,8 +126,8 @@ def place(counts: Counts, samples: Sequence[Sample], marks: Sequence[Recapture],
     for (_, site), fish in counts.items():
         totals[site] += fish
     sampled = {row.site for row in samples}
-    sites = [site for site, fish in totals.items() if fish and site in sampled]
-    bare = [str(site) for site, fish in totals.items() if fish and site not in sampled and len(totals) > 1]
+    sites = [site for site, fish in totals.items() if fish > 0 and site in sampled]
+    bare = [str(site) for site, fish in totals.items() if fish > 0 and site not in sampled and len(totals) > 1]
     if len(totals) > 1 and sites:
         scale = sum(totals.values()) / sum(totals[site] for site in sites)
         strata = []

@@ -102,11 +102,11 @@ def doubts(weights: Weights, at: Place) -> list[Finding]:
             "placed in a stratum, and are left out."
         )
         findings.append(warning("unsampled", message, at))
-    if weights.uneven_in_time and not weights.by_time:
-        remedy = "Fill in the samples' dates and sites." if placed.unplaced else 'Leave estimator at "auto".'
+    if weights.ignored:
+        remedy = "Fill in their dates and sites." if placed.unplaced else 'Leave weights and estimator at "auto".'
         message = (
-            "The weir's samples were not taken in proportion to the count, but they are pooled over time. Estimates "
-            f"lean toward the fish of the days that were sampled most heavily. {remedy}"
+            "The weir's samples were not taken in proportion to the count, and are not weighted for that. Estimates "
+            f"lean toward the fish that were sampled most heavily. {remedy}"
         )
         findings.append(warning("unweighted", message, at))
     return findings + _unsampled_run(placed, at)

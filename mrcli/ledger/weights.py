@@ -5,13 +5,12 @@ mark divide the cells only where the sample is out of proportion to the count. A
 each fish takes `ledger_of(season).weighing.examined.of("length")`.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mrcli.forms.fish import Sample
-from mrcli.ledger.count_cells import Cell, Measure, cells_of, known, uneven_by_mark, uneven_in_time, weeks_of
+from mrcli.ledger.count_cells import MEASURES, Cell, Measure, cells_of, known, uneven_by_mark, uneven_in_time, weeks_of
 from mrcli.ledger.examining import Examining
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.time_strata import Counts, Placed, passage_counts, place
@@ -23,18 +22,23 @@ from mrcli.stats.weighting import CellKey, join_cells
 
 @dataclass(frozen=True)
 class Weights:
-    """The cells of a count, and what tells them apart. Unless `by_time`, a site's periods share their weights.
+    """The cells of a count, and what tells them apart.
 
-    `uneven_in_time` is what the data show, and `by_time` what is done: the analyst may ask for pooled estimates.
+    A site's periods share one weight for each measure that is not `timed`. `ignored` is set if the sample is out
+    of proportion to the count in a way that the weights do not mend, as when the analyst asks for pooled estimates.
     """
 
     cells: list[Cell]
     placed: Placed | None = None
+    timed: frozenset[Measure] = frozenset()
     by_site: bool = False
-    by_time: bool = False
     by_week: bool = False
     by_mark: bool = False
-    uneven_in_time: bool = False
+    ignored: bool = False
+
+    @property
+    def by_time(self) -> bool:
+        return bool(self.timed)
 
     @property
     def equal(self) -> bool:
@@ -44,10 +48,12 @@ class Weights:
     def fish(self) -> float:
         return sum(cell.fish for cell in self.cells)
 
-    def groups(self, measure: Measure) -> list[list[Cell]]:
+    def groups(self, measure: Measure | None) -> list[list[Cell]]:
         """The cells that share a weight, joined so that each group has fish with that measure."""
-        keys = [cell.key if self.by_time else cell.key._replace(period=0) for cell in self.cells]
-        joined = join_cells(keys, [known(cell.samples, measure) for cell in self.cells])
+        by_time = measure in self.timed if measure else self.by_time
+        keys = [cell.key if by_time else cell.key._replace(period=0) for cell in self.cells]
+        sampled = [known(cell.samples, measure) for cell in self.cells]
+        joined = join_cells(keys, sampled, [cell.fish for cell in self.cells])
         return [[self.cells[index] for index in group] for group in joined]
 
     def of(self, measure: Measure) -> dict[int, float]:
@@ -61,10 +67,10 @@ class Weights:
         for group in groups if covered else ():
             rows = [row for cell in group for row in cell.samples if getattr(row, measure) is not None]
             weight = sum(cell.fish for cell in group) * (self.fish / covered) / known(rows, measure)
-            weights |= dict.fromkeys((row.key for row in rows), weight)
+            weights |= dict.fromkeys((row.key for row in rows), round(weight, 10))
         return weights
 
-    def within(self, measure: Measure, belongs: Callable[[Sample], bool]) -> "Weights":
+    def within(self, measure: Measure | None, belongs: Callable[[Sample], bool]) -> "Weights":
         """The cells of one class, such as the fish above a length. Each count is cut by its samples' share.
 
         `belongs` must be false for a fish that lacks the measure.
@@ -93,22 +99,31 @@ class Weights:
 def weigh(counts: Counts, samples: Sequence[Sample], marks: Sequence[Recapture], study: Study) -> Weights:
     """`marks` are the marked fish among those counted. The cells leave out any samples that cannot be placed."""
     placed = place(counts, samples, marks, study)
+    in_full = study.weights == "auto"
     periods = [
         (stratum, days)
         for stratum in placed.strata
-        for days in (weeks_of(stratum, study.period_start) if study.estimator == "auto" else [stratum.days])
+        for days in (weeks_of(stratum, study.period_start) if in_full and study.estimator == "auto" else [stratum.days])
     ]
     by_week = len(periods) > len(placed.strata)
-    uneven = by_week or uneven_in_time(placed.strata)
+    uneven = frozenset(MEASURES) if by_week else uneven_in_time(periods)
+    timed = uneven if in_full and study.estimator != "pooled" else frozenset()
     marked_rows = {found.sample.key for found in marks if found.sample}
     by_mark = uneven_by_mark([days for _, days in periods], marked_rows)
     cells = [
         cell
         for period, (stratum, days) in enumerate(periods)
-        for cell in cells_of(stratum, period, days, marked_rows if by_mark else ())
+        for cell in cells_of(stratum, period, days, marked_rows if by_mark and in_full else ())
     ]
-    by_site = len({stratum.site for stratum in placed.strata}) > 1
-    return Weights(cells, placed, by_site, uneven and study.estimator != "pooled", by_week, by_mark, uneven)
+    return Weights(
+        cells,
+        placed,
+        timed,
+        by_site=len({stratum.site for stratum in placed.strata}) > 1,
+        by_week=by_week,
+        by_mark=by_mark and in_full,
+        ignored=timed != uneven or (by_mark and not in_full),
+    )
 
 
 @dataclass(frozen=True)
@@ -132,7 +147,7 @@ class Weighing:
             return alike
         weights = self._by_cell
         if weights.equal or (weights.placed and 2 * weights.placed.unplaced > known(samples, None)):
-            return replace(alike, placed=weights.placed, uneven_in_time=weights.uneven_in_time)
+            return replace(alike, placed=weights.placed, ignored=weights.ignored or weights.by_time or weights.by_mark)
         return weights
 
     @cached_property
@@ -148,17 +163,3 @@ class Weighing:
             return self._by_cell
         marks = self.marks if self.examining.from_weir else ()
         return weigh(counts, self.examining.samples, marks, self.season.study)
-
-
-def site_weights(examining: Examining, measured: Iterable[Sample]) -> dict[str | None, float]:
-    """How many counted fish a measured fish stands for at each site (Smith and Liller 2017).
-
-    Empty when there is nothing to weight: one site, no weir counts, or samples from an uncounted site.
-    """
-    counted = examining.by_site()
-    sampled: Counter[str | None] = Counter()
-    for row in measured:
-        sampled[row.site] += row.fish
-    if not examining.from_weir or len(sampled) < 2 or not all(counted[site] for site in sampled):
-        return {}
-    return {site: counted[site] / fish for site, fish in sampled.items()}

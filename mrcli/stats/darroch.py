@@ -137,3 +137,23 @@ def darroch(matrix: Matrix) -> Darroch:
         raise UnfittableError("the fit is singular, so it has no standard error") from None
     sizes = (theta.sum(axis=1) + matrix.never_recovered) * (1 + odds)
     return Darroch(sizes, covariance, max(deviance, 0.0), t - s)
+
+
+def recovery_shares(matrix: Matrix) -> tuple[Floats, Floats] | None:
+    """The share of the population in each recovery stratum, and their covariance. None if one would be negative.
+
+    A fish examined in recovery stratum j stands for w[j] fish, where the marks released in every stratum i are
+    sum_j m[i, j] w[j]. With more recovery than marking strata many w do that, and the most nearly equal is taken.
+    """
+    m = matrix.recaptures
+    examined = m.sum(axis=0) + matrix.unmarked
+    spread = (m / np.maximum(examined, 1)).T
+    inverse = spread @ np.linalg.pinv(m @ spread)
+    even = matrix.marked.sum() / m.sum()
+    stands_for = even + inverse @ (matrix.marked - even * m.sum(axis=1))
+    if (stands_for <= 0).any():
+        return None
+    sizes = examined * stands_for
+    shares = sizes / sizes.sum()
+    slopes = (np.eye(len(shares)) - shares[:, None]) @ (examined[:, None] * inverse) / sizes.sum()
+    return shares, slopes @ np.diag(np.maximum(m @ stands_for**2 - matrix.marked, 0)) @ slopes.T

@@ -68,3 +68,17 @@ def readable_sample(precision: float, confidence: float, population: int | None)
     """Readable scales that put every proportion within `precision` of the truth at once."""
     size = thompson_constant(confidence) / precision**2
     return size if population is None else size / (1 + (size - 1) / population)
+
+
+def sample_for_precision(population: float, sample: float, achieved: float, wanted: float) -> float:
+    """One event's sample that would have turned the relative precision `achieved` into the one `wanted`.
+
+    With the other event as it was, Chapman's squared CV is proportional to (N - sample) / sample.
+    """
+    odds = (population - sample) / sample * (wanted / achieved) ** 2
+    return population / (1 + odds)
+
+
+def sample_for_variance(spread: float, wanted: float, population: float | None) -> float:
+    """The n at which a proportion's variance, (1 - n / N) spread / (n - 1), falls to the one `wanted`."""
+    return (spread + wanted) / (wanted + (spread / population if population else 0.0))

@@ -47,14 +47,17 @@ class CellKey(NamedTuple):
     marked: bool = False
 
 
-def join_cells(keys: Sequence[CellKey], known: Sequence[float]) -> list[list[int]]:
-    """Group the cells, by index, so that each group has fish to go by. Cell i has `known[i]` such fish.
+def join_cells(keys: Sequence[CellKey], known: Sequence[float], counted: Sequence[float]) -> list[list[int]]:
+    """Group the cells, by index, so that each group has fish to go by. Cell i has `known[i]` of `counted[i]`.
 
     A period with under two unmarked fish joins a neighbour at its site. Marked fish stay apart from the unmarked
     wherever there are some of both. A site with no fish at all is in no group.
     """
     from mrcli.stats.pooling import join_sparse
 
+    if any(fish and count > 0 for fish, count in zip(known, counted, strict=True)):
+        # A sample from days on which nothing was counted has no weight of its own, so it joins a neighbour.
+        known = [fish if count > 0 else 0 for fish, count in zip(known, counted, strict=True)]
     groups = []
     for site in dict.fromkeys(key.site for key in keys):
         here = [index for index, key in enumerate(keys) if key.site == site]

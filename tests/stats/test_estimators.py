@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from mrcli.stats.breaks import best_length_break, equal_part_ends, length_class, percentile_index
 from mrcli.stats.cases import Verdict, classify
 from mrcli.stats.chapman import Chapman, exact_interval
-from mrcli.stats.composition import Estimate, combine
+from mrcli.stats.class_shares import Estimates, combine
+from mrcli.stats.composition import Estimate
 from mrcli.stats.contingency import chi_square, g_test
 from mrcli.stats.darroch import Matrix, UnfittableError, darroch
 from mrcli.stats.expansion import community_harvest, mean_factor
@@ -168,14 +169,16 @@ def test_parts_of_a_run_and_percentiles():
 
 
 def test_goodman_variance():
-    abundance, share = combine(floats(1000), floats([10_000]), [Estimate(0.5, 0.0025)])
-    assert (abundance.value, abundance.variance, share.variance) == pytest.approx((500, 4975, 0.0025))
+    abundance, share = combine(floats(1000), floats([10_000]), Estimates(floats([0.5]), floats([0.0025])))
+    assert (*abundance.values, *abundance.variances, *share.variances) == pytest.approx((500, 4975, 0.0025))
 
 
 def test_stratified_proportion_follows_appendix_a1():
-    _, share = combine(floats(600, 400), np.diag([900.0, 400.0]), [Estimate(0.5, 0.01), Estimate(0.25, 0.02)])
+    _, share = combine(
+        floats(600, 400), np.diag([900.0, 400.0]), Estimates(floats([0.5], [0.25]), floats([0.01], [0.02]))
+    )
     by_hand = (600**2 * 0.01 + 0.1**2 * 900 + 400**2 * 0.02 + 0.15**2 * 400) / 1000**2
-    assert (share.value, share.variance) == pytest.approx((0.4, by_hand))
+    assert (*share.values, *share.variances) == pytest.approx((0.4, by_hand))
 
 
 def test_wilson_interval():

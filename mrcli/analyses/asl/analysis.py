@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mrcli.analyses.asl import figures, wording
-from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Classes, Estimator
+from mrcli.analyses.asl import figures, sampling, tables, wording
+from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Estimator
 from mrcli.analyses.asl.layouts import composition_layouts, length_class_layout
 from mrcli.analyses.asl.population import Population
-from mrcli.analyses.asl.sampling import objective_table, strata_tables, unaged_table
 from mrcli.analyses.asl.spawners import plain_sample, spawners
 from mrcli.analyses.asl.weir_population import weir_passage
 from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
@@ -18,18 +17,9 @@ from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.min_length import long_enough
-from mrcli.results import ALL, Column, Layout, Record, Result, Table
+from mrcli.results import Layout, Record, Result
 from mrcli.season.distinct import distinct_samples
 from mrcli.season.season import Season
-
-_ESTIMATES = [
-    *("n", "proportion", "proportion_se", "abundance", "abundance_se", "mean_length", "mean_length_se"),
-    *("proportion_lower", "proportion_upper", "measured", "min_length", "max_length"),
-    *("weighted_mean_length", "weighted_mean_length_se"),
-]
-_COMPOSITION = ["population", "stratum", "sex", "age", "history", "marine_age", *_ESTIMATES]
-_COMPOSITION += ["proportion_of_sex", "proportion_of_sex_se"]
-_LENGTH_CLASSES = ["population", "stratum", "sex", "length_class", *_ESTIMATES]
 
 
 def _populations(season: Season, total: float | None, total_se: float | None) -> tuple[list[Population], list[Finding]]:
@@ -69,21 +59,26 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
     result = Result("asl", season.name, findings=findings)
     rows: list[Record] = []
     by_length: list[Record] = []
+    unaged: list[Record] = []
+    judged: list[Record] = []
     layouts: list[Layout] = []
     length_layouts: list[Layout] = []
     for population in populations:
-        estimator = Estimator(population, study, Classes.of(population.everyone.fish, study), {})
+        estimator = Estimator(population, study)
         own, classes = estimator.rows(AGE_SPLITS), estimator.rows(LENGTH_SPLITS)
         rows += own
         by_length += classes
+        unaged.append(sampling.unaged_row(population, study))
+        if study.objective is not None:
+            judged += sampling.objective_rows(estimator, [*own, *classes], study.objective)
         if season.species and population.name == "weir":
             population = replace(population, description=f"the {season.species} passing the weir")
         layouts += composition_layouts(population, own, unit, study.confidence)
         length_layouts.append(length_class_layout(population, classes))
         result.summary.append(wording.summary(population, own))
-        result.notes += [*population.notes, *estimator.notes]
+        result.notes += [*population.notes, *wording.workarounds(estimator)]
         result.methods += population.methods
-        result.findings += population.findings
+        result.findings += [*population.findings, *wording.unaged_doubts(population, unaged[-1], study)]
         result.charts += figures.length_by_age(population, own, unit)
         if population.name == "weir":
             strata = population.design.strata
@@ -91,21 +86,16 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
             result.charts += [*passage_chart(season, ends), *figures.sex_by_week(season.samples, season.species)]
     if study.within_sex:
         result.methods.append("Ages were estimated within each sex and multiplied by that sex's total (Begich 1997).")
-    if any(row["proportion_se"] is None or row.get("measured") == 1 for row in rows if row["stratum"] == ALL):
-        result.notes.append("An SE that would rest on one fish cannot be estimated, and is left blank.")
-    if len({row["sex"] for row in rows}) == 2:
-        result.notes.append("The samples hold one sex only, so nothing is estimated for the other.")
+    result.notes = list(dict.fromkeys([*result.notes, *wording.blanks(rows)]))
+    result.findings = list(dict.fromkeys(result.findings))
+    weir = next((population for population in populations if population.name == "weir"), None)
     result.tables = [
-        Table("composition", "Age, sex and length composition", list(map(Column, _COMPOSITION)), rows, layouts=layouts),
-        Table(
-            "length_classes",
-            "Length composition",
-            list(map(Column, _LENGTH_CLASSES)),
-            by_length,
-            layouts=length_layouts,
-        ),
-        *strata_tables(populations),
-        unaged_table(populations, study, result),
-        *objective_table(rows, study, result),
+        tables.composition_table(rows, layouts),
+        tables.length_class_table(by_length, length_layouts),
+        *tables.weir_tables(sampling.strata_rows(weir) if weir else [], weir.tests if weir else []),
+        tables.unaged_table(unaged),
     ]
+    if judged:
+        result.tables.append(tables.objective_table(judged))
+        result.summary.append(wording.objective_summary(judged))
     return result

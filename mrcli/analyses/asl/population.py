@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -12,10 +12,12 @@ import numpy as np
 from mrcli.findings import Finding
 from mrcli.forms.cells.ages import Age
 from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger.count_cells import Cell
 from mrcli.prose import span
 from mrcli.results import Record
 from mrcli.stats.arrays import Floats
 from mrcli.stats.pooling import join_sparse
+from mrcli.stats.weighting import CellKey
 
 
 class Trait(NamedTuple):
@@ -32,15 +34,42 @@ def tally(rows: Iterable[Tagging | Sample]) -> Counter[Trait]:
 
 
 @dataclass(frozen=True, eq=False)
+class Sampled:
+    """The fish of one of the ledger's cells, which stand for `total`. With no `total`, each stands for itself."""
+
+    fish: Counter[Trait]
+    total: float | None = None
+    variance: float = 0.0
+    key: CellKey = field(default_factory=CellKey)
+
+    @classmethod
+    def of(cls, cell: Cell, by_time: bool) -> "Sampled":
+        key = cell.key if by_time else cell.key._replace(period=0)
+        return cls(tally(cell.samples), cell.fish, cell.variance, key)
+
+
+@dataclass(frozen=True, eq=False)
 class Stratum:
     label: str
     total: float
-    fish: Counter[Trait]
+    cells: list[Sampled]
     site: str | None = None
     dates: tuple[dt.date, dt.date] | None = None
 
-    def known(self, *names: str) -> int:
-        return sum(n for trait, n in self.fish.items() if all(getattr(trait, name) for name in names))
+    @cached_property
+    def fish(self) -> Counter[Trait]:
+        fish: Counter[Trait] = Counter()
+        for cell in self.cells:
+            fish.update(cell.fish)
+        return fish
+
+    @property
+    def representative(self) -> Iterator[tuple[Trait, int]]:
+        """The fish sampled, without marked ones that were taken at a rate of their own."""
+        return (pair for cell in self.cells if not cell.key.marked for pair in cell.fish.items())
+
+    def known(self, name: str) -> int:
+        return sum(n for trait, n in self.fish.items() if getattr(trait, name))
 
 
 def period_label(site: str | None, dates: tuple[dt.date, dt.date]) -> str:
@@ -51,12 +80,12 @@ def _merged(strata: Sequence[Stratum]) -> Stratum:
     first, last = strata[0], strata[-1]
     if len(strata) == 1:
         return first
-    fish = sum((stratum.fish for stratum in strata), Counter[Trait]())
+    cells = [cell for stratum in strata for cell in stratum.cells]
     total = sum(stratum.total for stratum in strata)
     if first.dates and last.dates and first.site == last.site:
         dates = (first.dates[0], last.dates[1])
-        return Stratum(period_label(first.site, dates), total, fish, first.site, dates)
-    return Stratum(" + ".join(stratum.label for stratum in strata), total, fish)
+        return Stratum(period_label(first.site, dates), total, cells, first.site, dates)
+    return Stratum(" + ".join(stratum.label for stratum in strata), total, cells)
 
 
 @dataclass(frozen=True)
@@ -73,6 +102,9 @@ class Design:
     @property
     def totals(self) -> Floats:
         return np.array([stratum.total for stratum in self.strata], dtype=np.float64)
+
+    def alone(self, index: int) -> "Design":
+        return Design([self.strata[index]], self.covariance[np.ix_([index], [index])])
 
     def grouped(self, groups: Sequence[object]) -> "Design":
         """Merge the strata that share a group."""
@@ -107,6 +139,7 @@ class Population:
     """`design` holds the finest strata. For a variable not in `stratified`, each site's strata are pooled.
 
     `counted` means that the totals are counts; with no `expanded` total, only proportions are given.
+    `planned` are a weir's time strata as they were set, before any were joined.
     """
 
     name: str
@@ -115,6 +148,7 @@ class Population:
     stratified: frozenset[str] = frozenset({"sex", "age", "length"})
     counted: bool = False
     expanded: bool = True
+    planned: list[Stratum] = field(default_factory=list)
     tests: list[Record] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

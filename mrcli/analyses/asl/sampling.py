@@ -1,135 +1,110 @@
-"""How well the populations were sampled: strata, unaged fish, and the precision objective."""
+"""How well a population was sampled: its unaged fish, and its precision against the objective."""
 
 from collections import Counter
 from collections.abc import Sequence
 
-from mrcli.analyses.asl.population import Population
-from mrcli.findings import warning
-from mrcli.prose import p_value, percent, percentage
-from mrcli.results import ALL, HUNDREDTHS, P_VALUE, PERCENT, TERM, WHOLE, Column, Record, Result, Table
+from mrcli.analyses.asl.estimates import Estimator
+from mrcli.analyses.asl.population import Design, Population, Stratum
+from mrcli.analyses.asl.tallies import DIMENSIONS
+from mrcli.results import ALL, Record
 from mrcli.season.study import Study
 from mrcli.stats.contingency import chi_square
-from mrcli.stats.intervals import z_value
+from mrcli.stats.intervals import wilson, z_value
+from mrcli.stats.planning import round_up, sample_for_variance
 
-_POPULATION = Column("population", "Population", TERM)
-
-
-def strata_tables(populations: Sequence[Population]) -> list[Table]:
-    """Passage against sampling in each time stratum, and the G-tests. Both are empty with no weir."""
-    weir = next((population for population in populations if population.name == "weir"), None)
-    strata = weir.design.strata if weir else []
-    passed, sampled = sum(s.total for s in strata), sum(s.fish.total() for s in strata)
-    rows = [
-        {
-            "stratum": stratum.label,
-            "start": stratum.dates and stratum.dates[0],
-            "end": stratum.dates and stratum.dates[1],
-            "count": stratum.total,
-            "sampled": stratum.fish.total(),
-            "sexed": stratum.known("sex"),
-            "aged": stratum.known("age"),
-            "share_of_count": stratum.total / passed,
-            "share_of_samples": stratum.fish.total() / sampled,
-            "site": stratum.site or ALL,
-        }
-        for stratum in strata
-    ]
-    columns = [
-        Column("stratum", "Stratum"),
-        *map(Column, ("start", "end")),
-        *(Column(key, key.capitalize(), WHOLE) for key in ("count", "sampled", "sexed", "aged")),
-        Column("share_of_count", "Share of count", PERCENT),
-        Column("share_of_samples", "Share of samples", PERCENT),
-        Column("site"),
-    ]
-    tests = [
-        Column("variable", "Variable", TERM),
-        Column("statistic", "G", HUNDREDTHS),
-        Column("df", "df", WHOLE),
-        Column("p_value", "P", P_VALUE),
-        Column("estimator", "Estimate", TERM),
-    ]
-    return [
-        Table("strata", "Weir passage and sampling by time stratum", columns, rows),
-        Table("tests", "G-tests for change in composition over the run", tests, weir.tests if weir else []),
-    ]
+_JUDGED = {"age": "age", "sex": "sex", "length": "length_class"}
+"""Each variable of the objective, and the dimension that holds its classes."""
+_WIDEST_SPREAD = 0.25
+"""p(1 - p) at its greatest, which is assumed where a sample shows no variation."""
 
 
-def unaged_table(populations: Sequence[Population], study: Study, result: Result) -> Table:
-    """Adds a warning to `result` where the unaged fish differ in sex from the aged."""
-    rows = []
-    for population in populations:
-        tally: Counter[tuple[str | None, bool]] = Counter()
-        for trait, fish in population.everyone.fish.items():
-            tally[trait.sex, trait.age is not None] += fish
-        test = chi_square([[tally[sex, aged] for sex in "FM"] for aged in (True, False)], study.seed)
-        aged = sum(fish for (_, has_age), fish in tally.items() if has_age)
+def strata_rows(weir: Population) -> list[Record]:
+    """Passage against sampling in each time stratum."""
+    passed, sampled = weir.everyone.total, weir.everyone.fish.total()
+    rows: list[Record] = []
+    for stratum in weir.design.strata:
+        start, end = stratum.dates or (None, None)
         rows.append(
-            {
-                "population": population.name,
-                "aged": aged,
-                "unaged": tally.total() - aged,
-                "unaged_females": tally["F", False],
-                "unaged_males": tally["M", False],
-                "unsexed": tally[None, True] + tally[None, False],
-                "p_value": test and test.p_value,
-            }
+            {"stratum": stratum.label, "start": start, "end": end, "site": stratum.site or ALL}
+            | {"count": stratum.total, "sampled": stratum.fish.total()}
+            | {"sexed": stratum.known("sex"), "aged": stratum.known("age")}
+            | {"share_of_count": stratum.total / passed, "share_of_samples": stratum.fish.total() / sampled}
         )
-        if test and test.p_value < study.alpha and not study.within_sex:
-            females, males = (percentage(tally[s, False] / (tally[s, False] + tally[s, True]), 0) for s in "FM")
-            message = (
-                f"In {population.description}, {females} of females and {males} of males are unaged "
-                f"({p_value(test.p_value)}), which biases the ages. Consider --within-sex."
-            )
-            result.findings.append(warning("unaged-differ", message))
-    counts = ("aged", "unaged", "unaged_females", "unaged_males", "unsexed")
-    columns = [
-        _POPULATION,
-        *(Column(key, key.replace("_", " ").capitalize(), WHOLE) for key in counts),
-        Column("p_value", "P", P_VALUE),
-    ]
-    footnotes = ["P tests whether aged and unaged fish differ in sex."] if any(row["p_value"] for row in rows) else []
-    return Table(
-        "unaged",
-        "Fish that could not be aged or sexed",
-        columns,
-        rows,
-        footnotes=footnotes,
-        in_document=any(row["aged"] for row in rows),
-    )
+    return rows
 
 
-def objective_table(rows: Sequence[Record], study: Study, result: Result) -> list[Table]:
-    """Whether the least precise proportion of each kind is within the objective. Adds a sentence to `result`."""
-    if study.objective is None:
-        return []
-    confidence = study.objective_confidence or study.confidence
+def unaged_row(population: Population, study: Study) -> Record:
+    """`p_value` tests whether the unaged fish differ in sex from the aged."""
+    aged, unaged = Counter[str | None](), Counter[str | None]()
+    for trait, fish in population.everyone.fish.items():
+        (aged if trait.age else unaged)[trait.sex] += fish
+    test = chi_square([[aged["F"], aged["M"]], [unaged["F"], unaged["M"]]], study.seed)
+    return {
+        "population": population.name,
+        "aged": aged.total(),
+        "unaged": unaged.total(),
+        "aged_females": aged["F"],
+        "aged_males": aged["M"],
+        "unaged_females": unaged["F"],
+        "unaged_males": unaged["M"],
+        "unsexed": aged[None] + unaged[None],
+        "p_value": test.p_value if test else None,
+    }
+
+
+def _achieved(classes: Sequence[Record], census: bool, confidence: float) -> float | None:
+    """z times the largest SE. A sample that is all of one class has an SE of 0, so it goes by Wilson's limit."""
+    errors = [row["proportion_se"] for row in classes]
+    if not errors or None in errors:
+        return None
+    if max(errors) == 0 and not census:
+        return wilson(0.0, 0.0, sum(row["n"] for row in classes), confidence).upper
+    return z_value(confidence) * float(max(errors))
+
+
+def _more_fish(classes: Sequence[Record], count: float | None, wanted: float) -> float:
+    """How many more fish of known class would bring the largest variance down to the one `wanted`."""
+    known = sum(row["n"] for row in classes)
+    variance = max((row["proportion_se"] or 0.0 for row in classes), default=0.0) ** 2
+    unsampled = 1 - known / count if count else 1.0
+    spread = variance * (known - 1) / unsampled if variance and unsampled > 0 else _WIDEST_SPREAD
+    return max(sample_for_variance(spread, wanted, count) - known, 1.0)
+
+
+def objective_rows(estimator: Estimator, rows: Sequence[Record], objective: float) -> list[Record]:
+    """The least precise class of each variable: in the whole population, then in each time stratum as it was set.
+
+    `more_fish` allows for the share of the sampled fish that go unaged, unsexed or unmeasured.
+    """
+    population, study = estimator.population, estimator.study
+    confidence, everyone = study.objective_confidence or study.confidence, population.everyone
+
+    def judge(label: str, stratum: Stratum, variable: str, classes: Sequence[Record]) -> Record:
+        count = stratum.total if population.counted and study.fpc else None
+        census = population.counted and sum(row["n"] for row in classes) >= stratum.total
+        achieved = _achieved(classes, census, confidence)
+        met, more = achieved is not None and achieved <= objective, None
+        if not met:
+            like = stratum if stratum.known(variable) else everyone
+            readable = like.known(variable) / like.fish.total()
+            more = round_up(_more_fish(classes, count, (objective / z_value(confidence)) ** 2) / readable)
+            if population.counted and more > stratum.total - stratum.fish.total():
+                more = None
+        return (
+            {"population": population.name, "stratum": label, "variable": variable}
+            | {"objective": objective, "confidence": confidence}
+            | {"achieved": achieved, "met": met, "more_fish": more}
+        )
+
+    judged = {variable: dimension for variable, dimension in _JUDGED.items() if everyone.known(variable)}
     records = []
-    for population in dict.fromkeys(row["population"] for row in rows):
-        own = [
-            r
-            for r in rows
-            if (r["population"], r["stratum"], r["history"], r["marine_age"]) == (population, ALL, ALL, ALL)
-        ]
-        for variable, other in (("age", "sex"), ("sex", "age")):
-            if errors := [row["proportion_se"] for row in own if row[variable] != ALL == row[other]]:
-                widest = None if None in errors else z_value(confidence) * max(errors)
-                met = widest is not None and widest <= study.objective
-                records.append(
-                    {"population": population, "variable": variable, "objective": study.objective}
-                    | {"confidence": confidence, "achieved": widest, "met": met}
-                )
-    missed = [f"{record['variable']} ({record['population']})" for record in records if not record["met"]]
-    result.summary.append(
-        f"The objective of ±{study.objective * 100:g} percentage points at {percent(confidence)} confidence was "
-        + (f"not met for {', '.join(missed)}." if missed else "met.")
-    )
-    columns = [
-        _POPULATION,
-        Column("variable", "Variable", TERM),
-        Column("objective", "Objective (±)", PERCENT),
-        Column("confidence"),
-        Column("achieved", "Least precise class (±)", PERCENT),
-        Column("met", "Met", TERM),
-    ]
-    return [Table("objective", "Precision against the objective", columns, records, stubs=2)]
+    for variable, dimension in judged.items():
+        overall = [row for row in rows if row["stratum"] == ALL]
+        classes = [row for row in overall if [name for name in DIMENSIONS if row[name] != ALL] == [dimension]]
+        records.append(judge(ALL, everyone, variable, classes))
+    passed = [stratum for stratum in population.planned if stratum.total > 0]
+    for stratum in passed if len(passed) > 1 else ():
+        for variable, dimension in judged.items():
+            classes = estimator.records(stratum.label, Design.independent([stratum], [0.0]), (dimension,))
+            records.append(judge(stratum.label, stratum, variable, classes))
+    return records

@@ -1,54 +1,120 @@
 """The spawning population, and any other sample with a total of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from mrcli.analyses.asl.population import Design, Population, Stratum, tally
+from mrcli.analyses.asl import spawner_wording
+from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, tally
 from mrcli.analyses.shared.experiment.choice import choose
-from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
-from mrcli.analyses.shared.experiment.fits import Fit
-from mrcli.findings import DataError, error, warning
+from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
+from mrcli.analyses.shared.experiment.fits import Fit, RecoveryStrata
+from mrcli.analyses.shared.experiment.selectivity import EventChoice, events_allowed
+from mrcli.findings import DataError, error
 from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger import weight_notes
+from mrcli.ledger.count_cells import MEASURES, Measure
 from mrcli.ledger.ledger import Ledger, ledger_of
-from mrcli.ledger.weights import site_weights
-from mrcli.prose import number, plural
 from mrcli.results import ALL
 from mrcli.season.season import Season
 
-_EVENTS = {"first": "the first event", "second": "the second event", "both": "both events, each fish once"}
+Belongs = Callable[[Tagging | Sample], bool]
 
 
-def _samples(ledger: Ledger, events: str) -> list[Tagging | Sample]:
-    if events != "both":
-        return list(ledger.first_samples if events == "first" else ledger.examining.samples)
-    seen_twice = {found.sample.key for found in ledger.sighted if found.sample}
-    return [*ledger.first_samples, *(row for row in ledger.examining.samples if row.key not in seen_twice)]
+def _second_event(ledger: Ledger, once: bool, measure: Measure | None, belongs: Belongs | None) -> list[Sampled]:
+    """Its samples in their cells. With `once`, those that the first event has already described are left out."""
+    weights = ledger.weighing.examined
+    if belongs:
+        weights = weights.within(measure, belongs)
+    seen_twice = {found.sample.key for found in ledger.sighted if found.sample} if once else set()
+    cells = [replace(c, samples=[row for row in c.samples if row.key not in seen_twice]) for c in weights.cells]
+    if weights.equal:
+        return [Sampled(tally(row for cell in cells for row in cell.samples))]
+    # The fish counted are themselves a sample of the spawners, so each cell's count has a Poisson variance.
+    return [Sampled.of(replace(cell, variance=cell.variance + cell.fish), weights.by_time) for cell in cells]
 
 
-def _by_model(fit: Fit, rows: Sequence[Tagging | Sample]) -> Design | None:
-    if fit.stratum_of is None or fit.covariance is None or len(fit.strata) < 2:
+def _samples(
+    ledger: Ledger, events: EventChoice, measure: Measure | None = None, belongs: Belongs | None = None
+) -> list[Sampled]:
+    """The fish of the events, or with `belongs` those of one stratum, which goes by their `measure`."""
+    cells = []
+    if events != "second":
+        cells.append(Sampled(tally(row for row in ledger.first_samples if belongs is None or belongs(row))))
+    if events != "first":
+        cells += _second_event(ledger, events == "both", measure, belongs)
+    return cells
+
+
+def _measures(cells: Sequence[Sampled]) -> set[Measure]:
+    return {name for name in MEASURES if any(getattr(trait, name) for cell in cells for trait in cell.fish)}
+
+
+def _overall_events(season: Season, fit: Fit, diagnosis: Diagnosis) -> tuple[EventChoice, str]:
+    """The events to use, and a key to the reason."""
+    events = diagnosis.composition_events
+    if season.study.events:
+        return season.study.events, "asked"
+    if fit.model == "darroch" and events == "both":
+        events, why = "first", "darroch"
+    elif events == "first" and not any(test.treated_as == "II" for test in diagnosis.selectivity):
+        why = "unresolved"
+    else:
+        why = "tests"
+    if events == "first" and not any(row.sex or row.age or row.length for row in ledger_of(season).first_samples):
+        return "second", "unmeasured"
+    return events, why
+
+
+def _by_model(
+    fit: Fit, ledger: Ledger, events: EventChoice, retested: bool
+) -> tuple[Design, spawner_wording.Used] | None:
+    """The model's strata. With `retested`, each uses the events that its own tests allow, if they describe it."""
+    stratum_of, used = fit.stratum_of, spawner_wording.Used({}, [])
+    if stratum_of is None or fit.covariance is None or len(fit.strata) < 2:
         return None
-    places = [fit.stratum_of(row) for row in rows]
-    if all(place is None for place in places):
-        return None
-    strata = [
-        Stratum(line.stratum, line.estimate, tally(row for row, own in zip(rows, places, strict=True) if own == index))
-        for index, line in enumerate(fit.strata)
-    ]
-    return Design(strata, fit.covariance)
+    strata = []
+    for index, line in enumerate(fit.strata):
+
+        def belongs(row: Tagging | Sample, index: int = index) -> bool:
+            return stratum_of(row) == index
+
+        tests = fit.retests.get(line.stratum) if retested else None
+        own = events_allowed(tests) if tests else events
+        cells = _samples(ledger, own, fit.variable, belongs)
+        if tests and own != "both":
+            both = _samples(ledger, "both", fit.variable, belongs)
+            if _measures(both) - _measures(cells):
+                own, cells = "both", both
+                used.overruled.append(line.stratum)
+        used.events[line.stratum] = own
+        strata.append(Stratum(line.stratum, line.estimate, cells))
+    return (Design(strata, fit.covariance), used) if any(stratum.fish for stratum in strata) else None
 
 
-def _by_site(fit: Fit, ledger: Ledger) -> Design | None:
+def _by_recovery(parts: RecoveryStrata, ledger: Ledger) -> Design | None:
+    """Under Darroch's model the second event caught its strata unequally, so each has its own abundance."""
+    strata = []
+    for index, (label, size) in enumerate(zip(parts.labels, parts.sizes.tolist(), strict=True)):
+
+        def belongs(row: Tagging | Sample, index: int = index) -> bool:
+            return isinstance(row, Sample) and parts.stratum_of(row) == index
+
+        strata.append(Stratum(label, size, _samples(ledger, "second", None, belongs)))
+    return Design(strata, parts.covariance) if any(stratum.fish for stratum in strata) else None
+
+
+def _by_site(fit: Fit, cells: Sequence[Sampled]) -> Design:
     """Abundance shared among the sampled weirs by their counts."""
-    samples, counts = ledger.examining.samples, ledger.examining.by_site()
-    sites = [site for site in counts if site in site_weights(ledger.examining, samples)]
-    if not sites:
-        return None
-    shares = np.array([counts[site] for site in sites]) / sum(counts[site] for site in sites)
+    sites: dict[str | None, list[Sampled]] = {}
+    for cell in cells:
+        sites.setdefault(cell.key.site, []).append(cell)
+    counts = np.array([sum(cell.total or 0.0 for cell in own) for own in sites.values()])
+    shares = counts / counts.sum()
     strata = [
-        Stratum(str(site), fit.total.estimate * share, tally(row for row in samples if row.site == site), site)
-        for site, share in zip(sites, shares.tolist(), strict=True)
+        Stratum(str(site), fit.total.estimate * share, own, site)
+        for (site, own), share in zip(sites.items(), shares.tolist(), strict=True)
     ]
     return Design(strata, np.outer(shares, shares) * fit.total.se**2)
 
@@ -56,43 +122,29 @@ def _by_site(fit: Fit, ledger: Ledger) -> Design | None:
 def spawners(season: Season) -> Population:
     """The events that the diagnosis allows, expanded by the selected abundance estimate."""
     ledger, choice, diagnosis = ledger_of(season), choose(season, comparisons=False), diagnosis_of(season)
-    fit, allowed = choice.selected, diagnosis.composition_events
-    events = season.study.events or allowed
-    why = "by the analyst's choice" if season.study.events else "as the selectivity tests allow"
-    if not season.study.events:
-        if fit.model == "darroch" and events == "both":
-            events, why = "first", "whose fish belong to Darroch's strata"
-        elif events == "first" and not any(row.sex or row.age or row.length for row in ledger.first_samples):
-            events, why = "second", "since the first has no measurements"
-        elif events == "first" and not any(test.treated_as == "II" for test in diagnosis.selectivity):
-            why = "since selectivity is unresolved or untested"
-    rows = _samples(ledger, events)
-    weighted = _by_model(fit, rows) if fit.model == "stratified" or events == "first" else None
-    basis = "the estimate for each stratum"
-    if weighted is None and events == "second":
-        weighted, basis = _by_site(fit, ledger), "each weir's count"
-    total = fit.total
-    design = weighted or Design.independent([Stratum(ALL, total.estimate, tally(rows))], [total.se**2])
+    fit, weights = choice.selected, ledger.weighing.counted
+    events, why = _overall_events(season, fit, diagnosis)
+    used, design, basis = spawner_wording.Used({ALL: events}, []), None, None
+    if fit.model == "stratified" or events == "first":
+        if found := _by_model(fit, ledger, events, retested=why != "asked"):
+            (design, used), basis = found, "model"
+    elif events == "second" and fit.by_recovery:
+        design = _by_recovery(fit.by_recovery, ledger)
+        basis = "recovery" if design else None
+    cells = _samples(ledger, events)
+    if design is None and events == "second" and weights.by_site:
+        design, basis = _by_site(fit, cells), "site"
+    if design is None:
+        design = Design.independent([Stratum(ALL, fit.total.estimate, cells)], [fit.total.se**2])
+
     population = Population("spawners", "the spawning population", design, findings=list(choice.findings))
-    population.notes.append(
-        f"Spawner composition uses {_EVENTS[events]}, {why}. It is expanded by the {fit.description} estimate of "
-        f"{number(total.estimate)} (SE {number(total.se)})" + (f", and weighted by {basis}." if weighted else ".")
-    )
-    if left_out := sum(row.fish for row in rows) - population.everyone.fish.total():
-        population.notes.append(
-            f"{plural(left_out, 'sampled fish', 'sampled fish')} with no known stratum are left out."
-        )
-    population.methods.append(
-        f"The composition of the spawning population was estimated from the samples of {_EVENTS[events]}"
-        + (f", weighted by {basis}" if weighted else "")
-        + ", and multiplied by abundance, with the variance of a product (Goodman 1960)."
-    )
-    selective = {"II": "second", "III": "first"}
-    for test in diagnosis.selectivity:
-        event = selective.get(test.treated_as or "")
-        if event and events in (event, "both") and fit.model != "stratified":
-            message = f"The {event} event was selective by {test.variable}, so composition that uses it may be biased."
-            population.findings.append(warning("selectivity-remains", message))
+    spawner_wording.explain(population, fit, used, why, basis)
+    spawner_wording.add_doubts(population, fit, used, diagnosis, basis)
+    if set(used.events.values()) == {events}:
+        spawner_wording.note_left_out(population, sum(cell.fish.total() for cell in cells))
+    if set(used.events.values()) != {"first"}:
+        population.notes += weight_notes.notes(weights)
+        population.findings += weight_notes.doubts(weights, season.asl.at())
     return population
 
 
@@ -102,14 +154,9 @@ def plain_sample(rows: Sequence[Tagging | Sample], total: float | None, total_se
     if total is not None and not total_se and total < fish.total():
         message = f"The total ({total:,.10g}) is less than the {fish.total():,} fish sampled from it."
         raise DataError(error("impossible-counts", message))
-    design = Design.independent([Stratum(ALL, total or 1.0, fish)], [(total_se or 0.0) ** 2])
+    design = Design.independent([Stratum(ALL, total or 1.0, [Sampled(fish)])], [(total_se or 0.0) ** 2])
     population = Population(
         "sample", "the fish sampled", design, counted=bool(total) and not total_se, expanded=bool(total)
     )
-    if total is None:
-        population.notes.append("With no weir count, abundance or other total, only proportions and lengths are given.")
-    else:
-        kind = f"an estimate with SE {total_se:,.10g}" if total_se else "taken as an exact count"
-        population.notes.append(f"The sample is expanded to {total:,.10g} fish, {kind}.")
-    population.methods.append("Composition was estimated as binomial proportions of the fish sampled.")
+    spawner_wording.explain_sample(population, total, total_se)
     return population

@@ -15,6 +15,7 @@ class Testing:
     ] = None
     pool_rows: Annotated[str | None, option("A group for each marking stratum, such as 1,1,2,2.", "GROUPS")] = None
     pool_columns: Annotated[str | None, option("A group for each recovery stratum.", "GROUPS")] = None
+    weights: Annotated[str | None, option("Weight weir samples: auto, or by sites alone.", "HOW")] = None
     seed: Annotated[int | None, option("Seed of the bootstrap and Monte Carlo tests (1).", "N")] = None
 
 

@@ -17,6 +17,9 @@ class CompositionKeys(Settings):
     estimator: Literal["auto", "pooled", "stratified"] = key(
         "auto", "Weir composition: auto (by G-test), pooled or stratified.", '"auto"'
     )
+    weights: Literal["auto", "sites"] = key(
+        "auto", "Weight weir samples by site, time and mark (auto), or by sites alone as the reports do.", '"auto"'
+    )
     fpc: bool = key(True, "Apply the finite population correction to counted totals.", "true")
     within_sex: bool = key(False, "Estimate ages within each sex.", "false")
     length_classes: Ordered[Positive] = key(

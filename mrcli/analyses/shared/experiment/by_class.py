@@ -129,6 +129,6 @@ def fit_by_class(variable: Variable, events: Events, counts: Chapman, fitter: Fi
         raise UnfittableError(f"in one stratum {problem}; use fewer strata") from None
     places: dict[int | None, int] = {index: place for place, index in enumerate(held)}
     fit.stratum_of = lambda row: places.get(classes.of(row))
-    fit.retests = _retests(classes, events, fitter.study)
+    fit.variable, fit.retests = variable, _retests(classes, events, fitter.study)
     _explain(fit, classes, design, events, counts, fitter.study)
     return fit

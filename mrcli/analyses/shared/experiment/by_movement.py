@@ -7,14 +7,14 @@ import numpy as np
 
 from mrcli.analyses.shared.experiment import fit_wording
 from mrcli.analyses.shared.experiment.fit_tables import darroch_table
-from mrcli.analyses.shared.experiment.fits import Fit, Fitter, Line
+from mrcli.analyses.shared.experiment.fits import Fit, Fitter, Line, RecoveryStrata
 from mrcli.analyses.shared.experiment.matrices import Movements
 from mrcli.findings import Finding
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.results import ALL
 from mrcli.season.study import Study
 from mrcli.stats.bootstrap import correction_cv2
-from mrcli.stats.darroch import UnfittableError, darroch
+from mrcli.stats.darroch import UnfittableError, darroch, recovery_shares
 from mrcli.stats.intervals import lognormal, normal
 from mrcli.stats.pooling import Pooling, pool_until_fitted
 
@@ -51,6 +51,7 @@ def fit_by_movement(
     fitter: Fitter,
     apportioned: float = 0.0,
     row_of: Callable[[Tagging], int | None] = lambda row: None,
+    column_of: Callable[[Sample], int | None] = lambda row: None,
 ) -> Fit:
     """Raises UnfittableError when no pooling short of a single marking stratum fits."""
     study, notes, findings = fitter.study, list[str](), list[Finding]()
@@ -84,6 +85,15 @@ def fit_by_movement(
         index = row_of(fish) if isinstance(fish, Tagging) else None
         return None if index is None else pooling.rows[index] - 1
 
-    return Fit(
+    def recovered_in(fish: Sample) -> int | None:
+        index = column_of(fish)
+        return None if index is None else pooling.columns[index] - 1
+
+    fit = Fit(
         "darroch", "Darroch", total, strata, covariance, stratum_of, None, [darroch_table(pooling)], notes, findings
     )
+    if found := recovery_shares(matrix):
+        shares, spread = found
+        of_sizes = model.estimate**2 * spread + np.outer(shares, shares) * se**2
+        fit.by_recovery = RecoveryStrata(pooled.column_labels, model.estimate * shares, of_sizes, recovered_in)
+    return fit

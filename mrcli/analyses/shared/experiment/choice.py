@@ -14,6 +14,7 @@ from mrcli.analyses.shared.experiment.fits import Fit, Fitter
 from mrcli.analyses.shared.experiment.matrices import Movements, as_corrected
 from mrcli.analyses.shared.experiment.strata import marking_strata, recovery_strata
 from mrcli.findings import Finding, UsageError, note
+from mrcli.ledger import weight_notes
 from mrcli.ledger.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.study import Study
@@ -74,7 +75,13 @@ def _darroch(season: Season, fitter: Fitter) -> Fit:
     parts = 3 if study.pool_columns else min(max(len(set(study.pool_rows or rows.labels)), 3), MOST_DARROCH_PARTS)
     columns = recovery_strata(ledger, study.recovery_strata, parts)
     movements, apportioned = as_corrected(ledger, (rows, columns))
-    fit = fit_by_movement(movements, fitter, apportioned, lambda row: rows.index(row.date, row.site, row.batch_mark))
+    fit = fit_by_movement(
+        movements,
+        fitter,
+        apportioned,
+        lambda row: rows.index(row.date, row.site, row.batch_mark),
+        lambda row: columns.index(row.date, row.site, None),
+    )
     fit.notes.insert(0, f"Darroch's marking strata are by {rows.basis}, and its recovery strata by {columns.basis}.")
     return fit
 
@@ -120,8 +127,13 @@ def choose(season: Season, progress: Progress | None = None, comparisons: bool =
     if "darroch" in shown:
         others["darroch"] = partial(_once, season, "darroch", partial(_darroch, season, fitter))
     choice = _select(_once(season, "pooled", partial(fitter.pooled, counts)), others, study, called_for)
-    choice.reasons = diagnosis.reasons
+    choice.reasons = list(diagnosis.reasons)
+    if diagnosis.events.weighted:
+        choice.reasons += weight_notes.notes(ledger.weighing.counted)
     model = choice.selected.model
+    if model == "stratified" and not study.min_length:
+        # The samples share C among the strata. With a length limit, the ledger has already raised these.
+        choice.findings += weight_notes.doubts(ledger.weighing.counted, season.asl.at())
     choice.findings += diagnosis.findings(variable if model == "stratified" else None)
     other_variable_remains = model == "stratified" and bool(set(diagnosis.stratify_by) - {variable})
     if other_variable_remains or (model != "pooled" and len(called_for) > 1):

@@ -10,7 +10,7 @@ import numpy as np
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.sightings import Recapture
-from mrcli.ledger.weights import site_weights
+from mrcli.ledger.weights import Weights
 from mrcli.season.season import Season
 from mrcli.stats.arrays import Floats
 from mrcli.stats.ks import Lengths
@@ -22,7 +22,7 @@ SEXES = ("F", "M")
 
 
 class Like(NamedTuple):
-    """Fish of one sex and length at one site, with the weight that each has in either test."""
+    """Fish of one sex and length, with the weight that each has in either test."""
 
     sex: str | None
     length: float | None
@@ -44,19 +44,28 @@ class Group:
     def known(self, variable: Variable) -> int:
         return sum(like.fish for like in self.tallies if getattr(like, variable) is not None)
 
+    def weighted(self, variable: Variable) -> bool:
+        known = (like for like in self.tallies if getattr(like, variable) is not None)
+        return len({getattr(like, f"{variable}_weight") for like in known}) > 1
+
+    def unweighted(self) -> "Group":
+        return Group([Like(like.sex, like.length, like.fish) for like in self.tallies])
+
     def counts(self, variable: Variable, stratum_of: Callable[[Like], int], strata: int) -> Floats:
         """The fish with a known `variable` in each stratum: weighted, and scaled to their effective number."""
         known = [like for like in self.tallies if getattr(like, variable) is not None]
         fish = np.array([like.fish for like in known], dtype=np.float64)
         weights = np.array([getattr(like, f"{variable}_weight") for like in known], dtype=np.float64)
-        sums = np.bincount([stratum_of(like) for like in known], fish * weights, strata) if known else np.zeros(strata)
-        if not known or np.ptp(weights) == 0:
-            return np.rint(sums / (weights[0] if known else 1))
+        if not known:
+            return np.zeros(strata)
+        if np.ptp(weights) == 0:
+            return np.bincount([stratum_of(like) for like in known], fish, strata).astype(np.float64)
+        sums = np.bincount([stratum_of(like) for like in known], fish * weights, strata)
         scaled: Floats = sums / sums.sum() * effective_size(fish, weights)
         return scaled
 
     def sexes(self) -> Floats:
-        return self.counts("sex", lambda like: like.sex == "M", 2)
+        return self.counts("sex", lambda like: 1 if like.sex == "M" else 0, 2)
 
 
 class Events(NamedTuple):
@@ -69,27 +78,28 @@ class Events(NamedTuple):
 
     @property
     def weighted(self) -> bool:
-        return any((like.sex_weight, like.length_weight) != (1, 1) for like in self.examined.tallies)
+        return any(self.examined.weighted(variable) for variable in VARIABLES)
 
 
-def _tally(fish: Iterable[Tagging | Sample | Recapture]) -> Counter[tuple[str | None, float | None, str | None]]:
-    tally: Counter[tuple[str | None, float | None, str | None]] = Counter()
+def _unweighted(fish: Iterable[Tagging | Sample | Recapture]) -> Group:
+    tally: Counter[tuple[str | None, float | None]] = Counter()
     for one in fish:
-        tally[one.sex, one.length, one.site] += one.fish
-    return +tally
+        tally[one.sex, one.length] += one.fish
+    return Group([Like(sex, length, count) for (sex, length), count in (+tally).items()])
+
+
+def _weighted(weights: Weights) -> Group:
+    by_sex, by_length = weights.of("sex"), weights.of("length")
+    tally: Counter[tuple[str | None, float | None, float, float]] = Counter()
+    for row in (row for cell in weights.cells for row in cell.samples):
+        tally[row.sex, row.length, by_sex.get(row.key, 1.0), by_length.get(row.key, 1.0)] += row.fish
+    return Group([Like(sex, length, count, *both) for (sex, length, *both), count in (+tally).items()])
 
 
 def events_of(season: Season) -> Events:
     ledger = ledger_of(season)
-    samples = ledger.examining.samples
-    by_sex = site_weights(ledger.examining, (row for row in samples if row.sex))
-    by_length = site_weights(ledger.examining, (row for row in samples if row.length))
-    marked, recaptured = (
-        Group([Like(sex, length, count) for (sex, length, _), count in tally.items()])
-        for tally in (_tally(ledger.marked), _tally(ledger.recaptures))
-    )
-    examined = [
-        Like(sex, length, count, by_sex.get(site, 1.0), by_length.get(site, 1.0))
-        for (sex, length, site), count in _tally(samples).items()
-    ]
-    return Events(marked, Group(examined), recaptured)
+    if ledger.weighing.counted.equal:
+        examined = _unweighted(ledger.examining.samples)
+    else:
+        examined = _weighted(ledger.weighing.examined)
+    return Events(_unweighted(ledger.marked), examined, _unweighted(ledger.recaptures))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mrcli.analyses.shared.experiment import fit_wording
+from mrcli.analyses.shared.experiment.events import Variable
 from mrcli.analyses.shared.experiment.selectivity import Selectivity
 from mrcli.findings import Finding
 from mrcli.forms.fish import Sample, Tagging
@@ -35,11 +36,21 @@ class Line:
     interval: Interval | None
 
 
+@dataclass(frozen=True)
+class RecoveryStrata:
+    """Darroch's estimate divided among the recovery strata, and how to place a second-event fish in one."""
+
+    labels: list[str]
+    sizes: Floats
+    covariance: Floats
+    stratum_of: Callable[[Sample], int | None]
+
+
 @dataclass(eq=False)
 class Fit:
     """`covariance` is that of the `strata`, and `stratum_of` places a sampled fish among them.
 
-    `retests` holds the selectivity tests within each stratum of sex or length, by its label.
+    `retests` holds the selectivity tests within each stratum of `variable`, by its label.
     """
 
     model: str
@@ -52,6 +63,8 @@ class Fit:
     tables: list[Table] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    variable: Variable | None = None
+    by_recovery: RecoveryStrata | None = None
     retests: dict[str, list[Selectivity]] = field(default_factory=dict)
 
 

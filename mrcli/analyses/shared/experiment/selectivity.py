@@ -1,6 +1,7 @@
 """Did either event favour some lengths, or one sex? The three comparisons and what they mean."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from mrcli.analyses.shared.experiment import selectivity_wording
@@ -24,6 +25,8 @@ class Sizes(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
+    """Where C is weighted, the `unweighted` figures are those of the samples as they stand."""
+
     comparison: str
     n1: float
     n2: float
@@ -32,6 +35,8 @@ class Comparison:
     p_value: float | None = None
     monte_carlo_p: float | None = None
     method: str | None = None
+    unweighted_statistic: float | None = None
+    unweighted_p_value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ class Selectivity:
         return selectivity_wording.reason(self)
 
 
-def _compare(variable: Variable, name: str, first: Group, second: Group, seed: int) -> Comparison:
+def _test(variable: Variable, name: str, first: Group, second: Group, seed: int) -> Comparison:
     n1, n2 = first.known(variable), second.known(variable)
     if not (n1 and n2):
         return Comparison(name, n1, n2)
@@ -88,6 +93,24 @@ def _compare(variable: Variable, name: str, first: Group, second: Group, seed: i
     if (test := chi_square(table, seed)) is None:
         return Comparison(name, size1, size2)
     return Comparison(name, size1, size2, test.statistic, test.df, test.p_value, test.monte_carlo_p, "chi-square")
+
+
+def _compare(variable: Variable, name: str, first: Group, second: Group, seed: int) -> Comparison:
+    comparison = _test(variable, name, first, second, seed)
+    if not (first.weighted(variable) or second.weighted(variable)):
+        return comparison
+    plain = _test(variable, name, first.unweighted(), second.unweighted(), seed)
+    return replace(comparison, unweighted_statistic=plain.statistic, unweighted_p_value=plain.p_value)
+
+
+def events_allowed(tests: Sequence[Selectivity]) -> EventChoice:
+    """An event shown to be selective is never used alone; when in doubt, the first is."""
+    cases = {test.treated_as for test in tests}
+    if "II" in cases:
+        return "first"
+    if "III" in cases:
+        return "second"
+    return "first" if cases <= {None} or any(test.unresolved for test in tests) else "both"
 
 
 def assess(variable: Variable, events: Events, alpha: float, seed: int) -> Selectivity:
