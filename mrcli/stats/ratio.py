@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from scipy.special import gammaincinv, stdtrit
-
 from mrcli.stats.arrays import Floats
 from mrcli.stats.composition import unsampled_share
 from mrcli.stats.intervals import Interval, z_value
+from mrcli.stats.special import gammaincinv, stdtrit
 
-Fallback = Literal["one unit", "one holder", "negative"]
+Fallback = Literal["one unit", "one holder", "too low"]
 
 
 @dataclass(frozen=True)
@@ -22,8 +21,12 @@ class Ratio:
     fallback: Fallback | None = None
 
 
-def jackknife_ratio(bycatch: Floats, salmon: Floats, permits: int | None) -> Ratio:
-    """One element for each sampled permit, of `permits` in all. Some salmon must have been sampled."""
+def jackknife_ratio(bycatch: Floats, salmon: Floats, permits: int | None, harvest: float | None = None) -> Ratio:
+    """One element for each sampled permit, of `permits` in all. Some salmon must have been sampled.
+
+    Given the whole `harvest` of salmon, the bias correction shrinks as the sample nears a census, and the ratio
+    never gives fewer fish than were seen. Without it, this is the report's formula.
+    """
     n = len(salmon)
     plain = float(bycatch.sum() / salmon.sum())
     if n == 1:
@@ -33,8 +36,12 @@ def jackknife_ratio(bycatch: Floats, salmon: Floats, permits: int | None) -> Rat
         return Ratio(plain, None, "one holder")
     left_out = (bycatch.sum() - bycatch) / others
     variance = unsampled_share(n, permits) * (n - 1) * float(left_out.var())
-    ratio = n * plain - (n - 1) * float(left_out.mean())
-    return Ratio(plain, variance, "negative") if ratio < 0 else Ratio(ratio, variance)
+    bias, least = (n - 1) * (float(left_out.mean()) - plain), 0.0
+    if harvest:
+        bias *= unsampled_share(n, permits) if salmon.sum() < harvest else 0.0
+        least = min(float(bycatch.sum()) / harvest, plain)
+    ratio = plain - bias
+    return Ratio(plain, variance, "too low") if ratio < least - 1e-15 else Ratio(max(ratio, least), variance)
 
 
 @dataclass(frozen=True)

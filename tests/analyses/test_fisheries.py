@@ -1,7 +1,7 @@
 """Bycatch, the creel census and household surveys."""
 
 import pytest
-from helpers import near, run, write
+from helpers import invoke, near, run, write
 
 TICKETS = "Fishery,Start Date,End Date,Salmon,Permits\nSeine,8/15/1995,8/31/1995,30000,10\n"
 HEADER = "Date,Fishery,Permit,Salmon,Retained,Released\n"
@@ -15,7 +15,7 @@ def bycatch(folder, deliveries=DELIVERIES, tickets=TICKETS):
 
 
 def test_a_permits_rows_are_summed(tmp_path):
-    found = bycatch(tmp_path)
+    found = bycatch(write(tmp_path, study='bycatch_formula = "report"'))
     row = found.row("bycatch", disposition="retained", stratum="1995-08-15")
     # R: the leave-one-out ratios of c(1, 0, 4, 3) to 1:4 * 1000
     figures = [row[key] for key in ("ratio", "estimate", "se", "relative_precision")]
@@ -29,7 +29,7 @@ def test_an_unsampled_stratum_is_left_out_and_said_so(tmp_path):
     found = bycatch(tmp_path, tickets=TICKETS + "Seine,9/1/1995,9/7/1995,10000,5")
     assert found.row("bycatch", disposition="retained", stratum="1995-09-01")["estimate"] is None
     total = found.row("bycatch", fishery="all", disposition="retained")
-    assert (total["estimate"], total["share_left_out"], total["share_sampled"]) == (near(24.39, 2), 0.25, 0.25)
+    assert (total["estimate"], total["share_left_out"], total["share_sampled"]) == (near(24.24, 2), 0.25, 0.25)
 
 
 @pytest.mark.parametrize(
@@ -115,3 +115,41 @@ def test_a_household_with_no_year_among_those_with_one(tmp_path):
     households = "Year,Community,Harvest,Households\n2025,K,10,26\n,K,0,26"
     found = run("harvest", write(tmp_path, households=households))
     assert (found.status, found.rows_with("missing-value")) == (1, [3])
+
+
+def test_the_bias_correction_shrinks_with_the_share_of_permits_sampled(tmp_path):
+    # The plain ratio gives 24 fish, and the report's jackknife 24.39285714. Six permits of ten were not sampled.
+    row = bycatch(tmp_path).row("bycatch", disposition="retained", stratum="1995-08-15")
+    assert (row["estimate"], row["se"]) == pytest.approx((24 + 0.6 * 0.39285714, 6.162654974))
+
+
+@pytest.mark.parametrize(("salmon", "permits", "estimate"), [(9000, 4, 17), (9000, "", 17), (9900, 9, 18.7)])
+def test_bycatch_is_never_less_than_was_seen(tmp_path, salmon, permits, estimate):
+    rows = HEADER + "".join(f"8/20/1995,Seine,{row},\n" for row in ("A,6000,1", "B,1000,7", "C,1000,4", "D,1000,5"))
+    tickets = TICKETS.replace("30000,10", f"{salmon},{permits}")
+    assert bycatch(tmp_path, rows, tickets).tables["bycatch"][-1]["estimate"] == pytest.approx(estimate)
+    as_reported = bycatch(write(tmp_path, study='bycatch_formula = "report"'), rows, tickets)
+    assert as_reported.tables["bycatch"][-1]["estimate"] < 17
+    assert "fewer retained fish than the 17" in as_reported.found("negative-ratio")[0]["message"]
+
+
+def test_household_limits_lean_upward_from_what_was_reported(tmp_path):
+    def village(size, harvests):
+        rows = "".join(f"K,{n},{fish},{size}\n" for n, fish in enumerate(harvests))
+        found = run("harvest", write(tmp_path, households="Community,Household,Harvest,Households\n" + rows))
+        return [found.tables["households"][0][key] for key in ("lower", "estimate", "upper")]
+
+    lower, estimate, upper = village(30, [0, 0, 1, 2, 3, 4, 10, 60])
+    assert 80 <= lower < estimate == 300
+    assert upper - estimate > 2 * (estimate - lower)
+    assert village(3, [0, 5, 9]) == [14, 14, 14]
+    assert village(5, [0, 0, 0, 12])[0] == 12
+    assert village(9, [0, 0, 0])[2] > 0
+    assert village(9, [4]) == [None, 36, None]
+
+
+@pytest.mark.parametrize(("days", "census"), [((1, 2, 3), True), ((1, 8, 15), False)])
+def test_a_creel_with_days_left_out_is_no_census(tmp_path, days, census):
+    write(tmp_path, creel="Date,Angler,Harvested,Released\n" + "".join(f"6/{day}/2020,1,2,0\n" for day in days))
+    assert bool(run("harvest", tmp_path).found("not-a-census")) != census
+    assert ("census" in invoke("harvest", tmp_path).stdout) == census

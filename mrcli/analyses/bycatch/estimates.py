@@ -45,14 +45,16 @@ class Part:
         return _status(self.ratio is not None, self.stratum.salmon)
 
 
-def _parts(stratum: FisheryStratum, recorded: Sequence[str]) -> list[Part]:
+def _parts(stratum: FisheryStratum, recorded: Sequence[str], study: Study) -> list[Part]:
     """A part for each recorded disposition and for all together, whose variance allows for their covariance."""
     units = stratum.units()
     salmon = np.array([unit.salmon for unit in units], dtype=np.float64)
     catches = {name: np.array([getattr(unit, name) for unit in units], dtype=np.float64) for name in recorded}
     catches[ALL] = sum(catches.values(), np.zeros(len(units)))
-    ratios = {name: jackknife_ratio(catch, salmon, stratum.permits) for name, catch in catches.items() if salmon.sum()}
-    if ratios:
+    harvest = None if study.bycatch_formula == "report" else stratum.salmon
+    ratios = {}
+    if salmon.sum():
+        ratios = {name: jackknife_ratio(catch, salmon, stratum.permits, harvest) for name, catch in catches.items()}
         ratios[ALL] = Ratio(math.fsum(ratios[name].value for name in recorded), ratios[ALL].variance)
     return [
         Part(stratum, name, len(units), int(salmon.sum()), int(catch.sum()), ratios.get(name))
@@ -128,7 +130,7 @@ def estimate_bycatch(all_strata: Sequence[FisheryStratum], study: Study) -> Byca
         recorded = [d for d in DISPOSITIONS if any(getattr(row, d) is not None for row in deliveries)] or ["retained"]
         if deliveries:
             found.recorded[name] = recorded
-        own = [part for stratum in strata for part in _parts(stratum, recorded)]
+        own = [part for stratum in strata for part in _parts(stratum, recorded, study)]
         found.parts.extend(own)
         for disposition in (*recorded, ALL):
             chosen = [part for part in own if part.disposition == disposition]

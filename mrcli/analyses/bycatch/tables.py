@@ -134,7 +134,8 @@ def _area_layout(strata: Sequence[FisheryStratum], areas: Sequence[Record], tota
         "A blank is not sampled. The estimate is shared among areas by the fish seen in each.",
     ]
     title = f"Estimated {species} {total['disposition']} by statistical area: {total['fishery']}"
-    return Layout(title, header, body, 1, [["", *["Seen, by stratum"] * (len(strata) + 1), "", "", "", ""]], footnotes)
+    spanner = ["", *["Seen, by stratum"] * (len(strata) + 1), "", "", "", ""]
+    return Layout(title, header, body, 1, [spanner], footnotes, on_screen=False)
 
 
 def area_table(strata: Sequence[FisheryStratum], rows: Sequence[Record], species: str) -> list[Table]:

@@ -19,9 +19,16 @@ def _stratum_doubts(season: Season, parts: Sequence[Part]) -> list[Finding]:
             f"{stratum.fishery}, {span(stratum.start, stratum.end)}",
             season.form(Ticket).at(stratum.tickets[0]),
         )
-        if part.ratio and part.ratio.fallback == "negative":
+        if part.ratio and part.ratio.fallback == "too low":
             message = (
-                f"{where}: the jackknife ratio for {part.disposition} fish is negative, so the plain ratio is used."
+                f"{where}: the jackknife gives fewer {part.disposition} fish than were seen, so the plain ratio "
+                "is used."
+            )
+            findings.append(warning("negative-ratio", message, place))
+        elif part.ratio and part.disposition != ALL and part.ratio.value * stratum.salmon < part.observed - 1e-6:
+            message = (
+                f"{where}: the report's formula gives fewer {part.disposition} fish than the {part.observed:,} that "
+                "were seen. The default formula does not."
             )
             findings.append(warning("negative-ratio", message, place))
         if part.disposition != ALL:
@@ -89,9 +96,10 @@ def notes(found: Bycatch) -> list[str]:
 
 
 def method(species: str, study: Study) -> str:
+    corrected = "variance" if study.bycatch_formula == "report" else "bias and variance"
     return (
         f"In each fishery and time stratum, the ratio of {species} to salmon among the sampled permits was "
-        "estimated by jackknife, with a finite population correction, and multiplied by the salmon on the fish "
-        "tickets (Begich 1997). Stratum estimates and variances were added. "
+        f"estimated by jackknife, with a finite population correction to its {corrected}, and multiplied by the "
+        "salmon on the fish tickets (Begich 1997). Stratum estimates and variances were added. "
         f"Intervals assume a {study.bycatch_interval} distribution."
     )

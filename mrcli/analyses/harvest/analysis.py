@@ -1,4 +1,4 @@
-"""In-river harvest: the creel census, and community harvest from surveyed households."""
+"""In-river harvest: the creel's totals, and community harvest from surveyed households."""
 
 from mrcli.analyses.harvest import wording
 from mrcli.analyses.harvest.estimates import add_up_creel, expand_households
@@ -22,9 +22,11 @@ def harvest(season: Season) -> Result:
         result.summary.append(wording.creel_summary(creel))
         result.methods.append(wording.CREEL_METHOD)
         result.notes += wording.creel_notes(creel)
+        result.findings += wording.creel_doubts(creel, season.form(AnglerDay).at())
     if households := season.form(Household).rows:
-        communities = expand_households(households)
-        result.tables.append(households_table(communities))
-        result.summary += wording.household_summary(communities)
+        confidence = season.study.confidence
+        communities = expand_households(households, confidence)
+        result.tables.append(households_table(communities, confidence))
+        result.summary += wording.household_summary(communities, confidence)
         result.methods.append(wording.HOUSEHOLD_METHOD)
     return result

@@ -1,5 +1,6 @@
 """The creel's totals, and each community's harvest from its surveyed households."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,11 +11,12 @@ import pandas as pd
 from mrcli.forms.fisheries import AnglerDay, Household
 from mrcli.results import ALL, Record
 from mrcli.season.periods import Periods, calendar_periods
-from mrcli.stats.expansion import community_harvest
+from mrcli.stats.expansion import community_harvest, community_interval
 
 WITHIN_SPECIES = ("source", "gear", "week")
 DIMENSIONS = ("species", *WITHIN_SPECIES)
 UNRECORDED = "not recorded"
+NEARLY_EVERY_DAY = 0.9
 _SPLITS: list[list[str]] = [
     [],
     *([name] for name in WITHIN_SPECIES),
@@ -35,6 +37,20 @@ class Creel:
     @property
     def total(self) -> Record:
         return self.rows[0]
+
+    @property
+    def days(self) -> list[dt.date]:
+        """The days with an interview, in order."""
+        return sorted({row.date for row in self.interviews})
+
+    @property
+    def days_spanned(self) -> int:
+        return (self.days[-1] - self.days[0]).days + 1
+
+    @property
+    def daily(self) -> bool:
+        """Whether anglers were met on nearly every day, as they would be in a census."""
+        return len(self.days) >= NEARLY_EVERY_DAY * self.days_spanned
 
 
 def _sums(trips: pd.DataFrame) -> dict[str, Any]:
@@ -73,7 +89,7 @@ def add_up_creel(interviews: Sequence[AnglerDay], species: str | None) -> Creel:
     return Creel(rows, weeks, interviews)
 
 
-def expand_households(households: Sequence[Household]) -> list[Record]:
+def expand_households(households: Sequence[Household], confidence: float) -> list[Record]:
     """A row for each community and year."""
     surveys: defaultdict[tuple[str, str], list[Household]] = defaultdict(list)
     for row in households:
@@ -86,5 +102,7 @@ def expand_households(households: Sequence[Household]) -> list[Record]:
         if harvests:
             total = community_harvest(harvests, size)
             record |= {"reported": sum(harvests), "mean": total.value / size, "estimate": total.value, "se": total.se}
+            if interval := community_interval(harvests, size, confidence):
+                record |= {"lower": interval.lower, "upper": interval.upper, "interval": interval.method}
         rows.append(record)
     return rows

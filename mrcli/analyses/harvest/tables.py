@@ -1,6 +1,7 @@
 """The creel and household tables."""
 
 from mrcli.analyses.harvest.estimates import DIMENSIONS, WITHIN_SPECIES, Creel
+from mrcli.prose import percent
 from mrcli.results import ALL, HUNDREDTHS, TENTHS, WHOLE, Column, Layout, Record, Table, lay_out
 
 _SUMS = [
@@ -13,14 +14,22 @@ _SUMS = [
 _COMMUNITY_COLUMNS = [
     Column("community", "Community"),
     Column("year", "Year"),
-    Column("reported", "Reported harvest", WHOLE),
-    Column("surveyed", "Households surveyed", WHOLE),
+    Column("reported", "Reported", WHOLE),
+    Column("surveyed", "Surveyed", WHOLE),
     Column("mean", "Mean", HUNDREDTHS),
-    Column("households", "All households", WHOLE),
+    Column("households", "Households", WHOLE),
     Column("estimate", "Estimate", WHOLE),
     Column("se", "SE", WHOLE),
+    Column("lower", "Lower", WHOLE),
+    Column("upper", "Upper", WHOLE),
+    Column("interval"),
 ]
-_CENSUS = "A census, so there is no sampling error. A species' effort is that of the angler-days with a row for it."
+_CENSUS = "If every angler was interviewed, there is no sampling error."
+_EFFORT = "A species' effort is that of the angler-days with a row for it."
+
+
+def _title(creel: Creel) -> str:
+    return "Creel census" if creel.daily else "Creel interviews"
 
 
 def _creel_layout(creel: Creel, name: str) -> Layout:
@@ -34,16 +43,20 @@ def _creel_layout(creel: Creel, name: str) -> Layout:
     week_names = {start.isoformat(): label for (start, _), label in zip(weeks.bounds, weeks.labels, strict=True)}
     printed = [{**row, "week": week_names.get(row["week"], ALL)} for row in chosen]
     stubs = [Column(key, key.capitalize()) for key in dict.fromkeys(("species", name))]
-    footnotes = [_CENSUS] if name == "species" else []
-    return lay_out(f"Creel census by {name}", [*stubs, *_SUMS], printed, stubs=len(stubs), footnotes=footnotes)
+    footnotes = []
+    if name == "species":
+        footnotes.append(f"{_CENSUS} {_EFFORT}" if creel.daily else _EFFORT)
+    title, main = f"{_title(creel)} by {name}", name == "species"
+    return lay_out(title, [*stubs, *_SUMS], printed, stubs=len(stubs), footnotes=footnotes, on_screen=main)
 
 
 def creel_table(creel: Creel) -> Table:
     varied = [name for name in WITHIN_SPECIES if len({row[name] for row in creel.rows} - {ALL}) > 1]
     layouts = [_creel_layout(creel, name) for name in ("species", *varied)]
-    return Table("creel", "Creel census", [*map(Column, DIMENSIONS), *_SUMS], creel.rows, layouts=layouts)
+    return Table("creel", _title(creel), [*map(Column, DIMENSIONS), *_SUMS], creel.rows, layouts=layouts)
 
 
-def households_table(rows: list[Record]) -> Table:
+def households_table(rows: list[Record], confidence: float) -> Table:
     title = "Community harvest expanded from surveyed households"
-    return Table("households", title, _COMMUNITY_COLUMNS, rows, stubs=2)
+    footnotes = [f"Limits are {percent(confidence)} gamma intervals."] if any("lower" in row for row in rows) else []
+    return Table("households", title, _COMMUNITY_COLUMNS, rows, stubs=2, footnotes=footnotes)

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from mrcli.analyses.harvest.estimates import UNRECORDED, WITHIN_SPECIES, Creel
-from mrcli.prose import listing, number, plural, sentence
+from mrcli.findings import Finding, Place, warning
+from mrcli.prose import day, listing, number, percent, plural, sentence
 from mrcli.results import ALL, Record
 
-CREEL_METHOD = "Sport effort, catch and harvest were added up over a complete census of angler-days."
+CREEL_METHOD = "Sport effort, catch and harvest were added up over the interviews."
 HOUSEHOLD_METHOD = (
     "Community harvest was the mean harvest of the surveyed households times the number of households, with "
-    "the variance of a simple random sample from a finite population."
+    "the variance of a simple random sample from a finite population. Limits assume a gamma distribution for the "
+    "households not surveyed."
 )
 
 
@@ -32,12 +34,26 @@ def creel_notes(creel: Creel) -> list[str]:
     return notes
 
 
-def household_summary(rows: Sequence[Record]) -> list[str]:
+def creel_doubts(creel: Creel, at: Place) -> list[Finding]:
+    if creel.daily:
+        return []
+    message = (
+        f"Anglers were interviewed on {len(creel.days):,} of the {creel.days_spanned:,} days from "
+        f"{day(creel.days[0])} to {day(creel.days[-1])}. The totals are for those days alone, and are too low if "
+        "anyone fished on the others."
+    )
+    return [warning("not-a-census", message, at)]
+
+
+def household_summary(rows: Sequence[Record], confidence: float) -> list[str]:
     """A sentence for each community's latest estimate."""
     latest = {row["community"]: row for row in rows if "estimate" in row}
     sentences = []
     for community, row in latest.items():
         se = "" if row["se"] is None else f" (SE {number(row['se'])})"
         when = "" if row["year"] == ALL else f" in {row['year']}"
-        sentences.append(sentence(f"{community} harvested an estimated {number(row['estimate'])} fish{se}{when}."))
+        text = f"{community} harvested an estimated {number(row['estimate'])} fish{se}{when}"
+        if row["se"] and "lower" in row:
+            text += f", with a {percent(confidence)} interval from {number(row['lower'])} to {number(row['upper'])}"
+        sentences.append(sentence(f"{text}."))
     return sentences

@@ -40,3 +40,6 @@ class ModelKeys(Settings):
     pool_columns: Many[Group] = key((), "A group number for each recovery stratum.", "[1, 2, 2]")
 
     bycatch_interval: Literal["gamma", "normal"] = key("gamma", "Bycatch interval: gamma or normal.", '"gamma"')
+    bycatch_formula: Literal["finite", "report"] = key(
+        "finite", "Bycatch ratio: finite (corrected for the share of permits sampled) or report.", '"finite"'
+    )
