@@ -19,6 +19,7 @@ from mrcli.analyses.shared.experiment.explanations import outcome_of_pooling, ou
 from mrcli.analyses.shared.experiment.figures import bootstrap_chart
 from mrcli.analyses.shared.experiment.fits import Fitter, Line
 from mrcli.analyses.shared.experiment.matrices import from_file
+from mrcli.analyses.shared.experiment.precision import add_precision
 from mrcli.findings import Finding, UsageError
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.steps import Step
@@ -49,6 +50,7 @@ def _result(title: str, choice: Choice, steps: list[Step], study: Study, tests: 
         result.notes += fit.notes
         result.charts += bootstrap_chart(fit)
     result.tables += bootstrap_tables(choice)
+    add_precision(result, choice.selected.total, study)
     return result
 
 

@@ -30,6 +30,7 @@ class Modelling:
     interval: Annotated[str | None, option("Abundance interval: exact, normal or bootstrap.", "KIND")] = None
     replicates: Annotated[int | None, option("Bootstrap replicates (100000).", "N")] = None
     confidence: Confidence = None
+    precision: Annotated[float | None, option("Objective for abundance; 0.25 is within 25%.", "D")] = None
 
 
 @dataclass

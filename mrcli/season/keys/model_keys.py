@@ -29,6 +29,7 @@ class ModelKeys(Settings):
     interval: Literal["exact", "normal", "bootstrap"] | None = key(
         None, "Abundance interval: exact, normal or bootstrap.", '"exact"'
     )
+    precision: Fraction | None = key(None, "Precision objective for abundance; 0.25 is within 25%.", "0.25")
     replicates: int = key(100_000, "Bootstrap replicates.", "100000", ge=100, le=20_000_000)
     marking_strata: Annotated[
         str | tuple[dt.date, ...] | None, word_or_dates(("area", "batch", "date", "week", "month"))
