@@ -33,7 +33,7 @@ class Timing:
 
 
 def _timing(group: str, place: str, counts: Dates) -> Record:
-    dates = sorted(+counts)
+    dates = sorted(date for date, fish in counts.items() if fish)
     fish = [counts[date] for date in dates]
     quantiles = {key: dates[percentile_index(fish, share)] for key, share in PERCENTILES.items()}
     return {"group": group, "place": place, "n": sum(fish), "first": dates[0], "last": dates[-1], **quantiles}
@@ -49,7 +49,7 @@ def _weir_timing(season: Season) -> list[Record]:
             species = season.species_of(row.species) if several else None
             weir = "weir" if row.site is None else f"{row.site} weir"
             groups[f"{weir}, {species}" if species else weir][row.date] += fish
-    return [_timing(name, "weir", counts) for name, counts in groups.items()]
+    return [_timing(name, "weir", counts) for name, counts in groups.items() if counts.total() > 0]
 
 
 def _named_stock(season: Season, *places: str | None) -> str | None:
@@ -67,31 +67,38 @@ def _stock(season: Season, fish: RadioFish) -> str | None:
     return fish.stock if any(row.stock for row in season.radio.rows) else fish.final_location or fish.site
 
 
-def _stock_dates(season: Season) -> dict[str, Dates]:
-    """Tagging dates of the radio fish, and of other tags read at a site that the study puts in a stock."""
-    stocks: defaultdict[str, Dates] = defaultdict(Counter)
-    dates = {row.key: row.released.date() for row in season.radio.rows if row.released}
-    if season.tagging:
-        ledger = ledger_of(season)
-        dates |= {fish.record.key: fish.date for fish in ledger.tracked if fish.date}
-        radio_rows = {fish.release.key for fish in ledger.tracked if fish.release}
-        for found in ledger.sighted:
-            release = found.release
-            if (
-                release
-                and release.date
-                and release.key not in radio_rows
-                and (name := _named_stock(season, found.site))
-            ):
-                stocks[name][release.date] += 1
-    for fish in season.radio.rows:
-        if fish.key in dates and (name := _stock(season, fish)):
-            stocks[name][dates[fish.key]] += 1
+def _in_order(season: Season, stocks: dict[str, Dates]) -> dict[str, Dates]:
     order = [name for name in season.study.radio.stocks if name in stocks] or sorted(stocks, key=natural_order)
     return {name: stocks[name] for name in order}
 
 
+def _radio_dates(season: Season) -> dict[str, Dates]:
+    """Tagging dates of each stock's radio fish."""
+    stocks: defaultdict[str, Dates] = defaultdict(Counter)
+    dates = {row.key: row.released.date() for row in season.radio.rows if row.released}
+    if season.tagging:
+        dates |= {fish.record.key: fish.date for fish in ledger_of(season).tracked if fish.date}
+    for fish in season.radio.rows:
+        if fish.key in dates and (name := _stock(season, fish)):
+            stocks[name][dates[fish.key]] += 1
+    return _in_order(season, stocks)
+
+
+def _with_other_tags(season: Season, radio: dict[str, Dates]) -> dict[str, Dates]:
+    """Add the tagging dates of other tags read at a site that the study puts in a stock."""
+    stocks = defaultdict(Dates, {name: dates.copy() for name, dates in radio.items()})
+    if season.tagging:
+        ledger = ledger_of(season)
+        radio_rows = {fish.release.key for fish in ledger.tracked if fish.release}
+        for found in ledger.sighted:
+            release, name = found.release, _named_stock(season, found.site)
+            if name and release and release.date and release.key not in radio_rows:
+                stocks[name][release.date] += 1
+    return _in_order(season, stocks)
+
+
 def _stock_shares(stocks: dict[str, Dates]) -> list[Record]:
+    """For radio fish alone (Smith and Liller 2017, Table 15): other tags are found only where a stock has a weir."""
     weeks = calendar_periods("week", (date for dates in stocks.values() for date in dates))
     tally: Counter[tuple[int, str]] = Counter()
     for name, dates in stocks.items():
@@ -125,11 +132,12 @@ def _migration(passages: Passages, stock_of: Mapping[int, str | None], stocks: S
 
 
 def estimate_timing(season: Season) -> Timing:
-    stocks = _stock_dates(season)
+    radio = _radio_dates(season)
+    stocks = _with_other_tags(season, radio)
     by_stock = [_timing(name, "tagging site", dates) for name, dates in stocks.items()]
     if len(stocks) > 1:
         by_stock.append(_timing(ALL, "tagging site", sum(stocks.values(), Dates())))
     stock_of = {fish.key: _stock(season, fish) for fish in season.radio.rows}
     migration = _migration(season.derive(find_passages), stock_of, list(stocks))
     placed = sum(stock is not None for stock in stock_of.values())
-    return Timing(_weir_timing(season), by_stock, _stock_shares(stocks), migration, placed)
+    return Timing(_weir_timing(season), by_stock, _stock_shares(radio), migration, placed)

@@ -51,10 +51,10 @@ def _shares_table(rows: list[Record]) -> Table:
         own = list(group)
         fish = Cell(sum(row["n"] for row in own), WHOLE)
         body.append([Cell(span(*week)), fish, *(Cell(row["proportion"], WHOLE_PERCENT) for row in own)])
-    title = "Stock shares at the tagging site, by week"
+    title = "Stock shares of the radio fish at the tagging site, by week"
     header = ["Week", "Fish", *dict.fromkeys(row["group"] for row in rows)]
     columns = [Column(key) for key in ("start", "end", "group", "n", "proportion")]
-    return Table("stock_shares", title, columns, rows, layouts=[Layout(title, header, body)])
+    return Table("stock_shares", title, columns, rows, layouts=[Layout(title, header, body, on_screen=False)])
 
 
 def _migration_table(rows: list[Record]) -> Table:

@@ -55,7 +55,7 @@ def notes(season: Season, found: Timing) -> list[str]:
     if found.by_stock:
         sentences.append(
             f"Stocks hold the {found.placed:,} of {len(season.radio.rows):,} radio fish that stayed and have a "
-            "stock, and any other tags read at a stock's weirs."
+            "stock, and any other tags read at a stock's weirs. Stock shares are of the radio fish alone."
         )
     if season.forms.get("detections") and not found.migration:
         sentences.append(
