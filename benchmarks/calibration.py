@@ -36,10 +36,11 @@ def main() -> None:
     parser.add_argument("word", nargs="?", default="", help="run only the scenarios whose name holds this")
     parser.add_argument("--trials", type=int, default=2000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--workers", type=int, help="processes to use; by default one for each core")
     options = parser.parse_args()
     names = [name for name in SCENARIOS if options.word in name]
     print("| scenario | bias | coverage | warned | on target |\n| --- | ---: | ---: | ---: | --- |")
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(options.workers) as pool:
         for name, found in zip(
             names, pool.map(partial(calibrate, trials=options.trials, seed=options.seed), names), strict=True
         ):

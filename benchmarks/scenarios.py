@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from numpy.random import Generator
 
 import mrcli
-from benchmarks.simulate import Experiment, Fleet, Forms, LeavingMarks, MissedTags, WeirRun, as_season
+from benchmarks.simulate import Experiment, Fleet, Forms, LeavingMarks, MissedTags, Village, WeirRun, as_season
+from benchmarks.weir_sampling import LONG, SampledRun
 from mrcli.results import Result
 
 BOOTSTRAP_REPLICATES = 4000
@@ -85,6 +86,46 @@ def bycatch(design: Fleet, rng: Generator, **settings: Any) -> Trial:
     return _trial(truth, result, result.table("bycatch").rows[-1])
 
 
+def long_fish(design: SampledRun, rng: Generator) -> Trial:
+    forms, truth = design.draw(rng)
+    return _estimate(truth.long, forms, min_length=LONG)
+
+
+def all_fish(design: SampledRun, rng: Generator) -> Trial:
+    forms, truth = design.draw(rng)
+    return _estimate(truth.population, forms)
+
+
+def share(design: SampledRun, of: str, rng: Generator, **settings: Any) -> Trial:
+    """`of` names the share in `Truth`."""
+    forms, truth = design.draw(rng)
+    result = mrcli.asl(as_season(forms, replicates=BOOTSTRAP_REPLICATES, **settings))
+    wanted = (
+        "weir" if of == "old_at_weir" else "spawners",
+        "all",
+        *(("F", "all") if of == "female" else ("all", "1.4")),
+    )
+    rows = result.table("composition").rows
+    row = next(r for r in rows if (r["population"], r["stratum"], r["sex"], r["age"]) == wanted)
+    return _trial(getattr(truth, of), result, row, ("proportion", "proportion_lower", "proportion_upper"))
+
+
+def kelt_survival(design: SampledRun, marine_age: str, rng: Generator, **settings: Any) -> Trial:
+    forms, truth = design.draw(rng)
+    result = mrcli.survival(as_season(forms, **settings))
+    row = next(row for row in result.table("survival").rows if row["marine_age"] == marine_age)
+    return _trial(truth.survival, result, row, ("survival", "lower", "upper"))
+
+
+def households(design: Village, rng: Generator) -> Trial:
+    forms, truth = design.draw(rng)
+    result = mrcli.harvest(as_season(forms))
+    return _trial(truth, result, result.table("households").rows[0])
+
+
+_QUOTA = SampledRun(quota=40)
+_EVERY_MARK = SampledRun(every_mark=True, large=2)
+_QUOTA_AND_MARKS = replace(_EVERY_MARK, quota=40)
 _BY_SEX = Experiment(8000, 0.06, 0.4, male=(0.6, 0.6), sampled=0.1)
 _UNMIXED = Experiment(10_000, 0.08, 0.25, areas=(1.8, 1, 0.4), periods=(1.6, 1, 0.5), fidelity=0.7, sampled=0.05)
 _EVEN = Experiment(6000, 0.08, 0.25, sampled=0.4)
@@ -124,6 +165,23 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "Weir ages drift, stratified": partial(composition, _DRIFTING, estimator="stratified"),
     "Weir ages drift, chosen by G-test": partial(composition, _DRIFTING),
     "Weir ages steady, rare class, chosen by G-test": partial(composition, replace(_DRIFTING, young=(0.06, 0.06))),
+    "Weekly quota: abundance": partial(all_fish, _QUOTA),
+    "Weekly quota: abundance from 650 mm": partial(long_fish, _QUOTA),
+    "Weekly quota: abundance from 650 mm, half of tags read": partial(long_fish, replace(_QUOTA, read=0.5)),
+    "Weekly quota: spawners' age": partial(share, _QUOTA, "old"),
+    "Weekly quota: spawners' age, marking selects size": partial(share, replace(_QUOTA, large=2), "old"),
+    "Weekly quota: spawners' sex, second event": partial(share, _QUOTA, "female", events="second"),
+    "Weekly quota: spawners' age from 650 mm": partial(share, _QUOTA, "old_if_long", events="second", min_length=LONG),
+    "Weekly quota: age at the weir": partial(share, _QUOTA, "old_at_weir"),
+    "Every mark measured: abundance": partial(all_fish, _EVERY_MARK),
+    "Every mark measured: abundance from 650 mm": partial(long_fish, _EVERY_MARK),
+    "Every mark measured: spawners' age": partial(share, _EVERY_MARK, "old"),
+    "Every mark measured: age at the weir": partial(share, _EVERY_MARK, "old_at_weir"),
+    "Quota and every mark: abundance from 650 mm": partial(long_fish, _QUOTA_AND_MARKS),
+    "Quota and every mark: spawners' age": partial(share, _QUOTA_AND_MARKS, "old"),
+    "Proportional sample: abundance from 650 mm": partial(long_fish, SampledRun()),
+    "Survival from 650 mm, half of tags read": partial(kelt_survival, SampledRun(read=0.5), "all", min_length=LONG),
+    "Survival of one age, half of tags read": partial(kelt_survival, SampledRun(read=0.5), "4"),
     "Survival of females, 40% of tags read": partial(survival, _KELTS, "F"),
     "Survival of males, 40% of tags read": partial(survival, _KELTS, "M"),
     "Bycatch, 7 fish seen": partial(bycatch, Fleet(42, 13, 7, 0.7)),
@@ -131,6 +189,10 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "Bycatch, 100 fish seen": partial(bycatch, Fleet(42, 13, 100, 0.7)),
     "Bycatch, 30 seen, very patchy": partial(bycatch, Fleet(42, 13, 30, 2.0)),
     "Bycatch, 7 seen, `--interval normal`": partial(bycatch, Fleet(42, 13, 7, 0.7), bycatch_interval="normal"),
+    "Households, 20 of 26, skewed": partial(households, Village(26, 20, 1.0)),
+    "Households, 30 of 100, skewed": partial(households, Village(100, 30, 1.0)),
+    "Households, 30 of 100, very skewed": partial(households, Village(100, 30, 0.3)),
+    "Households, 8 of 40, very skewed": partial(households, Village(40, 8, 0.3)),
     "Automatic, no selectivity": partial(experiment, _EVEN),
     "Automatic, first event selects size": partial(experiment, replace(_EVEN, marking=0.04, large=(3, 1))),
     "Automatic, both select size strongly": partial(experiment, _BY_SIZE),

@@ -41,7 +41,7 @@ def write_season(forms: Forms, folder: Path) -> Path:
     return folder
 
 
-def _date(month: int, day: int) -> str:
+def date_in(month: int, day: int) -> str:
     return (dt.date(2020, month, 1) + dt.timedelta(int(day))).isoformat()
 
 
@@ -79,7 +79,7 @@ class Experiment:
                 strict=True,
             )
         )
-        dates = [_date(6, day) for day in range(10 * strata)]
+        dates = [date_in(6, day) for day in range(10 * strata)]
         day, sex = 10 * period + rng.integers(10, size=n), np.where(male, "M", "F")
         read, sampled = rng.random(n) < self.read, second & (rng.random(n) < self.sampled)
         counts = np.bincount(day[second], minlength=len(dates))
@@ -87,7 +87,7 @@ class Experiment:
         return {
             "tagging": [
                 ["Date", "Tag", "Sex", "Length", "Area"],
-                *([_date(4, 0), i + 1, sex[i], length[i], area[i] + 1] for i in np.flatnonzero(first)),
+                *([date_in(4, 0), i + 1, sex[i], length[i], area[i] + 1] for i in np.flatnonzero(first)),
             ],
             "recoveries": [
                 ["Date", "Tag"],
@@ -110,7 +110,7 @@ class LeavingMarks:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"release_periods": [_date(8, period) for period in range(len(self.marks) - 1)]}
+        return {"release_periods": [date_in(8, period) for period in range(len(self.marks) - 1)]}
 
     def draw(self, rng: Generator) -> Forms:
         tagging: Grid = [["Date", "Batch Mark", "Count"]]
@@ -119,13 +119,13 @@ class LeavingMarks:
         for period, (marks, radios, stay) in enumerate(zip(self.marks, self.radios, self.stay, strict=True)):
             stayed = rng.random(marks) < stay
             available += int(stayed.sum())
-            tagging.append([_date(8, period), "punch", marks])
-            radio += [[_date(8, period), f"{period}-{i}", "stayed" if stayed[i] else "left"] for i in range(radios)]
+            tagging.append([date_in(8, period), "punch", marks])
+            radio += [[date_in(8, period), f"{period}-{i}", "stayed" if stayed[i] else "left"] for i in range(radios)]
         recaptured = rng.hypergeometric(available, self.population - available, self.examined)
         asl = [
             ["Date", "Batch Mark", "Count"],
-            [_date(10, 0), "", self.examined - recaptured],
-            [_date(10, 0), "punch", recaptured],
+            [date_in(10, 0), "", self.examined - recaptured],
+            [date_in(10, 0), "punch", recaptured],
         ]
         return {"tagging": tagging, "radio": radio, "asl": asl}
 
@@ -150,19 +150,19 @@ class MissedTags:
         counts = rng.multinomial(self.population - stayed.sum(), shares) + np.bincount(site, minlength=weirs + 1)
         marks = Counter(site[seen].tolist())
         return {
-            "tagging": [["Date", "Batch Mark", "Count"], [_date(6, 0), "spaghetti", self.marks]],
+            "tagging": [["Date", "Batch Mark", "Count"], [date_in(6, 0), "spaghetti", self.marks]],
             "radio": [
                 ["Date", "Radio Tag", "Fate", "Site Passed", "Seen By Crew"],
                 *(
-                    [_date(6, 0), i + 1, "stayed" if stayed[i] else "left"]
+                    [date_in(6, 0), i + 1, "stayed" if stayed[i] else "left"]
                     + ([f"W{site[i]}", "Y" if seen[i] else "N"] if site[i] < weirs else ["", ""])
                     for i in range(self.radios)
                 ),
             ],
-            "weir": [["Date", "Site", "Count"], *([_date(7, 0), f"W{w}", counts[w]] for w in range(weirs))],
+            "weir": [["Date", "Site", "Count"], *([date_in(7, 0), f"W{w}", counts[w]] for w in range(weirs))],
             "recoveries": [
                 ["Date", "Batch Mark", "Site", "Count"],
-                *([_date(7, 0), "spaghetti", f"W{w}", n] for w, n in marks.items()),
+                *([date_in(7, 0), "spaghetti", f"W{w}", n] for w, n in marks.items()),
             ],
         }
 
@@ -181,8 +181,8 @@ class WeirRun:
         sampled = np.flatnonzero(rng.random(day.size) < np.array(self.sampling)[day // 10])
         ages = np.where(rng.random(day.size) < 0.2, "r", np.where(young, "1.1", rng.choice(["1.2", "1.3"], day.size)))
         forms: Forms = {
-            "weir": [["Date", "Count"], *([_date(6, d), 100] for d in range(40))],
-            "asl": [["Date", "Age", "Sex"], *([_date(6, day[i]), ages[i], "F"] for i in sampled)],
+            "weir": [["Date", "Count"], *([date_in(6, d), 100] for d in range(40))],
+            "asl": [["Date", "Age", "Sex"], *([date_in(6, day[i]), ages[i], "F"] for i in sampled)],
         }
         return forms, float(young.mean())
 
@@ -205,8 +205,23 @@ class Fleet:
             size = rng.lognormal(-0.18, 0.6, self.permits)
             rate = rng.gamma(self.patchiness**-2, self.patchiness**2, self.permits)
             catch = rng.poisson(self.expected_seen * share / self.sampled * size * rate)
-            salmon, date = np.ceil(size * 5000).astype(int), _date(8, stratum)
+            salmon, date = np.ceil(size * 5000).astype(int), date_in(8, stratum)
             truth += int(catch.sum())
             tickets.append(["net", date, date, salmon.sum(), self.permits])
             deliveries += [[date, "net", i + 1, salmon[i], catch[i]] for i in range(self.sampled)]
         return {"deliveries": deliveries, "tickets": tickets}, truth
+
+
+@dataclass(frozen=True)
+class Village:
+    """Households whose harvests average 10 fish and are negative binomial. A smaller `shape` is more skewed."""
+
+    households: int
+    surveyed: int
+    shape: float
+
+    def draw(self, rng: Generator) -> tuple[Forms, float]:
+        """The forms, and the village's true harvest."""
+        harvests = rng.negative_binomial(self.shape, self.shape / (self.shape + 10), self.households)
+        rows = [["Village", i + 1, harvests[i], self.households] for i in range(self.surveyed)]
+        return {"households": [["Community", "Household", "Harvest", "Households In Community"], *rows]}, harvests.sum()
