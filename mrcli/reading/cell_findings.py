@@ -1,5 +1,6 @@
 """What there is to settle and to say about a column's cells, once the records are known."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,8 +12,9 @@ from mrcli.forms.cells.tags import says_recapture
 from mrcli.forms.form import Form
 from mrcli.prose import plural, quoted, row_ranges
 from mrcli.reading.cell_values import DITTO, REPORTED, ReadColumn
-from mrcli.reading.remedies import correction_block
+from mrcli.reading.remedies import codes_block, correction_block
 
+_CODED = ("bad-tag", "bad-code", "bad-age", "implausible-length")
 _REMEDY = "Fix the cell, or add a [[correct]] entry to study.toml."
 
 
@@ -74,6 +76,7 @@ def _unreadable(
 ) -> list[Finding]:
     """Blank each cell that could not be read, and report it; report a required cell that is blank."""
     findings = []
+    repeats = Counter(column.cells[index] for index in records if isinstance(column.values[index], CellError))
     for index in records:
         value, cell, likely = column.values[index], column.cells[index], None
         if isinstance(value, CellError):
@@ -92,6 +95,11 @@ def _unreadable(
         remedy = _REMEDY
         if likely:
             remedy = f"{_REMEDY[:-1]}:{correction_block(place, column.heading.text, cell, likely, 'Mistyped')}"
+        elif code in _CODED and (rows := repeats.pop(cell, 0)) > 2 and not column.spec.required:
+            remedy = (
+                f'It is on {rows:,} rows. If it is a code, say what it means in study.toml, where "" is blank:'
+                f"{codes_block(place.form, column.spec.field, {tidy(cell): ''})}"
+            )
         findings.append(Finding(waivable(lenient), code, f"{problem} {remedy}", place))
     return findings
 

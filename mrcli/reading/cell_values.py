@@ -14,8 +14,9 @@ from mrcli.forms.cells.species import SEA_RUN, is_known_species
 from mrcli.prose import listing, plural, quoted_list
 from mrcli.reading.columns import Habits, written
 from mrcli.reading.date_columns import date_conventions
+from mrcli.reading.doubtful_columns import DOUBTED, doubts_about
 from mrcli.reading.headings import Heading
-from mrcli.reading.remedies import block, toml_value
+from mrcli.reading.remedies import codes_block
 from mrcli.reading.sheets import Sheet
 
 DITTO = object()
@@ -110,7 +111,7 @@ def _lone_zero(field: str, texts: Counter[str], at: Place) -> list[Finding]:
     first, *others = texts
     if at.form != "tagging" or not others or (is_zero(first) and re.fullmatch(r"0*1([.,]0+)?", others[0])):
         return []
-    remedy = block(f"[codes.{at.form}.{field}]", {toml_value(next(filter(is_zero, texts))): ""})
+    remedy = codes_block(at.form, field, {next(filter(is_zero, texts)): ""})
     return [
         warning("zero-tag", f"0 was read as a tag's number. If it means no tag, add this to study.toml:{remedy}", at)
     ]
@@ -136,23 +137,12 @@ def _placeholders(field: str, cells: Sequence[str], habits: Habits, at: Place) -
     last = max(index for index, cell in enumerate(cells) if cell)
     if at.form == "tagging" or sum(is_blank(tidy(cell)) for cell in cells[:last]) <= untagged:
         return meanings, [note("zero-tag", message, at)]
-    remedy = block(f"[codes.{at.form}.{field}]", {toml_value(zeros[0]): ""})
+    remedy = codes_block(at.form, field, {zeros[0]: ""})
     message += (
         " Most untagged fish here have a blank instead, so if 0 is a tag that was not read, these are missed marks. "
         f'Say which in study.toml, with "unread" or "":{remedy}'
     )
     return meanings, [warning("zero-tag", message, at)]
-
-
-def _sexes_from_zero(texts: Counter[str], at: Place) -> list[Finding]:
-    if {text.removesuffix(".0") for text in texts} != {"0", "1"}:
-        return []
-    remedy = block(f"[codes.{at.form}.sex]", {toml_value(t): "F" if t.startswith("0") else "M" for t in sorted(texts)})
-    message = (
-        "1 was read as male and 0 as unknown, which leaves no females. If 0 and 1 are the two sexes, say which is "
-        f"which in study.toml:{remedy}"
-    )
-    return [warning("doubtful-codes", message, at)]
 
 
 def _name_key(name: str, field: str) -> str:
@@ -193,8 +183,6 @@ def read_column(
         conventions, findings = _age_conventions(heading, written(cells), species, habits, at)
     elif spec.field in ("tag", "radio_tag") and not spec.required:
         recoded, findings = _placeholders(spec.field, cells, habits, at)
-    elif spec.field == "sex":
-        findings = _sexes_from_zero(written(cells), at)
 
     def value(text: str) -> object:
         if text.lower() in DITTOS:
@@ -210,4 +198,7 @@ def read_column(
         return meaning
 
     meanings = {cell: value(tidy(cell)) for cell in dict.fromkeys(cells)}
-    return ReadColumn(heading, spec, cells, [meanings[cell] for cell in cells]), findings
+    values = [meanings[cell] for cell in cells]
+    if spec.field in DOUBTED and conventions is not None:
+        findings += doubts_about(spec.field, written(cells), values, at)
+    return ReadColumn(heading, spec, cells, values), findings

@@ -23,6 +23,7 @@ _ANY_WAY = (
 )
 _PART_OF = {"fresh": "age", "month": "date", "day": "date", "percent": "samples"}
 """The field without which each part is of no use."""
+_OF_A_DAYS_COUNT = " It must hold all of each day's fish: add a column that sums any parts, and name no running total."
 _SAMPLE = 500
 _CODED = ("sex", "age", "species", "site", "length_type")
 
@@ -63,6 +64,20 @@ def is_filled(cells: Sequence[str]) -> bool:
 def first_written(cells: Sequence[str]) -> Counter[str]:
     """Enough of a column's texts to tell what it holds."""
     return written(list(islice(filterfalse(is_blank, filter(None, cells)), _SAMPLE)))
+
+
+def mostly(texts: Counter[str], fits: Callable[[str], object]) -> bool:
+    """Whether four cells in five fit."""
+    misfits, total = 0, texts.total()
+    for text, count in texts.items():
+        misfits += 0 if fits(text) else count
+        if 5 * misfits > total:
+            return False
+    return True
+
+
+def all_like(texts: Counter[str], pattern: str) -> bool:
+    return mostly(texts, re.compile(pattern, re.IGNORECASE).fullmatch)
 
 
 def could_hold(spec: FormColumn, cells: Sequence[str]) -> bool:
@@ -193,12 +208,13 @@ def choose_columns(
 
 def missing_columns(model: type[Row], header: Header, at: Place) -> list[Finding]:
     found = quoted_list(filter(None, header.texts)) or "none"
+    advice = {"count": _OF_A_DAYS_COUNT} if model.form == "weir" else {}
     return [
         error(
             "missing-column",
             f"The {model.form} form needs a {listing((columns_of(model)[n].heading for n in group), 'or')} "
             f'column. Columns found: {found}. Rename one, or add {group[0]} = "its heading" under '
-            f"[columns.{model.form}] in study.toml.",
+            f"[columns.{model.form}] in study.toml.{advice.get(group[0], '')}",
             at,
         )
         for group in header.lacking(model)

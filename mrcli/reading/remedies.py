@@ -28,3 +28,7 @@ def correction_block(place: Place, column: str, was: str, value: str, reason: st
     """`was` is what the cell holds now, so that the correction stops the run if the sheet is sorted."""
     where = {"form": place.form, "file": place.file, "row": place.row}
     return block("[[correct]]", where | {"column": column, "was": was, "value": value, "reason": reason})
+
+
+def codes_block(form: str | None, field: str, meanings: Mapping[str, str]) -> str:
+    return block(f"[codes.{form}.{field}]", {toml_value(text): meaning for text, meaning in meanings.items()})

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from mrcli.findings import Finding, Place, note, warning
@@ -14,8 +14,18 @@ from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import is_known_species, species_like, species_name, split_species
 from mrcli.forms.cells.tags import COLORS
 from mrcli.prose import quoted, quoted_list
-from mrcli.reading.columns import Grid, could_hold, first_written, ignoring_block, is_filled, mapping_block
+from mrcli.reading.columns import (
+    Grid,
+    all_like,
+    could_hold,
+    first_written,
+    ignoring_block,
+    is_filled,
+    mapping_block,
+    mostly,
+)
 from mrcli.reading.headings import Header, Heading, match_heading, numbers_the_rows, squash
+from mrcli.reading.qualifying_columns import consequence_of_ignoring
 
 _SIGNS = {
     "radio_tag": r"radio|transmitter",
@@ -46,20 +56,6 @@ _WORKED_OUT = re.compile(
 )
 
 
-def _mostly(texts: Counter[str], fits: Callable[[str], object]) -> bool:
-    """Whether four cells in five fit."""
-    misfits, total = 0, texts.total()
-    for text, count in texts.items():
-        misfits += 0 if fits(text) else count
-        if 5 * misfits > total:
-            return False
-    return True
-
-
-def _all_like(texts: Counter[str], pattern: str) -> bool:
-    return _mostly(texts, re.compile(pattern, re.IGNORECASE).fullmatch)
-
-
 def _by_contents(texts: Counter[str], cells: Sequence[str]) -> list[str]:
     """The fields that the cells plainly resemble, whatever their heading."""
     varied = len(texts) > 1 and not numbers_the_rows(cells[:2000])
@@ -67,15 +63,15 @@ def _by_contents(texts: Counter[str], cells: Sequence[str]) -> list[str]:
         cells[:2000]
     )
     signs = {
-        "sex": len(texts) > 1 and _all_like(texts, r"m|f|u|male|female|unk(nown)?"),
-        "age": varied and len(texts) < 20 and _all_like(texts, r"[0-3rx]\.[1-5](s\d?)*"),
-        "length_type": _mostly(texts, lambda text: len(text) < 40 and length_type_in(text)),
-        "species": _mostly(
+        "sex": len(texts) > 1 and all_like(texts, r"m|f|u|male|female|unk(nown)?"),
+        "age": varied and len(texts) < 20 and all_like(texts, r"[0-3rx]\.[1-5](s\d?)*"),
+        "length_type": mostly(texts, lambda text: len(text) < 40 and length_type_in(text)),
+        "species": mostly(
             texts, lambda t: not t.isdigit() and t.lower() not in COLORS and is_known_species(species_name(t))
         ),
-        "date": _mostly(texts, lambda text: looks_like_date(text) and re.search(r"[-/ ]", text)),
-        "tag": _all_like(texts, rf"({'|'.join(COLORS)})\W*\d+") or (scattered and _all_like(texts, r"\d+")),
-        "length": varied and not scattered and _all_like(texts, r"([1-9]|1[0-2])\d\d(\.\d)?"),
+        "date": mostly(texts, lambda text: looks_like_date(text) and re.search(r"[-/ ]", text)),
+        "tag": all_like(texts, rf"({'|'.join(COLORS)})\W*\d+") or (scattered and all_like(texts, r"\d+")),
+        "length": varied and not scattered and all_like(texts, r"([1-9]|1[0-2])\d\d(\.\d)?"),
     }
     signs["estimated"] = any(len(t) < 30 and re.match(r"estimat|interpol|imput", t, re.IGNORECASE) for t in texts)
     signs["source"] = any(text.lower() in FISHERY_SOURCES for text in texts)
@@ -107,7 +103,7 @@ def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -
         if name in columns and re.search(rf"\b({sign})\b", words) and could_hold(columns[name], cells):
             copied = any(list(grid[m.index]) == list(cells) for m in header.matches if m.field == name)
             # Beside an age, a column of lone digits is one zone's years or the reader's error codes.
-            copied = copied or (name == "age" and _all_like(first_written(cells), r"\d"))
+            copied = copied or (name == "age" and all_like(first_written(cells), r"\d"))
             doubted = name in _ALSO_WHEN_READ and not copied and not header.is_mapped(name)
             return name if name in lacking or doubted else None
     if re.search(r"\b(id|number|page|card|vial|row|record|unique)\b", words):
@@ -120,40 +116,24 @@ def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -
 def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[str]) -> Heading | None:
     """The count that an unread column of whole numbers on a weir or deliveries form may be."""
     words, texts = " ".join(heading.words), first_written(cells)
-    if not model.per_species or not _all_like(texts, r"-?[\d,]+(\.0+)?") or _WORKED_OUT.search(words):
+    if not model.per_species or not all_like(texts, r"-?[\d,]+(\.0+)?") or _WORKED_OUT.search(words):
         return None
     species = split_species(words)[0] or next(filter(None, map(species_like, heading.words)), None)
     counted = any(match.species == species and match.field == model.per_species[0] for match in header.matches)
     if counted and not {"total", "escapement"}.isdisjoint(heading.words):
         return None
     counts = r"\b(count\w*|daily|passage|fish|jacks?|adults?|up\w*|down\w*|estimat\w+|missed|escapement|bycatch)\b"
+    counts += r"|\b(video|sonar|tower|trap|chute|gate|passed|through|bank)\b"
     wide = any(match.species for match in header.matches) and "total" not in heading.words
     if species or re.search(counts, words) or (wide and not numbers_the_rows(cells[:2000])):
         return replace(heading, field=model.per_species[0], species=species)
     return None
 
 
-def _mixes(heading: Heading, texts: Counter[str], header: Header) -> str | None:
-    """What a column shows to be pooled on the form: events or years, under a heading that does not say so."""
-    words = " ".join(heading.words)
-    events = {"first" if re.match(r"mark|tag|first", t.lower()) else "second" for t in texts}
-    if len(events) > 1 and _all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
-        return "events"
-    if 1 < len(texts) < 10 and re.fullmatch(r"(sampl\w+ |capture )?(pass|session|phase)( number)?", words):
-        return "events"
-    years = len(texts) > 1 and _all_like(texts, r"(19[5-9]|20[0-4])\d") and len(texts) < texts.total() / 2
-    return "years" if years and "date" not in header.fields and "brood" not in words else None
-
-
 def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at: Place) -> str | None:
     cells = grid[heading.index]
-    # A second event or year may begin far down.
-    texts = first_written(cells[:: len(cells) // 500 + 1]) or first_written(cells)
-    if model.form == "tagging" and re.search(r"mort|dead|died|fate", squash(heading.text)):
-        return "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
-    if model.per_fish and (mixed := _mixes(heading, texts, header)):
-        choice = quoted(f"{heading.text}={next(iter(texts))}")
-        return f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
+    if consequence := consequence_of_ignoring(model, heading, header, cells):
+        return consequence
     if name := _resembles(model, heading, header, grid):
         meant = replace(heading, field=name)
     elif series := _series(model, heading, header, cells):

@@ -20,6 +20,7 @@ DIRECTIONS = {
 _ABBREVIATIONS = {
     **{"cnt": "count", "ct": "count", "cd": "code", "dt": "date", "nr": "number", "tot": "total"},
     **{"esc": "escapement", "obs": "observed", "loc": "location", "samp": "sample", "harv": "harvest"},
+    **{"dir": "direction", "fk": "fork"},
 }
 
 
@@ -83,9 +84,11 @@ RULES = (
     _rule("tag_color", "color", f"{_TAG} {_SECOND}", "recoveries asl"),
     _rule("radio_tag", "radio transmitter", f"tag {_ID} freq frequency"),
     _rule("recapture", "recap recapture recaptured", "status flag is was"),
+    _rule("recapture", "marked tagged", "is was already previously", "asl"),
+    _rule("released", "alive", "release released was", "tagging"),
     _rule("clip", "clip clipped", "fin type side code present"),
     _rule("sex", "sex gender", f"id code m f u male female {_HANDLED}"),
-    _rule("sex", "m male + f female"),
+    _rule("sex", "m male + f female", "or"),
     _rule("length", f"size + {' '.join(set(LENGTH_UNITS) - {'in'})}"),
     _rule("length_type", "length len meas measure measurement + type method kind", "id code"),
     _rule("length", _LENGTH, f"{_LENGTH_KIND} {_HANDLED}"),
@@ -107,6 +110,7 @@ RULES = (
     _rule("source", "recovery + method type", forms="recoveries"),
     _rule("count", "count counted number", "live total observed seen", "surveys"),
     _rule("count", _COUNTED, _AT_WEIR, "weir"),
+    _rule("count", "through past + weir", "live adult adults salmon", "weir"),
     _rule("count", "daily", f"{_COUNTED} {_AT_WEIR} total escapement", "weir"),
     _rule("count", "direction", "travel migration passage", "weir", part="direction"),
     _rule("cumulative", _CUMULATIVE, f"{_COUNTED} {_AT_WEIR} total season"),

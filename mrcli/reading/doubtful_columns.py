@@ -1,0 +1,114 @@
+"""Columns whose every cell can be read, but which may not mean what they are read as."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from mrcli.findings import Finding, Place, warning
+from mrcli.prose import listing, plural
+from mrcli.reading.remedies import codes_block
+
+DOUBTED = ("sex", "age", "tag", "length", "count")
+"""The fields that are looked at."""
+_FEW_REPEATS = 3
+_MANY_REPEATS = 10
+_FEW_DAYS = 14
+
+
+def _doubt(message: str, field: str, meanings: dict[str, str], at: Place) -> list[Finding]:
+    return [warning("doubtful-codes", f"{message}{codes_block(at.form, field, meanings)}", at)]
+
+
+def _sexes_from_zero(texts: Counter[str], at: Place) -> list[Finding]:
+    if {text.removesuffix(".0") for text in texts} != {"0", "1"}:
+        return []
+    message = (
+        "1 was read as male and 0 as unknown, which leaves no females. If 0 and 1 are the two sexes, say which is "
+        "which in study.toml:"
+    )
+    return _doubt(message, "sex", {text: "F" if text.startswith("0") else "M" for text in sorted(texts)}, at)
+
+
+def _stand_in(field: str, text: str, rows: int, at: Place) -> list[Finding]:
+    message = f"{text} was read as it stands, on {plural(rows, 'row')}. If it means none, add this to study.toml:"
+    return _doubt(message, field, {text: ""}, at)
+
+
+def _nines(field: str, texts: Counter[str], values: Sequence[object], at: Place) -> list[Finding]:
+    """Databases write 999 or 9999 for no value. A real one has others near it."""
+    for text in (text for text in ("999", "9999", "99999") if text in texts):
+        nines = int(text)
+        near = sum(isinstance(v, int | float) and v != nines and 0.8 * nines < v < 1.25 * nines for v in values)
+        if texts[text] > near and (texts[text] > 1 or nines > 999):
+            return _stand_in(field, text, texts[text], at)
+    return []
+
+
+def _odd_tags(texts: Counter[str], at: Place) -> list[Finding]:
+    """One number on many fish stands for no tag, and 101-110 for ten tags."""
+    for text, rows in texts.most_common(1):
+        repeated = rows >= (_FEW_REPEATS if len(set(text)) == 1 else _MANY_REPEATS)
+        if repeated and text.isdigit() and len(text) > 2 and text.strip("0"):
+            return _stand_in("tag", text, rows, at)
+    ranges = [
+        text
+        for text in texts
+        if "-" in text and (ends := re.fullmatch(r"([1-9]\d*) ?- ?(\d+)", text)) and _is_range(ends[1], ends[2])
+    ]
+    firsts = {text.split("-")[0] for text in ranges}
+    if not ranges or len(firsts) < len(ranges):
+        return []
+    message = (
+        f"{listing(ranges, most=3)} may be a range of tags, but a row is one fish with one tag, so too few would be "
+        "counted. Give each tag a row of its own."
+    )
+    return [warning("doubtful-codes", message, at)]
+
+
+def _is_range(first: str, last: str) -> bool:
+    return len(first) == len(last) and 0 < int(last[-9:]) - int(first[-9:]) < 500
+
+
+def _odd_ages(texts: Counter[str], at: Place) -> list[Finding]:
+    """In the notation of Gilbert and Rich, 52 is a fish in its fifth year that went to sea in its second: 1.3."""
+    pairs = {text: (int(text[0]), int(text[1])) for text in texts if re.fullmatch(r"\d\d", text)}
+    fitting = {text: pair for text, pair in pairs.items() if 1 <= pair[1] <= 3 and pair[1] < pair[0] <= 8}
+    if len(fitting) == len(texts) > 1 and 2 * sum(texts[t] for t in fitting if t >= "40") > texts.total():
+        message = (
+            f"Ages such as {listing(fitting, most=3)} may be Gilbert-Rich ages, in which 52 is the European 1.3. They "
+            "were not read so. If they are, add this to study.toml:"
+        )
+        return _doubt(message, "age", {t: f"{sea - 1}.{total - sea}" for t, (total, sea) in fitting.items()}, at)
+    for text in ("99", "9.9"):
+        if text in texts:
+            return _stand_in("age", text, texts[text], at)
+    return []
+
+
+def _running_total(heading: str, values: Sequence[object], at: Place) -> list[Finding]:
+    """Daily counts fall as a run ends, where a running total levels off."""
+    counts = [value for value in values if isinstance(value, int)]
+    if len(counts) < 2 or any(after < before for before, after in pairwise(counts)):
+        return []
+    long_rise = len(counts) >= _FEW_DAYS and 2 * len(set(counts)) > len(counts)
+    levels_off = counts[2 * len(counts) // 3] > 0.8 * counts[-1]
+    if not (long_rise and levels_off and counts[0] < 0.1 * counts[-1]) and not re.search(r"(?i)cum|to date", heading):
+        return []
+    message = (
+        f"These counts never fall, so they may be a running total. As each day's fish they sum to {sum(counts):,}, "
+        f"where the last is {counts[-1]:,}. If they are a total, head them Cum and add a Daily column."
+    )
+    return [warning("doubtful-codes", message, at)]
+
+
+def doubts_about(field: str, texts: Counter[str], values: Sequence[object], at: Place) -> list[Finding]:
+    """`texts` counts the column's cells as written, and `values` are what each was read as."""
+    if field == "sex":
+        return _sexes_from_zero(texts, at)
+    if field == "age":
+        return _odd_ages(texts, at)
+    if field == "tag":
+        return _odd_tags(texts, at)
+    running = _running_total(at.column or "", values, at) if (at.form, field) == ("weir", "count") else []
+    return running or _nines(field, texts, values, at)

@@ -1,0 +1,90 @@
+"""Unread columns that are no field, but that change what the rows beside them mean."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from mrcli.forms.base import Row
+from mrcli.prose import plural, quoted, quoted_list
+from mrcli.reading.columns import all_like, first_written, written
+from mrcli.reading.headings import Header, Heading, squash
+from mrcli.reading.remedies import block, codes_block
+from mrcli.reading.words import LENGTH_UNITS
+
+_DEAD = re.compile(r"(?i)(dead|died|morts?|mortality|killed|euthani[sz]ed|sacrificed|harvested|kept|not released)\b")
+_YES, _NO = "y|yes|1|true|x", "n|no|0|false"
+_FEW_CODES = 12
+
+
+def _mixes(heading: Heading, texts: Counter[str], header: Header) -> str | None:
+    """What a column shows to be pooled on the form: events or years, under a heading that does not say so."""
+    words = " ".join(heading.words)
+    events = {"first" if re.match(r"mark|tag|first", t.lower()) else "second" for t in texts}
+    if len(events) > 1 and all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
+        return "events"
+    if 1 < len(texts) < 10 and re.fullmatch(r"(sampl\w+ |capture )?(pass|session|phase)( number)?", words):
+        return "events"
+    years = len(texts) > 1 and all_like(texts, r"(19[5-9]|20[0-4])\d") and len(texts) < texts.total() / 2
+    return "years" if years and "date" not in header.fields and "brood" not in words else None
+
+
+def _deaths(heading: Heading, header: Header, texts: Counter[str]) -> str | None:
+    """A column of fates at the first event, with the lines that read it as Released where it holds a few codes."""
+    named = re.search(r"mort|dead|died|fate", squash(heading.text))
+    dead = [text for text in texts if _DEAD.match(text) or (named and re.fullmatch(_YES, text.lower()))]
+    if not dead and (not named or all_like(texts, _NO)):
+        return None
+    message = "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
+    if not dead or "released" in header.fields or len(texts) > _FEW_CODES or not header.texts[heading.index]:
+        return message
+    return (
+        f"This column was ignored, so M holds {plural(sum(texts[text] for text in dead), 'fish', 'fish')} marked "
+        f"{quoted_list(dead, 'or')} here, and the estimate may be too high. To take them out, add this to study.toml:"
+        + block("[columns.tagging]", {"released": heading.text})
+        + codes_block("tagging", "released", {text: "N" if text in dead else "Y" for text in texts})
+    )
+
+
+def _left_out(heading: Heading, texts: Counter[str]) -> str | None:
+    """A column in which someone has said which rows to use."""
+    words = " ".join(heading.words)
+    if re.match(r"(exclude|omit|drop|discard|censor|delete|remove|invalid|void|duplicate)(d|ed|ted|ped)?\b", words):
+        rows = sum(count for text, count in texts.items() if not re.fullmatch(_NO, text.lower()))
+    elif re.match(r"(included?|use|usable|valid|keep)\b", words):
+        rows = sum(count for text, count in texts.items() if re.fullmatch(_NO, text.lower()))
+    else:
+        return None
+    message = (
+        f"This column was ignored, so the {plural(rows, 'row')} that it sets aside are counted. To leave them out, "
+        "exclude them, or choose rows with --where."
+    )
+    return message if rows else None
+
+
+def _units(header: Header, texts: Counter[str]) -> str | None:
+    units = {LENGTH_UNITS.get(text.lower()) for text in texts}
+    stated = {match.unit for match in header.matches if match.field == "length"} - {None} or {"mm"}
+    if "length" not in header.fields or None in units or units <= stated:
+        return None
+    return (
+        f"This column was ignored, so the lengths were not read in its units ({quoted_list(texts)}). If there is one "
+        "unit, give it with --length-unit. If there are several, type each after its length, as in 120 cm."
+    )
+
+
+def consequence_of_ignoring(model: type[Row], heading: Heading, header: Header, cells: Sequence[str]) -> str | None:
+    """What may be wrong because the column was not read."""
+    # A second event or year may begin far down.
+    sample = first_written(cells[:: len(cells) // 500 + 1]) or first_written(cells)
+    if model.per_fish and (mixed := _mixes(heading, sample, header)):
+        choice = quoted(f"{heading.text}={next(iter(sample))}")
+        return f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
+    if model.form == "weir" and re.fullmatch(
+        r"(number )?(tag|tagg|mark|recap)\w*( fish| seen| count)?", " ".join(heading.words)
+    ):
+        return (
+            "This column was ignored. Marks enter R only from the recoveries and asl forms, so check that they agree."
+        )
+    texts = written(cells) if len(sample) <= _FEW_CODES else sample
+    deaths = _deaths(heading, header, texts) if model.form == "tagging" else None
+    return deaths or _left_out(heading, texts) or _units(header, texts)

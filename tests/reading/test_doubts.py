@@ -1,0 +1,75 @@
+"""Cells that can be read but may mean something else, and unread columns that change the rows beside them."""
+
+import pytest
+from helpers import paste, run, write
+
+
+def table(heading, rows):
+    return "\n".join([heading, *rows])
+
+
+def tagging(heading="Notes", fate=lambda dead: ""):
+    return table(f"Date,Tag,Length,{heading}", (f"5/1/2024,{100 + n},{500 + n},{fate(n > 18)}" for n in range(1, 21)))
+
+
+def second(untagged=""):
+    """30 fish, of which 8 have a tag."""
+    return table("Date,Tag,Length", (f"6/1/2024,{100 + n if n <= 8 else untagged},{500 + n}" for n in range(1, 31)))
+
+
+def counts(daily, heading="Count"):
+    return table(f"Date,{heading}", (f"6/{day}/2024,{count}" for day, count in enumerate(daily, 1)))
+
+
+def remedy(folder, result, code):
+    paste(folder, result.found(code)[0]["message"].partition("\nTo leave it unread")[0])
+
+
+@pytest.mark.parametrize(("word", "code"), [("9999", "doubtful-codes"), ("X", "bad-tag"), ("-99", "bad-tag")])
+def test_a_stand_in_for_no_tag(tmp_path, word, code):
+    remedy(tmp_path, run("abundance", write(tmp_path, tagging=tagging(), asl=second(word))), code)
+    assert run("abundance", tmp_path).counts == (20, 30, 8)
+
+
+@pytest.mark.parametrize(
+    ("heading", "dead", "alive"), [("Status", "mort", "released"), ("Disposition", "Killed", ""), ("Mort", "Y", "N")]
+)
+def test_a_column_of_fates(tmp_path, heading, dead, alive):
+    write(tmp_path, tagging=tagging(heading, lambda died: dead if died else alive), asl=second())
+    remedy(tmp_path, run("abundance", tmp_path), "similar-column")
+    assert run("abundance", tmp_path).counts == (18, 30, 8)
+
+
+def test_gilbert_rich_ages(tmp_path):
+    remedy(tmp_path, run("asl", write(tmp_path, asl="Sex,Age\nF,52\nM,42\nF,52\nM,63")), "doubtful-codes")
+    found = run("asl", tmp_path).rows("composition", sex="all")
+    assert {row["age"]: row["n"] for row in found if row["age"] != "all"} == {"1.2": 1, "1.3": 2, "2.3": 1}
+
+
+RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
+
+
+@pytest.mark.parametrize(
+    ("forms", "code"),
+    [
+        ({"weir": counts(sum(RUN[:day]) for day in range(1, 16))}, "doubtful-codes"),
+        ({"weir": counts([5, 9999, 7])}, "doubtful-codes"),
+        ({"weir": counts(["10,5", "20,5"], "Count,Video")}, "similar-column"),
+        ({"weir": counts(["10,1", "20,2"], "Count,Tagged fish")}, "similar-column"),
+        ({"asl": "Sex,Length\nF,600\nM,999\nF,999\nM,640"}, "doubtful-codes"),
+        ({"asl": "Sex,Age\nF,1.3\nM,9.9"}, "doubtful-codes"),
+        ({"asl": "Sex,Length,Units\nF,600,mm\nM,120,cm"}, "similar-column"),
+        ({"asl": "Sex,Length,Exclude\nF,600,\nM,620,Y"}, "similar-column"),
+        ({"asl": "Sex,Length,Use in analysis\nF,600,Y\nM,620,N"}, "similar-column"),
+        ({"tagging": "Date,Tag\n5/1/2024,101-110\n5/2/2024,111-120"}, "doubtful-codes"),
+        ({"weir": counts(RUN)}, None),
+        ({"weir": counts([round(1000 * 2.718 ** -(((day - 20) / 7) ** 2 / 2)) for day in range(21)])}, None),
+        ({"weir": counts([900, 999, 1100, 999, 950])}, None),
+        ({"asl": "Sex,Age\nF,21\nM,31\nF,22\nM,32"}, None),
+        ({"asl": "Sex,Length,Units,Exclude\nF,600,mm,N\nM,620,mm,N"}, None),
+        ({"tagging": "Date,Tag\n5/1/2024,24-25\n5/2/2024,24-26"}, None),
+    ],
+)
+def test_what_is_doubted(tmp_path, forms, code):
+    found = run("validate", write(tmp_path, study='species = "coho"', **forms)).findings
+    assert [finding["code"] for finding in found if finding["level"] != "note"] == ([code] if code else [])
