@@ -60,6 +60,10 @@ def test_karluk_1996_table_14():
         row = found.of_class("survival", **where)
         assert (row["survival"], row["se"]) == near(published, 2)
     assert "biased low" in found.notes
+    assert "survival by age is about 14% too low" in found.notes
+    # 51 of the 70 recaptures were aged, and 11 more are known to have been marked without an age.
+    shared = run("survival", KARLUK, "--formula", "shared").of_class("survival", sex="F", history="initial")
+    assert (shared["survival"], shared["unadjusted"]) == near((21 * 59 / 51 / 60, 0.35), 4)
 
 
 def test_lost_river_2004():

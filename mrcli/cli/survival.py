@@ -1,8 +1,9 @@
 """`mrcli survival`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from mrcli.cli.options.counting import Counting
+from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FigureOutput
 from mrcli.cli.options.estimating import Confidence
 from mrcli.cli.options.inputs import Inputs, SeasonPaths, Years
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 def survival(
     seasons: SeasonPaths = None,
     *,
+    formula: Annotated[
+        str | None, option("Recaptures of unknown class: shared (the default) or report.", "KIND")
+    ] = None,
     confidence: Confidence = None,
     years: Years = None,
     inputs: Inputs,
@@ -30,8 +34,9 @@ def survival(
     if years:
         from mrcli.analyses.across_years import by_year
 
-        return by_year("survival", inputs.load_years(seasons, years, output, counting, confidence=confidence), years)
-    first, *others = inputs.load_each(seasons, output, counting, confidence=confidence)
+        loaded = inputs.load_years(seasons, years, output, counting, survival_formula=formula, confidence=confidence)
+        return by_year("survival", loaded, years)
+    first, *others = inputs.load_each(seasons, output, counting, survival_formula=formula, confidence=confidence)
     if not others:
         return survival(first)
     from mrcli.analyses.side_by_side import survival_by_season

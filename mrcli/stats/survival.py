@@ -8,7 +8,7 @@ from mrcli.stats.intervals import Interval, wilson
 
 @dataclass(frozen=True)
 class Survival:
-    """`recaptured` includes the class's share of the recaptures with no record; `unadjusted` does not."""
+    """`recaptured` includes the class's share of the recaptures of unknown class; `unadjusted` does not."""
 
     recaptured: float
     rate: Estimate
@@ -16,24 +16,62 @@ class Survival:
     interval: Interval | None
 
 
-def class_survival(marked: int, known: int, all_known: int, all_recaptured: int, confidence: float) -> Survival:
-    """Survival of one class, which holds `known` of the `all_known` recaptures that have a record.
+@dataclass(frozen=True)
+class Known:
+    """Recaptures whose class is known: from the tagging row of a `read` tag, or from their `own` sample row."""
 
-    The other recaptures are shared out in the same proportion. That proportion is a sample of all the
-    recaptures, and its sampling variance is added to the binomial one. The rate stops at 1.
+    read: float
+    own: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.read + self.own
+
+
+def classed_recaptures(recaptured: float, marks_classed: float, read_classed: float, read_unclassed: float) -> float:
+    """How many of all the recaptures were of known class when they were marked.
+
+    A share `marks_classed` of the marks had a class. Having been sexed or aged does not change a fish's survival,
+    so the same share of the recaptures had one, as far as the tags that were read allow.
     """
-    share = proportion(known, all_known, all_recaptured)
-    recaptured = known * all_recaptured / all_known
-    rate = proportion(min(recaptured, marked), marked)
-    sharing = 0.0 if all_known == all_recaptured else share.variance
-    if rate.variance is None or sharing is None:
-        return Survival(recaptured, Estimate(rate.value, None), min(known / marked, 1.0), None)
-    variance = rate.variance + (all_recaptured / marked) ** 2 * sharing
-    interval = wilson(rate.value, variance, marked * all_known / all_recaptured, confidence)
-    return Survival(recaptured, Estimate(rate.value, variance), min(known / marked, 1.0), interval)
+    return max(min(recaptured * marks_classed, recaptured - read_unclassed), read_classed)
 
 
-def overall_survival(marked: int, recaptured: int, confidence: float) -> Survival:
-    rate = proportion(recaptured, marked)
-    interval = None if rate.variance is None else wilson(rate.value, rate.variance, marked, confidence)
-    return Survival(recaptured, rate, rate.value, interval)
+def _survival(
+    marked: float, recaptured: float, known: float, added: float | None, size: float, confidence: float
+) -> Survival:
+    """The binomial rate, which stops at 1, with an `added` variance. A variance of 0 says nothing, so none is given."""
+    rate, unadjusted = proportion(min(recaptured, marked), marked), min(known / marked, 1.0)
+    if rate.variance is None or added is None:
+        return Survival(recaptured, Estimate(rate.value, None), unadjusted, None)
+    variance = rate.variance + added
+    interval = wilson(rate.value, variance, size, confidence)
+    return Survival(recaptured, Estimate(rate.value, variance if variance > 1e-15 else None), unadjusted, interval)
+
+
+def overall_survival(marked: float, recaptured: float, confidence: float, cv2: float = 0.0) -> Survival:
+    """`cv2` is the squared CV of any corrections to the two counts."""
+    return _survival(marked, recaptured, recaptured, cv2 * (recaptured / marked) ** 2, marked, confidence)
+
+
+def class_survival(
+    marked: float, known: Known, all_known: Known, classed: float, confidence: float, cv2: float = 0.0
+) -> Survival:
+    """Survival of one class, which holds `known` of the `all_known` recaptures.
+
+    These stand for `classed` recaptures, and the others are shared out in the same proportion. That proportion is
+    from a sample, and its sampling variance is added to the binomial one.
+    """
+    sharing: float | None = 0.0
+    if classed > all_known.total:
+        share = proportion(known.total, all_known.total, classed)
+        recaptured = share.value * classed
+        sharing = None if share.variance is None else (classed / marked) ** 2 * share.variance
+    elif all_known.own:
+        # Some fish that were sexed or aged at the weir were not when marked, and so are among no class's marks.
+        recaptured = known.read + known.own * (classed - all_known.read) / all_known.own
+    else:
+        recaptured = known.read
+    added = None if sharing is None else sharing + cv2 * (recaptured / marked) ** 2
+    size = marked * min(all_known.total / classed, 1.0) if classed else marked
+    return _survival(marked, recaptured, known.total, added, size, confidence)

@@ -11,21 +11,25 @@ from mrcli.season.season import Season
 
 __all__ = ["CAVEAT", "measures_survival", "survival"]
 
+_ABOUT_C = ("unsampled", "unweighted")
+"""Doubts about how a length limit cuts C, which is no part of survival."""
+
 
 def measures_survival(season: Season) -> bool:
     """Whether the share of marks recaptured can be read as survival."""
     ledger = ledger_of(season)
-    return ledger.examining.from_weir and len(ledger.examining.by_site()) == 1 and not ledger.corrections
+    one_weir = ledger.examining.from_weir and len(ledger.examining.by_site()) == 1
+    return one_weir and not (ledger.corrections.availability or ledger.corrections.detection)
 
 
 def survival(season: Season) -> Result:
-    findings = admit_experiment(season, "Survival")
-    found = estimate_survival(ledger_of(season), season.study.confidence)
+    findings = [found for found in admit_experiment(season, "Survival") if found.code not in _ABOUT_C]
+    found = estimate_survival(ledger_of(season), season.study)
     return Result(
         "survival",
         season.name,
         tables=[survival_table(found, season.study.confidence)],
-        summary=[wording.summary(found)],
+        summary=wording.summary(found, season.study),
         methods=wording.methods(found),
         notes=wording.notes(found),
         findings=findings + wording.doubts(found, measures_survival(season)),

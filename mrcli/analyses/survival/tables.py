@@ -1,15 +1,17 @@
 """The survival table, and its printed layouts."""
 
+from dataclasses import replace
+
 from mrcli.analyses.survival.estimates import Survivals
 from mrcli.forms.cells.ages import HISTORIES
 from mrcli.prose import percent
-from mrcli.results import ALL, HUNDREDTHS, TALLY, TERM, WHOLE, Cell, Column, Layout, Record, Table, lay_out
+from mrcli.results import ALL, HUNDREDTHS, TALLY, TERM, Cell, Column, Layout, Record, Table, lay_out
 
 _SEX = Column("sex", "Sex", TERM)
 _HISTORY = Column("history", "History", TERM)
 _MARINE_AGE = Column("marine_age", "Marine age")
 _ESTIMATES = [
-    Column("marked", "Marked", WHOLE),
+    Column("marked", "Marked", TALLY),
     Column("recaptured", "Recaptured", TALLY),
     Column("survival", "Survival", HUNDREDTHS),
     Column("se", "SE", HUNDREDTHS),
@@ -43,14 +45,18 @@ def survival_table(found: Survivals, confidence: float) -> Table:
         footnotes = [f"Limits are {percent(confidence)} Wilson intervals."]
         if found.shared:
             columns.append(_RAW)
-            footnotes.append("Raw: survival before recaptures with no record are shared out.")
+            footnotes.append("Raw: survival before recaptures of unknown class are shared out.")
         return lay_out(title, columns, chosen, stubs=2, footnotes=footnotes)
 
     by_history = [row for row in found.rows if row["marine_age"] == ALL]
     by_age = [row for row in found.rows if row["marine_age"] != ALL and row["history"] == ALL]
+    if any(row["history"] != ALL for row in found.rows):
+        age_layout = replace(printed("Survival by marine age", _MARINE_AGE, by_age), on_screen=False)
+    else:
+        age_layout = printed("Survival by age", replace(_MARINE_AGE, label="Age"), by_age)
     layouts = [
         printed("Survival to the weir", _HISTORY, by_history),
-        printed("Survival by marine age", _MARINE_AGE, by_age),
+        age_layout,
         *_published(found.rows),
     ]
     return Table("survival", "Survival to the weir", _COLUMNS, found.rows, layouts=layouts)

@@ -2,40 +2,63 @@
 
 from mrcli.analyses.survival.estimates import Key, Survivals
 from mrcli.findings import Finding, warning
-from mrcli.prose import SEX_NAMES, listing, number
+from mrcli.prose import SEX_NAMES, listing, number, percentage, plural
 from mrcli.results import ALL
+from mrcli.season.study import Study
 
 CAVEAT = "This is survival to the weir. It is biased low if fish left before the weir was in, or passed it unseen."
 
 
-def summary(found: Survivals) -> str:
+def _fish(count: float) -> str:
+    return number(count, 1).removesuffix(".0")
+
+
+def summary(found: Survivals, study: Study) -> list[str]:
     overall = found.overall
     se = "" if overall["se"] is None else f" (SE {number(overall['se'], 2)})"
-    return (
+    size = f" of {study.min_length:g} mm or more" if study.min_length else ""
+    answer = (
         f"Survival to the weir was {number(overall['survival'], 2)}{se}: "
-        f"{number(overall['recaptured'])} of {number(overall['marked'])} marked fish."
+        f"{_fish(overall['recaptured'])} of {_fish(overall['marked'])} marked fish{size}."
     )
+    sentences = [answer, CAVEAT]
+    if found.uncounted:
+        sentences.append(
+            f"That includes {plural(found.uncounted, 'mark')} seen among fish that were not counted, which "
+            "abundance leaves out of R."
+        )
+    sentences += [
+        f"As in the report's formula, about {number(lacking)} recaptures of unknown {variable} are in no class, so "
+        f"survival by {variable} is about {percentage(lacking / (lacking + known), 0)} too low. "
+        "--formula shared corrects that."
+        for variable, (lacking, known) in found.left_out.items()
+    ]
+    return sentences
 
 
 def methods(found: Survivals) -> list[str]:
     sentences = ["Survival to the weir was the share of each class's marked fish that was recaptured (Begich 1997)."]
     if found.shared:
-        sentences.append("Recaptures with no record of their own were shared among classes like those with one.")
+        variables = listing(found.shared, "or")
+        sentences.append(f"Recaptures of unknown {variables} were shared among the classes like the others.")
     return sentences
 
 
 def notes(found: Survivals) -> list[str]:
-    total, with_record = found.overall["recaptured"], found.overall["recaptured_known"]
-    sentences = [CAVEAT]
-    if total and not with_record:
-        sentences.append("No recapture has a record of its own, so survival by class cannot be estimated.")
-    if found.shared:
-        sentences.append(
-            f"{number(total - with_record)} of the {number(total)} recaptures have no record of their own. They are "
-            f"shared among the classes like the {number(with_record)} that do, and the SEs allow for that."
-        )
+    sentences = [
+        f"No recapture has a known {variable}, so survival by {variable} cannot be estimated."
+        for variable in found.unknown
+    ]
+    sentences += [
+        f"{_fish(lacking)} recaptures of unknown {variable} are shared among the classes like the {_fish(known)} of "
+        f"known {variable}, and the SEs allow for that."
+        for variable, (lacking, known) in found.shared.items()
+    ]
     if any(row["se"] is None for row in found.rows):
-        sentences.append("A class with one marked fish, or with one recapture to go by, has no SE.")
+        sentences.append(
+            "A class with one marked fish, with one recapture to go by, or in which none or all survived has no SE. "
+            "Go by its limits, where it has them."
+        )
     return sentences
 
 

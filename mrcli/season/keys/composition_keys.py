@@ -1,4 +1,4 @@
-"""Keys for age, sex and length composition."""
+"""Keys for age, sex and length composition, and for survival by class."""
 
 from typing import Literal
 
@@ -27,3 +27,8 @@ class CompositionKeys(Settings):
     )
     objective: Fraction | None = key(None, "Precision objective for proportions; 0.07 is 7 points.", "0.07")
     objective_confidence: Confidence | None = key(None, "Its confidence, if not the usual one.", "0.90")
+    survival_formula: Literal["shared", "report"] = key(
+        "shared",
+        "Recaptures of unknown sex or age: shared among the classes, or left out as in the report.",
+        '"shared"',
+    )
