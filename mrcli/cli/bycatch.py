@@ -15,6 +15,7 @@ def bycatch(
     season: SeasonPath = None,
     *,
     interval: Annotated[str | None, option("gamma (the default), or normal as in the reports.", "KIND")] = None,
+    formula: Annotated[str | None, option("The ratio: finite (the default), or report.", "KIND")] = None,
     confidence: Confidence = None,
     years: Years = None,
     inputs: Inputs,
@@ -30,6 +31,10 @@ def bycatch(
     if years:
         from mrcli.analyses.across_years import by_year
 
-        loaded = inputs.load_years(season, years, output, bycatch_interval=interval, confidence=confidence)
+        loaded = inputs.load_years(
+            season, years, output, bycatch_interval=interval, bycatch_formula=formula, confidence=confidence
+        )
         return by_year("bycatch", loaded, years)
-    return bycatch(inputs.load(season, output, bycatch_interval=interval, confidence=confidence))
+    return bycatch(
+        inputs.load(season, output, bycatch_interval=interval, bycatch_formula=formula, confidence=confidence)
+    )
