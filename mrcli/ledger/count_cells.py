@@ -53,7 +53,7 @@ def _counted(periods: Sequence[Sequence[Day]]) -> Floats:
 
 
 def _sampled(periods: Sequence[Sequence[Day]], measure: Measure | None) -> Floats:
-    return np.array([known(_samples(days), measure) for days in periods], dtype=np.float64)
+    return np.array([sum(day.sampled[measure] for day in days) for days in periods], dtype=np.float64)
 
 
 def _rates_differ(sampled: Floats, counted: Floats) -> bool:

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from mrcli.forms.fish import Sample
 from mrcli.ledger.examining import DayAndSite
@@ -24,6 +25,18 @@ class Day:
     fish: float = 0.0
     marked: float = 0.0
     samples: list[Sample] = field(default_factory=list)
+
+    @cached_property
+    def sampled(self) -> dict[str | None, int]:
+        """The fish with a "sex", a "length" and an "age", and under None all of them."""
+        everyone = sexed = measured = aged = 0
+        for row in self.samples:
+            fish = row.fish
+            everyone += fish
+            sexed += 0 if row.sex is None else fish
+            measured += 0 if row.length is None else fish
+            aged += 0 if row.age is None else fish
+        return {None: everyone, "sex": sexed, "length": measured, "age": aged}
 
 
 @dataclass(frozen=True, eq=False)

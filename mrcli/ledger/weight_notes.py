@@ -67,7 +67,7 @@ def _unsampled_run(placed: Placed, at: Place) -> list[Finding]:
     sites = dict.fromkeys(stratum.site for stratum in placed.strata)
     gaps = sum((_gaps([s for s in placed.strata if s.site == site]) for site in sites), Counter[str]())
     days = [one for stratum in placed.strata for one in stratum.days]
-    run, sampled = sum(one.fish for one in days), sum(known(one.samples, None) for one in days)
+    run, sampled = sum(one.fish for one in days), sum(one.sampled[None] for one in days)
     share = min(gaps.total() / run, 1.0) if run else 0.0
     if share <= MOST_UNSAMPLED or (1 - share) ** sampled >= BY_CHANCE:
         return []
@@ -80,7 +80,7 @@ def _unsampled_run(placed: Placed, at: Place) -> list[Finding]:
     ]
     message = (
         f"{listing(parts)}. So {percentage(share, 0)} of the fish are assumed to be like those sampled nearest in "
-        "time. If the run changed, composition is biased, and the SEs do not allow for that."
+        "time. If the run changed, what is estimated from the samples is biased, and the SEs do not allow for that."
     )
     return [warning("unsampled", message, at)]
 
