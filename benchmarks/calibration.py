@@ -2,13 +2,14 @@
 
 import argparse
 import zlib
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.scenarios import SCENARIOS
+from benchmarks.scenarios import SCENARIOS, Trial
 
 COVERAGE = (0.93, 0.975)
 MOST_BIAS = 0.03
@@ -24,11 +25,30 @@ class Calibration(NamedTuple):
         return abs(self.bias) < MOST_BIAS and COVERAGE[0] <= self.coverage <= COVERAGE[1]
 
 
-def calibrate(name: str, trials: int, seed: int = 1) -> Calibration:
-    rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
-    truth, estimate, lower, upper, warned = np.array([SCENARIOS[name](rng) for _ in range(trials)], dtype=float).T
+def _calibration(trials: list[Trial]) -> Calibration:
+    truth, estimate, lower, upper, warned = np.array(trials, dtype=float).T
     covered = (lower <= truth) & (truth <= upper)
     return Calibration(float(estimate.sum() / truth.sum() - 1), float(covered.mean()), float(warned.mean()))
+
+
+def calibrate_rows(name: str, trials: int, seed: int = 1) -> dict[str, Calibration]:
+    """A row for each estimate that the scenario takes from its seasons."""
+    rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
+    rows: defaultdict[str, list[Trial]] = defaultdict(list)
+    for _ in range(trials):
+        found = SCENARIOS[name](rng)
+        if isinstance(found, dict):
+            for estimate, trial in found.items():
+                rows[f"{name}: {estimate}"].append(trial)
+        else:
+            rows[name].append(found)
+    return {row: _calibration(own) for row, own in rows.items()}
+
+
+def calibrate(row: str, trials: int, seed: int = 1) -> Calibration:
+    """One row, named as it is printed."""
+    scenario = row if row in SCENARIOS else row.rpartition(": ")[0]
+    return calibrate_rows(scenario, trials, seed)[row]
 
 
 def main() -> None:
@@ -41,11 +61,10 @@ def main() -> None:
     names = [name for name in SCENARIOS if options.word in name]
     print("| scenario | bias | coverage | warned | on target |\n| --- | ---: | ---: | ---: | --- |")
     with ProcessPoolExecutor(options.workers) as pool:
-        for name, found in zip(
-            names, pool.map(partial(calibrate, trials=options.trials, seed=options.seed), names), strict=True
-        ):
-            verdict = "yes" if found.on_target else "no"
-            print(f"| {name} | {found.bias:+.1%} | {found.coverage:.1%} | {found.warned:.0%} | {verdict} |", flush=True)
+        for rows in pool.map(partial(calibrate_rows, trials=options.trials, seed=options.seed), names):
+            for name, found in rows.items():
+                figures = f"{found.bias:+.1%} | {found.coverage:.1%} | {found.warned:.0%}"
+                print(f"| {name} | {figures} | {'yes' if found.on_target else 'no'} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""The calibration scenarios. Each trial draws a season and runs the same analysis that the command does."""
+"""The calibration scenarios. Each trial draws a season and runs the same analysis that the command does.
+
+A scenario that takes several estimates from each season returns them by name, and gets a row for each.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -86,35 +89,35 @@ def bycatch(design: Fleet, rng: Generator, **settings: Any) -> Trial:
     return _trial(truth, result, result.table("bycatch").rows[-1])
 
 
-def long_fish(design: SampledRun, rng: Generator) -> Trial:
-    forms, truth = design.draw(rng)
-    return _estimate(truth.long, forms, min_length=LONG)
-
-
-def all_fish(design: SampledRun, rng: Generator) -> Trial:
-    forms, truth = design.draw(rng)
-    return _estimate(truth.population, forms)
-
-
-def share(design: SampledRun, of: str, rng: Generator, **settings: Any) -> Trial:
-    """`of` names the share in `Truth`."""
-    forms, truth = design.draw(rng)
-    result = mrcli.asl(as_season(forms, replicates=BOOTSTRAP_REPLICATES, **settings))
-    wanted = (
-        "weir" if of == "old_at_weir" else "spawners",
-        "all",
-        *(("F", "all") if of == "female" else ("all", "1.4")),
-    )
-    rows = result.table("composition").rows
+def _share(truth: float, result: Result, population: str, sex: str = "all", age: str = "all") -> Trial:
+    rows, wanted = result.table("composition").rows, (population, "all", sex, age)
     row = next(r for r in rows if (r["population"], r["stratum"], r["sex"], r["age"]) == wanted)
-    return _trial(getattr(truth, of), result, row, ("proportion", "proportion_lower", "proportion_upper"))
+    return _trial(truth, result, row, ("proportion", "proportion_lower", "proportion_upper"))
 
 
-def kelt_survival(design: SampledRun, marine_age: str, rng: Generator, **settings: Any) -> Trial:
+def sampled_run(design: SampledRun, rng: Generator) -> dict[str, Trial]:
     forms, truth = design.draw(rng)
-    result = mrcli.survival(as_season(forms, **settings))
-    row = next(row for row in result.table("survival").rows if row["marine_age"] == marine_age)
-    return _trial(truth.survival, result, row, ("survival", "lower", "upper"))
+    season = as_season(forms, replicates=BOOTSTRAP_REPLICATES, length_classes=[LONG])
+    described = mrcli.asl(season)
+    return {
+        "abundance": _selected(truth.population, mrcli.abundance(season)),
+        "spawners' age": _share(truth.old, described, "spawners", age="1.4"),
+        "spawners' sex": _share(truth.female, described, "spawners", sex="F"),
+        "age at the weir": _share(truth.old_at_weir, described, "weir", age="1.4"),
+    }
+
+
+def long_fish(design: SampledRun, rng: Generator) -> dict[str, Trial]:
+    forms, truth = design.draw(rng)
+    season = as_season(forms, replicates=BOOTSTRAP_REPLICATES, length_classes=[LONG], min_length=LONG, events="second")
+    survived = mrcli.survival(season)
+    by_age = {row["marine_age"]: row for row in survived.table("survival").rows if row["sex"] == "all"}
+    return {
+        "abundance": _selected(truth.long, mrcli.abundance(season)),
+        "spawners' age": _share(truth.old_if_long, mrcli.asl(season), "spawners", age="1.4"),
+        "survival": _trial(truth.survival, survived, by_age["all"], ("survival", "lower", "upper")),
+        "survival of one age": _trial(truth.survival, survived, by_age["4"], ("survival", "lower", "upper")),
+    }
 
 
 def households(design: Village, rng: Generator) -> Trial:
@@ -123,9 +126,6 @@ def households(design: Village, rng: Generator) -> Trial:
     return _trial(truth, result, result.table("households").rows[0])
 
 
-_QUOTA = SampledRun(quota=40)
-_EVERY_MARK = SampledRun(every_mark=True, large=2)
-_QUOTA_AND_MARKS = replace(_EVERY_MARK, quota=40)
 _BY_SEX = Experiment(8000, 0.06, 0.4, male=(0.6, 0.6), sampled=0.1)
 _UNMIXED = Experiment(10_000, 0.08, 0.25, areas=(1.8, 1, 0.4), periods=(1.6, 1, 0.5), fidelity=0.7, sampled=0.05)
 _EVEN = Experiment(6000, 0.08, 0.25, sampled=0.4)
@@ -134,7 +134,7 @@ _KELTS = Experiment(7700, 0.0175, 0.4, male=(0.7, 0.8), sampled=0.02, read=0.4)
 _STRATIFIED = {"model": "stratified", "by": "sex"}
 _DRIFTING = WeirRun((0.6, 0.2), (0.05, 0.16, 0.10, 0.08))
 
-SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
+SCENARIOS: dict[str, Callable[[Generator], Trial | dict[str, Trial]]] = {
     "Pooled, 7 recaptures expected": partial(counts, 10_000, 100, 700),
     "Pooled, 20 expected": partial(counts, 2000, 200, 200),
     "Pooled, 70 expected": partial(counts, 7300, 196, 2613),
@@ -165,23 +165,10 @@ SCENARIOS: dict[str, Callable[[Generator], Trial]] = {
     "Weir ages drift, stratified": partial(composition, _DRIFTING, estimator="stratified"),
     "Weir ages drift, chosen by G-test": partial(composition, _DRIFTING),
     "Weir ages steady, rare class, chosen by G-test": partial(composition, replace(_DRIFTING, young=(0.06, 0.06))),
-    "Weekly quota: abundance": partial(all_fish, _QUOTA),
-    "Weekly quota: abundance from 650 mm": partial(long_fish, _QUOTA),
-    "Weekly quota: abundance from 650 mm, half of tags read": partial(long_fish, replace(_QUOTA, read=0.5)),
-    "Weekly quota: spawners' age": partial(share, _QUOTA, "old"),
-    "Weekly quota: spawners' age, marking selects size": partial(share, replace(_QUOTA, large=2), "old"),
-    "Weekly quota: spawners' sex, second event": partial(share, _QUOTA, "female", events="second"),
-    "Weekly quota: spawners' age from 650 mm": partial(share, _QUOTA, "old_if_long", events="second", min_length=LONG),
-    "Weekly quota: age at the weir": partial(share, _QUOTA, "old_at_weir"),
-    "Every mark measured: abundance": partial(all_fish, _EVERY_MARK),
-    "Every mark measured: abundance from 650 mm": partial(long_fish, _EVERY_MARK),
-    "Every mark measured: spawners' age": partial(share, _EVERY_MARK, "old"),
-    "Every mark measured: age at the weir": partial(share, _EVERY_MARK, "old_at_weir"),
-    "Quota and every mark: abundance from 650 mm": partial(long_fish, _QUOTA_AND_MARKS),
-    "Quota and every mark: spawners' age": partial(share, _QUOTA_AND_MARKS, "old"),
-    "Proportional sample: abundance from 650 mm": partial(long_fish, SampledRun()),
-    "Survival from 650 mm, half of tags read": partial(kelt_survival, SampledRun(read=0.5), "all", min_length=LONG),
-    "Survival of one age, half of tags read": partial(kelt_survival, SampledRun(read=0.5), "4"),
+    "Weekly quota": partial(sampled_run, SampledRun(quota=25, large=2)),
+    "Every mark measured": partial(sampled_run, SampledRun(every_mark=True, large=2)),
+    "Weekly quota, from 650 mm": partial(long_fish, SampledRun(quota=25, read=0.5)),
+    "Every mark measured, from 650 mm": partial(long_fish, SampledRun(every_mark=True)),
     "Survival of females, 40% of tags read": partial(survival, _KELTS, "F"),
     "Survival of males, 40% of tags read": partial(survival, _KELTS, "M"),
     "Bycatch, 7 fish seen": partial(bycatch, Fleet(42, 13, 7, 0.7)),

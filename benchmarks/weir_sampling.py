@@ -38,12 +38,12 @@ class SampledRun:
     """
 
     quota: int | None = None
-    rate: float = 0.08
+    rate: float = 0.1
     every_mark: bool = False
     large: float = 1.0
     read: float = 1.0
-    population: int = 8000
-    marking: float = 0.05
+    population: int = 5000
+    marking: float = 0.04
     survival: float = 0.5
 
     def _sampled(self, passed: np.ndarray, day: np.ndarray, rng: Generator) -> np.ndarray:

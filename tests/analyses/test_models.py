@@ -190,7 +190,7 @@ def test_counted_strata_combine_their_exact_limits(tmp_path):
         ("Weir ages drift, chosen by G-test", 60),
         ("Survival of females, 40% of tags read", 60),
         ("Bycatch, 20 fish seen", 200),
-        ("Quota and every mark: spawners' age", 25),
+        ("Weekly quota: spawners' age", 20),
         ("Households, 30 of 100, skewed", 150),
     ],
 )
