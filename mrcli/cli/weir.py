@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FigureOutput
 from mrcli.cli.options.inputs import Inputs, SeasonPath, Years
+from mrcli.cli.options.passage import Passage
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
@@ -16,14 +17,12 @@ def weir(
     season: SeasonPath = None,
     *,
     as_of: Annotated[str | None, option("Report to this day; by default, the last one counted.", "DATE")] = None,
-    history: Annotated[
-        list[Path] | None, option("Other years' daily counts, for a run projection; may be repeated.", "FILE")
-    ] = None,
     reconcile: Annotated[Path | None, option("A second record of the weir form to compare.", "FILE")] = None,
     sampling: Annotated[str | None, option("'1 in 37', '10 of every 40' or '50 a week'.", "SCHEME")] = None,
     period_start: Annotated[str | None, option("First day of weekly sampling.", "DATE")] = None,
     escapement_goal: Annotated[str | None, option("Lower and upper goal, such as 13000-28000.", "RANGE")] = None,
     years: Years = None,
+    passage: Passage,
     inputs: Inputs,
     output: FigureOutput,
 ) -> "Result":
@@ -35,14 +34,15 @@ def weir(
     """
     from mrcli.analyses.weir import weir
     from mrcli.season.named_sources import files_matching
+    from mrcli.season.past_years import history_files
 
     settings = {"sampling": sampling, "period_start": period_start, "escapement_goal": escapement_goal}
     if years:
-        if history or reconcile:
+        if passage.history or reconcile:
             raise UsageError("--history and --reconcile are for one season, so they cannot go with --years.")
         from mrcli.analyses.across_years import by_year
 
-        return by_year("weir", inputs.load_years(season, years, output, as_of=as_of, **settings), years)
-    loaded = inputs.load(season, output, **settings)
-    output.inputs += [file for path in (*(history or ()), reconcile) if path for file in files_matching(path)]
-    return weir(loaded, as_of, history, reconcile)
+        return by_year("weir", inputs.load_years(season, years, output, passage, as_of=as_of, **settings), years)
+    loaded = inputs.load(season, output, passage, as_of=as_of, **settings)
+    output.inputs += [*history_files(loaded), *(files_matching(reconcile) if reconcile else ())]
+    return weir(loaded, reconcile=reconcile)

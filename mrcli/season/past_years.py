@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from mrcli.findings import Finding, stop_on_errors, warning
 from mrcli.forms.counts import WeirDay
@@ -13,7 +14,7 @@ from mrcli.season.checks.weir_rows import repeated_days
 from mrcli.season.gathering import read_parts
 from mrcli.season.habits import habits_of
 from mrcli.season.loader import PathNames, as_paths
-from mrcli.season.named_sources import Shelf, from_option
+from mrcli.season.named_sources import Shelf, files_matching, from_option
 from mrcli.season.season import Season
 
 History = tuple[list[tuple[int, WeirDay]], Form[WeirDay], list[Finding]]
@@ -53,7 +54,7 @@ def _by_year(archive: Archive, years: Sequence[int]) -> dict[int, tuple[Form[Wei
     return found
 
 
-def read_history(season: Season, paths: PathNames) -> History:
+def _read_history(season: Season, paths: PathNames) -> History:
     archive = _archive(season, paths, None)
     years = _by_year(archive, archive.years)
     form = archive.parts["weir"][0].form
@@ -62,7 +63,7 @@ def read_history(season: Season, paths: PathNames) -> History:
     return rows, form, list(dict.fromkeys(findings))
 
 
-def earlier_years(season: Season) -> History:
+def _earlier_years(season: Season) -> History:
     """Those of the season's own weir form. A year with an error is left out, so that it stops nothing."""
     archive = season.archive
     held = archive.years_of.get("weir", set()) if archive else set()
@@ -74,7 +75,23 @@ def earlier_years(season: Season) -> History:
     if not faulty:
         return rows, season.weir, []
     message = (
-        f"The counts of {year_ranges(faulty)} have errors, so the projection does without them. "
+        f"The counts of {year_ranges(faulty)} have errors, so the history does without them. "
         f"To see why, validate with --year {faulty[0]}."
     )
     return rows, season.weir, [warning("bad-history", message, season.weir.at())]
+
+
+def _history_paths(season: Season) -> list[Path]:
+    """An option's are from the working folder. Those of the study file, the last input, are from its own."""
+    folder = season.inputs[-1].parent if season.recorded.history and not season.options.get("history") else Path()
+    return [folder / name for name in season.study.history]
+
+
+def history_files(season: Season) -> list[Path]:
+    return [file for path in _history_paths(season) for file in files_matching(path)]
+
+
+def history_of(season: Season) -> History:
+    """The files that `history` names, or else the earlier years of the season's own weir form."""
+    paths = _history_paths(season)
+    return _read_history(season, paths) if paths else _earlier_years(season)

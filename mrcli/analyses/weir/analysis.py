@@ -1,23 +1,29 @@
 """The weir office's morning summary and in-season worksheet."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 
 from mrcli.analyses.shared import bearing
 from mrcli.analyses.shared.audit import admit, require_one_species
+from mrcli.analyses.shared.passage.counted_runs import CountedRun, RunKey, counted_runs
+from mrcli.analyses.shared.passage.estimating import estimated
+from mrcli.analyses.shared.passage.missed import MissedRun
+from mrcli.analyses.shared.passage.missed_wording import late_start
 from mrcli.analyses.shared.run_chart import passage_chart
 from mrcli.analyses.weir.layouts import summary_table, worksheet_layouts
-from mrcli.analyses.weir.projection import add_projection
+from mrcli.analyses.weir.outlook import outlook
+from mrcli.analyses.weir.outlook_chart import outlook_chart
+from mrcli.analyses.weir.outlook_tables import outlook_tables
+from mrcli.analyses.weir.outlook_wording import outlook_findings, outlook_methods, outlook_sentences
 from mrcli.analyses.weir.records import add_reconciliation, temperature_table, vial_table
-from mrcli.analyses.weir.wording import add_morning_notes, add_sentences
-from mrcli.analyses.weir.worksheet import CRAFT, DAILY_COLUMNS, run_of
-from mrcli.findings import DataError, error, warning
-from mrcli.forms.counts import LoggerReading
+from mrcli.analyses.weir.wording import add_count_sentences, add_morning_notes, add_timed_counts, escapement_sentence
+from mrcli.analyses.weir.worksheet import DAILY_COLUMNS, Run, runs_of, with_missed
+from mrcli.findings import DataError, Finding, error, warning
+from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.prose import full_day
 from mrcli.results import Column, Result, Table
 from mrcli.season.checks.as_of import LONGEST_SEASON_DAYS
-from mrcli.season.checks.weir_rows import series
 from mrcli.season.loader import PathNames
 from mrcli.season.season import Season
 
@@ -36,6 +42,67 @@ def _day_reported(season: Season, counted: Sequence[dt.date]) -> dt.date:
     return date
 
 
+def _require_one_managed(season: Season, runs: Sequence[Run], findings: Sequence[Finding]) -> None:
+    managed = season.study.sampling or season.study.escapement_goal
+    if managed and not season.species and len({run.species for run in runs}) > 1:
+        message = (
+            "A goal or sampling scheme is for one species. Choose it with --species, or set species in study.toml."
+        )
+        raise DataError(*findings, error("species-needed", message))
+
+
+def _count_findings(season: Season, rows: Sequence[WeirDay], runs: Sequence[Run]) -> list[Finding]:
+    findings, place = [], season.weir.at()
+    if len({row.site for row in rows}) > 1 and season.study.escapement_goal:
+        message = "An escapement goal is for one weir, so it is not applied to several. Give each weir its own season."
+        findings.append(warning("unknown-site", message, place))
+    if undated := sum(season.passage(row) or 0 for row in rows if row.date is None):
+        findings.append(warning("missing-value", f"{undated:,} fish with no date are not in these totals.", place))
+    known = [r["date"] for run in runs for r in run.days if r["count"] is not None or r.get("missed") is not None]
+    if max(known) < runs[0].latest["date"]:
+        message = f"There is no count after {full_day(max(known))}. The days since are missing, not zero."
+        findings.append(warning("missing-day", message, place))
+    return findings
+
+
+def _add_outlooks(
+    result: Result,
+    season: Season,
+    runs: Sequence[Run],
+    counted: Sequence[CountedRun],
+    missed: Mapping[RunKey, MissedRun],
+) -> None:
+    """The forecast leads the summary, and each day's projection goes into the worksheet."""
+    by_key, outlooks = {run.key: run for run in runs}, []
+    for own in counted:
+        if own.usual is None:
+            continue
+        run = by_key[own.key]
+        for record in run.days:
+            share = own.usual.share_by(record["date"])
+            record["projection"] = record["passage"] / share if share > 0 else None
+        outlooks.append(outlook(run, own, own.usual, missed.get(own.key)))
+        result.findings += outlook_findings(outlooks[-1])
+        if season.study.missed == "ignore":
+            result.findings += late_start(season, own)
+    if outlooks:
+        outlooks.sort(key=lambda own: own.run.species != season.species)
+        result.summary += [sentence for own in outlooks for sentence in outlook_sentences(own)]
+        result.methods += outlook_methods(outlooks)
+        result.tables += outlook_tables(outlooks)
+        result.charts = [*outlook_chart(outlooks), *result.charts]
+
+
+def _add_records(result: Result, season: Season, reconcile: str | PathLike[str] | None) -> None:
+    last = season.as_of or dt.date.max
+    if reconcile is not None:
+        add_reconciliation(result, season, reconcile, last)
+    if season.form(LoggerReading):
+        result.tables.append(temperature_table(season, last))
+    if (vials := vial_table(season)).rows:
+        result.tables.append(vials)
+
+
 def weir(
     season: Season,
     as_of: dt.date | str | None = None,
@@ -46,54 +113,44 @@ def weir(
 
     Every species is shown unless one is asked for.
     """
-    if as_of is not None:
-        season = season.with_settings(as_of=as_of)
+    if settings := {key: value for key, value in (("as_of", as_of), ("history", history)) if value}:
+        season = season.with_settings(**settings)
     findings = admit(season, bearing.WEIR, [("weir",)], ("weir",), consults=("asl", "temperatures"))
     if chosen := season.options.get("species"):
         require_one_species(season)
     rows = season.ours(season.weir.rows) if chosen else season.weir.rows
-    counted = [row.date for row in rows if row.date and season.passage(row) is not None]
-    date = _day_reported(season, counted)
-    several_sites = len({row.site for row in rows}) > 1
-    runs = [run_of(season, days, date, several_sites) for days in series(rows) if any(when <= date for when, _ in days)]
-    if (
-        not season.species
-        and len({run.species for run in runs}) > 1
-        and (season.study.sampling or season.study.escapement_goal)
-    ):
-        message = (
-            "A goal or sampling scheme is for one species. Choose it with --species, or set species in study.toml."
-        )
-        raise DataError(*findings, error("species-needed", message))
-    result = Result("weir", season.name, findings=findings, charts=passage_chart(season, as_of=date))
-    result.methods.append(
-        "Fish were counted each day at the weir. Counts were not adjusted for time when fish could pass unseen."
-    )
-    if date not in counted:
-        latest = max(when for when in counted if when < date)
-        message = f"There is no count after {full_day(latest)}. The days since are missing, not zero."
-        result.findings.append(warning("missing-day", message, season.weir.at()))
-    if several_sites and season.study.escapement_goal:
-        message = "An escapement goal is for one weir, so it is not applied to several. Give each weir its own season."
-        result.findings.append(warning("unknown-site", message, season.weir.at()))
-    if undated := sum(season.passage(row) or 0 for row in rows if row.date is None):
-        result.findings.append(
-            warning("missing-value", f"{undated:,} fish with no date are not in these totals.", season.weir.at())
-        )
-    add_sentences(result, runs, date)
+    date = _day_reported(season, [row.date for row in rows if row.date and season.passage(row) is not None])
+    runs = runs_of(season, rows, date)
+    _require_one_managed(season, runs, findings)
+
+    counted, about_history = counted_runs(season, rows)
+    passage = estimated(season, counted)
+    missed = {own.run.key: own for own in passage.runs}
+    runs = [with_missed(run, missed[run.key]) if run.key in missed else run for run in runs]
+
+    result = Result("weir", season.name, findings=[*findings, *_count_findings(season, rows, runs), *about_history])
+    result.charts = passage_chart(season, as_of=date, missed=passage.runs)
+    result.methods.append("Fish were counted each day at the weir.")
+    if not passage.runs:
+        result.methods[-1] += " Counts were not adjusted for time when fish could pass unseen."
+    passage.add_to(result)
+    _add_outlooks(result, season, runs, counted, missed)
+    # A forecast takes the room of two days' counts, and of a sentence that the table repeats, to keep to one screen.
+    has_forecast = bool(result.summary)
+    add_count_sentences(result, runs, date, passage.sentences)
+    for run in runs:
+        if run.goal and (
+            not has_forecast or run.latest["cumulative_missed"] or run.latest["escapement"] >= run.goal[0]
+        ):
+            result.summary.append(escapement_sentence(run))
+    add_timed_counts(result, runs)
     add_morning_notes(result, runs, date)
-    add_projection(result, season, runs, history)
-    records = sorted((record for run in runs for record in run.days), key=lambda record: record["date"])
-    columns = list(map(Column, (*DAILY_COLUMNS, "projection", "estimated", *CRAFT)))
+    records = sorted((record for run in runs for record in (*run.days, *run.later)), key=lambda record: record["date"])
     result.tables[:0] = [
-        Table("daily", "Daily weir worksheet", columns, records, layouts=worksheet_layouts(runs)),
-        summary_table(runs),
+        Table(
+            "daily", "Daily weir worksheet", list(map(Column, DAILY_COLUMNS)), records, layouts=worksheet_layouts(runs)
+        ),
+        summary_table(runs, recent_days=3 if has_forecast else 5),
     ]
-    last = season.as_of or dt.date.max
-    if reconcile is not None:
-        add_reconciliation(result, season, reconcile, last)
-    if season.form(LoggerReading):
-        result.tables.append(temperature_table(season, last))
-    if (vials := vial_table(season)).rows:
-        result.tables.append(vials)
+    _add_records(result, season, reconcile)
     return result

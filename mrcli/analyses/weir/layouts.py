@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from mrcli.analyses.weir.worksheet import CONDITIONS, CRAFT, Run
-from mrcli.prose import day, full_day, listing, sentence
+from mrcli.prose import day, full_day, listing, number, sentence
 from mrcli.results import DATE, HUNDREDTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Style, Table, lay_out
 
-RECENT_DAYS = 5
 _READING = Style("tally", 1)
 _DATE = Column("date", "Date", DATE)
 _GOAL = [
@@ -21,6 +20,8 @@ _SAMPLE_SHARES = [
 _COUNTS = [
     Column("count", "Daily count", WHOLE),
     Column("cumulative", "Cumulative", WHOLE),
+    Column("missed", "Missed", WHOLE),
+    Column("passage", "Cumulative with missed", WHOLE),
     Column("harvest", "Harvest above", WHOLE),
     *_GOAL,
     Column("projection", "Projection", WHOLE),
@@ -39,8 +40,10 @@ _CONDITIONS = [
     Column("hours_missed", "Hours missed", _READING),
     Column("comments", "Comments"),
 ]
+_MISSED = Column("cumulative_missed", "Missed (estimate)", WHOLE)
 _SUMMARY = [
     Column("cumulative", "Count to date", WHOLE),
+    _MISSED,
     Column("cumulative_harvest", "Harvest above weir", WHOLE),
     *_GOAL,
     Column("cumulative_samples", "Sampled to date", WHOLE),
@@ -50,9 +53,17 @@ _SUMMARY = [
 
 
 def _shown(record: Record) -> Record:
-    """Words for a missing count; no escapement where it only repeats the count."""
-    hidden = {"escapement": None} if record["cumulative_harvest"] is None else {}
-    return {**record, **hidden, "count": "no count" if record["count"] is None else record["count"]}
+    """Words for a count that is missing or filled in; no total where it only repeats the count."""
+    shown = dict(record)
+    if record["cumulative_harvest"] is None:
+        shown["escapement"] = None
+    if not record["cumulative_missed"]:
+        shown |= {"cumulative_missed": None, "passage": None}
+    if record["count"] is None:
+        shown["count"] = "no count"
+    elif record["estimated"]:
+        shown["count"] = f"est. {number(record['count'])}"
+    return shown
 
 
 def _headings(runs: Sequence[Run]) -> list[str]:
@@ -61,11 +72,11 @@ def _headings(runs: Sequence[Run]) -> list[str]:
     return [run.site if one_species and run.site else sentence(run.name) for run in runs]
 
 
-def summary_table(runs: Sequence[Run]) -> Table:
+def summary_table(runs: Sequence[Run], recent_days: int) -> Table:
     """Species across. One that has not yet been seen is left off, unless none has."""
     seen = [run for run in runs if run.latest["cumulative"]] or list(runs)
     latest = [_shown(run.latest) for run in seen]
-    dates = [record["date"] for record in max((run.days for run in seen), key=len)[-RECENT_DAYS:]]
+    dates = [record["date"] for record in max((run.days for run in seen), key=len)[-recent_days:]]
     counts = [{record["date"]: _shown(record)["count"] for record in run.days} for run in seen]
     body = [[Cell(f"Count on {day(date)}"), *(Cell(own.get(date), WHOLE) for own in counts)] for date in dates]
     body += [
@@ -74,7 +85,8 @@ def summary_table(runs: Sequence[Run]) -> Table:
         if any(record.get(column.key) is not None for record in latest)
     ]
     title = f"Weir counts to {full_day(dates[-1])}"
-    columns = [*map(Column, ("date", "species", "site", "count")), *_SUMMARY]
+    columns = [*map(Column, ("date", "species", "site", "count")), *(own for own in _SUMMARY if own is not _MISSED)]
+    columns += [_MISSED, *map(Column, ("passage", "escapement_lower", "escapement_upper"))]
     layout = Layout(title, ["", *_headings(seen)], body)
     return Table("summary", title, columns, [run.latest for run in runs], in_document=False, layouts=[layout])
 
@@ -89,14 +101,16 @@ def _running(latest: Record) -> list[str]:
 def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
     """A table for each species that is sampled, harvested or managed; one for the rest; one for the river."""
     layouts, plain = [], []
-    detail = ["cumulative_harvest", "share_of_lower_goal", "projection", "samples_due"]
+    detail = ["cumulative_missed", "cumulative_harvest", "share_of_lower_goal", "projection", "samples_due"]
     if len({run.site for run in runs}) == 1:
         detail.append("cumulative_samples")
     for run in runs:
-        if len(runs) == 1 or any(run.latest.get(key) is not None for key in detail):
-            rows = [_shown(record) for record in run.days]
+        if len(runs) == 1 or any(_shown(run.latest).get(key) is not None for key in detail):
+            rows = [_shown(record) for record in (*run.days, *run.later)]
             title = f"Daily weir worksheet: {run.name}" if run.species or run.site else "Daily weir worksheet"
-            layouts.append(lay_out(title, [_DATE, *_COUNTS], rows, footnotes=_running(rows[-1]), on_screen=False))
+            layouts.append(
+                lay_out(title, [_DATE, *_COUNTS], rows, footnotes=_running(_shown(run.latest)), on_screen=False)
+            )
         else:
             plain.append(run)
     if plain:

@@ -1,11 +1,13 @@
 """Daily and cumulative figures for each species and site."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from mrcli.analyses.shared.passage.counted_runs import RunKey, run_name
+from mrcli.analyses.shared.passage.missed import MissedRun
 from mrcli.forms.counts import WeirDay
 from mrcli.season.checks.weir_rows import Dated
 from mrcli.season.periods import ONE_DAY
@@ -19,25 +21,50 @@ DAILY_COLUMNS = [
     *("date", "species", "count", "cumulative", "samples_due", "site", "expanded", "harvest", "cumulative_harvest"),
     *("escapement", "share_of_lower_goal", "share_of_upper_goal", "samples", "cumulative_samples"),
     *("share_female", "fish_per_sample", *CONDITIONS),
+    *("projection", "estimated", *CRAFT, "missed", "cumulative_missed", "passage"),
+    *("escapement_lower", "escapement_upper"),
 ]
+_TOTALS = (
+    *("cumulative_missed", "passage", "escapement", "escapement_lower", "escapement_upper"),
+    *("share_of_lower_goal", "share_of_upper_goal"),
+)
 
 
 @dataclass(frozen=True)
 class Run:
-    """One species at one site, with a record for every day from its first row to the day reported on."""
+    """One species at one site, with a record for every day from its first row to the day reported on.
+
+    Where missed fish are estimated, `days` begins with the run, and `later` holds the days that end it.
+    """
 
     species: str | None
     site: str | None
     study: Study
+    goal: tuple[float, ...]
     days: list[dict[str, Any]]
+    later: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def key(self) -> RunKey:
+        return self.species, self.site
 
     @property
     def name(self) -> str:
-        return (self.species or "fish") + (f" at {self.site}" if self.site else "")
+        return run_name(self.key)
 
     @property
     def latest(self) -> dict[str, Any]:
-        return self.days[-1]
+        """The day reported on, with the totals of any later days."""
+        return self.days[-1] | {key: self.later[-1][key] for key in _TOTALS if self.later}
+
+
+def _escapement(fish: float, goal: Sequence[float]) -> dict[str, float | None]:
+    lower, upper = (*goal, None, None)[:2]
+    return {
+        "escapement": fish,
+        "share_of_lower_goal": fish / lower if lower else None,
+        "share_of_upper_goal": fish / upper if upper else None,
+    }
 
 
 def _samples_due(study: Study, start: dt.date | None, date: dt.date, counted: int, taken: int) -> int | None:
@@ -57,7 +84,7 @@ def _sample_sheet(season: Season, species: str | None, site: str | None) -> Coun
     return sheet
 
 
-def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bool) -> Run:
+def _run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bool) -> Run:
     """Samples and females come from the daily report where it has them, and otherwise from the sample form."""
     first_date, first_row = rows[0]
     species, site = season.species_of(first_row.species), first_row.site
@@ -92,27 +119,62 @@ def run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: boo
             "cumulative": counted,
             "harvest": row.harvest,
             "cumulative_harvest": harvested if reports_harvest else None,
-            "escapement": counted - harvested,
+            "cumulative_missed": None,
+            "passage": counted,
+            **_escapement(counted - harvested, goal),
             "samples": samples,
             "cumulative_samples": taken if reports_samples or sheet else None,
             "share_female": females / sexed if sexed else None,
             "fish_per_sample": counted / taken if taken else None,
             "samples_due": _samples_due(study, start, date, counted, taken),
         }
-        record |= {
-            f"share_of_{end}_goal": (counted - harvested) / n for end, n in zip(("lower", "upper"), goal, strict=False)
-        }
         days.append(record | {name: getattr(row, name) for name in (*CONDITIONS, *CRAFT)})
-    return Run(species, site, study, days)
+    return Run(species, site, study, goal, days)
+
+
+def runs_of(season: Season, rows: Sequence[WeirDay], as_of: dt.date) -> list[Run]:
+    """Those that have begun. Where a day has a row with the species and one without, the one with fish is used."""
+    grouped: defaultdict[RunKey, list[Dated]] = defaultdict(list)
+    for row in rows:
+        if row.date:
+            grouped[season.species_of(row.species), row.site].append((row.date, row))
+    several_sites = len({row.site for row in rows}) > 1
+    in_order = [sorted(own, key=lambda pair: (pair[0], season.passage(pair[1]) or 0)) for own in grouped.values()]
+    return [_run_of(season, own, as_of, several_sites) for own in in_order if own[0][0] <= as_of]
+
+
+def with_missed(run: Run, missed: MissedRun) -> Run:
+    """The estimated fish have columns of their own, and are added to passage and escapement."""
+    on_form = {record["date"]: record for record in run.days}
+    as_of, blank = max(on_form), dict.fromkeys(DAILY_COLUMNS) | {key: run.latest[key] for key in ("species", "site")}
+    before: dict[str, Any] = blank | {"cumulative": 0}
+    after: dict[str, Any] = blank | {key: run.latest[key] for key in ("cumulative", "cumulative_harvest")}
+    records = []
+    for date in sorted({*on_form, *missed.daily}):
+        record: dict[str, Any] = on_form.get(date) or (after if date > as_of else before) | {"date": date}
+        so_far, escaped = missed.through(date), record["cumulative"] - (record["cumulative_harvest"] or 0)
+        lower, upper = (escaped + fish for fish in so_far.limits) if so_far.limits else (None, None)
+        records.append(
+            record
+            | {"missed": missed.daily.get(date), "cumulative_missed": so_far.estimate}
+            | {"passage": record["cumulative"] + so_far.estimate, "escapement_lower": lower, "escapement_upper": upper}
+            | _escapement(escaped + so_far.estimate, run.goal)
+        )
+    days = [record for record in records if record["date"] <= as_of]
+    return replace(run, days=days, later=records[len(days) :])
 
 
 def missing_days(runs: Sequence[Run]) -> set[tuple[str | None, dt.date]]:
-    """A species' uncounted days, by site. After its last count, a day is missing only if nothing was counted."""
+    """The days with neither a count nor an estimate of some species, by site.
+
+    After a species' last count, a day is missing only if nothing was counted.
+    """
     worked = {(run.site, record["date"]) for run in runs for record in run.days if record["count"] is not None}
     missing = set()
     for run in runs:
         counted = [record["date"] for record in run.days if record["count"] is not None]
-        for date in (record["date"] for record in run.days if counted and record["count"] is None):
+        blank = [record["date"] for record in run.days if record["count"] is None and record.get("missed") is None]
+        for date in blank if counted else ():
             if min(counted) < date and (date < max(counted) or (run.site, date) not in worked):
                 missing.add((run.site, date))
     return missing

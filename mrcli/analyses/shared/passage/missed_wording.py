@@ -1,0 +1,123 @@
+"""What was estimated of the fish that passed unseen, what was not, and why."""
+
+from collections.abc import Sequence
+
+from mrcli.analyses.shared.passage.counted_runs import CountedRun
+from mrcli.analyses.shared.passage.missed import LONGEST_GAP, MOST_MISSED, SLIGHT, MissedRun, share_before
+from mrcli.analyses.shared.passage.usual_run import CUT_SHORT
+from mrcli.findings import Finding, warning
+from mrcli.prose import day, listing, number, percent, percentage, plural, span
+from mrcli.season.periods import ONE_DAY
+from mrcli.season.season import Season
+from mrcli.stats.forecast import FEWEST_YEARS
+
+
+def passage_sentence(missed: MissedRun) -> str:
+    total, counted = missed.total, missed.counted
+    limits = "no limits"
+    if total.limits:
+        lower, upper = (number(counted + fish) for fish in total.limits)
+        limits = f"{percent(missed.confidence)} limits {lower} to {upper}"
+    return (
+        f"Passage of {missed.run.name} is estimated at {number(counted + total.estimate)} ({limits}): "
+        f"{number(counted)} counted and {number(total.estimate)} missed."
+    )
+
+
+def methods(runs: Sequence[MissedRun]) -> list[str]:
+    kinds = {stretch.kind for missed in runs for stretch in missed.stretches}
+    sentences = []
+    if "gap" in kinds:
+        sentences.append(
+            "Passage on missed days and hours was estimated from the counts around them, with weights that fall off "
+            "exponentially with distance. Its limits come from the errors made in estimating counted stretches of "
+            "the same length."
+        )
+    if kinds - {"gap"}:
+        sentences.append(
+            "Passage before the first count or after the last was forecast from the days counted and from other "
+            "years' daily counts."
+        )
+    return sentences
+
+
+def refusal(missed: MissedRun) -> str:
+    series, name = missed.run.series, missed.run.name
+    if series.sparse:
+        reason = f"half the days of {span(series.first, series.last)} or more have no count (enter 0 where none passed)"
+    elif missed.long_gaps:
+        spans = listing(span(gap.start, gap.end) for gap in missed.long_gaps)
+        reason = f"the counts around a gap of over {LONGEST_GAP} days ({spans}) say little about it"
+    elif missed.usual_share > MOST_MISSED:
+        reason = f"in other years {percentage(missed.usual_share, 0)} of the fish passed in the time missed"
+    else:
+        reason = f"more fish would be estimated ({number(missed.total.estimate)}) than counted"
+    return f"Too much is missing to estimate the passage of {name}: {reason}. {number(missed.counted)} is a minimum."
+
+
+def _estimated(season: Season, missed: MissedRun) -> list[str]:
+    total, series = missed.total, missed.run.series
+    spans = listing((span(stretch.start, stretch.end) for stretch in missed.stretches), most=4)
+    sentences = [
+        f"{number(total.estimate)} {missed.run.name} ({percentage(missed.share, 0)} of passage) were estimated for "
+        f"{spans}, not counted."
+    ]
+    if missed.of_kind("gap"):
+        sentences.append("Fish often move on high water, which the limits do not allow for.")
+        blank = {date for date, lost in zip(series.dates, series.lost, strict=True) if lost == 1}
+        rows = (row for row in season.weir.rows if row.site == missed.run.key[1] and not season.unwatched(row))
+        if worked := blank & {row.date for row in rows if season.passage(row) is not None}:
+            sentences.append(
+                f"Other species were counted on {plural(len(worked), 'such day')}; enter 0 if none passed."
+            )
+    if any(gap.missed.limits is None for gap in missed.of_kind("gap")):
+        sentences.append("Too few days were counted to give limits, so no SE allows for this.")
+    elif total.limits is None:
+        sentences.append(f"Limits for a tail need {FEWEST_YEARS} other years, so no SE allows for this.")
+    if missed.of_kind("after") and not season.as_of:
+        sentences.append(f"For passage to the last count only, give --as-of {series.last}.")
+    return sentences
+
+
+def _not_estimated(season: Season, missed: MissedRun) -> str | None:
+    series, name = missed.run.series, missed.run.name
+    if missed.unfinished:
+        return (
+            f"{percentage(missed.unfinished, 0)} of the {name} run usually passes in the time after the last count, "
+            f"which is too much to estimate. Passage is to {day(series.last)} only."
+        )
+    if missed.run.usual:
+        return None
+    dated = [row.date for row in season.so_far(season.weir.rows) if row.date and row.site == missed.run.key[1]]
+    worked = [row.date for row in season.weir.rows if row.date and season.passage(row) is not None]
+    busy = CUT_SHORT * missed.counted
+    ends = []
+    if min(dated) < min(worked) or series.counts[0] > busy > 0:
+        ends.append(f"before {day(series.first)}")
+    if season.as_of and season.as_of > series.last:
+        ends.append(f"after {day(series.last)}")
+    if not ends:
+        return None
+    return (
+        f"Any {name} that passed {listing(ends, 'or')} are not estimated. That needs other years' counts (--history)."
+    )
+
+
+def missed_findings(season: Season, missed: MissedRun) -> list[Finding]:
+    findings = []
+    if missed.total.estimate >= 0.5:
+        findings.append(warning("missed-estimated", " ".join(_estimated(season, missed)), season.weir.at()))
+    if message := _not_estimated(season, missed):
+        findings.append(warning("missed-left-out", message, season.weir.at()))
+    return findings
+
+
+def late_start(season: Season, run: CountedRun) -> list[Finding]:
+    """For counts that are not adjusted."""
+    if (share := share_before(run)) <= SLIGHT:
+        return []
+    message = (
+        f"{percentage(share, 0)} of the {run.name} run has usually passed by {day(run.series.first - ONE_DAY)}, before "
+        "the first count. If fish passed unseen, the count and the forecast are low; --missed estimate adds them."
+    )
+    return [warning("late-start", message, season.weir.at())]
