@@ -30,7 +30,7 @@ def _split(group: Sequence[Finding], shown: int) -> tuple[list[Finding], list[Fi
             remedies.add(_remedy(finding))
         else:
             rest.append(finding)
-    return (listed, rest) if len(rest) > 1 else (list(group), [])
+    return (listed, rest) if len(rest) > 1 or group[0].level == "warning" else (list(group), [])
 
 
 def folded(findings: Iterable[Finding], shown: Mapping[Level, int]) -> list[tuple[list[Finding], str]]:
@@ -46,7 +46,8 @@ def folded(findings: Iterable[Finding], shown: Mapping[Level, int]) -> list[tupl
     for group in groups.values():
         listed, rest = _split(group, shown[group[0].level])
         rows = row_ranges((finding.place.row for finding in rest if finding.place.row), 12)
-        folds.append((listed, f"and {len(rest):,} more like this, in rows {rows}" if rest else ""))
+        where = f"rows {rows}" if len(rest) > 1 else f"row {rows}"
+        folds.append((listed, f"and {len(rest):,} more like this, in {where}" if rest else ""))
     return folds
 
 
