@@ -17,7 +17,7 @@ from mrcli.ledger.strange_marks import report_odd_clip, report_unknown_tags
 from mrcli.prose import listing, quoted
 
 Refusal = Literal[
-    "of another colour", "never released this season", "with no mark recorded", "with another fin clipped"
+    "of another colour", "with a mark never released", "with no mark recorded", "with another fin clipped"
 ]
 
 
@@ -46,10 +46,8 @@ class MarkReader:
             if tag.color is None or marking.color_of(r) in (None, tag.color)
         ]
         if not releases:
-            new_tag = isinstance(row, Sample) and row.recapture is False and number not in marking.withdrawn
-            if not new_tag:
-                self._unknown[form.model.form].append((row, tag))
-            return "never released this season"
+            self._unknown[form.model.form].append((row, tag))
+            return "with a mark never released"
         if len(releases) > 1:
             message = f"Number {number} was released in several colours, so this counts as unread. Give its colour."
             self.book.findings.append(warning("ambiguous-tag", message, form.at(row, "tag", tag)))
@@ -98,7 +96,7 @@ class MarkReader:
             )
             question = Question(f"the batch mark {quoted(row.batch_mark)} is this season's", recaptured=row.fish)
             self.book.ask(warning("unknown-tag", message, form.at(row, "batch_mark")), question)
-            return "never released this season"
+            return "with a mark never released"
         if tag and not tag.lost:
             return "unread"
         flagged = isinstance(row, Sample) and bool(row.recapture)

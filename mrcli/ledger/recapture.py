@@ -46,7 +46,7 @@ def _sightings(form: Form[Any], rows: Sequence[Recovery | Sample], reader: MarkR
     for row in rows:
         outcome = reader.read(form, row)
         if isinstance(outcome, str):
-            refused[outcome if outcome.startswith("with") else f"with a mark {outcome}"].append(row)
+            refused[outcome].append(row)
         else:
             found += outcome
     first: dict[int, Recapture] = {}
@@ -141,7 +141,7 @@ def recapture(season: Season, marking: Marking, book: Book) -> tuple[list[Recapt
         found.sample = found.seen_on if isinstance(found.seen_on, Sample) else None
 
     shared = _match_read(season, listed, sampled, book)
-    _set_aside(asides, season.asl, "also read on the recoveries form", _rows(shared), repeat=True)
+    _set_aside(asides, season.asl, "on both forms", _rows(shared), repeat=True)
     twice = _match_unnumbered(season, listed, sampled)
     for form, model in ((season.recoveries, Recovery), (season.asl, Sample)):
         own = [found for found in twice if isinstance(found.seen_on, model)]

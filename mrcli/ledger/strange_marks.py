@@ -15,6 +15,8 @@ from mrcli.reading.remedies import correction_block
 
 MANY_UNKNOWN = 10
 """So many unknown tags on unflagged samples are new tags, or releases not yet entered, and not misreadings."""
+TAGGING_HABIT = 0.25
+"""Fewer than that are new tags only if they are on this share of the fish flagged as no recapture."""
 _LOOK_ALIKES = str.maketrans("OQDILZSGB", "000112568")
 """Letters that are typed or read for digits."""
 
@@ -49,13 +51,21 @@ def _unknown_tag(form: Form[Any], row: Recovery | Sample, tag: Tag, marking: Mar
     return warning("unknown-tag", f"Tag {tag} {detail}. {remedy}", place)
 
 
+def _given_at_second_event(form: Form[Any], rows: list[Sample]) -> list[Sample]:
+    """Those flagged as no recapture, where the crew made a habit of tagging such fish. A stray may be misread."""
+    flagged = [row for row in rows if row.recapture is False]
+    if not flagged or len(flagged) >= MANY_UNKNOWN:
+        return flagged
+    return flagged if len(flagged) >= TAGGING_HABIT * sum(row.recapture is False for row in form.rows) else []
+
+
 def report_unknown_tags(
     form: Form[Any], unknown: list[tuple[Recovery | Sample, Tag]], marking: Marking, book: Book
 ) -> None:
     """A finding for each tag that was never released, or one for all that look like new tags."""
     if not unknown:
         return
-    new = [
+    maybe_new = [
         row
         for row, tag in unknown
         if isinstance(row, Sample)
@@ -63,14 +73,17 @@ def report_unknown_tags(
         and tag.number not in marking.withdrawn
         and _as_digits(tag.number or "") not in marking.by_number
     ]
+    given = _given_at_second_event(form, maybe_new)
+    settled = {row.key for row in given}
+    new = [row for row in maybe_new if row.key not in settled]
     if len(new) >= MANY_UNKNOWN:
         message = (
             f"{len(new):,} tags were never released at the first event, so they are not in R. If they were put on at "
             "the second event, put N under Recapture; if not, the tagging form is incomplete or they are misread."
         )
         book.findings.append(warning("unknown-tag", message, form.at(new[0], "tag")))
-        reported = {row.key for row in new}
-        unknown = [(row, tag) for row, tag in unknown if row.key not in reported]
+        settled |= {row.key for row in new}
+    unknown = [(row, tag) for row, tag in unknown if row.key not in settled]
     in_order = sorted(int(number) for number in marking.by_number if number.isdecimal() and len(number) < 19)
     for row, tag in unknown:
         question = Question(f"tag {tag} is one of this season's", recaptured=1)

@@ -14,6 +14,7 @@ from mrcli.stats.chapman import Chapman
 _ADDITIVE = (
     *("one-form-only", "other-color", "unknown-tag", "repeated-tag", "recapture-without-release", "no-mark"),
     *("comment", "weir-comment", "other-clip", "flag-disagrees", "recoveries-above-count", "unknown-site"),
+    "doubtful-recapture",
 )
 """Findings about separate fish, whose questions may all go the other way together."""
 
@@ -38,6 +39,15 @@ def _together(code: str, questions: list[Question]) -> Question:
     )
 
 
+def _doubtful_cells(season: Season) -> dict[Finding, Question]:
+    """Second-event tag cells such as "Recap?", which were read as no tag."""
+    return {
+        found: Question(f"the fish on {found.place.file} row {found.place.row} was marked", recaptured=1)
+        for found in season.findings
+        if found.code == "doubtful-recapture" and found.place.form in ("asl", "recoveries")
+    }
+
+
 def alternatives(season: Season, ledger: Ledger, estimate: float) -> list[Alternative]:
     """Largest change first. Each moves `estimate` in proportion to Chapman's estimate from the uncorrected counts.
 
@@ -51,7 +61,7 @@ def alternatives(season: Season, ledger: Ledger, estimate: float) -> list[Altern
         r = min(max(recaptured + question.recaptured, 0), m, c)
         return Chapman(m, c, r).estimate if m > 0 and c > 0 else None
 
-    asked = ledger.questions | comment_questions(season, ledger)
+    asked = ledger.questions | comment_questions(season, ledger) | _doubtful_cells(season)
     by_code: defaultdict[str, list[Question]] = defaultdict(list)
     candidates: list[tuple[Question, str, Finding | None]] = []
     for finding, question in asked.items():

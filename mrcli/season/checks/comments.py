@@ -34,6 +34,12 @@ _SOME_FISHERY = re.compile(
 )
 _TAG_NUMBER = re.compile(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
 _COLORED_TAG = re.compile(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
+_YEAR = re.compile(r"(?<![#=\d])(?<!# )(?<!tag )\b((?:19|20)\d\d)\b", re.I)
+_EARLIER_SEASON = re.compile(r"\b(last|previous|prior|earlier|another) (year|season)", re.I)
+_OLD_TAG = re.compile(r"\b(?:old|original|previous|former|replace[ds]|replacing)(?: tag)?(?: was)?[\s#=:]*(\d+)", re.I)
+_CAUGHT_LATER = re.compile(r"\bre-?cap\S* (later|on \d+[/-]\d)", re.I)
+_SAME_FISH_MM = 50
+_OLDEST_TAG_YEARS = 25
 _NEVER_CHANGES = "but a comment never changes a count"
 
 Meaning = Literal["no fish", "marked", "recapture", "fishery", "other tag"]
@@ -58,6 +64,9 @@ class _Comment:
     def _hint(self, meaning: Meaning, suggests: str, remedy: str) -> Hint:
         message = f"{quoted(self.text)} {suggests}, {_NEVER_CHANGES}. If it should, {remedy}"
         return Hint(self.row, meaning, warning("comment", message, self.place))
+
+    def note(self, meaning: str) -> Hint:
+        return Hint(self.row, "other tag", note("comment", f"{quoted(self.text)} {meaning}.", self.place))
 
     def exclude(self, suggests: str) -> Hint:
         return self._hint("no fish", suggests, "add to study.toml:" + exclusion_block(self.place, self.text[:60]))
@@ -106,6 +115,34 @@ def _replaces_an_old_tag(season: Season, row: Tagging, text: str) -> bool:
     return bool(ours and own and old) and own not in old and named <= {own, *old}
 
 
+def _released_by_number(season: Season) -> dict[str, Tagging]:
+    return {row.tag.number: row for row in season.tagged if row.tag and row.tag.number}
+
+
+def _of_an_earlier_season(season: Season, row: FishRow, text: str) -> bool:
+    """Whether a comment puts its recapture or tag in another year. A year is no tag number that is now in use."""
+    if not (_RECAPTURE.search(text) or _TAG_NUMBER.search(text)):
+        return False
+    year = row.date.year if row.date else season.year or 0
+    first_year = min((own.date.year for own in season.tagged[:1] if own.date), default=year)
+    named = [int(found) for found in _YEAR.findall(text) if found not in season.derive(_released_by_number)]
+    return any(0 < first_year - own <= _OLDEST_TAG_YEARS for own in named) or bool(_EARLIER_SEASON.search(text))
+
+
+def _old_tag(season: Season, comment: _Comment, row: Tagging, number: str) -> Hint:
+    """The fish now carries its own row's tag. It is in M twice if another row releases the old one."""
+    earlier = season.derive(_released_by_number).get(number)
+    if earlier is None or earlier is row:
+        return comment.note("names an old tag that no other row releases, so the fish is in M under this row's tag")
+    if earlier.length and row.length and abs(earlier.length - row.length) > _SAME_FISH_MM:
+        return comment.note(f"names the tag of {comment.form.cite(earlier)}, a fish of another length. Both are in M")
+    message = (
+        f"{quoted(comment.text)} names an old tag that {comment.form.cite(earlier)} releases, and both rows are in M. "
+        "If they are one fish, exclude that row."
+    )
+    return Hint(row, "recapture", warning("comment", message, comment.place))
+
+
 def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | None:
     comment = _Comment(season.tagging, row, text, season.tagging.at(row, name))
     if _DEATH.search(text) and row.released is not False:
@@ -116,8 +153,14 @@ def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | No
     if unmarked and _CLIPPED.search(text):
         return comment.correct("marked", "suggests a fin clip", "clip", "Fin Clip", "N" if row.clip else "", "Y")
     if not row.recapture and _replaces_an_old_tag(season, row, text):
-        message = f"{quoted(text)} names a tag of another season's colour, so the fish is in M under its new tag."
-        return Hint(row, "other tag", note("comment", message, comment.place))
+        return comment.note("names a tag of another season's colour, so the fish is in M under its new tag")
+    if not row.recapture and row.tag and row.tag.number:
+        if _of_an_earlier_season(season, row, text):
+            return comment.note("is about an earlier season's tag, so the fish is in M under this row's tag")
+        if old := _OLD_TAG.search(text):
+            return _old_tag(season, comment, row, old[1].lstrip("0"))
+        if _CAUGHT_LATER.search(text) and not _TAG_NUMBER.search(text):
+            return comment.note("tells of a later capture, so this row stays the fish's release")
     if _RECAPTURE.search(text) and not row.recapture:
         return comment.recapture(row.recapture)
     return comment.other_tag()
@@ -134,6 +177,8 @@ def _on_recoveries(season: Season, row: Recovery, text: str) -> Hint | None:
 
 def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
     comment = _Comment(season.asl, row, text, season.asl.at(row, "comments"))
+    if not row.mark and _of_an_earlier_season(season, row, text):
+        return comment.note("is about an earlier season's tag, which is no recapture")
     if hint := comment.other_tag():
         return hint
     marked = row.mark or row.recapture or row.clipped or row.batch_mark

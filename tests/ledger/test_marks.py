@@ -1,0 +1,80 @@
+"""Clips, new tags and comments: which of them are this season's marks."""
+
+import pytest
+from helpers import invoke, paste, plus, run, small, write
+
+CLIPPED = "Tag,Fin Clip\n" + "\n".join(f"{tag},LV" for tag in range(1, 21))
+
+
+def second_event(*rows):
+    """Four tagged and clipped fish, 16 with no mark, and `rows`."""
+    return "\n".join(
+        ["Tag,Fin Clip,Recapture,Sex,Comments", *(f"{n},LV,Y,F," for n in range(1, 5)), *[",,N,F,"] * 16, *rows]
+    )
+
+
+@pytest.mark.parametrize(("clip", "options", "recaptured"), [("LV", (), 5), ("AD", (), 4), ("AD", ("--clip", "AD"), 5)])
+def test_only_this_seasons_clip_is_a_lost_tag(tmp_path, clip, options, recaptured):
+    found = run("abundance", write(tmp_path, tagging=CLIPPED, asl=second_event(f",{clip},,F,")), *options)
+    assert found.counts == (20, 21, recaptured)
+    assert bool(found.found("other-clip")) == (recaptured == 4)
+
+
+def test_tag_loss_needs_a_second_mark(tmp_path):
+    assert "Tag loss cannot be known" in invoke("abundance", small(tmp_path / "one")).stdout
+    folder = write(tmp_path / "two", tagging=CLIPPED, asl=second_event(",LV,,F,"))
+    assert run("abundance", folder).row("tag_loss")["rate"] == 1 / 5
+
+
+@pytest.mark.parametrize(("flag", "tags", "warnings"), [("N", 12, 0), ("N", 8, 0), ("N", 2, 2), ("", 12, 1)])
+def test_tags_put_on_at_the_second_event(tmp_path, flag, tags, warnings):
+    """Two among 18 fish flagged N are no habit, and may be misread marks."""
+    new = (f"{501 + n},,{flag},F," for n in range(tags))
+    found = run("abundance", write(tmp_path, tagging=CLIPPED, asl=second_event(*new)))
+    assert (found.counts, len(found.found("unknown-tag"))) == ((20, 20 + tags, 4), warnings)
+
+
+def test_a_doubtful_recapture_is_an_open_question(tmp_path):
+    found = run("abundance", write(tmp_path, tagging=CLIPPED, asl=second_event("Recap?,,,F,")))
+    assert found.row("sensitivity")["estimate"] == pytest.approx(21 * 22 / 6 - 1)
+
+
+def test_no_recaptures_give_only_a_lower_limit(tmp_path):
+    folder = write(tmp_path, tagging=CLIPPED, asl="Tag,Sex\n" + ",F\n" * 30)
+    assert "known only to be at least" in invoke("abundance", folder).stdout.splitlines()[1]
+
+
+def test_a_comment_on_a_clip_offers_the_clip(tmp_path):
+    folder = small(tmp_path, tagging=plus("tagging", "5/14/2019,,F,611,2.2,not tagged but clipped"))
+    (finding,) = run("abundance", folder).found("comment")
+    assert run("abundance", paste(folder, finding["message"])).counts[0] == 7
+
+
+@pytest.mark.parametrize(
+    ("comment", "level", "pasted"),
+    [
+        ("2018 recap", "note", False),
+        ("recap from last year #4411", "note", False),
+        ("changed tag #; old tag #=77", "note", False),
+        ("changed tag #; old tag #=3", "note", False),
+        ("recap'd on 5/20", "note", False),
+        ("retagged; old tag 6", "warning", False),
+        ("2019 recap", "warning", True),
+        ("recap #2018", "warning", True),
+    ],
+)
+def test_comments_on_earlier_tags_never_take_a_mark_out_of_m(tmp_path, comment, level, pasted):
+    """The row's fish is as long as tag 6's, and far shorter than tag 3's."""
+    found = run("abundance", small(tmp_path, tagging=plus("tagging", f"5/15/2019,7,F,611,2.2,{comment}")))
+    (finding,) = found.found("comment")
+    assert (found.counts[0], finding["level"], "[[correct]]" in finding["message"]) == (7, level, pasted)
+
+
+@pytest.mark.parametrize(
+    ("comment", "source"), [("called in by setnetter", "commercial"), ("angler", "sport"), ("fish camp", "subsistence")]
+)
+def test_a_comment_on_a_fishery_offers_its_source(tmp_path, comment, source):
+    folder = small(tmp_path, recoveries=f"Date,Tag Number,Comments\n6/13/2019,1,\n6/14/2019,2,{comment}")
+    (finding,) = run("abundance", folder).found("comment")
+    mended = run("abundance", paste(folder, finding["message"]))
+    assert (mended.counts[2], mended.row("fishery_returns")["source"]) == (1, source)
