@@ -1,109 +1,34 @@
 """Was every fish in C checked for a mark, and is every mark that was seen on a form?"""
 
-import datetime as dt
-from collections import Counter
-
-from mrcli.findings import note, warning
-from mrcli.ledger.examining import DayAndSite, Examining, counts_of
-from mrcli.ledger.sightings import Recapture, form_of, marks_in
+from mrcli.findings import warning
+from mrcli.forms.cells.codes import FISHERY_SOURCES
+from mrcli.forms.fish import Sample
+from mrcli.ledger import marks_due
+from mrcli.ledger.examining import Examining, counts_of
+from mrcli.ledger.matching import Matching
+from mrcli.ledger.sightings import Recapture, marks_in
 from mrcli.ledger.steps import Book, Question, fish_in
-from mrcli.prose import day, full_day, number, p_value, percentage, plural, span
+from mrcli.ledger.tallies import Tally, alike, marks_by_day
+from mrcli.prose import p_value, percentage
 from mrcli.season.season import Season
-from mrcli.stats.shortfall import TAIL_ALPHA, Shortfall, barest_stretch, handled_share_p, shortfall
+from mrcli.stats.shortfall import excess_p, handled_share_p
 
-HANDLED_ALPHA = 0.02
-
-
-def _tallies(fish: Counter[DayAndSite], by_date: bool, by_site: bool) -> Counter[DayAndSite]:
-    """Summed over the dates or the sites where another tally lacks them."""
-    summed: Counter[DayAndSite] = Counter()
-    for (date, site), count in fish.items():
-        summed[date if by_date else None, site if by_site else None] += count
-    return summed
-
-
-def _marks_by_day(marks: list[Recapture]) -> Counter[DayAndSite]:
-    tally: Counter[DayAndSite] = Counter()
-    for found in marks:
-        tally[found.date, found.site] += found.fish
-    return tally
-
-
-def _alike(*tallies: Counter[DayAndSite]) -> list[Counter[DayAndSite]]:
-    """The tallies by day and site, or by as much of that as all of them give."""
-    by_date = all(date for tally in tallies for date, _ in tally)
-    by_site = all(site for tally in tallies for _, site in tally)
-    return [_tallies(tally, by_date, by_site) for tally in tallies]
-
-
-def _overdue(season: Season, book: Book, found: Shortfall, where: str, remedy: str) -> None:
-    seen = "No mark is" if found.marks == 0 else f"Only {plural(found.marks, 'mark is', 'marks are')}"
-    message = (
-        f"{seen} recorded {where}, among {found.fish:,} fish. About {number(found.due)} were due at the rate of "
-        f"the other fish. {remedy}."
-    )
-    question = Question(f"the fish {where} were not checked", examined=-found.fish, recaptured=-found.marks)
-    book.ask(warning("marks-overdue", message, (season.recoveries or season.asl).at()), question)
-
-
-def _stretch(season: Season, book: Book, dates: list[dt.date], found: Shortfall, site: str | None) -> None:
-    at_site = f" at {site}" if site else ""
-    if found.last == len(dates) - 1:
-        last_good = dates[found.first - 1]
-        remedy = f"Enter the rest of the recoveries, or give --as-of {last_good.isoformat()}"
-        _overdue(season, book, found, f"after {day(last_good)}{at_site}", remedy)
-    else:
-        when = span(dates[found.first], dates[found.last])
-        _overdue(season, book, found, f"during {when}{at_site}", "Look for those days' recoveries")
-
-
-def check_marks_due(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
-    """A site, or a stretch of days, with far fewer marks than its fish should have carried."""
-    fish, seen = _alike(examining.counts, _marks_by_day(marks))
-    if any(key not in fish for key in seen) or min(fish.values(), default=0) < 0:
-        return  # The counts are totals for periods, or are net, so the marks cannot be set beside them.
-    sites = list(dict.fromkeys(site for _, site in fish))
-    for site in sites:
-        dates = sorted(date for date, own in fish if own == site and date)
-        own_fish = sum(count for (_, own), count in fish.items() if own == site)
-        own_marks = sum(count for (_, own), count in seen.items() if own == site)
-        whole = shortfall(own_fish, own_marks, fish.total(), seen.total())
-        daily_fish, daily_marks = [fish[date, site] for date in dates], [seen[date, site] for date in dates]
-        if found := barest_stretch(daily_fish, daily_marks, len(sites)):
-            _stretch(season, book, dates, found, site if len(sites) > 1 else None)
-        elif whole and whole.p_value < TAIL_ALPHA / len(sites):
-            _overdue(season, book, whole, f"at {site}", "Look for that site's recoveries")
-
-
-def check_marks_above_count(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
-    """A day with more marks than fish is a slip in a date or a count. The marks stay in R."""
-    dated = [found for found in marks if found.date]
-    fish, seen = _alike(examining.counts, _marks_by_day(dated))
-    by_site = any(site for _, site in fish)
-    for (date, site), count in seen.items():
-        if date and (date, site) in fish and count > fish[date, site] >= 0:
-            first = next(found for found in dated if found.date == date and (not by_site or found.site == site))
-            message = (
-                f"{plural(count, 'mark')} on {full_day(date)}, but the weir counted {fish[date, site]:,} fish. "
-                "Check the date and the count."
-            )
-            finding = warning("recoveries-above-count", message, form_of(season, first).at(first.seen_on, "date"))
-            extra = count - fish[date, site]
-            book.ask(finding, Question(f"{day(date)} had {plural(extra, 'mark')} fewer", recaptured=-extra))
+HANDLED_ALPHA = 0.03
+PICKED_ALPHA = 0.05
 
 
 def _samples_alone(examining: Examining, marks: list[Recapture]) -> Question:
     return Question(
-        "only the sampled fish were checked for marks",
+        "only the samples were checked",
         examined=fish_in(examining.samples) - examining.counts.total(),
         recaptured=-marks_in([found for found in marks if not found.sample]),
     )
 
 
-_SAY_WHICH = "Say which fish were checked, with --marks-checked all or --marks-checked samples."
+_SAY_WHICH = "Give --marks-checked all or --marks-checked samples."
 
 
-def check_marks_from_samples(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
+def _check_marks_from_samples(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
     """A weir count for C, with no record of marks but the sample form."""
     sampled, counted = fish_in(examining.samples), examining.counts.total()
     if 0 < sampled < counted:
@@ -114,18 +39,34 @@ def check_marks_from_samples(season: Season, examining: Examining, marks: list[R
         book.ask(warning("marks-from-sample", message, season.asl.at()), _samples_alone(examining, marks))
 
 
-def check_handled_share(season: Season, examining: Examining, marks: list[Recapture], marked: int, book: Book) -> None:
+def _picked(marks: int, handled: int, marked: int, counted: int) -> bool:
+    """Whether the handled fish have too many marks, even if every marked fish was among those counted."""
+    return marked < counted and excess_p(marks, handled, marked / counted) < PICKED_ALPHA
+
+
+def _check_samples_alone(season: Season, examining: Examining, marks: list[Recapture], marked: int, book: Book) -> None:
+    """The samples stand alone only if marked fish were no likelier to be sampled."""
+    counted = sum(max(day.count or 0, 0) for day in season.days)
+    if _picked(marks_in(marks), fish_in(examining.samples), marked, counted):
+        message = (
+            f"At the samples' rate, the {counted:,} fish counted would hold more marks than the {marked:,} released. "
+            "If marked fish were picked for sampling, the samples alone give too low an estimate."
+        )
+        book.findings.append(warning("handled-share", message, season.asl.at()))
+
+
+def _check_handled_share(season: Season, examining: Examining, matching: Matching, marked: int, book: Book) -> None:
     """A mark is hard to miss on a fish in the hand, so handled and counted fish should be marked alike.
 
     They are compared within days and sites, since both the sampling rate and the marked share vary.
     """
+    marks = matching.kept
     handled_marks = [found for found in marks if found.sample]
     handled, counted = fish_in(examining.samples), examining.counts.total()
     if not handled_marks or handled >= counted:
         return
-    fish, in_hand, seen, seen_in_hand = _alike(
-        examining.counts, counts_of(examining.samples), _marks_by_day(marks), _marks_by_day(handled_marks)
-    )
+    tallies = counts_of(examining.samples), marks_by_day(marks), marks_by_day(handled_marks)
+    fish, (in_hand, seen, seen_in_hand) = alike(examining.counts, *map(matching.dated_as_counts, tallies))
     mixed = [key for key in seen if 0 < in_hand[key] < fish[key]]
     expected = sum(seen[key] * in_hand[key] / fish[key] for key in mixed)
     observed = sum(seen_in_hand[key] for key in mixed)
@@ -135,19 +76,47 @@ def check_handled_share(season: Season, examining: Examining, marks: list[Recapt
     other_share = (marks_in(marks) - marks_in(handled_marks)) / (counted - handled)
     shares = (
         f"{percentage(in_hand_share)} of the {handled:,} fish handled were marked, against {percentage(other_share)} "
-        f"of the {counted - handled:,} only counted ({p_value(p)})."
+        f"of the rest ({p_value(p)})."
     )
-    if in_hand_share * counted > marked:
-        message = (
-            f"{shares} At the first rate the count would hold more marks than were released, so marked fish were "
-            "picked for sampling."
-        )
-        book.findings.append(note("handled-share", message, season.asl.at()))
-        return
-    if observed > expected:
-        cause = "Either marks went unnoticed on fish that were only counted, or marked fish were picked for sampling."
+    if _picked(marks_in(handled_marks), handled, marked, counted):
+        cause = "That is more than M allows, so marked fish were picked; others may also have passed unnoticed."
+    elif observed > expected:
+        cause = "Either marks passed unnoticed, or marked fish were picked for sampling."
     else:
         cause = "Either the sample form lacks marks, marked fish were passed over, or some marks were not real."
     book.ask(
         warning("handled-share", f"{shares} {cause} {_SAY_WHICH}", season.asl.at()), _samples_alone(examining, marks)
     )
+
+
+def _check_marks_due(season: Season, examining: Examining, matching: Matching, book: Book) -> None:
+    """Marks on the sample form can hide a lag in the recoveries, so the fish not sampled are tested apart too."""
+    marks, dated = matching.kept, matching.dated_as_counts
+    if marks_due.check_marks_due(season, examining.counts, dated(marks_by_day(marks)), book):
+        return
+    if examining.from_weir and season.recoveries and any(isinstance(found.seen_on, Sample) for found in marks):
+        fish, (in_hand,) = alike(examining.counts, dated(counts_of(examining.samples)))
+        only_counted = Tally({key: count - in_hand[key] for key, count in fish.items()})
+        seen = dated(marks_by_day(found for found in marks if not found.sample))
+        marks_due.check_marks_due(season, only_counted, seen, book, "unsampled fish")
+
+
+def check_coverage(season: Season, examining: Examining, matching: Matching, marked: int, book: Book) -> None:
+    """Where radio fish show what the crews missed, R is corrected for want of marks, with no warning."""
+    marks, counts = matching.kept, examining.counts
+    if examining.from_weir:
+        marks_due.check_marks_above_count(season, counts, marks, book)
+        marks_due.check_marks_without_sites(season, counts, matching.dated_as_counts(marks_by_day(marks)), book)
+        marks_due.check_marks_without_dates(season, counts, marks, book)
+    if any(row.seen in ("seen", "missed") and row.site for row in season.radio.rows):
+        return
+    any_recoveries = any(row.source not in FISHERY_SOURCES for row in season.ours(season.recoveries.rows))
+    if examining.from_weir and season.study.marks_checked is None:
+        if any_recoveries:
+            _check_handled_share(season, examining, matching, marked, book)
+        else:
+            _check_marks_from_samples(season, examining, marks, book)
+    elif season.study.marks_checked == "samples":
+        _check_samples_alone(season, examining, marks, marked, book)
+    if examining.from_weir or (any_recoveries and not any(found.sample for found in marks)):
+        _check_marks_due(season, examining, matching, book)

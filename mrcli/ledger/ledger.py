@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 
 from mrcli.findings import Finding
-from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.fish import Recovery, Tagging
-from mrcli.ledger import coverage
+from mrcli.ledger.coverage import check_coverage
 from mrcli.ledger.examining import Examining, examine
 from mrcli.ledger.marking import Marking, mark
 from mrcli.ledger.matching import match
@@ -53,29 +52,13 @@ class Ledger:
     weighing: Weighing
 
 
-def _check_coverage(season: Season, examining: Examining, matched: list[Recapture], marked: int, book: Book) -> None:
-    """Where radio fish show what the crews missed, R is corrected instead."""
-    if examining.from_weir:
-        coverage.check_marks_above_count(season, examining, matched, book)
-    if any(row.seen in ("seen", "missed") and row.site for row in season.radio.rows):
-        return
-    any_recoveries = any(row.source not in FISHERY_SOURCES for row in season.ours(season.recoveries.rows))
-    if examining.from_weir and season.study.marks_checked is None:
-        if any_recoveries:
-            coverage.check_handled_share(season, examining, matched, marked, book)
-        else:
-            coverage.check_marks_from_samples(season, examining, matched, book)
-    if examining.from_weir or (any_recoveries and not any(found.sample for found in matched)):
-        coverage.check_marks_due(season, examining, matched, book)
-
-
 def _build(season: Season) -> Ledger:
     book, least = Book(), season.study.min_length
     marking = mark(season, book)
     examining = examine(season, book)
     sighted, returns = recapture(season, marking, book)
     matching, checked = match(season, examining, sighted, book), examining
-    _check_coverage(season, checked, matching.kept, fish_in(marking.released), book)
+    check_coverage(season, checked, matching, fish_in(marking.released), book)
     book.set_aside("M", season.tagging)
     book.set_aside("C", season.weir)
     book.set_aside("R" if examining.from_weir else "C", season.asl)

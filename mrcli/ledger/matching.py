@@ -1,20 +1,18 @@
 """Keeping in R only the marks that came from the fish in C, day by day and site by site."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from mrcli.findings import Finding, error, waivable, warning
 from mrcli.forms.fish import Recovery
-from mrcli.ledger.examining import DayAndSite, Examining
+from mrcli.ledger.examining import DayAndSite, Examining, counts_of
 from mrcli.ledger.sightings import Recapture, form_of, marks_in
 from mrcli.ledger.steps import Book, Question
+from mrcli.ledger.tallies import Days, PeriodTotals, Tally, marks_by_day
 from mrcli.prose import did_you_mean, listing, plural, quoted, runs, span
 from mrcli.season.season import Season
 
-SHORTEST_PERIOD_DAYS = 5
-"""Counts that are all this far apart are totals for periods, not the counts of single days."""
 MOST_OUTSIDE = 0.2
 """With no weir counts, more than this share of marks outside the samples shows that C is missing."""
 
@@ -25,6 +23,11 @@ class Matching:
 
     kept: list[Recapture] = field(default_factory=list)
     uncounted: list[Recapture] = field(default_factory=list)
+    totals: PeriodTotals | None = None
+
+    def dated_as_counts(self, tally: Tally) -> Tally:
+        """Where the counts are totals for periods, each day's fish under the date of its period's total."""
+        return self.totals.dated_as_counts(tally) if self.totals else tally
 
 
 def _take_out(season: Season, book: Book, step: str, marks: list[Recapture]) -> None:
@@ -78,55 +81,38 @@ def _at_a_weir(season: Season, book: Book, marks: list[Recapture]) -> list[Recap
     return here
 
 
-class Days:
-    """The days on which fish were examined. A mark with no site may be from any site."""
-
-    def __init__(self, counts: Counter[DayAndSite]) -> None:
-        self.by_site = all(site for _, site in counts)
-        self._fish: defaultdict[str | None, Counter[dt.date | None]] = defaultdict(Counter)
-        for (date, site), fish in counts.items():
-            self._fish[None][date] += fish
-            if self.by_site:
-                self._fish[site][date] += fish
-
-    def site_of(self, found: Recapture) -> str | None:
-        return found.site if self.by_site else None
-
-    def at(self, site: str | None) -> Counter[dt.date | None]:
-        return self._fish[site]
-
-    def cover(self, found: Recapture) -> bool:
-        """A mark or a count with no date cannot be matched, and is given the benefit of the doubt."""
-        days = self.at(self.site_of(found))
-        return bool(days) and (found.date is None or None in days or found.date in days)
-
-
-def _in_a_period_total(date: dt.date, counted: list[dt.date]) -> bool:
-    """Whether counts made this seldom are totals, by week or for the season, that take in the date."""
-    gaps = [(later - earlier).days for earlier, later in pairwise(counted)]
-    if not counted or min(gaps, default=SHORTEST_PERIOD_DAYS) < SHORTEST_PERIOD_DAYS:
-        return False
-    if not gaps:
-        return date < counted[0]
-    period = dt.timedelta(min(gaps))
-    return any(abs(date - own) < period for own in counted)
+def _report_totals(season: Season, book: Book, marks: list[Recapture], days: Days) -> None:
+    """`marks` were seen between the dates of period totals, or in a last period that starts on its date."""
+    if not marks:
+        return
+    message = (
+        f"The counts are taken as totals for periods, so R keeps {plural(marks_in(marks), 'mark')} seen on "
+        "days that have no row. If each count is for one day, list the other days with a blank count."
+    )
+    question = Question("each count is for one day alone", recaptured=-marks_in(marks))
+    book.ask(warning("period-totals", message, season.weir.at()), question)
+    later = [found for found in marks if found.date and found.date > max(filter(None, days.at(days.site_of(found))))]
+    if later:
+        message = (
+            f"Each total is taken to start on its date, so R keeps {plural(marks_in(later), 'mark')} seen after the "
+            "date of the last. If it ends on that date, enter the next total."
+        )
+        question = Question("each total ends on its date", recaptured=-marks_in(later))
+        book.ask(warning("period-totals", message, season.weir.at(None, "date")), question)
 
 
 def _with_weir(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> Matching:
     matching, days = Matching(), Days(examining.counts)
     listed = Days(Counter({(day.date, day.site): 0 for day in season.days}))
     unwatched = Days(Counter({(day.date, day.site): 0 for day in season.days if season.unwatched(day)}))
+    totals = PeriodTotals(examining.counts, marks_by_day(marks) + counts_of(examining.samples))
     no_count, not_watched, in_totals = [], [], []
     for found in _at_a_weir(season, book, marks):
         if days.cover(found):
             matching.kept.append(found)
         elif unwatched.cover(found):
             not_watched.append(found)
-        elif (
-            found.date
-            and not listed.cover(found)
-            and _in_a_period_total(found.date, sorted(filter(None, days.at(days.site_of(found)))))
-        ):
+        elif not listed.cover(found) and totals.date_of_total(found.date, found.site):
             in_totals.append(found)
         else:
             no_count.append(found)
@@ -138,14 +124,8 @@ def _with_weir(season: Season, examining: Examining, marks: list[Recapture], boo
         "an estimated count or every hour missed",
         "Give any fish that were seen as the count.",
     )
-    if in_totals:
-        message = (
-            f"The counts are taken as totals for periods, so R keeps {plural(marks_in(in_totals), 'mark')} seen on "
-            "days that have no row. If each count is for one day, list the other days with a blank count."
-        )
-        question = Question("each count is for one day alone", recaptured=-marks_in(in_totals))
-        book.ask(warning("period-totals", message, season.weir.at()), question)
-    return Matching(matching.kept + in_totals, no_count + not_watched)
+    _report_totals(season, book, in_totals, days)
+    return Matching(matching.kept + in_totals, no_count + not_watched, totals if in_totals else None)
 
 
 def _needs_weir_counts(season: Season, examining: Examining, outside: int, marks: int) -> Finding:

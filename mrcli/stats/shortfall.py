@@ -5,10 +5,11 @@ group's share of the fish, so the group's marks are binomial. That is a little c
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import bdtr
+
+from mrcli.stats.special import bdtr
 
 FAR_FEWER = 0.125
 """A stretch is short of marks only if it has under this share of those due, since marks seldom mix evenly."""
@@ -16,10 +17,14 @@ TAIL_ALPHA = 0.015
 """For the days after the last mark, which are one test."""
 STRETCH_ALPHA = 0.0004
 """For the worst of all stretches, which are many."""
+RECENT_MARKS = 20
+"""The days after the last mark are also set against the days of so many marks before them. Records break off at
+once, where marks that run early only thin out."""
+STILL_STRONG = 1.25
+"""A run that has passed its peak ends well below this multiple of its mean daily count."""
 
 
-@dataclass(frozen=True)
-class Shortfall:
+class Shortfall(NamedTuple):
     """Days `first` to `last`, both included, had `marks` where the rate of the other days gives `due`."""
 
     first: int
@@ -61,14 +66,26 @@ def barest_stretch(fish: Sequence[int], marks: Sequence[int], series: int = 1) -
     ends = [*(day - 1 for day in marked_days), days - 1]
     stretches = (tested(first, last) for first in starts for last in ends if first <= last)
     found = [stretch for stretch in stretches if stretch and stretch.p_value < STRETCH_ALPHA / series]
-    if (tail := tested(starts[-1], days - 1)) and tail.p_value < TAIL_ALPHA / series:
-        found.append(tail)
+    if tail := tested(starts[-1], days - 1):
+        recent = max((day for day in marked_days if all_marks - marks_before[day] >= RECENT_MARKS), default=0)
+        recent_fish, recent_marks = all_fish - int(fish_before[recent]), all_marks - int(marks_before[recent])
+        if max(tail.p_value, bdtr(0, recent_marks, tail.fish / recent_fish)) < TAIL_ALPHA / series:
+            found.append(tail)
     return min(found, key=lambda stretch: stretch.p_value, default=None)
 
 
+def excess_p(hits: int, trials: int, chance: float) -> float:
+    """The binomial P of at least `hits`."""
+    return float(bdtr(trials - hits, trials, 1 - chance)) if 0 < hits <= trials else float(hits <= 0)
+
+
 def handled_share_p(handled_marks: int, marks: int, expected: float) -> float:
-    """The two-sided P that `handled_marks` of the `marks` are on handled fish, where chance gives `expected`."""
+    """The two-sided mid-P that `handled_marks` of the `marks` are on handled fish, where chance gives `expected`."""
     chance = expected / marks
-    at_most = bdtr(handled_marks, marks, chance)
-    at_least = bdtr(marks - handled_marks, marks, 1 - chance)
-    return min(2 * float(min(at_most, at_least)), 1.0)
+    upper = (excess_p(handled_marks, marks, chance) + excess_p(handled_marks + 1, marks, chance)) / 2
+    return 2 * min(upper, 1 - upper)
+
+
+def still_running(daily: Sequence[int]) -> bool:
+    """Whether the last three of a week or more of daily counts are well above their mean."""
+    return len(daily) >= 7 and sum(daily[-3:]) / 3 > STILL_STRONG * sum(daily) / len(daily)

@@ -24,12 +24,13 @@ _WEIR_OFFICE = {"females-above-samples", "harvest-above-count", "implausible-tem
 _PASSAGE = {*_GAPS, "estimated-days", "sample-count-mismatch"}
 _RECAPTURE_RECORDS = {"sex-changed", "length-changed"}
 _MEASUREMENTS = {"outlying-length", "mixed-length-types", "implausible-length", "bad-age", "color-disagrees"}
-_MATCHING = {"marks-outside-c", "marks-uncounted", "marks-from-sample", "handled-share", "period-totals", "net-count"}
+_NOT_IN_C = {"marks-uncounted", "marks-unmatched", "period-totals", "net-count"}
+_MATCHING = _NOT_IN_C | {"marks-outside-c", "marks-from-sample", "handled-share"}
 
 _NO_BEARING = {
     ABUNDANCE: _WEIR_OFFICE | _PASSAGE | _RECAPTURE_RECORDS,
     DIAGNOSIS: _WEIR_OFFICE | _PASSAGE,
-    SURVIVAL: _WEIR_OFFICE | {"sample-count-mismatch", "marks-uncounted", "period-totals", "net-count"},
+    SURVIVAL: _WEIR_OFFICE | _NOT_IN_C | {"sample-count-mismatch"},
     COMPOSITION: _WEIR_OFFICE | _MATCHING | {"marks-overdue"},
     SPAWNERS: _WEIR_OFFICE,
     TIMING: _WEIR_OFFICE | _MATCHING | _RECAPTURE_RECORDS | _MEASUREMENTS | {"sample-count-mismatch"},
@@ -61,7 +62,7 @@ _EFFECTS = {
     "estimated-days": {SURVIVAL: _LOW_SURVIVAL},
     "marks-from-sample": _UNSEEN_MARK_EFFECTS,
     "marks-overdue": _UNSEEN_MARK_EFFECTS,
-    "handled-share": _UNSEEN_MARK_EFFECTS,
+    "handled-share": _UNSEEN_MARK_EFFECTS | {ABUNDANCE: ""},
     "marks-uncounted": {SURVIVAL: "They still count as survivors."},
     "as-of": {
         SURVIVAL: "Fish still to pass are counted as not surviving, so survival is too low.",
@@ -70,7 +71,7 @@ _EFFECTS = {
 }
 _MOVES_MOST = (
     *("marks-outside-c", "marks-from-sample", "marks-overdue", "handled-share", "marks-uncounted", "species-assumed"),
-    *("weir-comment", "as-of", *_GAPS, "estimated-days"),
+    *("marks-unmatched", "weir-comment", "as-of", *_GAPS, "estimated-days"),
 )
 """Findings about whole days or forms, which come before those about one fish."""
 _LEVELS = ("error", "warning", "note")
@@ -90,6 +91,8 @@ def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[st
     codes = set(_NO_BEARING.get(purpose, ()))
     if any(found.code == "marks-uncounted" for found in findings):
         codes.discard("missing-day")
+    if purpose in (ABUNDANCE, DIAGNOSIS) and any(found.code == "period-totals" for found in findings):
+        codes.add("samples-above-count")
     if season.study.marks_checked == "samples":
         codes.discard("sample-count-mismatch")
     if season.study.min_length:
