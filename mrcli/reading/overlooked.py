@@ -1,7 +1,10 @@
-"""Rows that someone looking at the sheet would not take as it is read: hidden, struck out, or above the headings."""
+"""Rows that someone looking at the sheet would not take as it is read: hidden, struck out, or out of place."""
 
+import datetime as dt
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise, takewhile
 
 from mrcli.findings import Finding, Place, warning
 from mrcli.forms.base import Row, columns_of
@@ -14,6 +17,9 @@ from mrcli.reading.remedies import exclusion_block
 from mrcli.reading.sheets import Sheet
 
 _MOST_REMEDIES = 10
+
+_LONG_RUN = 8
+"""So many different lengths in the same order are no coincidence."""
 
 
 def hidden_or_struck(sheet: Sheet, columns: Sequence[ReadColumn], records: Collection[int], at: Place) -> list[Finding]:
@@ -64,3 +70,34 @@ def records_above(model: type[Row], sheet: Sheet, header: Header, at: Place) -> 
         "records. If they are, move the headings to the top."
     )
     return rows, [warning("skipped-rows", message, at)]
+
+
+def pasted_twice(
+    rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], records: Sequence[int], at: Place
+) -> list[Finding]:
+    """A run of fish that repeats an earlier run cell for cell, where the dates start again."""
+    named = {column.spec.field: column.values for column in columns}
+    if "date" not in named or "length" not in named:
+        return []
+    dates, first_row = named["date"], (at.row or 0) + 1
+    restarts = [
+        place
+        for place, (above, index) in enumerate(pairwise(records), 1)
+        if isinstance(day := dates[index], dt.date) and isinstance(last := dates[above], dt.date) and day < last
+    ]
+    if not restarts:
+        return []
+    fish = [tuple(rows[index]) for index in records]
+    times, first_place = Counter(fish), {cells: place for place, cells in reversed(list(enumerate(fish)))}
+    for start in (place for place in restarts if times[fish[place]] == 2 and first_place[fish[place]] < place):
+        earlier = first_place[fish[start]]
+        pairs = zip(range(earlier, start), range(start, len(fish)), strict=False)
+        run = [records[later] for _, later in takewhile(lambda pair: fish[pair[0]] == fish[pair[1]], pairs)]
+        if len({named["length"][index] for index in run}) >= _LONG_RUN:
+            message = (
+                f"Rows {row_ranges([index + first_row for index in run], 3)} repeat those from row "
+                f"{records[earlier] + first_row}, cell for cell. If they were pasted twice, delete them: untagged "
+                "fish among them are counted twice."
+            )
+            return [warning("copied-rows", message, replace(at, row=run[0] + first_row))]
+    return []

@@ -13,12 +13,49 @@ from mrcli.reading.words import LENGTH_UNITS
 
 _DEAD = re.compile(r"(?i)(dead|died|morts?|mortality|killed|euthani[sz]ed|sacrificed|harvested|kept|not released)\b")
 _YES, _NO = "y|yes|1|true|x", "n|no|0|false"
+_YOUNG = "smolts?|fry|parr|juv(eniles?)?|fingerlings?"
 _FEW_CODES = 12
+_UNUSED = (
+    (
+        "weir",
+        r"(number )?(tag|tagg|mark|recap)\w*( fish| seen| count)?",
+        "Marks enter R only from the recoveries and asl forms, so check that they agree.",
+    ),
+    (
+        "weir",
+        r"(weir )?((in)?opera\w+|status|fish ?tight)( status)?|"
+        r"(hours|hrs|percent)( of day)? (oper|count|fish|run|cover)\w*",
+        "If it shows days when fish could pass unseen, the count is too low: enter their Hours Missed.",
+    ),
+    (
+        "asl",
+        r"(number )?(of )?(fe)?males",
+        "Each row was read as one fish. Give each sex a row, with a Sex and a Count.",
+    ),
+    ("creel", r"party( size)?|(number )?(of )?anglers( in party)?", "Each row was read as one angler's day."),
+    ("creel", r"minutes( fished)?", "Effort is read only in Hours."),
+)
+"""A form, the words of a heading, and what follows from not reading such a column when its cells vary."""
 
 
-def _mixes(heading: Heading, texts: Counter[str], header: Header) -> str | None:
-    """What a column shows to be pooled on the form: events or years, under a heading that does not say so."""
+def _is_young(text: str) -> bool:
+    return re.fullmatch(_YOUNG, text.lower()) is not None
+
+
+def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Header) -> str | None:
+    """What a column shows to be pooled on the form, under a heading that is not read."""
     words = " ".join(heading.words)
+    if len({text.lower() for text in texts}) < 2:
+        return None
+    if all_like(texts, rf"(adults?|jacks?|kelts?|{_YOUNG})") and 0 < sum(map(_is_young, texts)) < len(texts):
+        return "life stages"
+    if re.fullmatch(r"taxon|(scientific|latin) name", words) and "species" not in header.fields:
+        return "species"
+    waters = re.fullmatch(r"(river|stream|creek|lake|system|drainage|water ?body|project)( name)?", words)
+    if waters and model.form in ("weir", "asl") and "site" not in header.fields and not all_like(texts, r"[\d.-]+"):
+        return "projects" if words.startswith("project") else "waters"
+    if not model.per_fish:
+        return None
     events = {"first" if re.match(r"mark|tag|first", t.lower()) else "second" for t in texts}
     if len(events) > 1 and all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
         return "events"
@@ -76,15 +113,15 @@ def consequence_of_ignoring(model: type[Row], heading: Heading, header: Header, 
     """What may be wrong because the column was not read."""
     # A second event or year may begin far down.
     sample = first_written(cells[:: len(cells) // 500 + 1]) or first_written(cells)
-    if model.per_fish and (mixed := _mixes(heading, sample, header)):
+    if model.form in ("tagging", "recoveries", "asl", "weir") and (mixed := _mixes(model, heading, sample, header)):
         choice = quoted(f"{heading.text}={next(iter(sample))}")
         return f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
-    if model.form == "weir" and re.fullmatch(
-        r"(number )?(tag|tagg|mark|recap)\w*( fish| seen| count)?", " ".join(heading.words)
-    ):
-        return (
-            "This column was ignored. Marks enter R only from the recoveries and asl forms, so check that they agree."
-        )
+    words = " ".join(heading.words)
+    for form, pattern, consequence in _UNUSED:
+        if form == model.form and len(sample) > 1 and re.fullmatch(pattern, words):
+            return f"This column was ignored. {consequence}"
+    if model.form == "creel" and "released" not in header.fields and re.fullmatch(r"(\w+ )?(catch|caught)", words):
+        return "This column was ignored, so the catch is only the fish harvested. Add a Released column."
     texts = written(cells) if len(sample) <= _FEW_CODES else sample
     deaths = _deaths(heading, header, texts) if model.form == "tagging" else None
     return deaths or _left_out(heading, texts) or _units(header, texts)

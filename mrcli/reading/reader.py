@@ -17,7 +17,7 @@ from mrcli.reading.columns import Grid, Habits, borne_out, choose_columns, missi
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
 from mrcli.reading.headings import Header, find_header
 from mrcli.reading.joining import joined_cells, unheaded_comments, with_all_comments
-from mrcli.reading.overlooked import columns_beyond, hidden_or_struck, records_above
+from mrcli.reading.overlooked import columns_beyond, hidden_or_struck, pasted_twice, records_above
 from mrcli.reading.row_kinds import find_records
 from mrcli.reading.series import among_species, one_direction, rows_going_the_other_way, without_species
 from mrcli.reading.sheets import MAX_CELLS, Sheet, too_large
@@ -131,6 +131,7 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
         about_rows += settle_cells(form, column, records, habits.lenient, at)
     first_row = header.end + 1
     numbers = {index + first_row for index in records}
+    about_rows += pasted_twice(rows, columns, records, at)
     about_rows += [found for found in ragged if found.place.row in numbers]
     above, about_above = records_above(model, sheet, header, at)
 

@@ -46,6 +46,7 @@ def test_gilbert_rich_ages(tmp_path):
     assert {row["age"]: row["n"] for row in found if row["age"] != "all"} == {"1.2": 1, "1.3": 2, "2.3": 1}
 
 
+SAMPLED = [f"6/{1 + n // 5}/2024,{500 + 7 * n}" for n in range(15)]
 RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
 
 
@@ -62,6 +63,15 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
         ({"asl": "Sex,Length,Exclude\nF,600,\nM,620,Y"}, "similar-column"),
         ({"asl": "Sex,Length,Use in analysis\nF,600,Y\nM,620,N"}, "similar-column"),
         ({"tagging": "Date,Tag\n5/1/2024,101-110\n5/2/2024,111-120"}, "doubtful-codes"),
+        ({"weir": counts(["10,24", "20,12"], "Count,Hours operated")}, "similar-column"),
+        ({"weir": counts(["10,Y", "0,N"], "Count,Fish tight?")}, "similar-column"),
+        ({"weir": counts(["900,smolt", "20,adult"], "Count,Life stage")}, "similar-column"),
+        ({"weir": counts(["10,Ayakulik", "20,Karluk"], "Count,River")}, "similar-column"),
+        ({"asl": "Length,Males,Females\n500,2,3\n600,4,1"}, "similar-column"),
+        ({"creel": "Date,Hours,Caught,Kept\n6/1/2024,5,3,1"}, "similar-column"),
+        ({"asl": table("Date,Length", SAMPLED * 2)}, "copied-rows"),
+        ({"asl": table("Date,Length", SAMPLED[::-1] + SAMPLED)}, None),
+        ({"weir": counts(["10,24,Karluk", "20,24,Karluk"], "Count,Hours operated,River")}, None),
         ({"weir": counts(RUN)}, None),
         ({"weir": counts([round(1000 * 2.718 ** -(((day - 20) / 7) ** 2 / 2)) for day in range(21)])}, None),
         ({"weir": counts([900, 999, 1100, 999, 950])}, None),
@@ -72,4 +82,4 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
 )
 def test_what_is_doubted(tmp_path, forms, code):
     found = run("validate", write(tmp_path, study='species = "coho"', **forms)).findings
-    assert [finding["code"] for finding in found if finding["level"] != "note"] == ([code] if code else [])
+    assert {finding["code"] for finding in found if finding["level"] != "note"} == {code} - {None}
