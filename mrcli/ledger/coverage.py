@@ -9,7 +9,7 @@ from mrcli.ledger.matching import Matching
 from mrcli.ledger.sightings import Recapture, marks_in
 from mrcli.ledger.steps import Book, Question, fish_in
 from mrcli.ledger.tallies import Tally, alike, marks_by_day
-from mrcli.prose import p_value, percentage
+from mrcli.prose import full_day, p_value, percentage
 from mrcli.season.season import Season
 from mrcli.stats.shortfall import excess_p, handled_share_p
 
@@ -37,6 +37,9 @@ def _check_marks_from_samples(season: Season, examining: Examining, marks: list[
             f"no recoveries. Add them if there are any. {_SAY_WHICH}"
         )
         book.ask(warning("marks-from-sample", message, season.asl.at()), _samples_alone(examining, marks))
+    elif not sampled and season.recoveries.file and not marks:
+        message = "This form has no marks from the weir, so R is 0. If any were seen, enter them."
+        book.findings.append(warning("empty-form", message, season.recoveries.at()))
 
 
 def _picked(marks: int, handled: int, marked: int, counted: int) -> bool:
@@ -101,12 +104,32 @@ def _check_marks_due(season: Season, examining: Examining, matching: Matching, b
         marks_due.check_marks_due(season, only_counted, seen, book, "unsampled fish")
 
 
+def _check_marked_later(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
+    """Fish marked after the last one was examined had no chance of recapture."""
+    examined = [date for date, _ in examining.counts]
+    if not examined or None in examined:
+        return
+    last = max(filter(None, [*examined, *(found.date for found in marks)]))
+    later = [
+        row for row in season.tagged if not row.recapture and row.released is not False and row.date and row.date > last
+    ]
+    if later:
+        message = (
+            f"M holds {fish_in(later):,} fish marked after the last were examined ({full_day(last)}), which could "
+            "not be recaptured. That is sound only if a steady share of a passing run was marked. Check the dates."
+        )
+        question = Question("those marked after the second event are left out", marked=-fish_in(later))
+        book.ask(warning("marked-later", message, season.tagging.at(later[0], "date")), question)
+
+
 def check_coverage(season: Season, examining: Examining, matching: Matching, marked: int, book: Book) -> None:
     """Where radio fish show what the crews missed, R is corrected for want of marks, with no warning."""
     marks, counts = matching.kept, examining.counts
+    _check_marked_later(season, examining, marks, book)
     if examining.from_weir:
         marks_due.check_marks_above_count(season, counts, marks, book)
         marks_due.check_marks_without_sites(season, counts, matching.dated_as_counts(marks_by_day(marks)), book)
+        marks_due.check_counts_without_sites(season, counts, marks, book)
         marks_due.check_marks_without_dates(season, counts, marks, book)
     if any(row.seen in ("seen", "missed") and row.site for row in season.radio.rows):
         return

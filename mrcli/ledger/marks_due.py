@@ -1,9 +1,14 @@
 """Days or sites whose marks are out of step with their counts, because one form lags or lacks a page."""
 
 import datetime as dt
+from bisect import bisect_left
 from collections import Counter
+from itertools import pairwise
+from statistics import median
 
 from mrcli.findings import warning
+from mrcli.forms.fish import Recovery
+from mrcli.ledger.period_totals import SHORTEST_PERIOD_DAYS
 from mrcli.ledger.sightings import Recapture, form_of, marks_in
 from mrcli.ledger.steps import Book, Question
 from mrcli.ledger.tallies import Days, Tally, alike, marks_by_day
@@ -12,6 +17,7 @@ from mrcli.season.season import Season
 from mrcli.stats.shortfall import TAIL_ALPHA, Shortfall, barest_stretch, excess_p, shortfall, still_running
 
 EXCESS_ALPHA = 0.02
+MARKS_IN_A_BATCH = 3
 _IF_COMPLETE = "If none is missing, the marks did not mix evenly"
 
 
@@ -27,9 +33,24 @@ def _overdue(season: Season, book: Book, found: Shortfall, which: str, where: st
 
 def _when_and_remedy(dates: list[dt.date], found: Shortfall) -> tuple[str, str]:
     if found.last < len(dates) - 1:
-        return f"during {span(dates[found.first], dates[found.last])}", "Look for those days' recoveries"
+        return (
+            f"during {span(dates[found.first], dates[found.last])}",
+            "Look for those days' recoveries, and check the counts",
+        )
     last_good = dates[found.first - 1]
     return f"after {day(last_good)}", f"Enter the rest of the recoveries, or give --as-of {last_good.isoformat()}"
+
+
+def _dated_as_marks(fish: Tally, seen: Tally) -> Tally:
+    """Where marks were written down in batches, days apart, each day's fish go with the next batch."""
+    batches = sorted({date for date, _ in seen if date})
+    gaps = [(later - earlier).days for earlier, later in pairwise(batches)]
+    if not 0 < MARKS_IN_A_BATCH * len(batches) <= seen.total() or (gaps and median(gaps) < SHORTEST_PERIOD_DAYS):
+        return fish
+    moved = Tally()
+    for (date, site), count in fish.items():
+        moved[batches[bisect_left(batches, date)] if date and date <= batches[-1] else date, site] += count
+    return moved
 
 
 def check_marks_due(season: Season, counts: Tally, marks: Tally, book: Book, which: str = "fish") -> bool:
@@ -38,6 +59,7 @@ def check_marks_due(season: Season, counts: Tally, marks: Tally, book: Book, whi
     A few marks with no date or site may be from anywhere, so they excuse a stretch that they could half fill.
     """
     fish, (seen,) = alike(Tally({key: max(count, 0) for key, count in counts.items()}), marks)
+    fish = _dated_as_marks(fish, seen)
     seen = Tally({key: min(count, fish[key]) for key, count in seen.items() if key in fish})
     unplaced, reported = marks.total() - seen.total(), False
     sites = list(dict.fromkeys(site for _, site in fish))
@@ -110,6 +132,22 @@ def check_marks_without_sites(season: Season, counts: Tally, marks: Tally, book:
     )
     question = Question("only the days with every site counted are used", examined=-own_fish, recaptured=-own_marks)
     book.ask(warning("marks-unmatched", message, (season.recoveries or season.asl).at()), question)
+
+
+def check_counts_without_sites(season: Season, counts: Tally, marks: list[Recapture], book: Book) -> None:
+    """Marks from several sites are all kept where the count names none, though it may be of one site alone."""
+    by_site = Counter[str]()
+    for found in marks:
+        if found.site and isinstance(found.seen_on, Recovery):
+            by_site[found.site] += found.fish
+    if len(by_site) > 1 and not any(site for _, site in counts):
+        ((main, own),) = by_site.most_common(1)
+        message = (
+            f"The marks are from {listing(sorted(by_site), most=4)}, but the counts name no site, so they are taken "
+            "to hold the fish of all. If they do not, add a Site column and the other counts."
+        )
+        question = Question(f"the counts are of {main} alone", recaptured=own - by_site.total())
+        book.ask(warning("marks-unmatched", message, season.weir.at()), question)
 
 
 def check_marks_without_dates(season: Season, counts: Tally, marks: list[Recapture], book: Book) -> None:

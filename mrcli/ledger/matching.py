@@ -1,7 +1,7 @@
 """Keeping in R only the marks that came from the fish in C, day by day and site by site."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from mrcli.findings import Finding, error, waivable, warning
@@ -11,8 +11,11 @@ from mrcli.ledger.sightings import Recapture, form_of, marks_in
 from mrcli.ledger.steps import Book, Question
 from mrcli.ledger.tallies import Days, PeriodTotals, Tally, marks_by_day
 from mrcli.prose import did_you_mean, listing, plural, quoted, runs, span
+from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
 
+MORE_THAN_A_SLIP = 3
+"""So many marks, on two or more days of a stretch of zeros, show that the zeros are not counts."""
 MOST_OUTSIDE = 0.2
 """With no weir counts, more than this share of marks outside the samples shows that C is missing."""
 
@@ -81,7 +84,22 @@ def _at_a_weir(season: Season, book: Book, marks: list[Recapture]) -> list[Recap
     return here
 
 
-def _report_totals(season: Season, book: Book, marks: list[Recapture], days: Days) -> None:
+def _among_zeros(days: Days, marks: list[Recapture]) -> list[Recapture]:
+    """The marks from stretches of days whose zeros were typed ahead, or stand for no count."""
+    by_site: defaultdict[str | None, list[tuple[int, Recapture]]] = defaultdict(list)
+    for found in marks:
+        if found.date and days.at(days.site_of(found)).get(found.date) == 0:
+            by_site[days.site_of(found)].append((found.date.toordinal(), found))
+    doubted = []
+    for site, dated in by_site.items():
+        for first, last in runs(date.toordinal() for date, fish in days.at(site).items() if date and not fish):
+            own = [found for ordinal, found in dated if first <= ordinal <= last]
+            if marks_in(own) >= MORE_THAN_A_SLIP and len({found.date for found in own}) > 1:
+                doubted += own
+    return doubted
+
+
+def _report_totals(season: Season, book: Book, marks: list[Recapture], days: Days, totals: PeriodTotals) -> None:
     """`marks` were seen between the dates of period totals, or in a last period that starts on its date."""
     if not marks:
         return
@@ -92,7 +110,13 @@ def _report_totals(season: Season, book: Book, marks: list[Recapture], days: Day
     question = Question("each count is for one day alone", recaptured=-marks_in(marks))
     book.ask(warning("period-totals", message, season.weir.at()), question)
     later = [found for found in marks if found.date and found.date > max(filter(None, days.at(days.site_of(found))))]
-    if later:
+    if season.as_of and later and totals.date_of_total(season.as_of + ONE_DAY, later[0].site):
+        message = (
+            "Each total is taken to start on its date, so the last holds fish from after --as-of, whose marks are "
+            "left out. The estimate is too high: give the last day of a period."
+        )
+        book.findings.append(warning("period-totals", message, season.weir.at(None, "date")))
+    elif later:
         message = (
             f"Each total is taken to start on its date, so R keeps {plural(marks_in(later), 'mark')} seen after the "
             "date of the last. If it ends on that date, enter the next total."
@@ -107,7 +131,10 @@ def _with_weir(season: Season, examining: Examining, marks: list[Recapture], boo
     unwatched = Days(Counter({(day.date, day.site): 0 for day in season.days if season.unwatched(day)}))
     totals = PeriodTotals(examining.counts, marks_by_day(marks) + counts_of(examining.samples))
     no_count, not_watched, in_totals = [], [], []
-    for found in _at_a_weir(season, book, marks):
+    at_a_weir = _at_a_weir(season, book, marks)
+    among_zeros = _among_zeros(days, at_a_weir)
+    left_out = set(map(id, among_zeros))
+    for found in (found for found in at_a_weir if id(found) not in left_out):
         if days.cover(found):
             matching.kept.append(found)
         elif unwatched.cover(found):
@@ -116,7 +143,8 @@ def _with_weir(season: Season, examining: Examining, marks: list[Recapture], boo
             in_totals.append(found)
         else:
             no_count.append(found)
-    _leave_out_days(season, book, no_count, "no count", "Enter those counts, or correct the dates.")
+    for own, lacking in ((no_count, "no count"), (among_zeros, "a count of 0")):
+        _leave_out_days(season, book, own, lacking, "Enter those counts, or correct the dates.")
     _leave_out_days(
         season,
         book,
@@ -124,8 +152,8 @@ def _with_weir(season: Season, examining: Examining, marks: list[Recapture], boo
         "an estimated count or every hour missed",
         "Give any fish that were seen as the count.",
     )
-    _report_totals(season, book, in_totals, days)
-    return Matching(matching.kept + in_totals, no_count + not_watched, totals if in_totals else None)
+    _report_totals(season, book, in_totals, days, totals)
+    return Matching(matching.kept + in_totals, no_count + among_zeros + not_watched, totals if in_totals else None)
 
 
 def _needs_weir_counts(season: Season, examining: Examining, outside: int, marks: int) -> Finding:

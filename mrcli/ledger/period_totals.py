@@ -7,6 +7,8 @@ from itertools import pairwise
 
 SHORTEST_PERIOD_DAYS = 5
 """Counts that are this far apart are totals for periods, not the counts of single days."""
+MANY_COUNTS = 5
+"""So many counts are totals too if they are only two days apart."""
 CLEARLY_BETTER = 3
 """The gain in log likelihood that shows totals to be dated by their last day, and not by their first."""
 LONGEST_TOTAL_DAYS = 366
@@ -41,7 +43,8 @@ def totals_by_day(counts: Mapping[dt.date, int], seen: Mapping[dt.date, int]) ->
     if not gaps:
         return _days_taken_in(counted, LONGEST_TOTAL_DAYS, dated_at_end=True) if counted else {}
     period = min(gaps[1:-1] or gaps)
-    if period < SHORTEST_PERIOD_DAYS or 2 * sum(gap < SHORTEST_PERIOD_DAYS for gap in gaps) > len(gaps) - 1:
+    shortest = 2 if len(counted) >= MANY_COUNTS else SHORTEST_PERIOD_DAYS
+    if period < shortest or 2 * sum(gap < shortest for gap in gaps) >= len(gaps):
         return {}
     by_end, by_start = (_days_taken_in(counted, period, dated_at_end) for dated_at_end in (True, False))
     seen_before_first = any(day < counted[0] and day in by_end for day in seen)

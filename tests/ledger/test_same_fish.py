@@ -93,6 +93,41 @@ def test_counts_that_lag(tmp_path):
     assert (found.counts, warned(found)) == ((100, 500, 20), {"marks-uncounted"})
 
 
+@pytest.mark.parametrize(
+    ("zeros", "counts", "code"), [(10, (500, 20), "marks-uncounted"), (1, (950, 40), "recoveries-above-count")]
+)
+def test_marks_on_days_with_a_count_of_zero(tmp_path, zeros, counts, code):
+    """One day's marks may be misdated; ten days' show that the zeros were typed ahead."""
+    weir = [["Date", "Count"], *([june(day), 50 if day <= 20 - zeros else 0] for day in range(1, 21))]
+    found = estimate(tmp_path, season(weir=weir))
+    assert (found.counts[1:], warned(found)) == (counts, {code})
+
+
+def test_marks_from_two_sites_beside_a_count_that_names_none(tmp_path):
+    found = estimate(tmp_path, two_sites() | {"weir": season()["weir"]})
+    assert found.found("marks-unmatched")
+    assert other_estimates(found) == pytest.approx([chapman(1000, 40)])
+
+
+@pytest.mark.parametrize(("batches", "overdue"), [((7, 14, 20), False), ((20,), False), ((5, 10), True)])
+def test_marks_written_down_in_batches(tmp_path, batches, overdue):
+    marks = [[june(min(own for own in batches if 2 * own >= tag)), tag] for tag in range(1, 2 * batches[-1] + 1)]
+    assert bool(estimate(tmp_path, season(recoveries=[["Date", "Tag"], *marks])).found("marks-overdue")) == overdue
+
+
+def test_fish_marked_after_the_last_was_examined(tmp_path):
+    forms = season()
+    for row in forms["tagging"][61:]:
+        row[0] = "7/10/2026"
+    found = estimate(tmp_path, forms)
+    assert found.rows_with("marked-later") == [62]
+    assert other_estimates(found) == pytest.approx([61 * 1001 / 41 - 1])
+
+
+def test_an_empty_recoveries_form_is_named(tmp_path):
+    assert "empty-form" in warned(estimate(tmp_path, season(seen=())))
+
+
 def test_counts_that_lag_at_one_site(tmp_path):
     found = estimate(tmp_path, two_sites(south_counted=range(1, 11)))
     assert (found.counts, warned(found)) == ((100, 1500, 60), {"marks-uncounted"})
@@ -142,6 +177,7 @@ def test_a_missing_day_bears_on_survival_and_not_on_abundance(tmp_path):
         ({5: 250, 10: 250, 15: 250, 20: 250}, (1000, 40), None),
         ({1: 250, 6: 250, 11: 250, 16: 250}, (1000, 40), None),
         ({3: 150, 10: 350, 17: 350, 20: 150}, (1000, 40), None),
+        (dict.fromkeys(range(2, 21, 2), 100), (1000, 40), None),
         ({20: 1000}, (1000, 40), None),
         ({5: 250, 10: 250, 15: 250}, (750, 30), "marks-uncounted"),
         ({5: 250, 10: 250, 20: 250}, (750, 30), "marks-uncounted"),
@@ -151,6 +187,12 @@ def test_totals_for_periods(tmp_path, totals, counts, code):
     found = estimate(tmp_path, season(weir=[["Date", "Count"], *([june(day), n] for day, n in totals.items())]))
     assert found.counts[1:] == counts
     assert warned(found) - {"missing-day", "consistency-unmet"} == {"period-totals", code} - {None}
+
+
+def test_as_of_within_a_total(tmp_path):
+    forms = season(weir=[["Date", "Count"], *([june(day), 250] for day in (1, 6, 11, 16))])
+    messages = [finding["message"] for finding in estimate(tmp_path, forms, "--as-of", "6/12").found("period-totals")]
+    assert any("after --as-of" in message for message in messages)
 
 
 def test_recoveries_that_lag_behind_totals(tmp_path):

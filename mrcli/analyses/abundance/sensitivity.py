@@ -11,11 +11,21 @@ from mrcli.ledger.steps import Question, fish_in
 from mrcli.season.season import Season
 from mrcli.stats.chapman import Chapman
 
-_ADDITIVE = (
-    *("one-form-only", "other-color", "unknown-tag", "repeated-tag", "recapture-without-release", "no-mark"),
-    *("comment", "weir-comment", "other-clip", "flag-disagrees", "recoveries-above-count", "unknown-site"),
-    "doubtful-recapture",
-)
+_ADDITIVE = {
+    "one-form-only": "tags that are on one form only",
+    "other-color": "tags of another colour",
+    "unknown-tag": "unknown tags",
+    "repeated-tag": "repeated tags",
+    "recapture-without-release": "recaptures with no release",
+    "no-mark": "rows with no mark",
+    "comment": "comments on fish",
+    "weir-comment": "comments on counts",
+    "other-clip": "fin clips",
+    "flag-disagrees": "recapture flags",
+    "recoveries-above-count": "days with more marks than fish",
+    "unknown-site": "marks from places with no count",
+    "doubtful-recapture": "doubtful recaptures",
+}
 """Findings about separate fish, whose questions may all go the other way together."""
 
 
@@ -31,8 +41,9 @@ class Alternative:
 
 
 def _together(code: str, questions: list[Question]) -> Question:
+    each = "both" if len(questions) == 2 else f"all {len(questions):,}"
     return Question(
-        f"all {len(questions):,} of the {code} questions go the other way",
+        f"{each} doubts about {_ADDITIVE[code]} go the other way",
         sum(question.marked for question in questions),
         sum(question.examined for question in questions),
         sum(question.recaptured for question in questions),

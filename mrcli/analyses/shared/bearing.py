@@ -25,7 +25,7 @@ _PASSAGE = {*_GAPS, "estimated-days", "sample-count-mismatch"}
 _RECAPTURE_RECORDS = {"sex-changed", "length-changed"}
 _MEASUREMENTS = {"outlying-length", "mixed-length-types", "implausible-length", "bad-age", "color-disagrees"}
 _NOT_IN_C = {"marks-uncounted", "marks-unmatched", "period-totals", "net-count"}
-_MATCHING = _NOT_IN_C | {"marks-outside-c", "marks-from-sample", "handled-share"}
+_MATCHING = _NOT_IN_C | {"marks-outside-c", "marks-from-sample", "handled-share", "marked-later"}
 
 _NO_BEARING = {
     ABUNDANCE: _WEIR_OFFICE | _PASSAGE | _RECAPTURE_RECORDS,
@@ -64,6 +64,7 @@ _EFFECTS = {
     "marks-overdue": _UNSEEN_MARK_EFFECTS,
     "handled-share": _UNSEEN_MARK_EFFECTS | {ABUNDANCE: ""},
     "marks-uncounted": {SURVIVAL: "They still count as survivors."},
+    "marked-later": {SURVIVAL: "They count as not surviving, so survival is too low."},
     "as-of": {
         SURVIVAL: "Fish still to pass are counted as not surviving, so survival is too low.",
         TIMING: "The dates describe only that part of the run.",
@@ -89,10 +90,11 @@ def with_sentence(finding: Finding, sentence: str) -> Finding:
 
 def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[str]:
     codes = set(_NO_BEARING.get(purpose, ()))
-    if any(found.code == "marks-uncounted" for found in findings):
-        codes.discard("missing-day")
-    if purpose in (ABUNDANCE, DIAGNOSIS) and any(found.code == "period-totals" for found in findings):
+    raised = {found.code for found in findings}
+    if purpose in (ABUNDANCE, DIAGNOSIS) and "period-totals" in raised:
         codes.add("samples-above-count")
+    elif "marks-uncounted" in raised:
+        codes.discard("missing-day")
     if season.study.marks_checked == "samples":
         codes.discard("sample-count-mismatch")
     if season.study.min_length:
