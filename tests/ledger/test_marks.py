@@ -78,3 +78,9 @@ def test_a_comment_on_a_fishery_offers_its_source(tmp_path, comment, source):
     (finding,) = run("abundance", folder).found("comment")
     mended = run("abundance", paste(folder, finding["message"]))
     assert (mended.counts[2], mended.row("fishery_returns")["source"]) == (1, source)
+
+
+def test_a_repeated_vial_under_tag_number_need_not_cost_a_fish(tmp_path):
+    folder = write(tmp_path, asl="Tag Number,Sex\n1,F\n2,F\n2,M")
+    (finding,) = run("asl", folder).found("repeated-tag")
+    assert run("asl", paste(folder, finding["message"])).of_class("composition", sex="M")["n"] == 1

@@ -227,3 +227,10 @@ def test_tags_and_counts_of_two_species(tmp_path):
     forms["weir"][0] = ["Date", "Sockeye"]
     found = estimate(tmp_path, forms, "--species", "steelhead")
     assert (found.status, warned(found)) == (1, {"species-needed"})
+
+
+@pytest.mark.parametrize(("missed", "level"), [("ignore", "warning"), ("estimate", "note")])
+def test_a_gap_that_is_estimated_no_longer_biases_passage(tmp_path, missed, level):
+    folder = write_forms(tmp_path, season(counted=[day for day in range(1, 21) if day != 9]))
+    (finding,) = run("weir", folder, "--missed", missed).found("missing-day")
+    assert (finding["level"], "--missed estimate" in finding["message"]) == (level, missed == "ignore")

@@ -40,6 +40,8 @@ _NO_BEARING = {
 _NOT_ABUNDANCE = "Abundance is not biased, since the fish that passed unseen are in neither C nor R."
 _LOW_PASSAGE = "Passage is biased low."
 _LOW_SURVIVAL = "Marked fish may have passed unseen, so survival is biased low."
+_ESTIMATES_GAPS = (WEIR,)
+"""The answers that fill the gaps under `missed = "estimate"`, with a warning of their own."""
 _GAP_EFFECTS = {
     ABUNDANCE: _NOT_ABUNDANCE,
     DIAGNOSIS: _NOT_ABUNDANCE,
@@ -47,8 +49,9 @@ _GAP_EFFECTS = {
     COMPOSITION: _LOW_PASSAGE,
     SPAWNERS: _LOW_PASSAGE,
     TIMING: "Passage is biased low, and its dates may be shifted.",
-    WEIR: _LOW_PASSAGE,
-    EVERYTHING: "Passage and survival are biased low; abundance is not.",
+    WEIR: f"{_LOW_PASSAGE} To estimate those fish, give --missed estimate.",
+    EVERYTHING: "Passage and survival are biased low; abundance is not. "
+    'To estimate the passage, set missed = "estimate" in study.toml.',
 }
 _UNSEEN_MARK_EFFECTS = {
     ABUNDANCE: "Any mark missed makes abundance too high.",
@@ -120,6 +123,8 @@ def _rank(finding: Finding) -> tuple[int, int]:
 
 def for_answer(season: Season, purpose: str, findings: list[Finding]) -> list[Finding]:
     """The findings as they bear on one answer, with those that can move it most at the top."""
+    if season.study.missed == "estimate" and purpose in (*_ESTIMATES_GAPS, EVERYTHING):
+        findings = [replace(found, level="note") if found.code in _GAPS else found for found in findings]
     no_bearing = _no_bearing(season, purpose, findings)
     return sorted((_worded(found, purpose, no_bearing) for found in findings), key=_rank)
 

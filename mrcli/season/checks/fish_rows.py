@@ -10,6 +10,7 @@ from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import FishRow, Sample, Tagging
 from mrcli.forms.form import Form
 from mrcli.prose import full_day, listing, quoted
+from mrcli.reading.remedies import toml_value
 from mrcli.season.checks.repeats import repeats
 from mrcli.season.distinct import distinct_samples
 from mrcli.season.season import Season
@@ -96,6 +97,15 @@ def check_recoveries(season: Season) -> list[Finding]:
     return _any_fish_form(season.recoveries, season.recoveries.rows)
 
 
+def _repeated_tag(form: Form[Sample], row: Sample) -> Finding:
+    """Some plans write vial numbers under Tag Number, and a repeated vial should not cost a fish."""
+    message, headings = f"Tag {row.mark} is on an earlier row, so this one is not used.", form.headings_of(row)
+    if "tag" in headings and "vial" not in headings:
+        heading = toml_value(headings["tag"])
+        message += f" If these are vial numbers, add to study.toml:\n  [columns.asl]\n  vial = {heading}"
+    return warning("repeated-tag", message, form.at(row, "tag"))
+
+
 def check_samples(season: Season) -> list[Finding]:
     form = season.asl
     findings = _any_fish_form(form, form.rows)
@@ -108,12 +118,7 @@ def check_samples(season: Season) -> list[Finding]:
     for rows in by_species.values():
         findings += _outlying_lengths(form, rows)
     if not season.tagging:
-        findings += [
-            warning(
-                "repeated-tag", f"Tag {row.mark} is on an earlier row, so this one is not used.", form.at(row, "tag")
-            )
-            for row in season.derive(distinct_samples)[1]
-        ]
+        findings += [_repeated_tag(form, row) for row in season.derive(distinct_samples)[1]]
     return findings
 
 

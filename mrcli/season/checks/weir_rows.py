@@ -150,10 +150,7 @@ def _hours_missed(season: Season) -> list[Finding]:
     if not missed:
         return []
     hours = sum(day.hours_missed or 0 for day in missed.values())
-    message = (
-        f"Fish could pass uncounted for {hours_text(hours)} hours on {plural(len(missed), 'day')}. "
-        "Counts are not adjusted."
-    )
+    message = f"Fish could pass uncounted for {hours_text(hours)} hours on {plural(len(missed), 'day')}."
     return [warning("hours-missed", message, season.weir.at(next(iter(missed.values())), "hours_missed"))]
 
 
