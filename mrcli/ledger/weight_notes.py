@@ -1,6 +1,7 @@
 """What the weights are, and what they cannot mend, in sentences."""
 
 import datetime as dt
+from bisect import bisect_left
 from collections import Counter
 
 from mrcli.findings import Finding, Place, warning
@@ -12,6 +13,8 @@ from mrcli.prose import day, listing, number, percentage, plural
 MOST_UNSAMPLED = 0.1
 BY_CHANCE = 0.05
 """A gap is not reported if a random sample of the same size would leave it this often."""
+LONGEST_PAUSE = dt.timedelta(days=7)
+"""Samples may be this far apart, as when a crew takes them once a week."""
 
 
 def basis(weights: Weights) -> str:
@@ -54,12 +57,17 @@ def _gaps(strata: list[TimeStratum]) -> Counter[str]:
     for stratum in strata if sampled else ():
         empty = not any(one.samples for one in stratum.days)
         for one in stratum.days:
-            if one.date and one.date < sampled[0]:
+            if one.date is None or one.samples:
+                continue
+            following = bisect_left(sampled, one.date)
+            if following == 0:
                 gaps["before the first sample"] += round(one.fish)
-            elif one.date and one.date > sampled[-1]:
+            elif following == len(sampled):
                 gaps["after the last sample"] += round(one.fish)
             elif empty:
                 gaps["in strata with no samples"] += round(one.fish)
+            elif sampled[following] - sampled[following - 1] > LONGEST_PAUSE:
+                gaps["while no fish was sampled for a week or more"] += round(one.fish)
     return gaps
 
 

@@ -118,6 +118,8 @@ def test_the_weights_add_up_to_the_count_and_agree_with_the_composition(seed):
         (range(1, 17), "20% of the run passed after the last sample (16 Jun)"),
         (range(4, 21), "15% of the run passed before the first sample (4 Jun)"),
         (range(2, 21), None),
+        ([1, 2, 3, 6, 14, 15, 20], "35% of the run passed while no fish was sampled for a week or more"),
+        ([1, 8, 15, 20], None),
     ],
 )
 def test_the_share_of_the_run_that_no_sample_speaks_for(tmp_path, sampled, phrase):
@@ -125,6 +127,19 @@ def test_the_share_of_the_run_that_no_sample_speaks_for(tmp_path, sampled, phras
     asl = lines("Date,Sex,Count", *(f"6/{day}/2023,{sex},5" for day in sampled for sex in "FM"))
     warned = run("asl", write(tmp_path, weir=weir, asl=asl)).found("unsampled")
     assert [phrase in finding["message"] for finding in warned] == ([True] if phrase else [])
+
+
+def test_each_site_has_its_own_weights_and_an_empty_stratum_joins_its_neighbour(tmp_path):
+    counts = [("6/1", "A", 900), ("6/2", "A", 300), ("6/3", "A", 300), ("6/1", "B", 100), ("6/3", "B", 400)]
+    females = [("6/1", "A", 10), ("6/3", "A", 40), ("6/1", "B", 20), ("6/3", "B", 30)]
+    weir = lines("Date,Site,Count", *(f"{day}/2023,{site},{n}" for day, site, n in counts))
+    rows = [f"{day}/2023,{site},{sex},{k}" for day, site, n in females for sex, k in (("F", n), ("M", 50 - n))]
+    write(tmp_path, weir=weir, asl=lines("Date,Site,Sex,Count", *rows), study="period_days = 1")
+    found = run("asl", tmp_path)
+    # The unsampled day is as near to either neighbour, and goes with the earlier.
+    expected = 1200 * 0.2 + 300 * 0.8 + 100 * 0.4 + 400 * 0.6
+    assert found.of_class("composition", sex="F")["abundance"] == pytest.approx(expected)
+    assert "15% of the run passed in strata with no samples" in found.found("unsampled")[0]["message"]
 
 
 def test_fish_that_went_back_down_leave_no_negative_stratum(tmp_path):
