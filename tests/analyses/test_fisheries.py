@@ -148,6 +148,13 @@ def test_household_limits_lean_upward_from_what_was_reported(tmp_path):
     assert village(9, [4]) == [None, 36, None]
 
 
+@pytest.mark.parametrize(("surveyed", "size", "warned"), [(8, 40, True), (10, 12, False), (15, 200, False)])
+def test_a_thin_household_survey_is_warned_of(tmp_path, surveyed, size, warned):
+    rows = "".join(f"K,{n},{n},{size}\n" for n in range(surveyed))
+    found = run("harvest", write(tmp_path, households="Community,Household,Harvest,Households\n" + rows))
+    assert bool(found.found("interval-too-narrow")) == warned
+
+
 @pytest.mark.parametrize(("days", "census"), [((1, 2, 3), True), ((1, 8, 15), False)])
 def test_a_creel_with_days_left_out_is_no_census(tmp_path, days, census):
     write(tmp_path, creel="Date,Angler,Harvested,Released\n" + "".join(f"6/{day}/2020,1,2,0\n" for day in days))

@@ -29,4 +29,5 @@ def harvest(season: Season) -> Result:
         result.tables.append(households_table(communities, confidence))
         result.summary += wording.household_summary(communities, confidence)
         result.methods.append(wording.HOUSEHOLD_METHOD)
+        result.findings += wording.household_doubts(communities, season.form(Household).at())
     return result

@@ -10,9 +10,11 @@ from mrcli.results import ALL, Record
 CREEL_METHOD = "Sport effort, catch and harvest were added up over the interviews."
 HOUSEHOLD_METHOD = (
     "Community harvest was the mean harvest of the surveyed households times the number of households, with "
-    "the variance of a simple random sample from a finite population. Limits assume a gamma distribution for the "
+    "the variance of a simple random sample from a finite population. Limits assumed a gamma distribution for the "
     "households not surveyed."
 )
+FEW_HOUSEHOLDS = 15
+MOST_HOUSEHOLDS = 0.75
 
 
 def creel_summary(creel: Creel) -> str:
@@ -43,6 +45,21 @@ def creel_doubts(creel: Creel, at: Place) -> list[Finding]:
         "anyone fished on the others."
     )
     return [warning("not-a-census", message, at)]
+
+
+def household_doubts(rows: Sequence[Record], at: Place) -> list[Finding]:
+    thin = [
+        row["community"] if row["year"] == ALL else f"{row['community']} in {row['year']}"
+        for row in rows
+        if "lower" in row and row["surveyed"] < min(FEW_HOUSEHOLDS, MOST_HOUSEHOLDS * row["households"])
+    ]
+    if not thin:
+        return []
+    message = (
+        f"Fewer than {FEW_HOUSEHOLDS} households were surveyed for {listing(thin, most=4)}. So small a survey can "
+        "miss the few that take most of the fish, and then even the upper limit is too low."
+    )
+    return [warning("interval-too-narrow", message, at)]
 
 
 def household_summary(rows: Sequence[Record], confidence: float) -> list[str]:
