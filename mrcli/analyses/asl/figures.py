@@ -12,6 +12,9 @@ from mrcli.prose import day
 from mrcli.results import ALL, Record
 from mrcli.season.periods import week_start
 
+FEWEST_TO_DRAW = 3
+"""A share or an error bar from fewer fish would look firmer than it is."""
+
 
 def sex_by_week(samples: Sequence[Sample], species: str | None) -> list[Chart]:
     tally: Counter[tuple[dt.date, str]] = Counter()
@@ -23,10 +26,10 @@ def sex_by_week(samples: Sequence[Sample], species: str | None) -> list[Chart]:
         return []
     sizes = [tally[week, "F"] + tally[week, "M"] for week in weeks]
     labels = [f"{day(week)}\n({size:,})" for week, size in zip(weeks, sizes, strict=True)]
-    series = [
-        Series(SEX_HEADINGS[sex], labels, [tally[week, sex] / size for week, size in zip(weeks, sizes, strict=True)])
-        for sex in "FM"
-    ]
+    series = []
+    for sex in "FM":
+        shares = [tally[week, sex] / n if n >= FEWEST_TO_DRAW else None for week, n in zip(weeks, sizes, strict=True)]
+        series.append(Series(SEX_HEADINGS[sex], labels, shares))
     panel = Panel("bars", "Week beginning (fish sexed)", "Proportion of the sample", series)
     return [Chart("sex_by_week", f"Sex of the {species or 'fish'} sampled, by week", [panel])]
 
@@ -41,7 +44,7 @@ def length_by_age(population: Population, rows: Sequence[Record], unit: str) -> 
     series = []
     for sex in [sex for sex in "FM" if any(key[0] == sex for key in cells)] or [ALL]:
         own = [cells.get((sex, age), {}) for age in ages]
-        errors = [None if row.get("mean_length_se") is None else 2 * row["mean_length_se"] for row in own]
+        errors = [2 * row["mean_length_se"] if row.get("measured", 0) >= FEWEST_TO_DRAW else None for row in own]
         series.append(Series(SEX_HEADINGS[sex], ages, [row.get("mean_length") for row in own], errors))
     caption = f"Mean length by {label.lower()} and sex of {population.description}, with bars of two standard errors"
     panel = Panel("points", label, f"Length ({unit})", series)

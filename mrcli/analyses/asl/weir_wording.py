@@ -13,7 +13,7 @@ def _how_set(weights: Weights, study: Study) -> str:
     if not any(stratum.dates for stratum in strata):
         return "as one stratum, for want of dates"
     if study.strata_ends:
-        return "on the given dates"
+        return "on chosen dates"
     if not study.period_days:
         return f"as {plural(study.strata, 'equal part')} of the run"
     if weights.by_site and not study.period_start:

@@ -101,5 +101,5 @@ def method(species: str, study: Study) -> str:
         f"In each fishery and time stratum, the ratio of {species} to salmon among the sampled permits was "
         f"estimated by jackknife, with a finite population correction to its {corrected}, and multiplied by the "
         "salmon on the fish tickets (Begich 1997). Stratum estimates and variances were added. "
-        f"Intervals assume a {study.bycatch_interval} distribution."
+        f"Intervals assumed a {study.bycatch_interval} distribution."
     )

@@ -43,7 +43,7 @@ def methods(found: Timing) -> list[str]:
     sentences = ["Run timing was described by the first dates on which given shares of the fish had passed."]
     if found.migration:
         sentences.append(
-            "Migration rate was the distance between neighbouring towers divided by the time between first detections."
+            "Migration rate was the distance between neighboring towers divided by the time between first detections."
         )
     return sentences
 
