@@ -35,7 +35,7 @@ class Point:
     """One value, with limits that need not be even."""
 
     label: str
-    x: dt.date
+    x: dt.date | float
     y: float
     lower: float | None = None
     upper: float | None = None

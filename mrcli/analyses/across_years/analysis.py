@@ -45,6 +45,12 @@ def _in_year(season: Season, archive: Archive, year: int) -> Season:
     return replace(season, options=season.options | {"year": year}, forms=forms, findings=findings, archive=None)
 
 
+def seasons_in(season: Season, years: str) -> dict[int, Season]:
+    """Each of the seasons asked for, in order, from the files that `season` was read from."""
+    archive = season.archive or Archive({}, [], {}, picking=False)
+    return {year: _in_year(season, archive, year) for year in _wanted(years, archive)}
+
+
 def _cause(stopped: DataError) -> str:
     first, *others = (found for found in stopped.findings if found.level == "error")
     return str(first).partition("\n")[0] + (f" There are {len(others):,} more errors." if others else "")
@@ -61,8 +67,7 @@ def by_year(command: str, season: Season, years: str = "all", **arguments: Any) 
     if "pooled" in years.lower() and command != "asl":
         raise UsageError("Only asl can pool years. Give --years all, or a range such as 2015-2019.")
     analysis: Callable[..., Result] = getattr(import_module(f"mrcli.analyses.{command}"), command)
-    archive = season.archive or Archive({}, [], {}, picking=False)
-    seasons = {year: _in_year(season, archive, year) for year in _wanted(years, archive)}
+    seasons = seasons_in(season, years)
     if "pooled" in years.lower():
         return pooled_samples(seasons)
     results: dict[int, Result] = {}

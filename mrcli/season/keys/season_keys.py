@@ -5,6 +5,7 @@ from mrcli.season.keys.values import Settings, SpeciesName, key
 
 class SeasonKeys(Settings):
     name: str | None = key(None, "Title of the season in tables and reports.", '"Karluk River, 2026"')
+    place: str | None = key(None, "The river or lake, as the report's captions name it.", '"Karluk River"')
     species: SpeciesName | None = key(None, "The species analysed, and that of rows which name none.", '"steelhead"')
     year: int | None = key(
         None,
