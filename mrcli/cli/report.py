@@ -18,6 +18,13 @@ def report(
     season: SeasonPath = None,
     *,
     out: Annotated[Path, option("The folder for the document, workbook, tables and figures.", "DIR")],
+    template: Annotated[
+        Path | None, option("A Word document whose styles, margins, headers and footers the draft takes.", "FILE")
+    ] = None,
+    place: Annotated[str | None, option("The river or lake, as the captions are to name it.", "NAME")] = None,
+    years: Annotated[
+        str | None, option("Add tables across years: all, or such as 2015-2019. The draft is of the last.", "YEARS")
+    ] = None,
     inputs: Inputs,
     counting: Counting,
     modelling: Modelling,
@@ -30,7 +37,7 @@ def report(
     Example:
       mrcli report sample_data/karluk_1996 --out fds
     """
-    from mrcli.analyses.report import contents, files_read, report
+    from mrcli.analyses.report import add_years, contents, draft_of, files_read, report, season_in_focus
     from mrcli.cli.delivery import failing
     from mrcli.cli.progress import steps
     from mrcli.output.bundle import outdated, report_files
@@ -38,14 +45,24 @@ def report(
 
     if out.is_file() or out.suffix.lower() in (".xlsx", ".docx"):
         raise UsageError(f"{out} should be a folder: a report is several files.")
-    loaded = inputs.load(season, output, counting, modelling, testing, composing)
+    if template and not template.is_file():
+        raise UsageError(f"The template {template} does not exist.")
+    loaded = inputs.load(season, output, counting, modelling, testing, composing, place=place)
+    in_focus = season_in_focus(loaded, years) if years else loaded
+    read = files_read(loaded)
+    if template:
+        read[template] = []
+    output.inputs += read
     with steps() as starting:
-        made = report(loaded, starting)
+        made = report(in_focus, starting)
+        if years:
+            add_years(made, loaded, years, starting)
         made.findings = [*output.findings, *made.findings]
         result = contents(made)
         if not failing(made.findings, output.strict):
-            settings = {"options": {**loaded.options, "lenient": loaded.lenient}, "seed": loaded.study.seed}
-            output.files = report_files(made, out, files_read(loaded), settings, starting)
+            options = {**in_focus.options, **({"years": years} if years else {}), "lenient": loaded.lenient}
+            settings = {"options": options, "seed": loaded.study.seed}
+            output.files = report_files(made, draft_of(made, in_focus), template, out, read, settings, starting)
             put_right([out])
             output.stale = outdated(out, output.files)
             result.actions.append(f"Wrote report.docx, tables.xlsx, manifest.json, tables and figures in {out}.")

@@ -6,11 +6,15 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mrcli.charts import Chart
 from mrcli.output.text import report_csv
 from mrcli.results import Report, Table, findings_table
 from mrcli.version import STAMP, __version__
+
+if TYPE_CHECKING:
+    from mrcli.draft import Draft
 
 MANIFEST = "manifest.json"
 Files = dict[Path, bytes]
@@ -71,17 +75,14 @@ def _tables_of(report: Report) -> dict[str, Table]:
 
 
 def _charts_of(report: Report) -> dict[str, Chart]:
-    """Each chart under the name of its file. Where two analyses draw one, the later, which knows more, is kept."""
-    latest = {}
-    for section in report.sections:
-        for chart in section.result.charts:
-            key = (chart.name, section.species or report.species)
-            latest[key] = (f"{section.name}_{chart.name}", chart)
-    return dict(latest.values())
+    """Each chart under the name of its file."""
+    return {f"{section.name}_{chart.name}": chart for section in report.sections for chart in section.result.charts}
 
 
 def report_files(
     report: Report,
+    draft: "Draft",
+    template: Path | None,
     out: Path,
     inputs: Mapping[Path, Sequence[str]],
     settings: Mapping[str, object],
@@ -91,15 +92,16 @@ def report_files(
 
     For the manifest, `inputs` has each file with the sheets read from it, and `settings` the options and the seed.
     """
-    from mrcli.output.document import to_document
+    from mrcli.output.word.document import to_document
+    from mrcli.output.word.template import blank_document
 
-    tables, charts = _tables_of(report), _charts_of(report)
+    blank, tables, charts = blank_document(template), _tables_of(report), _charts_of(report)
     files = figure_files(charts, out / "figures", starting)
-    images = {name: files[out / "figures" / f"{_safe(name)}.png"] for name in charts}
+    pictures = {id(chart): files[out / "figures" / f"{_safe(name)}.png"] for name, chart in charts.items()}
     starting("Tables")
     files |= table_files(tables, out / "tables") | table_files(tables, out / "tables.xlsx")
     starting("Document")
-    files[out / "report.docx"] = to_document(report, images)
+    files[out / "report.docx"] = to_document(draft, blank, lambda chart: pictures[id(chart)])
     manifest = {
         "produced_by": STAMP,
         "version": __version__,

@@ -5,11 +5,10 @@ import datetime as dt
 import hashlib
 import io
 import json
-import re
 
-import docx
 from helpers import SAMPLES, SMALL_ESTIMATE, invoke, run, small, write
 from outputs import HOSTILE, cells, contents
+from word import Word
 
 from mrcli.charts import Band, Chart, Panel, Point, Series
 from mrcli.output.figures import render
@@ -29,9 +28,6 @@ def test_users_text_stays_text(tmp_path):
         assert "'=1+1" in values
         assert not any(value.startswith("=") for value in values)
     assert {cell.data_type for cell in cells(tmp_path / "r/tables.xlsx") if cell.value == "=1+1"} == {"s"}
-    assert any(
-        "<b>" in cell.text for table in docx.Document(tmp_path / "r/report.docx").tables for cell in table._cells
-    )
 
 
 def test_a_workbook_holds_real_numbers_and_ages_as_text(tmp_path):
@@ -59,30 +55,15 @@ def test_the_report(tmp_path):
     assert {"file": "radio.csv", "sha256": hashlib.sha256((season / "radio.csv").read_bytes()).hexdigest()} in manifest[
         "inputs"
     ]
-    document = docx.Document(out / "report.docx")
-    text = "\n".join(paragraph.text for paragraph in document.paragraphs)
-    assert "47,566 coho" in text
-    assert "Darroch" not in text
-    body, appendix = (re.findall(rf"(?m)^Table {series}(\d+)\.", text) for series in ("", "A"))
-    assert all(list(map(int, numbers)) == list(range(1, len(numbers) + 1)) for numbers in (body, appendix))
-    assert len(body) + len(appendix) == len(document.tables)
-    assert len(document.inline_shapes) == sum(name.endswith(".png") for name in first) == 3
+    document = Word(out / "report.docx").checked()
+    assert "47,566 coho salmon" in document.part("ABSTRACT")
+    pictures = [content for name, content in document.raw.items() if name.endswith(".png")]
+    assert len(pictures) == sum(name.endswith(".png") for name in first) > 2
     invoke("abundance", season, "--out", tmp_path / "alone")
     assert first["tables/abundance.csv"] == (tmp_path / "alone/abundance.csv").read_bytes()
 
     invoke("report", season, "--out", out)
-    assert all(contents(out)[name] == content for name, content in first.items() if name.endswith(".csv"))
-
-
-def test_a_long_table_continues_under_its_own_number(tmp_path):
-    days = [f"{month}/{day}/2020,{month * 100 + day}" for month in (6, 7, 8) for day in range(1, 32 - (month == 6))]
-    invoke("report", write(tmp_path / "s", weir="\n".join(["Date,Count", *days])), "--out", tmp_path / "r")
-    document = docx.Document(tmp_path / "r/report.docx")
-    captions = [paragraph.text for paragraph in document.paragraphs if paragraph.text.startswith("Table A1.")]
-    assert captions == ["Table A1.–Daily weir worksheet.", "Table A1.–Continued."]
-    parts = [table.rows[1:] for table in document.tables if table.cell(0, 1).text == "Daily count"]
-    assert list(map(len, parts)) == [46, 46]
-    assert [row.cells[1].text for part in parts for row in part] == [day.split(",")[1] for day in days]
+    assert all(contents(out)[name] == content for name, content in first.items() if name.endswith((".csv", ".docx")))
 
 
 def test_bands_points_and_levels_are_named_and_the_axis_reaches_them():

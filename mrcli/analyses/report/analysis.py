@@ -9,6 +9,7 @@ from mrcli.analyses.asl import asl
 from mrcli.analyses.bycatch import bycatch
 from mrcli.analyses.diagnose import diagnose
 from mrcli.analyses.harvest import harvest
+from mrcli.analyses.report.additions import add_to
 from mrcli.analyses.shared.audit import audit
 from mrcli.analyses.shared.bearing import merged
 from mrcli.analyses.survival.analysis import measures_survival, survival
@@ -45,9 +46,18 @@ _NOTHING_TO_DESCRIBE = ("missing-column", "missing-form")
 def _by_species(season: Season) -> dict[str | None, Season]:
     """Composition is run for each species sampled, unless one was asked for."""
     sampled = dict.fromkeys(row.species or season.recorded.species for row in season.asl.rows)
-    if len(sampled) < 2 or None in sampled or season.options.get("species"):
+    if None in sampled or season.options.get("species") or len(sampled) < (2 if season.species else 1):
         return {None: season}
     return {name: season if name == season.species else season.with_settings(species=name) for name in sampled}
+
+
+def _draw_once(made: Report) -> None:
+    """Where two analyses draw one chart, the later, which knows more, keeps it."""
+    drawn = set()
+    for section in reversed(made.sections):
+        species, result = section.species or made.species, section.result
+        result.charts = [chart for chart in result.charts if (chart.name, species) not in drawn]
+        drawn |= {(chart.name, species) for chart in result.charts}
 
 
 def report(season: Season, starting: Callable[[str], None] = lambda heading: None) -> Report:
@@ -71,6 +81,7 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
                     raise
                 made.skipped[analysis.name] = errors[0].message
                 continue
+            add_to(result, own)
             name, heading = analysis.name, analysis.heading
             if species:
                 name, heading = f"{name}_{species}", f"{heading}: {species}"
@@ -80,12 +91,13 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
         needs = " ".join(f"{name}: {why}" for name, why in made.skipped.items())
         raise DataError(*made.findings, error("missing-form", f"No analysis has the forms that it needs. {needs}"))
     made.findings = merged(made.findings)
+    _draw_once(made)
     return made
 
 
 def files_read(season: Season) -> dict[Path, list[str]]:
     """Each input, with the sheets that were read from it if it is a workbook."""
-    sheets = season.archive.sheets.values()
+    sheets = season.archive.sheets.values() if season.archive else []
     return {path: [sheet.tab for sheet in sheets if sheet.path == path and sheet.tab] for path in season.inputs}
 
 

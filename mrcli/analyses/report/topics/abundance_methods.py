@@ -1,0 +1,87 @@
+"""The equations of the abundance models and corrections that a season used."""
+
+from mrcli.analyses.report.topic import Source, Topic
+from mrcli.draft import Equations, Sentence
+from mrcli.ledger.ledger import ledger_of
+
+_CHAPMAN = Equations(
+    {
+        "chapman": r"\hat{N} = \frac{(M + 1)(C + 1)}{R + 1} - 1",
+        "chapman variance": r"\text{var}(\hat{N}) = \frac{(M + 1)(C + 1)(M - R)(C - R)}{(R + 1)^2 (R + 2)}",
+    },
+    {
+        r"\hat{N}": "the estimated abundance",
+        "M": "the number of fish marked and released in the first event",
+        "C": "the number examined for marks in the second event",
+        "R": "the number of marked fish among those examined",
+    },
+)
+_STRATIFIED = Equations(
+    {"stratified": r"\hat{N} = \sum_h{\hat{N}_h}"},
+    {r"\hat{N}_h": "Chapman's estimate from the fish of stratum h alone"},
+)
+_DARROCH = Equations(
+    {
+        "darroch unmarked": r"\text{E}(u_j) = \sum_i{θ_{ij} \frac{1 - c_i}{c_i}}",
+        "darroch": r"\hat{N} = \sum_i{\frac{\hat{ψ}_i + \sum_j{\hat{θ}_{ij}}}{\hat{c}_i}}",
+    },
+    {
+        r"\text{E}(u_j)": "the expected number of unmarked fish examined in recovery stratum j",
+        "θ_{ij}": "the expected number marked in stratum i and recaptured in stratum j",
+        "ψ_i": "the expected number marked in stratum i and never recaptured",
+        "c_i": "the probability that a fish of stratum i was marked",
+    },
+)
+_STAYING = Equations(
+    {
+        "staying": r"\hat{y} = \sum_s{\frac{M_s}{M} \hat{y}_s}",
+        "staying variance": r"\text{var}(\hat{y}) = \sum_s{(\frac{M_s}{M})^2 \frac{\hat{y}_s (1 - \hat{y}_s)}{n_s}}",
+        "available": r"\hat{M} = \hat{y} M",
+    },
+    {
+        r"\hat{y}": "the proportion of all marked fish that stayed",
+        "M_s": "the number marked in release period s",
+        "n_s": "the number of those that had a radio tag and a known fate",
+        r"\hat{y}_s": "the proportion of these radio-tagged fish that stayed",
+        r"\hat{M}": "the number of marked fish available for recapture",
+    },
+)
+_DETECTION = Equations(
+    {"detection": r"\hat{R} = \sum_w{(a_w + \frac{e_w}{\hat{d}_w})}"},
+    {
+        r"\hat{R}": "the estimated number of marked fish among those examined",
+        "a_w": "the number of radio-tagged fish known to have passed weir w",
+        "e_w": "the number of other tagged fish seen there",
+        r"\hat{d}_w": "the proportion of radio-tagged fish seen by the crews of that weir and of any grouped with it",
+    },
+)
+_EXPANSION = Equations(
+    {
+        "expansion": r"\hat{π} = \frac{\hat{N}}{I}",
+        "expansion variance": r"\text{var}(\hat{π}) = \frac{\text{var}(\hat{N})}{I^2}",
+    },
+    {r"\hat{π}": "the expansion factor", "I": "the peak survey count"},
+)
+
+
+def add_to(topic: Topic, source: Source) -> None:
+    ledger, models = ledger_of(source.season), {row["model"] for row in source.rows("abundance")}
+    topic.method(*source.section.result.methods)
+    topic.equations("Chapman's estimate and its variance were calculated as follows:", _CHAPMAN)
+    if ledger.periods:
+        lead = "The number marked was replaced in Chapman's estimator by the number available for recapture:"
+        topic.equations(lead, _STAYING)
+    if ledger.sites:
+        topic.equations("The number recaptured was replaced by an estimate that allowed for missed tags:", _DETECTION)
+    if ledger.corrections:
+        text = "Because not all of the three numbers were counts, the bootstrap took the place of Chapman's variance."
+        topic.method(Sentence(text, ["chapman variance"]))
+    if "stratified" in models:
+        topic.equations(Sentence("The stratified estimate was a sum of Chapman's estimates:", ["chapman"]), _STRATIFIED)
+    if "darroch" in models:
+        topic.equations("In Darroch's model, the counts were taken as Poisson variables, with the following:", _DARROCH)
+    if source.rows("expansion"):
+        topic.equations("The expansion factor and its variance were calculated as follows:", _EXPANSION)
+    topic.method(
+        "Relative precision was the half-width of a normal confidence interval, as a percentage of the estimate."
+    )

@@ -1,0 +1,1 @@
+"""Setting a `Draft` as a Word document."""

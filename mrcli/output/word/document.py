@@ -1,0 +1,155 @@
+"""A draft's blocks as the paragraphs, equations, tables and figures of a Word document."""
+
+import datetime as dt
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Pt
+
+from mrcli.charts import Chart
+from mrcli.draft import Block, Draft, Equations, Exhibit, Heading, Objective, Paragraph, Sentence
+from mrcli.output.display import printable
+from mrcli.output.word.equations import omml
+from mrcli.output.word.markup import TAB, commented, paragraph, run
+from mrcli.output.word.numbering import Label, citation, labels_of
+from mrcli.output.word.tables import table_parts
+from mrcli.output.word.template import Blank
+from mrcli.prose import NO_BREAK
+from mrcli.results import Layout
+from mrcli.version import STAMP
+
+_PARAGRAPH_STYLES = {"text": "Normal", "title": "Title", "gap": "Normal", "reference": "Reference"}
+_STATISTICS = r"\b[DGPnt](?=\s[=<>]\s)|\bP(?=-value)|\bG(?=-test)|(?<=[ (])[MCR](?=[ ,)]|\.$)"
+_INDICES = r"(?<= )[b-z](?=[ ,.])"
+_ENDS_IN_FIGURES = re.compile(r"\([^()]*(=|CI)[^()]*\)$")
+_CAPTION_ROOM = 100
+"""Points kept beneath a figure."""
+_NO_DATE = dt.datetime(2013, 12, 23)
+"""Fixed, so that a season gives the same file whenever it is run. It is the date that python-docx gives."""
+
+
+@dataclass
+class _Typesetter:
+    draft: Draft
+    blank: Blank
+    picture_of: Callable[[Chart], bytes]
+
+    @cached_property
+    def labels(self) -> dict[str, Label]:
+        return labels_of(self.draft.blocks)
+
+    def _text(self, text: str, letters: str = _STATISTICS) -> str:
+        """Runs, with the letters of statistics and the draft's own choice of words in italics."""
+        text = re.sub(r" ([=<>]) (?=[\d−])", rf"{NO_BREAK}\1{NO_BREAK}", text)
+        pieces = re.split(f"({'|'.join([letters, *map(re.escape, self.draft.italics)])})", text)
+        return "".join(run(piece, "<w:i/>" if index % 2 else "") for index, piece in enumerate(pieces))
+
+    def _comment(self, text: str) -> int:
+        lines = "\n".join(map(printable, text.split("\n")))
+        comment = self.blank.document.comments.add_comment(lines, author="mrcli", initials="mr")
+        del comment._comment_elm.attrib[qn("w:date")]
+        return comment.comment_id
+
+    def _sentence(self, sentence: Sentence) -> str:
+        """A citation goes before the last stop, and inside a bracket of figures that ends the sentence."""
+        text, runs = sentence.text, self._text(sentence.text)
+        if cited := citation([self.labels[key] for key in sentence.see if key in self.labels]):
+            words, stop = text[:-1], text[-1]
+            opening = f"{words[:-1]}; " if _ENDS_IN_FIGURES.search(words) else f"{words} ("
+            runs = self._text(opening) + cited + run(f"){stop}")
+        for comment in sentence.comments:
+            runs = commented(self._comment(comment), runs)
+        return runs
+
+    def _paragraph(self, block: Paragraph) -> str:
+        style = self.blank.styles[_PARAGRAPH_STYLES[block.kind]]
+        if block.kind == "gap":
+            text = " ".join(sentence.text for sentence in block.sentences)
+            return paragraph(style, run(f"[{text}]", '<w:highlight w:val="yellow"/>'))
+        if block.kind == "reference":
+            return paragraph(style, run(" ".join(sentence.text for sentence in block.sentences)))
+        leads_on = block.sentences[-1].text.endswith(":")
+        return paragraph(style, run(" ").join(map(self._sentence, block.sentences)), keep_with_next=leads_on)
+
+    def _equations(self, block: Equations) -> Iterator[str]:
+        styles, right = self.blank.styles, round(self.blank.width * 20)
+        stops = f'<w:tabs><w:tab w:val="center" w:pos="{right // 2}"/><w:tab w:val="right" w:pos="{right}"/></w:tabs>'
+        for key, formula in block.formulas.items():
+            number = run("(") + self.labels[key].target() + run(")")
+            yield paragraph(styles["Equation"], TAB + omml(formula) + TAB + number, more=stops)
+        if block.symbols:
+            yield paragraph(styles["Normal"], run("where"), keep_with_next=True, more='<w:spacing w:after="60"/>')
+        stops = '<w:tabs><w:tab w:val="right" w:pos="1200"/><w:tab w:val="left" w:pos="1400"/></w:tabs>'
+        for place, (symbol, meaning) in enumerate(block.symbols.items(), 1):
+            last = place == len(block.symbols)
+            ending = "." if last else ", and" if place == len(block.symbols) - 1 else ","
+            runs = TAB + omml(symbol) + TAB + run("=") + TAB + self._text(meaning + ending, _INDICES)
+            yield paragraph(styles["Symbol"], runs, more=stops + ('<w:spacing w:after="160"/>' if last else ""))
+
+    def _caption(self, block: Exhibit) -> str:
+        label = self.labels[block.key]
+        return run(f"{label.noun} ") + label.target() + self._text(f".–{block.caption}")
+
+    def _table(self, block: Exhibit, layout: Layout) -> Iterator[str]:
+        styles, label = self.blank.styles, self.labels[block.key]
+        for index, part in enumerate(table_parts(layout, self.blank)):
+            again = run(f"{label.noun} ") + label.reference() + run(".–Continued.")
+            caption = again if index else self._caption(block)
+            yield paragraph(styles["Caption"], caption, keep_with_next=True, new_page=part.new_page)
+            yield part.xml
+        if layout.footnotes:
+            note = run("Note:", "<w:i/>") + self._text(f" {' '.join(layout.footnotes)}")
+            yield paragraph(styles["Table Note"], note)
+
+    def _figure(self, block: Exhibit, chart: Chart) -> Iterator[str]:
+        inline = self.blank.document.part.new_pic_inline(io.BytesIO(self.picture_of(chart)))
+        size, label = inline.extent, self.labels[block.key]
+        scale = min(1, Pt(self.blank.width) / size.cx, Pt(self.blank.height - _CAPTION_ROOM) / size.cy)
+        width, height = round(size.cx * scale), round(size.cy * scale)
+        for extent in inline.xpath("./wp:extent | .//a:xfrm/a:ext"):
+            extent.attrib.update({"cx": str(width), "cy": str(height)})
+        for properties in inline.xpath("./wp:docPr | .//pic:cNvPr"):
+            properties.attrib.update(
+                {"id": str(label.place), "name": chart.name, "descr": printable(block.description)}
+            )
+        drawing = f"<w:r><w:drawing>{inline.xml}</w:drawing></w:r>"
+        yield paragraph(self.blank.styles["Figure"], drawing, keep_with_next=True)
+        yield paragraph(self.blank.styles["Caption"], self._caption(block), more='<w:spacing w:before="40"/>')
+
+    def set(self, block: Block) -> Iterator[str]:
+        styles = self.blank.styles
+        if isinstance(block, Paragraph):
+            yield self._paragraph(block)
+        elif isinstance(block, Heading):
+            style = styles[f"Heading {block.level}"]
+            yield paragraph(style, run(block.text), keep_with_next=True, new_page=block.new_page)
+        elif isinstance(block, Objective):
+            yield paragraph(
+                styles["Objective"], self.labels[block.key].target() + run(".") + TAB + self._text(block.text)
+            )
+        elif isinstance(block, Equations):
+            yield from self._equations(block)
+        elif isinstance(block.content, Chart):
+            yield from self._figure(block, block.content)
+        else:
+            yield from self._table(block, block.content)
+
+
+def to_document(draft: Draft, blank: Blank, picture_of: Callable[[Chart], bytes]) -> bytes:
+    """`picture_of` gives each chart as a PNG."""
+    document, typesetter = blank.document, _Typesetter(draft, blank, picture_of)
+    text = "".join(xml for block in draft.blocks for xml in typesetter.set(block))
+    if text.endswith("</w:tbl>"):
+        text += paragraph(blank.styles["Table Note"], "")  # Word needs a paragraph after the last table
+    document.element.body[:0] = list(parse_xml(f"<w:body {nsdecls('w', 'm')}>{text}</w:body>"))
+    about = document.core_properties
+    about.title, about.comments = printable(draft.title)[:250], STAMP
+    about.last_modified_by, about.created, about.modified = "", _NO_DATE, _NO_DATE
+    data = io.BytesIO()
+    document.save(data)
+    return data.getvalue()
