@@ -1,6 +1,5 @@
 """A draft's blocks as the paragraphs, equations, tables and figures of a Word document."""
 
-import datetime as dt
 import io
 import re
 from collections.abc import Callable, Iterator
@@ -21,7 +20,6 @@ from mrcli.output.word.tables import table_parts
 from mrcli.output.word.template import Blank
 from mrcli.prose import NO_BREAK
 from mrcli.results import Layout
-from mrcli.version import STAMP
 
 _PARAGRAPH_STYLES = {"text": "Normal", "title": "Title", "gap": "Normal", "reference": "Reference"}
 _STATISTICS = r"\b[DGPnt](?=\s[=<>]\s)|\bP(?=-value)|\bG(?=-test)|(?<=[ (])[MCR](?=[ ,)]|\.$)"
@@ -29,8 +27,6 @@ _INDICES = r"(?<= )[b-z](?=[ ,.])"
 _ENDS_IN_FIGURES = re.compile(r"\([^()]*(=|CI)[^()]*\)$")
 _CAPTION_ROOM = 100
 """Points kept beneath a figure."""
-_NO_DATE = dt.datetime(2013, 12, 23)
-"""Fixed, so that a season gives the same file whenever it is run. It is the date that python-docx gives."""
 
 
 @dataclass
@@ -147,9 +143,7 @@ def to_document(draft: Draft, blank: Blank, picture_of: Callable[[Chart], bytes]
     if text.endswith("</w:tbl>"):
         text += paragraph(blank.styles["Table Note"], "")  # Word needs a paragraph after the last table
     document.element.body[:0] = list(parse_xml(f"<w:body {nsdecls('w', 'm')}>{text}</w:body>"))
-    about = document.core_properties
-    about.title, about.comments = printable(draft.title)[:250], STAMP
-    about.last_modified_by, about.created, about.modified = "", _NO_DATE, _NO_DATE
+    document.core_properties.title = printable(draft.title)[:250]
     data = io.BytesIO()
     document.save(data)
     return data.getvalue()

@@ -1,5 +1,6 @@
 """The empty document that a draft is set in: our own, or what is left of an office's once its text is taken out."""
 
+import datetime as dt
 import io
 import re
 import zipfile
@@ -20,6 +21,7 @@ from docx.shared import Inches
 from mrcli.findings import DataError, Place, error
 from mrcli.output.word.markup import field
 from mrcli.output.word.styles import FONT, prepare_styles
+from mrcli.version import STAMP
 
 _LARGEST = 200_000_000
 """Bytes, unpacked."""
@@ -28,6 +30,8 @@ _NOTES = ("footnotes", "endnotes")
 _NOTE_WITH_TEXT = re.compile(rb"<w:(footnote|endnote)(?![^>]*w:type=)\s[^>]*[^/]>.*?</w:\1>", re.DOTALL)
 _SMALLEST_PAGE = 250
 """Points of room for text, each way."""
+_NO_DATE = dt.datetime(2013, 12, 23)
+"""Fixed, so that a season gives the same file whenever it is run. It is the date of python-docx's own blank."""
 _WIDER_FONT = 1.2
 """The width of other faces, such as Arial and Verdana, against that of Times."""
 
@@ -105,6 +109,9 @@ def _emptied(document: Document) -> Document:
     for key, link in list(package.rels.items()):
         if not link.reltype.endswith("/officeDocument"):
             del package.rels[key]
+    about = document.core_properties
+    about._element.clear()
+    about.comments, about.created, about.modified = STAMP, _NO_DATE, _NO_DATE
     for unwanted in document.settings.element.xpath("w:documentProtection | w:writeProtection | w:mailMerge"):
         document.settings.element.remove(unwanted)
     return document
