@@ -1,7 +1,7 @@
 """Clips, new tags and comments: which of them are this season's marks."""
 
 import pytest
-from helpers import invoke, paste, plus, run, small, write
+from helpers import SAMPLES, invoke, near, paste, plus, run, small, write
 
 CLIPPED = "Tag,Fin Clip\n" + "\n".join(f"{tag},LV" for tag in range(1, 21))
 
@@ -84,3 +84,15 @@ def test_a_repeated_vial_under_tag_number_need_not_cost_a_fish(tmp_path):
     folder = write(tmp_path, asl="Tag Number,Sex\n1,F\n2,F\n2,M")
     (finding,) = run("asl", folder).found("repeated-tag")
     assert run("asl", paste(folder, finding["message"])).of_class("composition", sex="M")["n"] == 1
+
+
+def test_radio_settings_with_no_radio_form(tmp_path):
+    found = run("abundance", small(tmp_path, study='[radio]\nleave = ["left"]'))
+    assert (found.counts, [finding["level"] for finding in found.found("missing-form")]) == ((6, 60, 3), ["warning"])
+
+
+def test_the_share_staying_has_a_standard_error():
+    """Lost River's three release periods: 11 of 16, 8 of 11 and 3 of 3 stayed, among 441, 280 and 46 marks."""
+    variance = 441**2 * (11 / 16) * (5 / 16) / 16 + 280**2 * (8 / 11) * (3 / 11) / 11
+    found = run("abundance", SAMPLES / "lost_river_2004", "--model", "pooled", "--replicates", "200")
+    assert found.row("availability", period="all")["se"] == near(variance**0.5 / 767, 4)

@@ -9,6 +9,7 @@ from mrcli.ledger.steps import Step
 from mrcli.ledger.tag_loss import TagLoss
 from mrcli.prose import NO_BREAK, row_ranges
 from mrcli.results import ALL, DATE, PERCENT, TALLY, TERM, THOUSANDTHS, WHOLE, Column, Record, Table, lay_out
+from mrcli.stats.staying import share_stayed
 
 _TOTALS = {"M": "Marked (M)", "C": "Examined (C)", "R": "Recaptured (R)"}
 _LEDGER_COLUMNS = [
@@ -104,6 +105,7 @@ def _availability(ledger: Ledger) -> Table:
         Column("stayed", "Stayed", WHOLE),
         Column("proportion", "Share staying", THOUSANDTHS),
         Column("available", "Marks available", TALLY),
+        Column("se", "SE of share", THOUSANDTHS),
     ]
     rows: list[dict[str, Any]] = [
         {
@@ -112,10 +114,13 @@ def _availability(ledger: Ledger) -> Table:
             "radio": period.share.trials,
             "stayed": period.share.hits,
             "available": period.share.kept,
+            "se": share_stayed([period.share]).se,
         }
         for period in ledger.periods
     ]
-    total = {"period": ALL} | {key: sum(row[key] for row in rows) for key in ("marked", "radio", "stayed", "available")}
+    total: dict[str, Any] = {"period": ALL}
+    total |= {key: sum(row[key] for row in rows) for key in ("marked", "radio", "stayed", "available")}
+    total["se"] = share_stayed([period.share for period in ledger.periods]).se
     rows = [*rows, total] if len(rows) > 1 else [total]
     for row in rows:
         row["proportion"] = row["available"] / row["marked"]

@@ -57,11 +57,22 @@ def _one_species_throughout(season: Season) -> list[Finding]:
     return findings
 
 
+def _radio_form_missing(season: Season) -> list[Finding]:
+    """A study that corrects its counts by radio fish gives another estimate without them."""
+    if season.radio or not (season.study.radio.leave or season.study.radio.detection_groups):
+        return []
+    message = (
+        "study.toml has [radio] settings, but there are no radio records, so M and R are not corrected for marks "
+        "that left or were missed, and the estimate may be too high. Add the radio form, or remove the settings."
+    )
+    return [warning("missing-form", message)]
+
+
 def admit_experiment(season: Season, purpose: str, also_reads: tuple[str, ...] = ()) -> list[Finding]:
     """The findings on a season's two events. Raises DataError unless they give a usable M, C and R."""
     findings = admit(season, purpose, [("tagging",), ("weir", "asl")], (*MARK_RECAPTURE_FORMS, *also_reads))
     require_one_species(season)
-    findings[:0] = _one_species_throughout(season)
+    findings[:0] = _one_species_throughout(season) + _radio_form_missing(season)
     ledger = ledger_of(season)
     marks_columns = season.asl.headings.keys() & {"tag", "tag_color", "clip", "batch_mark", "recapture"}
     if not (season.recoveries.file or marks_columns or ledger.sites):
