@@ -65,17 +65,25 @@ class Row(BaseModel):
     file: SkipJsonSchema[str | None] = None
 
     @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """A row stores only the columns that its sheet has, and finds the others blank on its class."""
+        for name in cls.model_fields.keys() - Row.model_fields.keys():
+            setattr(cls, name, None)
+
+    @classmethod
     def assemble(cls, columns: Mapping[str, Sequence[object]]) -> list[Self]:
         """Rows from columns of values that their cell types have validated. Any other field is blank.
 
         Each distinct cell of a column is validated once; `model_construct` would cost more than that.
         """
-        blank, given, rows = dict.fromkeys(cls.model_fields), set(columns), []
+        names, given, store = tuple(columns), set(columns), object.__setattr__
+        rows = []
         for cells in zip(*columns.values(), strict=True):
-            values = blank.copy()
-            values.update(zip(columns, cells, strict=True))
-            row = cls.__new__(cls)
-            row.__setstate__({"__dict__": values, "__pydantic_fields_set__": given})
+            row = object.__new__(cls)
+            store(row, "__dict__", dict(zip(names, cells, strict=False)))
+            store(row, "__pydantic_fields_set__", given)
+            store(row, "__pydantic_extra__", None)
+            store(row, "__pydantic_private__", None)
             rows.append(row)
         return rows
 

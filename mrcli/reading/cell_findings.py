@@ -21,7 +21,7 @@ _REMEDY = "Fix the cell, or add a [[correct]] entry to study.toml."
 def _carry_down(model: type[Row], column: ReadColumn, records: Sequence[int]) -> list[int]:
     """Fill dittos, and blank dates on a per-fish form, from the record above. Returns the rows filled."""
     blank_too = model.per_fish and column.spec.field == "date"
-    if not blank_too and not any(value is DITTO for value in column.values):
+    if not blank_too and DITTO not in column.distinct.values():
         return []
     filled = []
     above: object = None
@@ -58,7 +58,7 @@ def _unaged(column: ReadColumn, records: Sequence[int], at: Place) -> list[Findi
 
 
 def _perhaps_recaptures(column: ReadColumn, records: Sequence[int], first_row: int, at: Place) -> list[Finding]:
-    doubtful = {cell for cell in set(column.cells) if "?" in cell and says_recapture(tidy(cell)) is None}
+    doubtful = {cell for cell in column.distinct if "?" in cell and says_recapture(tidy(cell)) is None}
     findings = []
     for index in (index for index in records if column.cells[index] in doubtful) if doubtful else ():
         cell = column.cells[index]
@@ -75,6 +75,8 @@ def _unreadable(
     form: Form[Any], column: ReadColumn, records: Sequence[int], first_row: int, lenient: bool
 ) -> list[Finding]:
     """Blank each cell that could not be read, and report it; report a required cell that is blank."""
+    if not column.spec.required and not any(isinstance(value, CellError) for value in column.distinct.values()):
+        return []
     findings = []
     repeats = Counter(column.cells[index] for index in records if isinstance(column.values[index], CellError))
     for index in records:
@@ -112,9 +114,9 @@ def settle_cells(
     findings = _carried(form.model, column, records, first_row, place)
     if column.spec.field in ("tag", "batch_mark"):
         # Some forms write 0 in every Batch Mark cell that was not used.
-        words = {cell for cell in set(column.cells) if not is_blank(tidy(cell))}
+        words = {cell for cell, value in column.distinct.items() if value is None and not is_blank(tidy(cell))}
         words -= {"0"} if column.spec.field == "batch_mark" else set()
-        form.denied |= {i + first_row for i in records if column.values[i] is None and column.cells[i] in words}
+        form.denied |= {i + first_row for i in records if column.cells[i] in words} if words else set()
     if column.spec.field == "tag":
         findings += _perhaps_recaptures(column, records, first_row, place)
     if column.spec.field == "count" and form.model.per_fish:
@@ -132,7 +134,7 @@ def with_recaptures_flagged(model: type[Row], columns: list[ReadColumn]) -> list
     if model.form != "tagging" or "tag" not in named:
         return columns
     tags = named["tag"]
-    words = {cell for cell in set(tags.cells) if not cell.isdigit() and says_recapture(tidy(cell))}
+    words = {cell for cell in tags.distinct if not cell.isdigit() and says_recapture(tidy(cell))}
     if not words:
         return columns
     others = [column for column in columns if column.spec.field != "recapture"]

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from mrcli.findings import Finding, Place, note, waivable, warning
 from mrcli.forms.base import FormColumn
@@ -12,7 +12,7 @@ from mrcli.forms.cells.conventions import DITTOS, CellError, Conventions, is_bla
 from mrcli.forms.cells.numbers import parse_length, uses_decimal_comma
 from mrcli.forms.cells.species import SEA_RUN, is_known_species
 from mrcli.prose import listing, plural, quoted_list
-from mrcli.reading.columns import Habits, written
+from mrcli.reading.columns import Habits, tidied
 from mrcli.reading.date_columns import date_conventions
 from mrcli.reading.doubtful_columns import DOUBTED, doubts_about
 from mrcli.reading.headings import Heading
@@ -36,6 +36,8 @@ class ReadColumn:
     spec: FormColumn
     cells: Sequence[str]
     values: list[object]
+    distinct: Mapping[str, object] = field(default_factory=dict)
+    """Each different cell with the value that it was read as."""
 
 
 def setting(key: str, value: str) -> str:
@@ -117,18 +119,17 @@ def _lone_zero(field: str, texts: Counter[str], at: Place) -> list[Finding]:
     ]
 
 
-def _placeholders(field: str, cells: Sequence[str], habits: Habits, at: Place) -> tuple[dict[str, str], list[Finding]]:
+def _placeholders(
+    field: str, cells: Sequence[str], texts: Counter[str], habits: Habits, at: Place
+) -> tuple[dict[str, str], list[Finding]]:
     """No two fish have one tag, so a repeated 0 is no tag. With nothing but 0 and 1, the column is a yes or no."""
-    if not any(not cell.strip("0., ") and "0" in cell for cell in set(cells)):
-        return {}, []
-    texts = written(cells)
-    zeros = list(filter(is_zero, texts))
-    ones = [text for text in texts if re.fullmatch(r"1([.,]0+)?", text)]
+    zeros = [text for text in texts if text[0] == "0" and is_zero(text)]
     untagged = sum(texts[text] for text in zeros)
     if not untagged:
         return {}, []
     if untagged == 1 and not (field == "tag" and habits.zero_is_no_tag()):
         return {}, _lone_zero(field, texts, at)
+    ones = [text for text in texts if re.fullmatch(r"1([.,]0+)?", text)]
     meanings = dict.fromkeys(zeros, "no tag")
     message = f"0 was read as no tag on {plural(untagged, 'row')}."
     if len(zeros) + len(ones) == len(texts) and sum(texts[text] for text in ones) > 1:
@@ -160,13 +161,14 @@ def read_column(
     at: Place,
 ) -> tuple[ReadColumn, list[Finding]]:
     """Validate each distinct cell once. `species` are those that the form's fish are said to be."""
+    counts = Counter(cells)
+    texts = tidied(counts)
     conventions: Conventions | None = Conventions()
     findings: list[Finding] = []
     recoded: dict[str, str] = {}
     if spec.cell.kind == "date":
-        conventions, findings = date_conventions(list(written(cells)), habits, sheet.serials_from_1904, at)
+        conventions, findings = date_conventions(list(texts), habits, sheet.serials_from_1904, at)
     elif spec.cell.kind == "number":
-        texts = written(cells)
         conventions = Conventions(
             decimal_comma=uses_decimal_comma(texts, sheet.delimiter == ";"),
             unit=heading.unit or (habits.length_unit if spec.field == "length" else None),
@@ -180,9 +182,9 @@ def read_column(
         ):
             conventions = None
     elif spec.field == "age":
-        conventions, findings = _age_conventions(heading, written(cells), species, habits, at)
+        conventions, findings = _age_conventions(heading, texts, species, habits, at)
     elif spec.field in ("tag", "radio_tag") and not spec.required:
-        recoded, findings = _placeholders(spec.field, cells, habits, at)
+        recoded, findings = _placeholders(spec.field, cells, texts, habits, at)
 
     def value(text: str) -> object:
         if text.lower() in DITTOS:
@@ -197,8 +199,8 @@ def read_column(
             return habits.spellings.setdefault(_name_key(meaning, spec.field), meaning)
         return meaning
 
-    meanings = {cell: value(tidy(cell)) for cell in dict.fromkeys(cells)}
-    values = [meanings[cell] for cell in cells]
+    meanings = {cell: value(tidy(cell)) for cell in counts}
+    values = list(map(meanings.__getitem__, cells))
     if spec.field in DOUBTED and conventions is not None:
-        findings += doubts_about(spec.field, written(cells), values, at)
-    return ReadColumn(heading, spec, cells, values), findings
+        findings += doubts_about(spec.field, texts, values, at)
+    return ReadColumn(heading, spec, cells, values, meanings), findings

@@ -50,8 +50,15 @@ class Habits:
 
 def written(cells: Sequence[str]) -> Counter[str]:
     """How often each text is in a column, tidied and without the blanks."""
-    texts: Counter[str] = Counter()
-    for cell, count in Counter(cells).items():
+    return tidied(Counter(cells))
+
+
+def tidied(counts: Counter[str]) -> Counter[str]:
+    texts = Counter({cell: count for cell, count in counts.items() if cell.isdigit() and cell.isascii()})
+    if len(texts) == len(counts) - ("" in counts):
+        return texts
+    texts.clear()
+    for cell, count in counts.items():
         if not is_blank(text := tidy(cell)):
             texts[text] += count
     return texts

@@ -111,7 +111,8 @@ def read_delimited(path: Path) -> Sheet:
         raise refusal(path, "empty-file", "The file is empty. A form needs a heading row and data.")
     declared = _SEP_LINE.match(text)
     # Excel hides a sep= line, so the row numbers start beneath it.
-    text = re.sub(r"\r*\n|\r", "\n", text[declared.end() if declared else 0 :]).rstrip("\x1a\x00")
+    text = text[declared.end() if declared else 0 :].rstrip("\x1a\x00")
+    text = re.sub(r"\r\r+\n", "\n", text).replace("\r\n", "\n").replace("\r", "\n")
     csv.field_size_limit(MAX_BYTES)
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
     if text.count(delimiter) > MAX_CELLS:

@@ -18,6 +18,8 @@ from mrcli.reading.sheets import Sheet
 
 _MOST_REMEDIES = 10
 
+_MOST_RESTARTS = 500
+"""A sheet with more is in no order of date."""
 _LONG_RUN = 8
 """So many different lengths in the same order are no coincidence."""
 
@@ -85,7 +87,7 @@ def pasted_twice(
         for place, (above, index) in enumerate(pairwise(records), 1)
         if isinstance(day := dates[index], dt.date) and isinstance(last := dates[above], dt.date) and day < last
     ]
-    if not restarts:
+    if not 0 < len(restarts) <= _MOST_RESTARTS:
         return []
     fish = [tuple(rows[index]) for index in records]
     times, first_place = Counter(fish), {cells: place for place, cells in reversed(list(enumerate(fish)))}

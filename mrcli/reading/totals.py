@@ -32,7 +32,9 @@ def _by_a_label(
 ) -> set[int]:
     """Undated rows with a cell such as "Season total". One on most rows, such as "Total length", describes a fish."""
     dates = [column for column in columns if column.spec.cell.kind == "date"]
-    undated = [index for index in indexes if not any(_has_value(column, index) for column in dates)]
+    undated = indexes
+    for column in dates:
+        undated = [index for index in undated if not _has_value(column, index)]
     remarks = {column.heading.index for column in columns if column.spec.cell.accepts == "text"}
     kinds_of_length = {column.heading.index for column in columns if column.spec.field == "length_type"}
     found = set()

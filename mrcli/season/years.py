@@ -52,7 +52,7 @@ def _year_in(text: str) -> int | None:
 
 def _dating(part: Part) -> Dating:
     source, records = part.source, part.records
-    dates = {row.row: date for row in records if (date := date_of(row))}
+    dates = {row.row: date for row in records if (date := row.date if row.per_fish else date_of(row))}
     if source.year:
         return Dating(part, {row.row: source.year for row in records}, dates)
     ignored = set(map(squash, source.edits.ignore))
@@ -133,13 +133,17 @@ def _mend_slips(datings: Sequence[Dating], picking: bool) -> None:
                 dating.doubts.append(({season, around}, warning("stray-date", message, place)))
 
 
+def _row_numbers(dating: Dating) -> range:
+    return range(dating.part.source.header.end + 1, len(dating.part.source.sheet.rows) + 1)
+
+
 def _fill_in(dating: Dating, several: bool) -> None:
     """A row with no year goes with the one above it. Between two seasons, that is a guess."""
     if not dating.seasons:
         return
     records = {row.row for row in dating.part.records}
     above, waiting = dating.seasons[min(dating.seasons)], list[int]()
-    for row in range(dating.part.source.header.end + 1, len(dating.part.source.sheet.rows) + 1):
+    for row in _row_numbers(dating):
         if (season := dating.seasons.get(row)) is None:
             dating.seasons[row] = above
             if row in records:
@@ -173,13 +177,19 @@ def seasons_in(datings: Sequence[Dating]) -> set[int]:
         for dating in datings
         if dating.seasons
         for row in dating.part.form.rows
-        if vars(row).get("source") not in FISHERY_SOURCES or dating.part.source.form != "recoveries"
+        if dating.part.source.form != "recoveries" or row.source not in FISHERY_SOURCES
     }
 
 
 def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, list[Dating]]:
     """By form. With `picking`, a year was asked for, so a few rows of another at the end of a file are not of it."""
     datings = {form: list(map(_dating, own)) for form, own in parts.items() if form not in TIMELESS_FORMS}
+    every = [dating for own in datings.values() for dating in own if dating.dates or dating.stated]
+    years = {year for d in every for year in (*(date.year for date in set(d.dates.values())), *set(d.stated.values()))}
+    if len(years) == 1:
+        for dating in every:
+            dating.seasons = dict.fromkeys(_row_numbers(dating), min(years))
+        return datings
     leading = [dating for form, own in datings.items() if form not in FOLLOWING_FORMS for dating in own]
     first_day = _first_day({date for dating in leading for date in dating.dates.values()})
     for own in datings.values():
