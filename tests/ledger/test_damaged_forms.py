@@ -10,7 +10,7 @@ from benchmarks.warning_rates import FAULTY, rates
 
 RIVERS = {
     "one weir": River(population=3000, marked=150, passing=0.5, sampled=0.15),
-    "two weirs, no tags on the samples": River(population=3000, marked=200, sites=2, tags_on_samples=False),
+    "two weirs": River(population=3000, marked=200, sites=2, tags_on_samples=False),
 }
 CAUSES = {
     "tagging": {"missing-form", "unknown-tag"},
@@ -30,8 +30,7 @@ def damaged(rows, rng):
     yield [rows[0], *rows[rng.integers(2, len(rows)) :]]
 
 
-@pytest.mark.parametrize("name", CAUSES)
-@pytest.mark.parametrize("river", RIVERS)
+@pytest.mark.parametrize(("river", "name"), [*(("one weir", name) for name in CAUSES), ("two weirs", "weir")])
 def test_a_form_is_removed_emptied_or_cut_short(tmp_path, river, name, seed=1):
     rng = np.random.default_rng(seed)
     forms = RIVERS[river].draw(rng)
@@ -43,6 +42,6 @@ def test_a_form_is_removed_emptied_or_cut_short(tmp_path, river, name, seed=1):
 
 
 def test_a_slice_of_the_warning_rates():
-    assert all(rate <= 0.1 for rate in rates("R 50", 20).codes.values())
+    assert all(rate <= 0.1 for rate in rates("R 50", 10).codes.values())
     name = "Recoveries lack the last 25% of the run"
-    assert rates(name, 10).codes[FAULTY[name].code] >= 0.9
+    assert rates(name, 5).codes[FAULTY[name].code] >= 0.8

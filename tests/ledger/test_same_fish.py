@@ -1,7 +1,7 @@
 """R must be the marked fish among C. Each expected count is worked out from the synthetic rows by hand."""
 
 import pytest
-from helpers import run
+from helpers import FIELD_DATA, invoke, needs_field_data, run
 from seasons import write_forms
 
 MARKED = 100
@@ -234,3 +234,19 @@ def test_a_gap_that_is_estimated_no_longer_biases_passage(tmp_path, missed, leve
     folder = write_forms(tmp_path, season(counted=[day for day in range(1, 21) if day != 9]))
     (finding,) = run("weir", folder, "--missed", missed).found("missing-day")
     assert (finding["level"], "--missed estimate" in finding["message"]) == (level, missed == "ignore")
+
+
+def test_a_morning_summary_does_not_warn_of_later_days(tmp_path):
+    weir = [["Date", "Count", "Cum", "Hours Missed", "Comments"], [june(1), 5, 5, "", ""], [june(2), 5, 10, "", ""]]
+    weir += [[june(4), 0, 10, "", "weir out"], [june(5), 9, 99, 6, ""], [june(6), 2, 101, "", ""]]
+    samples = [["Date", "Sex"], [june(1), "F"], [june(3), "F"], *[[june(6), "M"]] * 3]
+    folder = write_forms(tmp_path, {"weir": weir, "asl": samples})
+    assert warned(run("weir", folder, "--as-of", "6/2")) == set()
+    assert len(warned(run("weir", folder))) == 5
+
+
+@needs_field_data
+def test_karluk_2019_fits_one_screen():
+    shown = invoke("abundance", FIELD_DATA / "karluk_2019")
+    assert "7,712" in shown.stdout.splitlines()[1]
+    assert len((shown.stdout + shown.stderr).splitlines()) <= 60
