@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 MAIN = "Main options"
-_MOST_NEEDED = ("species", "year", "years", "as_of", "table", "out", "plot")
+_MOST_NEEDED = ("species", "year", "years", "as_of", "history", "missed", "table", "out", "plot")
 _HEADINGS = {
     "Inputs": "Finding the forms",
     "CellOptions": "Reading the cells",

@@ -34,6 +34,7 @@ class Contents:
 
     def __init__(self, part: Part) -> None:
         self.part, self.rows = part, part.records
+        self._described: dict[tuple[str, ...], list[tuple[Hashable, ...]]] = {}
 
     def _all(self, name: str) -> set[Hashable]:
         """A field's values, or nothing if a row lacks it."""
@@ -54,12 +55,14 @@ class Contents:
         names = _IDENTITY.get(self.part.source.form, _TRAITS)
         return {n for n in names if 2 * sum(getattr(row, n, None) is not None for row in self.rows) > len(self.rows)}
 
-    @property
+    @cached_property
     def named_as_copy(self) -> bool:
         return bool(_COPY_WORDS.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.part.source.sheet.label).lower()))
 
     def described(self, names: set[str]) -> list[tuple[Hashable, ...]]:
-        return [tuple(getattr(row, name) for name in sorted(names)) for row in self.rows]
+        if (key := tuple(sorted(names))) not in self._described:
+            self._described[key] = [tuple(getattr(row, name) for name in key) for row in self.rows]
+        return self._described[key]
 
 
 def _shared(first: list[tuple[Hashable, ...]], second: list[tuple[Hashable, ...]]) -> float:
