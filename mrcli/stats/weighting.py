@@ -11,6 +11,8 @@ from mrcli.stats.arrays import Floats
 
 FEWEST_IN_CELL = 2
 """A cell needs this many fish to give a variance."""
+AMPLE_DF = 60
+"""With this many degrees of freedom, Student's t is as good as normal."""
 
 
 def effective_size(fish: Floats, weights: Floats) -> float:
@@ -18,6 +20,23 @@ def effective_size(fish: Floats, weights: Floats) -> float:
     if len(weights) == 0 or np.ptp(weights) == 0:
         return float(fish.sum())
     return float((fish @ weights) ** 2 / (fish @ weights**2))
+
+
+def thin_cell_factor(totals: Floats, sampled: Floats, confidence: float) -> float:
+    """What an interval's variance is multiplied by, because cells of a few fish give an unsteady variance.
+
+    It is the squared ratio of Student's t on Satterthwaite's degrees of freedom to t for the same fish unweighted.
+    """
+    variances = totals**2 / sampled
+    if len(sampled) < 2 or not variances.any():
+        return 1.0
+    df = variances.sum() ** 2 / (variances**2 / np.maximum(sampled - 1, 1)).sum()
+    if df >= AMPLE_DF:
+        return 1.0
+    from mrcli.stats.special import stdtrit
+
+    level = (1 + confidence) / 2
+    return max(float(stdtrit(df, level) / stdtrit(sampled.sum() - 1, level)) ** 2, 1.0)
 
 
 def even_sampling_p(sampled: Floats, counted: Floats) -> float:

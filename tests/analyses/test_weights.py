@@ -142,6 +142,19 @@ def test_each_site_has_its_own_weights_and_an_empty_stratum_joins_its_neighbour(
     assert "15% of the run passed in strata with no samples" in found.found("unsampled")[0]["message"]
 
 
+def test_cells_of_a_few_fish_widen_the_interval(tmp_path):
+    asl = lines(
+        "Date,Sex,Count", *(f"{date},{sex},{n}" for date, n in zip(WEEKS, (2, 20), strict=True) for sex in "FM")
+    )
+    write(tmp_path, weir=f"Date,Count\n{WEEKS[0]},1000\n{WEEKS[1]},1000", asl=asl)
+    row = run("asl", tmp_path, "--no-fpc").of_class("composition", sex="F")
+    variance = 0.25 * 0.25 / 3 + 0.25 * 0.25 / 39
+    # Satterthwaite's df is 3.627, on which t is 2.893; on 43 it is 2.017.
+    size = 0.25 / (variance * (2.893 / 2.017) ** 2) + 1
+    assert row["proportion_se"] == pytest.approx(variance**0.5)
+    assert row["proportion_upper"] == pytest.approx(0.5 + 0.98 / (size + 1.96**2) ** 0.5, abs=1e-3)
+
+
 def test_fish_that_went_back_down_leave_no_negative_stratum(tmp_path):
     weir = "Date,Count\n6/1/2023,50\n6/2/2023,-20\n6/3/2023,70"
     asl = "Date,Sex,Count\n6/1/2023,F,10\n6/2/2023,M,4\n6/3/2023,M,6"

@@ -15,6 +15,7 @@ from mrcli.season.study import Study
 from mrcli.stats.arrays import Floats
 from mrcli.stats.class_shares import Estimates, combine, stacked, weighted_means
 from mrcli.stats.intervals import wilson
+from mrcli.stats.weighting import thin_cell_factor
 
 _BY_AGE: tuple[Split, ...] = ((), ("age",), ("history",), ("marine_age",), ("history", "marine_age"))
 AGE_SPLITS = tuple(split for by_age in _BY_AGE for split in (by_age, ("sex", *by_age)))
@@ -124,13 +125,16 @@ class Estimator:
             blank | dict(zip(split, key, strict=True)) for key in self._tallies.of(split).keys
         ]
         abundances, proportions = combine(design.totals, design.covariance, stacked([s.proportions for s in strata]))
-        size = sum(shares.size for shares in strata)
+        totals = np.concatenate([shares.groups.totals for shares in strata])
+        sampled = np.concatenate([shares.groups.sampled for shares in strata])
+        size = sum(shares.groups.size for shares in strata)
+        widening = thin_cell_factor(totals, sampled, self.study.confidence)
         for record, abundance, (p, se) in zip(records, _pairs(abundances), _pairs(proportions), strict=True):
             record["proportion"], record["proportion_se"] = p, se
             if self.population.expanded:
                 record["abundance"], record["abundance_se"] = abundance
             if split and se is not None:
-                interval = wilson(p, se**2, size, self.study.confidence)
+                interval = wilson(p, widening * se**2, size, self.study.confidence)
                 record["proportion_lower"], record["proportion_upper"] = interval.lower, interval.upper
         if len(strata) == 1 and strata[0].of_sex:
             for record, (p, se) in zip(records, _pairs(strata[0].of_sex), strict=True):

@@ -32,13 +32,13 @@ class Groups(NamedTuple):
 class Shares:
     """One stratum's estimates for one split.
 
-    `usable` is the number of fish that they rest on, `size` its effective size, and `by_group` the sums in each
-    group, whose abundance of each class is in `abundances`. `of_sex` is set when ages are estimated within sex.
+    `usable` is the number of fish that they rest on, and `by_group` the sums in each of the `groups`, whose
+    abundance of each class is in `abundances`. `of_sex` is set when ages are estimated within sex.
     """
 
     proportions: Estimates
     usable: int
-    size: float
+    groups: Groups
     by_group: Sums
     abundances: Estimates
     of_sex: Estimates | None = None
@@ -96,7 +96,7 @@ def stratum_shares(stratum: Stratum, tallies: Tallies, split: Split, fpc: bool) 
     own, totals = within_cells(groups.totals, groups.sampled, by_group.fish, fpc), groups.totals[:, None]
     abundances = Estimates(totals * own.values, totals**2 * own.variances + own.values**2 * groups.variances[:, None])
     proportions = groups.shares(sums.fish, fpc) if split else Estimates(np.ones(1), np.zeros(1))
-    return Shares(proportions, _fish(stratum, tallies, known, marked=False), groups.size, by_group, abundances)
+    return Shares(proportions, _fish(stratum, tallies, known, marked=False), groups, by_group, abundances)
 
 
 def within_sex(
