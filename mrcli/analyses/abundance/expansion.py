@@ -1,7 +1,7 @@
 """Reporting the factor that expands a peak survey count to abundance."""
 
-from mrcli.analyses.abundance.peak_survey import peak_of
 from mrcli.analyses.shared.experiment.fits import Line
+from mrcli.analyses.shared.peak_survey import peak_of
 from mrcli.findings import warning
 from mrcli.forms.counts import Survey
 from mrcli.prose import day, listing, number
@@ -24,15 +24,17 @@ def add_expansion(result: Result, season: Season, abundance: Line) -> None:
             result.findings.append(warning("bad-peak", message, form.at()))
         return
     total = peak.total
-    if total == 0 or peak.repeats_a_reach:
-        problem = "A reach has more than one count marked Peak" if total else "The peak count is zero"
+    if problem := peak.problem if total else "The peak count is zero":
         result.findings.append(warning("bad-peak", f"{problem}, so there is no expansion factor.", form.at()))
         return
     if peak.left_out:
         message = f"No count of {listing(peak.left_out)} is marked Peak, so the peak count leaves that out."
         result.findings.append(warning("bad-peak", message, form.at(None, "peak")))
     factor = expansion_factor(abundance.estimate, abundance.se, total)
-    parts = listing(f"{row.reach} {row.count:,}" + (f" on {day(row.date)}" if row.date else "") for row in peak.counts)
+    parts = listing(
+        f"{row.reach or 'the stream'} {row.count:,}" + (f" on {day(row.date)}" if row.date else "")
+        for row in peak.counts
+    )
     chosen = "the counts marked Peak" if peak.flagged else "the highest count of each reach"
     result.notes.append(f"The peak count adds {chosen}: {parts}.")
     rows = [{"peak_count": total, "factor": factor.value, "se": factor.se}]

@@ -16,7 +16,10 @@ from mrcli.analyses.weir.outlook import outlook
 from mrcli.analyses.weir.outlook_chart import outlook_chart
 from mrcli.analyses.weir.outlook_tables import outlook_tables
 from mrcli.analyses.weir.outlook_wording import outlook_findings, outlook_methods, outlook_sentences
-from mrcli.analyses.weir.records import add_reconciliation, temperature_table, vial_table
+from mrcli.analyses.weir.records import add_reconciliation, temperature_table
+from mrcli.analyses.weir.survey_table import add_surveys
+from mrcli.analyses.weir.surveys import survey_rows
+from mrcli.analyses.weir.vials import add_vials
 from mrcli.analyses.weir.wording import add_count_sentences, add_morning_notes, add_timed_counts, escapement_sentence
 from mrcli.analyses.weir.worksheet import DAILY_COLUMNS, Run, runs_of, with_missed
 from mrcli.findings import DataError, Finding, error, warning
@@ -99,8 +102,7 @@ def _add_records(result: Result, season: Season, reconcile: str | PathLike[str] 
         add_reconciliation(result, season, reconcile, last)
     if season.form(LoggerReading):
         result.tables.append(temperature_table(season, last))
-    if (vials := vial_table(season)).rows:
-        result.tables.append(vials)
+    add_vials(result, season)
 
 
 def weir(
@@ -152,5 +154,8 @@ def weir(
         ),
         summary_table(runs, recent_days=3 if has_forecast else 5),
     ]
+    surveys, about_surveys = survey_rows(season, runs, counted)
+    add_surveys(result, surveys)
+    result.findings += about_surveys
     _add_records(result, season, reconcile)
     return result

@@ -1,4 +1,4 @@
-"""The weir's other paperwork: reconciling two records, the temperature logger, and the vial list."""
+"""The weir's other paperwork: reconciling two records, and the temperature logger."""
 
 import datetime as dt
 from os import PathLike
@@ -7,7 +7,7 @@ from mrcli.analyses.weir.reconciliation import KEY_FIELDS, differences, keyed
 from mrcli.findings import stop_on_errors, warning
 from mrcli.forms.base import columns_of
 from mrcli.forms.counts import LoggerReading, WeirDay
-from mrcli.prose import listing, natural_order, plural
+from mrcli.prose import listing, plural
 from mrcli.results import DATE, TENTHS, WHOLE, Column, Result, Table
 from mrcli.season.checks.weir_rows import is_water_temperature, repeated_days
 from mrcli.season.past_years import other_record
@@ -61,20 +61,3 @@ def temperature_table(season: Season, as_of: dt.date) -> Table:
     ]
     rows = [{str(key): value for key, value in row.items()} for row in summary.to_dict("records")]
     return Table("temperatures", "Daily water temperature from the logger (°C)", columns, rows, on_screen=False)
-
-
-def vial_table(season: Season) -> Table:
-    samples = season.samples if season.options.get("species") else season.asl.rows
-    rows = [
-        {name: getattr(row, name) for name in ("vial", "date", "sex", "length", "site")}
-        | {"species": season.species_of(row.species), "age": str(row.age) if row.age else None}
-        for row in sorted((row for row in samples if row.vial), key=lambda row: natural_order(row.vial or ""))
-    ]
-    columns = [
-        Column("vial", "Vial"),
-        Column("date", "Date", DATE),
-        *(Column(key, key.capitalize()) for key in ("species", "site", "sex")),
-        Column("length", "Length (mm)", WHOLE),
-        Column("age", "Age"),
-    ]
-    return Table("vials", "Genetic vials for the laboratory", columns, rows, on_screen=False, in_document=False)

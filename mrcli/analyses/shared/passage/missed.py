@@ -47,6 +47,12 @@ class Stretch:
     def end(self) -> dt.date:
         return max(self.daily)
 
+    @property
+    def shares(self) -> dict[dt.date, float]:
+        """Each day's share of the estimate, and so of its error."""
+        total = sum(self.daily.values())
+        return {date: fish / total if total else 1 / len(self.daily) for date, fish in self.daily.items()}
+
 
 @dataclass(frozen=True)
 class MissedRun:
@@ -102,8 +108,15 @@ class MissedRun:
         return (in_gaps + before) / to_date
 
     @property
+    def may_hide_the_run(self) -> bool:
+        """Whether the gaps are large and could hold twice the count. A gap over the peak is estimated too low."""
+        gaps = added([gap.missed for gap in self.of_kind("gap")])
+        return gaps.limits is not None and gaps.estimate > self.counted / 2 and gaps.limits[1] > 2 * self.counted
+
+    @property
     def too_much(self) -> bool:
-        return self.run.series.sparse or bool(self.long_gaps) or max(self.share, self.usual_share) > MOST_MISSED
+        unknowable = self.run.series.sparse or bool(self.long_gaps) or self.may_hide_the_run
+        return unknowable or max(self.share, self.usual_share) > MOST_MISSED
 
 
 def _gaps(run: CountedRun, confidence: float) -> list[Stretch]:

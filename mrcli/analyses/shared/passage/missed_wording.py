@@ -1,15 +1,20 @@
 """What was estimated of the fish that passed unseen, what was not, and why."""
 
+import datetime as dt
 from collections.abc import Sequence
 
 from mrcli.analyses.shared.passage.counted_runs import CountedRun
 from mrcli.analyses.shared.passage.missed import LONGEST_GAP, MOST_MISSED, SLIGHT, MissedRun, share_before
-from mrcli.analyses.shared.passage.usual_run import CUT_SHORT
 from mrcli.findings import Finding, warning
 from mrcli.prose import day, listing, number, percent, percentage, plural, span
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
 from mrcli.stats.forecast import FEWEST_YEARS
+
+BUSY_SHARE, BUSY_FISH = 0.2, 10
+"""A first or last day with more than this share of the peak day, and so many fish, was not an end of the run."""
+OVERDUE = 7 * ONE_DAY
+"""A weir with no count for this long is no longer running."""
 
 
 def passage_sentence(missed: MissedRun) -> str:
@@ -50,9 +55,11 @@ def refusal(missed: MissedRun) -> str:
         reason = f"the counts around a gap of over {LONGEST_GAP} days ({spans}) say little about it"
     elif missed.usual_share > MOST_MISSED:
         reason = f"in other years {percentage(missed.usual_share, 0)} of the fish passed in the time missed"
+    elif missed.share > MOST_MISSED:
+        reason = f"more fish would be estimated ({number(missed.total.estimate)}) than were counted"
     else:
-        reason = f"more fish would be estimated ({number(missed.total.estimate)}) than counted"
-    return f"Too much is missing to estimate the passage of {name}: {reason}. {number(missed.counted)} is a minimum."
+        reason = "the gaps could hold twice as many fish as were counted"
+    return f"Too much is missing to estimate the passage of {name}: {reason}. The count is a minimum."
 
 
 def _estimated(season: Season, missed: MissedRun) -> list[str]:
@@ -90,11 +97,12 @@ def _not_estimated(season: Season, missed: MissedRun) -> str | None:
         return None
     dated = [row.date for row in season.so_far(season.weir.rows) if row.date and row.site == missed.run.key[1]]
     worked = [row.date for row in season.weir.rows if row.date and season.passage(row) is not None]
-    busy = CUT_SHORT * missed.counted
+    busy = max(BUSY_SHARE * series.counts.max(), BUSY_FISH)
+    ended = not season.as_of and series.last < dt.date.today() - OVERDUE
     ends = []
-    if min(dated) < min(worked) or series.counts[0] > busy > 0:
+    if min(dated) < min(worked) or series.counts[0] > busy:
         ends.append(f"before {day(series.first)}")
-    if season.as_of and season.as_of > series.last:
+    if (season.as_of and season.as_of > series.last) or (ended and series.counts[-1] > busy):
         ends.append(f"after {day(series.last)}")
     if not ends:
         return None

@@ -19,8 +19,14 @@ class Peak:
         return sum(row.count for row in self.counts)
 
     @property
-    def repeats_a_reach(self) -> bool:
-        return len({row.reach for row in self.counts}) < len(self.counts)
+    def problem(self) -> str | None:
+        """Why the counts cannot be added, if they cannot."""
+        reaches = {row.reach for row in self.counts}
+        if len(reaches) < len(self.counts):
+            return "A reach has more than one count marked Peak"
+        if None in reaches and len(reaches) > 1:
+            return "A count with no Reach stands beside those of named reaches"
+        return None
 
 
 def peak_of(season: Season) -> Peak | None:
@@ -33,4 +39,4 @@ def peak_of(season: Season) -> Peak | None:
     highest = {row.reach: row for row in sorted(surveys, key=lambda row: row.count)}
     flagged = [row for row in surveys if row.peak]
     counts = flagged or sorted(highest.values(), key=lambda row: row.key)
-    return Peak(counts, bool(flagged), sorted(highest.keys() - {row.reach for row in counts}))
+    return Peak(counts, bool(flagged), sorted(filter(None, highest.keys() - {row.reach for row in counts})))
