@@ -80,6 +80,13 @@ def _odd_ages(texts: Counter[str], at: Place) -> list[Finding]:
             "were not read so. If they are, add this to study.toml:"
         )
         return _doubt(message, "age", {t: f"{sea - 1}.{total - sea}" for t, (total, sea) in fitting.items()}, at)
+    no_sea = sorted(text for text in texts if re.fullmatch(r"[3-9]\.0", text))
+    if no_sea and any(re.fullmatch(r"\d\.[1-8]", text) for text in texts):
+        message = (
+            f"{listing(no_sea)} were read as fish with no year at sea. If they are scale error codes that gained a "
+            "point when the file was saved, add this to study.toml:"
+        )
+        return _doubt(message, "age", dict.fromkeys(no_sea, ""), at)
     for text in ("99", "9.9"):
         if text in texts:
             return _stand_in("age", text, texts[text], at)

@@ -59,6 +59,8 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
         ({"weir": counts(["10,1", "20,2"], "Count,Tagged fish")}, "similar-column"),
         ({"asl": "Sex,Length\nF,600\nM,999\nF,999\nM,640"}, "doubtful-codes"),
         ({"asl": "Sex,Age\nF,1.3\nM,9.9"}, "doubtful-codes"),
+        ({"asl": "Sex,Age\nF,1.3\nM,4.0"}, "doubtful-codes"),
+        ({"asl": "Sex,Age\nF,2.1\nM,2.0"}, None),
         ({"asl": "Sex,Length,Units\nF,600,mm\nM,120,cm"}, "similar-column"),
         ({"asl": "Sex,Length,Exclude\nF,600,\nM,620,Y"}, "similar-column"),
         ({"asl": "Sex,Length,Use in analysis\nF,600,Y\nM,620,N"}, "similar-column"),
