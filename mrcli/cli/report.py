@@ -8,6 +8,7 @@ from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FileOutput
 from mrcli.cli.options.estimating import Composing, Modelling, Testing
 from mrcli.cli.options.inputs import Inputs, SeasonPath
+from mrcli.cli.options.passage import Passage
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def report(
     modelling: Modelling,
     testing: Testing,
     composing: Composing,
+    passage: Passage,
     output: FileOutput,
 ) -> "Result":
     """Run every analysis that the forms allow, and write a draft report.
@@ -47,7 +49,7 @@ def report(
         raise UsageError(f"{out} should be a folder: a report is several files.")
     if template and not template.is_file():
         raise UsageError(f"The template {template} does not exist.")
-    loaded = inputs.load(season, output, counting, modelling, testing, composing, place=place)
+    loaded = inputs.load(season, output, counting, modelling, testing, composing, passage, place=place)
     in_focus = season_in_focus(loaded, years) if years else loaded
     read = files_read(loaded)
     if template:

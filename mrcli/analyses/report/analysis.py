@@ -18,6 +18,7 @@ from mrcli.analyses.weir import weir
 from mrcli.findings import DataError, error, stop_on_errors
 from mrcli.prose import listing
 from mrcli.results import Column, Report, Result, Section, Table
+from mrcli.season.past_years import history_files
 from mrcli.season.season import Season
 
 
@@ -98,7 +99,8 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
 def files_read(season: Season) -> dict[Path, list[str]]:
     """Each input, with the sheets that were read from it if it is a workbook."""
     sheets = season.archive.sheets.values() if season.archive else []
-    return {path: [sheet.tab for sheet in sheets if sheet.path == path and sheet.tab] for path in season.inputs}
+    paths = [*season.inputs, *history_files(season)]
+    return {path: [sheet.tab for sheet in sheets if sheet.path == path and sheet.tab] for path in paths}
 
 
 def contents(made: Report) -> Result:

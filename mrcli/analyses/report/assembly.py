@@ -72,6 +72,19 @@ def _cite_the_rest(topics: Sequence[Topic]) -> None:
             topic.result(Sentence("Further results are appended.", rest))
 
 
+def _say_methods_once(topics: Sequence[Topic]) -> None:
+    """Several analyses, or species, may share a method."""
+    said: set[str] = set()
+    for topic in topics:
+        blocks, topic.methods = topic.methods, []
+        for block in blocks:
+            if not isinstance(block, Paragraph):
+                topic.methods.append(block)
+            elif new := [sentence for sentence in block.sentences if sentence.text not in said]:
+                topic.methods.append(replace(block, sentences=new))
+                said |= {sentence.text for sentence in new}
+
+
 def _part(heading: str, parts: Iterable[tuple[str, Sequence[Block]]]) -> Iterator[Block]:
     yield Heading(heading)
     for subheading, blocks in parts:
@@ -110,6 +123,7 @@ def draft_of(report: Report, season: Season) -> Draft:
     add_leftovers(topics)
     topics += _edits(report, setting)
     _cite_the_rest(topics)
+    _say_methods_once(topics)
     general_questions = attach(topics, report.findings)
     methods_first = sorted(topics, key=lambda topic: topic.heading != abundance.HEADING)
     field_work = opening.gap("describe the study area, the gear, and the field procedures, and add a map.")

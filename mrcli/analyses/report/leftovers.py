@@ -15,7 +15,7 @@ _DEALT_WITH = {
         *("darroch_fit", "within_strata"),
     },
     "diagnose": {"decision", "selectivity", "consistency", "contingency", "recovery_rates"},
-    "weir": {"daily", "summary", "temperatures"},
+    "weir": {"daily", "summary", "temperatures", "projection", "survey"},
     "asl": {"composition", "length_classes", "strata", "tests", "unaged", "objective"},
     "survival": {"survival"},
     "timing": {"timing", "stock_shares", "migration"},
@@ -34,7 +34,7 @@ def add_leftovers(topics: Sequence[Topic]) -> None:
     placed += [chart for topic in topics for chart in topic.left_out]
     for topic, source in ((own, source) for own in topics for source in own.sources):
         result, setting = source.section.result, source.setting
-        dealt_with = {"seasons", *_DEALT_WITH.get(result.command, ())}
+        dealt_with = {"seasons", "missed", *_DEALT_WITH.get(result.command, ())}
         for table in (table for table in result.tables if table.in_document and table.name not in dealt_with):
             for index, layout in enumerate(table.printed()):
                 key = source.key(f"{table.name}.{index}")

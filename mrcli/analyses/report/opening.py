@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from mrcli.analyses.report.phrases import series
+from mrcli.analyses.report.phrases import date, series
 from mrcli.analyses.report.setting import Setting
 from mrcli.analyses.report.topic import Topic
 from mrcli.draft import Block, Heading, Paragraph, Sentence
@@ -67,7 +67,8 @@ def front(
     yield gap("add the authors, the division, and the report's series and number.")
     yield Heading("ABSTRACT")
     subjects = " ".join(filter(None, (_subjects(topics, setting), setting.scientific_name)))
-    purpose = Sentence(f"This report describes the {subjects}{setting.where}.", comments=questions)
+    so_far = f", from data through {date(season.as_of)}" if season.as_of else ""
+    purpose = Sentence(f"This report describes the {subjects}{setting.where}{so_far}.", comments=questions)
     yield Paragraph([purpose, *(Sentence(text) for topic in topics for text in topic.abstract)])
     named = (setting.species and setting.fish, setting.scientific_name, setting.place)
     keywords = dict.fromkeys(filter(None, [*named, *(word for topic in topics for word in topic.keywords)]))

@@ -1,10 +1,12 @@
 """The species, place and year that every caption names."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from mrcli.forms.cells.species import SEA_RUN, split_species
 from mrcli.prose import sentence
+from mrcli.results import Record
 from mrcli.season.season import Season
 
 _SALMON = ("Chinook", "coho", "sockeye", "chum", "pink")
@@ -67,6 +69,11 @@ class Setting:
 
     def of(self, species: str | None) -> "Setting":
         return replace(self, species=species or self.species)
+
+    def over(self, rows: Iterable[Record]) -> "Setting":
+        """For a table whose rows have years of their own."""
+        years = sorted(str(row["year"]) for row in rows)
+        return replace(self, year="–".join(dict.fromkeys([*years[:1], *years[-1:]]))) if years else self
 
     def caption(self, what: str, *more: str) -> str:
         """`what` names the species. Each of `more` is a further sentence."""

@@ -1,7 +1,6 @@
 """Sport and community harvest in the river."""
 
 import datetime as dt
-from dataclasses import replace
 
 from mrcli.analyses.harvest.estimates import UNRECORDED, WITHIN_SPECIES
 from mrcli.analyses.report.layouts import RANGE, tabulate, under
@@ -122,8 +121,7 @@ def topic(source: Source) -> Topic:
         made.equations("Community harvest and its variance were calculated as follows:", _HOUSEHOLDS)
         first, *rest = _community_sentences(source) or ["The household surveys gave no estimate of community harvest."]
         made.result(Sentence(first, [key("households")], [key("answer")]), *rest)
-        years = sorted({str(row["year"]) for row in rows} - {ALL})
-        when = replace(setting, year=" to ".join(dict.fromkeys([years[0], years[-1]]))) if years else setting
+        when = setting.over(row for row in rows if row["year"] != ALL)
         what = f"Harvest of {setting.fish} by local communities, estimated from household surveys"
         made.show(key("households"), when.caption(what), _households_layout(source))
         made.abstract += [first, *rest]

@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from mrcli.analyses.across_years.yearly_rows import in_one_year
 from mrcli.analyses.report.layouts import WITHHELD, percent_of, tabulate
@@ -130,8 +130,7 @@ def topic(sources: list[Source]) -> Topic:
     )
     for source in sources:
         measure, groups = _MEASURES[source.section.result.command], _groups(source)
-        years = [row["year"] for row in source.rows("seasons")]
-        setting = replace(source.setting, year="–".join(dict.fromkeys(map(str, (min(years), max(years))))))
+        setting = source.setting.over(source.rows("seasons"))
         fish = series(dict.fromkeys(name.partition(" (")[0] for name in groups))
         what = f"{measure.what.format(fish)} by year"
         made.show(source.key("seasons"), setting.caption(what), _layout(source, measure))
