@@ -9,9 +9,11 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from PIL import Image
 
 from mrcli.charts import Chart, Panel, Point, Series
 from mrcli.output.display import printable
@@ -157,26 +159,30 @@ def _draw(axes: Axes, panel: Panel) -> None:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, columnspacing=1.2)
 
 
+def _grey_png(canvas: FigureCanvasAgg) -> bytes:
+    """One channel of grey is a quarter of the work, and of the file, that matplotlib's own four would be."""
+    (pixels, size), data = canvas.print_to_buffer(), io.BytesIO()  # type: ignore[no-untyped-call]
+    grey = Image.frombuffer("RGBA", size, pixels).getchannel("G")
+    grey.save(data, "png", dpi=(DPI, DPI), compress_level=1)
+    return data.getvalue()
+
+
 def render(chart: Chart) -> dict[str, bytes]:
     """The chart as PNG and as SVG, by suffix."""
     rows = max((len(panel.spreads) for panel in chart.panels), default=0)
     height = min(0.8 + 0.35 * rows if rows else 1.3 + 1.7 * len(chart.panels), 8.0)
     if any(panel.bands for panel in chart.panels):
         height = max(height, 3.8)
-    images = {}
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a glyph that the font lacks is no reason to stop
-        figure = Figure((WIDTH_INCHES, height), layout="constrained")
-        for axes, panel in zip(figure.subplots(len(chart.panels), squeeze=False)[:, 0], chart.panels, strict=True):
+        figure = Figure((WIDTH_INCHES, height), DPI)
+        canvas, stack = FigureCanvasAgg(figure), figure.subplots(len(chart.panels), squeeze=False)[:, 0]
+        for axes, panel in zip(stack, chart.panels, strict=True):
             _draw(axes, panel)
-        figure.draw_without_rendering()
+            if axes is not stack[-1] and panel.x_label == chart.panels[-1].x_label:
+                axes.set_xlabel("")
+        figure.tight_layout(pad=0.5, h_pad=1.2)
         figure.set_layout_engine(None)
-        options: dict[str, dict[str, Any]] = {
-            "png": {"pil_kwargs": {"compress_level": 1}},
-            "svg": {"metadata": {"Date": None}},
-        }
-        for suffix, extra in options.items():
-            data = io.BytesIO()
-            figure.savefig(data, format=suffix, dpi=DPI, **extra)
-            images[suffix] = data.getvalue()
-    return images
+        png, svg = _grey_png(canvas), io.BytesIO()
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+    return {"png": png, "svg": svg.getvalue()}
