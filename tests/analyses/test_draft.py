@@ -142,6 +142,31 @@ def test_a_table_or_chart_that_the_draft_does_not_know_goes_to_an_appendix(tmp_p
     assert all(one.caption.endswith(", coho salmon, Fish Creek, 2019.") for one in novel)
 
 
+def test_counted_and_estimated_fish_stay_apart(tmp_path):
+    """Every counted day has 100 fish, so each of the two days with no count is given 100."""
+    days = [f"7/{day}/2021,{'' if day in (15, 16) else 100}" for day in range(1, 31)]
+    draft = drafted(
+        tmp_path / "out", write(tmp_path / "s", weir="\n".join(["Date,Coho", *days])), "--missed", "estimate"
+    )
+    assert "counted 2,800 coho salmon" in draft.part("RESULTS")
+    assert "200 coho salmon passed unseen, for a total passage of 3,000 fish" in draft.part("RESULTS")
+    assert draft.table("Daily and cumulative counts")[14:16] == [
+        ["14 Jul", "100", "", "1,400"],
+        ["15 Jul", "ND", "100", "1,500"],
+    ]
+
+
+def test_a_forecast_is_given_only_while_fish_are_to_come(tmp_path):
+    """A quarter of the other year's run had passed by 2 July."""
+    past = write(tmp_path / "past", history="Date,Coho\n7/1/2020,5\n7/2/2020,20\n7/3/2020,70\n7/4/2020,5")
+    season = write(tmp_path / "s", weir="Date,Coho\n7/1/2021,10\n7/2/2021,40\n7/3/2021,99\n7/4/2021,1")
+    arguments = [season, "--history", past / "history.csv"]
+    early, late = drafted(tmp_path / "a", *arguments, "--as-of", "7/2"), drafted(tmp_path / "b", *arguments)
+    assert "On 2 July, the whole run was forecast at 200 coho salmon" in early.part("RESULTS")
+    assert "forecast" not in late.part("RESULTS") + late.part("METHODS")
+    assert "history.csv" in (tmp_path / "a/manifest.json").read_text()
+
+
 def test_years_are_compared_and_the_draft_is_of_the_last(tmp_path):
     days = [f"7/{day}/{year},{fish * day}" for year, fish in ((2019, 10), (2020, 40), (2021, 25)) for day in (1, 2, 3)]
     season = write(tmp_path / "s", weir="\n".join(["Date,Coho", *days]))

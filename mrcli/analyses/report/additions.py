@@ -13,9 +13,8 @@ from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import Ledger, ledger_of
 from mrcli.ledger.sightings import Recapture
 from mrcli.prose import SEX_NAMES, natural_order
-from mrcli.results import ALL, DATE, TENTHS, TERM, THOUSANDTHS, WHOLE, Column, Record, Result, Table
+from mrcli.results import ALL, DATE, TENTHS, TERM, WHOLE, Column, Record, Result, Table
 from mrcli.season.season import Season
-from mrcli.stats.staying import share_stayed
 
 GROUPS = ("marked", "examined", "recaptured")
 UNRECORDED = "not recorded"
@@ -106,25 +105,6 @@ def returns_by_place(ledger: Ledger) -> Table:
     return Table("returns_by_place", "Tags returned from fisheries, by place", columns, rows, stubs=2)
 
 
-def staying(ledger: Ledger) -> Table:
-    """A row for each release period where there are several, and then one for all."""
-    parts = {period.name: [period.share] for period in ledger.periods} if len(ledger.periods) > 1 else {}
-    if ledger.periods:
-        parts[ALL] = [period.share for period in ledger.periods]
-    rows = []
-    for name, shares in parts.items():
-        share, marked = share_stayed(shares), sum(own.fish for own in shares)
-        radio = {"radio": sum(own.trials for own in shares), "stayed": sum(own.hits for own in shares)}
-        estimated = {"proportion": share.value, "se": share.se, "available": share.value * marked}
-        rows.append({"period": name, "marked": marked, **radio, **estimated})
-    columns = [
-        *(Column("period", "Released"), Column("marked", "Marked", WHOLE), Column("radio", "Radio-tagged", WHOLE)),
-        *(Column("stayed", "Stayed", WHOLE), Column("proportion", "Proportion", THOUSANDTHS)),
-        *(Column("se", "SE", THOUSANDTHS), Column("available", "Marks available", WHOLE)),
-    ]
-    return Table("staying", "Share of the radio-tagged fish that stayed, with its SE", columns, rows)
-
-
 def firm_survival(row: Record, overall: Record) -> bool:
     """Whether enough fish stand behind a class's survival. None recaptured is firm if every recapture was known."""
     known = row["recaptured"] if row is overall else row["recaptured_known"]
@@ -156,7 +136,7 @@ def add_to(result: Result, season: Season) -> None:
     if result.command == "abundance":
         ledger = ledger_of(season)
         daily = daily_numbers(ledger)
-        made = [daily, event_lengths(ledger), returns_by_place(ledger), staying(ledger)]
+        made = [daily, event_lengths(ledger), returns_by_place(ledger)]
         result.tables += [table for table in made if table.rows]
         result.charts += _daily_chart(daily.rows)
     elif result.command == "survival":

@@ -1,5 +1,6 @@
 """The draft's parts, in the order of a Fishery Data Series report."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from string import ascii_uppercase
@@ -10,7 +11,7 @@ from mrcli.analyses.report.literature import cited_in
 from mrcli.analyses.report.other_years import ACROSS_YEARS
 from mrcli.analyses.report.questions import attach
 from mrcli.analyses.report.setting import Setting, setting_of
-from mrcli.analyses.report.topic import Source, Topic
+from mrcli.analyses.report.topic import Source, Topic, source_of
 from mrcli.analyses.report.topics import (
     abundance,
     assumptions,
@@ -34,7 +35,7 @@ def _topics(report: Report, season: Season, setting: Setting) -> list[Topic]:
     sources: dict[str, list[Source]] = {}
     for section in report.sections:
         kind = ACROSS_YEARS if section.name.startswith(ACROSS_YEARS) else section.result.command
-        sources.setdefault(kind, []).append(Source(season, section, setting.of(section.species)))
+        sources.setdefault(kind, []).append(source_of(section, season, setting))
     topics = []
     if "abundance" in sources:
         (estimates,), (tests,) = sources["abundance"], sources["diagnose"]
@@ -48,6 +49,17 @@ def _topics(report: Report, season: Season, setting: Setting) -> list[Topic]:
     if ACROSS_YEARS in sources:
         topics.append(years.topic(sources[ACROSS_YEARS]))
     return topics
+
+
+def _leading_species(report: Report, season: Season) -> str | None:
+    """Where none was chosen: the only one sampled, or else the one most counted."""
+    sampled = {section.species for section in report.sections if section.name.startswith("asl_")}
+    counts = Counter[str | None]()
+    for row in season.weir.rows:
+        counts[row.species] += season.passage(row) or 0
+    if None in counts:
+        return None
+    return sampled.pop() if len(sampled) == 1 else max(counts, key=counts.__getitem__, default=None)
 
 
 def _edits(report: Report, setting: Setting) -> list[Topic]:
@@ -118,7 +130,7 @@ def _exhibits(topics: Sequence[Topic], text: Sequence[Block]) -> Iterator[Block]
 
 
 def draft_of(report: Report, season: Season) -> Draft:
-    setting = setting_of(season, report.species)
+    setting = setting_of(season, report.species or _leading_species(report, season))
     topics = _topics(report, season, setting)
     add_leftovers(topics)
     topics += _edits(report, setting)

@@ -10,7 +10,7 @@ from mrcli.results import WHOLE, Column, Layout
 
 _DEALT_WITH = {
     "abundance": {
-        *("abundance", "ledger", "daily_numbers", "event_lengths", "returns_by_place", "fishery_returns", "staying"),
+        *("abundance", "ledger", "daily_numbers", "event_lengths", "returns_by_place", "fishery_returns"),
         *("availability", "fates", "sites", "tag_loss", "bootstrap", "expansion", "objective", "sensitivity"),
         *("darroch_fit", "within_strata"),
     },

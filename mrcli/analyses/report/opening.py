@@ -36,7 +36,7 @@ def _doubts_of_setting(season: Season, setting: Setting) -> list[str]:
     if not (season.study.place or season.study.name) or not setting.place:
         taken = f'The captions give the place as "{setting.place}", which is a guess from the records.'
         doubts.append(f"{taken if setting.place else 'The captions name no place.'} Give the river with --place.")
-    if not season.species and not season.species_present:
+    if not (season.species or season.species_present):
         taken = f"take {setting.fish} from the season's name" if setting.species else "name none"
         doubts.append(f"The records name no species, so the captions {taken}. Give it with --species.")
     if not setting.year:

@@ -10,6 +10,7 @@ from mrcli.results import Record
 from mrcli.season.season import Season
 
 _SALMON = ("Chinook", "coho", "sockeye", "chum", "pink")
+_BARE_SALMON = re.compile(rf"\b({'|'.join(_SALMON)})\b(?! salmon| [A-Z\d])")
 _SCIENTIFIC = {
     "Chinook": "Oncorhynchus tshawytscha",
     "coho": "Oncorhynchus kisutch",
@@ -67,9 +68,6 @@ class Setting:
         lead = "in the" if "river" in words else "in" if set(words) & set(_WATERS) else "at"
         return (f" {lead} {self.place}" if words else "") + (f" in {self.year}" if self.year else "")
 
-    def of(self, species: str | None) -> "Setting":
-        return replace(self, species=species or self.species)
-
     def over(self, rows: Iterable[Record]) -> "Setting":
         """For a table whose rows have years of their own."""
         years = sorted(str(row["year"]) for row in rows)
@@ -81,10 +79,9 @@ class Setting:
 
     def caption_from(self, title: str) -> str:
         """For a title that an analysis wrote, which may not name the species."""
+        title = _BARE_SALMON.sub(r"\1 salmon", title)
         if self.species is None or self.fish.casefold() in title.casefold():
             return self.caption(title)
-        if self.species in title.split():
-            return self.caption(title.replace(self.species, self.fish))
         return self.caption(f"{title}, {self.fish}")
 
 

@@ -1,7 +1,7 @@
 """What one subject adds to each part of the draft, and the analysis that it is written from."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mrcli.analyses.report.descriptions import description_of
 from mrcli.analyses.report.layouts import with_dashes
@@ -11,6 +11,7 @@ from mrcli.draft import Block, Equations, Exhibit, Objective, Paragraph, Sentenc
 from mrcli.results import Layout, Record, Section, Table
 from mrcli.season.season import Season
 from mrcli.season.study import Study
+from mrcli.season.ticket_strata import fishery_strata
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Source:
 
     @property
     def study(self) -> Study:
-        return self.season.study_for(self.section.species) if self.section.species else self.season.study
+        return self.season.study
 
     def key(self, name: str) -> str:
         """The draft's key for a table, figure or subject of this analysis."""
@@ -41,6 +42,17 @@ class Source:
 
     def chart(self, name: str) -> Chart | None:
         return next((chart for chart in self.section.result.charts if chart.name == name), None)
+
+
+def source_of(section: Section, season: Season, setting: Setting) -> Source:
+    """A fishery's fish are those that its own records name, and never a guess from the weir's."""
+    if section.species and section.species != season.species:
+        return Source(season.with_settings(species=section.species), section, replace(setting, species=section.species))
+    if section.result.command == "bycatch":
+        setting = replace(setting, species=season.derive(fishery_strata).species)
+    elif section.result.command == "harvest":
+        setting = replace(setting, species=season.study.species and season.species)
+    return Source(season, section, setting)
 
 
 def _paragraphs(sentences: Iterable[Sentence | str | None]) -> list[Paragraph]:

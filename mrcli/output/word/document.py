@@ -24,7 +24,7 @@ from mrcli.results import Layout
 _PARAGRAPH_STYLES = {"text": "Normal", "title": "Title", "gap": "Normal", "reference": "Reference"}
 _STATISTICS = r"\b[DGPnt](?=\s[=<>]\s)|\bP(?=-value)|\bG(?=-test)|(?<=[ (])[MCR](?=[ ,)]|\.$)"
 _INDICES = r"(?<= )[b-z](?=[ ,.])"
-_ENDS_IN_FIGURES = re.compile(r"\([^()]*(=|CI)[^()]*\)$")
+_ENDS_IN_FIGURES = re.compile(r"\([^()]*(=|CI|interval)[^()]*\)$")
 _CAPTION_ROOM = 100
 """Points kept beneath a figure."""
 

@@ -94,7 +94,7 @@ def _lengths(source: Source) -> Sentence | None:
 
 def _radio(source: Source, ledger: Ledger) -> list[Sentence]:
     sentences = []
-    if row := source.row("staying", period=ALL):
+    if row := source.row("availability", period=ALL):
         weighted = "Weighted by the marks released in each period, the" if len(ledger.periods) > 1 else "The"
         sentences += [
             Sentence(

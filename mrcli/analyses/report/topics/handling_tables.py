@@ -1,6 +1,5 @@
 """The tables and the figure of the fish handled."""
 
-from dataclasses import replace
 
 from mrcli.analyses.report.additions import GROUPS
 from mrcli.analyses.report.layouts import RANGE, WITHHELD, doubled_up, percent_of, tabulate, under
@@ -8,7 +7,7 @@ from mrcli.analyses.report.phrases import FEWEST_FISH, limits
 from mrcli.analyses.report.topic import Source, Topic
 from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import SEX_NAMES, sentence
-from mrcli.results import ALL, DATE, HUNDREDTHS, TENTHS, TERM, WHOLE, Column, Layout, Record
+from mrcli.results import ALL, DATE, HUNDREDTHS, TENTHS, TERM, THOUSANDTHS, WHOLE, Column, Layout, Record
 
 _TOTALS = {"M": "Marked (M)", "C": "Examined (C)", "R": "Recaptured (R)"}
 
@@ -89,12 +88,28 @@ def _sites(source: Source) -> Layout:
     return tabulate(columns, rows, [note if any("detection" in row for row in rows) else None])
 
 
-def _own(source: Source, name: str, total: Record | None = None, stubs: int = 1) -> Layout:
-    """A table of the report's own making, under its own headings."""
-    table = source.table(name)
-    if table is None:
-        return tabulate([], [])
-    return replace(tabulate(table.columns, [*table.rows, *filter(None, [total])]), stubs=stubs)
+def _staying(source: Source) -> Layout:
+    """Only where there are several release periods: the text has all of a single one."""
+    rows = [
+        {**row, "period": "Total" if row["period"] == ALL else row["period"], "se": row["se"] or None}
+        | (dict.fromkeys(("proportion", "se"), WITHHELD) if row["radio"] < FEWEST_FISH else {})
+        for row in source.rows("availability")
+    ]
+    radio = [Column("radio", "Released", WHOLE), Column("stayed", "Stayed", WHOLE)]
+    radio += [Column("proportion", "Proportion", THOUSANDTHS), Column("se", "SE", THOUSANDTHS)]
+    columns = [
+        Column("period", "Release period"),
+        Column("marked", "Marked", WHOLE),
+        *under("Radio-tagged fish", radio),
+    ]
+    note = "The proportion in the total is weighted by the numbers marked."
+    return tabulate([*columns, Column("available", "Marks available", WHOLE)], rows if len(rows) > 1 else [], [note])
+
+
+def _returns(source: Source) -> Layout:
+    table, rows = source.table("returns_by_place"), source.rows("returns_by_place")
+    total = [{"source": "total", "count": sum(row["count"] for row in rows)}] if len(rows) > 1 else []
+    return tabulate(table.columns if table else [], [*rows, *total], stubs=2)
 
 
 def add_to(topic: Topic, source: Source) -> None:
@@ -106,9 +121,6 @@ def add_to(topic: Topic, source: Source) -> None:
     topic.show(key("lengths"), caption(f"Lengths ({length_unit(source)}) of the {handled}"), _lengths(source))
     topic.show(key("fates"), caption(f"Fates of radio-tagged {fish}"), _fates(source))
     stayed = f"Proportion of radio-tagged {fish} that stayed in the experiment, and marks available for recapture"
-    topic.show(key("staying"), caption(stayed), _own(source, "staying"))
+    topic.show(key("staying"), caption(stayed), _staying(source))
     topic.show(key("sites"), caption(f"Numbers of {fish} examined and recaptured at each site"), _sites(source))
-    returns = source.rows("returns_by_place")
-    total = {"source": "total", "count": sum(row["count"] for row in returns)} if len(returns) > 1 else None
-    by_place = _own(source, "returns_by_place", total, stubs=2)
-    topic.show(key("returns"), caption(f"Tags from marked {fish} that fisheries returned, by place"), by_place)
+    topic.show(key("returns"), caption(f"Tags from marked {fish} that fisheries returned, by place"), _returns(source))

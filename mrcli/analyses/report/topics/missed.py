@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from mrcli.analyses.report.layouts import RANGE, tabulate
-from mrcli.analyses.report.phrases import estimate, limits
+from mrcli.analyses.report.phrases import FEWEST_FISH, estimate, limits, series
 from mrcli.analyses.report.topic import Source, Topic
 from mrcli.analyses.report.topics.weir_runs import Run
 from mrcli.draft import Equations, Sentence
-from mrcli.prose import percent, percentage, sentence, span
+from mrcli.prose import percent, sentence, span
 from mrcli.results import ALL, TENTHS, WHOLE, Column, Layout, Record
 
 _GAP = Equations(
@@ -33,15 +33,17 @@ def _rows(source: Source, run: Run) -> list[Record]:
     return [row for row in rows if run.site is None or row["site"] == run.site]
 
 
-def sentences(source: Source, runs: Sequence[Run]) -> list[str]:
+def _sentences(source: Source, runs: Sequence[Run]) -> list[str]:
     said, confidence = [], source.study.confidence
-    for run in (run for run in runs if run.unseen >= 0.5):
+    for run in (run for run in runs if run.unseen >= FEWEST_FISH):
         *_, total = _rows(source, run)
         ends = {end: None if total[end] is None else total["counted"] + total[end] for end in ("lower", "upper")}
         passage = estimate({**total, **ends}, "fish", confidence, "passage")
         unseen = estimate({"estimate": total["estimate"]}, run.name, confidence)
-        share = percentage(total["estimate"] / total["passage"])
-        said.append(f"An estimated {unseen} passed unseen, which was {share} of a total passage of {passage}.")
+        said.append(f"An estimated {unseen} passed unseen, for a total passage of {passage}.")
+    if any(0.5 <= run.unseen < FEWEST_FISH for run in runs):
+        few = series(run.name for run in runs if 0.5 <= run.unseen < FEWEST_FISH)
+        said.append(f"No more than a few {few} were estimated to have passed unseen.")
     return said
 
 
@@ -64,8 +66,9 @@ def _layout(source: Source, runs: Sequence[Run]) -> Layout:
 def add_to(topic: Topic, source: Source, runs: Sequence[Run], fish: str) -> None:
     if source.rows("missed", kind="gap"):
         topic.equations("The fish missed on a day within the counting period were estimated as follows:", _GAP)
-    said = sentences(source, runs)
-    topic.result(*(Sentence(text, [source.key("missed")], [source.key("missed")]) for text in said))
+    said = _sentences(source, runs)
+    if said:
+        topic.result(Sentence(said[0], [source.key("missed")], [source.key("missed")]), *said[1:])
     topic.abstract += said[:1]
     caption = source.setting.caption(f"Estimated numbers of {fish} that passed the weir unseen")
     topic.show(source.key("missed"), caption, _layout(source, [run for run in runs if run.unseen >= 0.5]))

@@ -11,6 +11,7 @@ from mrcli.prose import number, sentence, span
 from mrcli.results import ALL, DATE, TENTHS, WHOLE, Column, Layout, Record
 
 _PERCENTILES = [Column(f"p{share}", f"{share}%", DATE) for share in (10, 25, 50, 75, 90)]
+BOXES = "Bars are medians, boxes the central 50%, and lines the central 80%."
 _MOST_IN_WORDS = 3
 
 
@@ -136,7 +137,7 @@ def _add_exhibits(topic: Topic, source: Source, at_weirs: list[Record], by_stock
         _timing_layout(source, at_weirs, "Weir" if _several_weirs(source) else "Species"),
     )
     topic.show(key("stocks"), caption(at_site), _timing_layout(source, by_stock, "Stock"))
-    boxes = "Bars are medians, boxes the central 50%, and lines the central 80%. Numbers of fish are in parentheses."
+    boxes = f"{BOXES} Numbers of fish are in parentheses."
     topic.show(key("timing.figure"), caption(at_site if by_stock else at_weir, boxes), source.chart("timing"))
     topic.append(
         key("shares"), caption(f"Stock composition of the {fish} radio-tagged each week"), _shares_layout(source)

@@ -9,6 +9,7 @@ from mrcli.analyses.report.layouts import WITHHELD, percent_of, tabulate
 from mrcli.analyses.report.phrases import FEWEST_FISH, date, series
 from mrcli.analyses.report.setting import common_name
 from mrcli.analyses.report.topic import Source, Topic
+from mrcli.analyses.report.topics.timing import BOXES
 from mrcli.draft import Objective, Sentence
 from mrcli.prose import number, percentage, sentence
 from mrcli.results import ALL, PERCENT, TALLY, TENTHS, WHOLE, Column, Layout, Record
@@ -40,6 +41,8 @@ _LABELS = {
 }
 _NAMING = ("group", "species", "site")
 _MOST_IN_WORDS = 4
+_SCARCE = 10
+"""A species with fewer fish in every year is left to the table."""
 
 
 def _groups(source: Source) -> dict[str, list[Record]]:
@@ -68,7 +71,7 @@ def _shown(key: str, value: float) -> str:
 def _range(measure: _Measure, name: str, rows: Sequence[Record]) -> str | None:
     key, subject = measure.key, measure.subject.format(name)
     known = [row for row in rows if row.get(key) is not None and not _too_few(key, row)]
-    if len(known) < 2:
+    if len(known) < 2 or (key == "count" and max(row[key] for row in known) < _SCARCE):
         return None
     known.sort(key=lambda row: in_one_year(row, key) if key == "p50" else row[key])
     low, high = (
@@ -120,6 +123,21 @@ def _layout(source: Source, measure: _Measure) -> Layout:
     )
 
 
+def _add_figures(topic: Topic, source: Source, measure: _Measure, fish: str) -> None:
+    """Run timing has a figure for each group, in order. Only the first is in the body."""
+    caption, groups = source.setting.over(source.rows("seasons")).caption, _groups(source).items()
+    for place, (chart, (name, rows)) in enumerate(zip(source.section.result.charts, groups, strict=False)):
+        key = source.key(f"{chart.name}.figure")
+        if measure.key != "p50":
+            errors = any(own.errors for panel in chart.panels for own in panel.series)
+            what = f"{measure.subject.removeprefix('The ').format(fish)} by year"
+            topic.show(key, caption(what, "Bars are 1 standard error each way." if errors else ""), chart)
+        elif any(_too_few(measure.key, row) for row in rows):
+            topic.left_out.append(chart)
+        else:
+            topic.show(key, caption(f"{measure.what.format(name)} by year", BOXES), chart, in_body=place == 0)
+
+
 def topic(sources: list[Source]) -> Topic:
     made = Topic("Comparison Among Years", sources, "Other Years")
     every = [row["year"] for source in sources for row in source.rows("seasons")]
@@ -134,16 +152,7 @@ def topic(sources: list[Source]) -> Topic:
         fish = series(dict.fromkeys(name.partition(" (")[0] for name in groups))
         what = f"{measure.what.format(fish)} by year"
         made.show(source.key("seasons"), setting.caption(what), _layout(source, measure))
-        for chart in source.section.result.charts:
-            drawn = [panel.title for panel in chart.panels]
-            subject = f"{measure.subject.removeprefix('The ').format(fish)} by year"
-            more = (
-                "Bars are 1 standard error each way." if any(s.errors for p in chart.panels for s in p.series) else ""
-            )
-            if measure.key == "p50":
-                subject = what + (f" ({drawn[0]})" if len(groups) > 1 else "")
-                more = "Bars are medians, boxes the central 50%, and lines the central 80%."
-            made.show(source.key(f"{chart.name}.figure"), setting.caption(subject, more), chart)
+        _add_figures(made, source, measure, fish)
         said = list(filter(None, (_range(measure, name, own) for name, own in groups.items())))[:_MOST_IN_WORDS]
         first, *rest = said or [f"{measure.subject.format(fish)} was known for too few years to compare."]
         see = [source.key("seasons"), *(source.key(f"{chart.name}.figure") for chart in source.section.result.charts)]
