@@ -15,13 +15,14 @@ def ledger_findings(season: Season) -> list[Finding]:
 
 
 def check_recaptures(season: Season) -> list[Finding]:
-    """A recapture must follow its release, and be of the same sex and about the same length."""
+    """A recapture must follow its release, and be of the same sex and about the same length, allowing for growth."""
     ledger, findings = ledger_of(season), []
     seen_again = {found.release.key for found in ledger.sighted if found.release}
     for fish in ledger.tracked:
         if fish.stayed is False and fish.release and fish.release.key in seen_again:
             message = "This fish's fate leaves the experiment, yet its tag is in R. Check the fate and the tag."
             findings.append(warning("radio-disagrees", message, season.radio.at(fish.record, "radio_tag")))
+    gain = ledger.scale.growth.mean if ledger.scale.growth and ledger.scale.grew else 0.0
     start = min((row.date for row in ledger.marking.released if row.date), default=None)
     for found in ledger.sighted:
         release, sample = found.release, found.sample
@@ -41,7 +42,7 @@ def check_recaptures(season: Season) -> list[Finding]:
         if release.sex and sample.sex and release.sex != sample.sex:
             message = f"{tag} is {sample.sex} here but was {release.sex} when tagged {advice}"
             findings.append(warning("sex-changed", message, season.asl.at(sample, "sex")))
-        if release.length and sample.length and abs(sample.length - release.length) > LENGTH_CHANGE_MM:
+        if release.length and sample.length and abs(sample.length - release.length - gain) > LENGTH_CHANGE_MM:
             message = f"{tag} is {sample.length:g} mm here but was {release.length:g} mm when tagged {advice}"
             findings.append(warning("length-changed", message, season.asl.at(sample, "length")))
     return findings

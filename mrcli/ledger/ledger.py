@@ -6,6 +6,7 @@ from mrcli.findings import Finding
 from mrcli.forms.fish import Recovery, Tagging
 from mrcli.ledger.coverage import check_coverage
 from mrcli.ledger.examining import Examining, examine
+from mrcli.ledger.growth import LengthScale, at_tagging, length_scale
 from mrcli.ledger.marking import Marking, mark
 from mrcli.ledger.matching import match
 from mrcli.ledger.min_length import LengthLimit, long_enough
@@ -50,6 +51,7 @@ class Ledger:
     uncounted_marks: list[Recapture]
     questions: dict[Finding, Question]
     weighing: Weighing
+    scale: LengthScale
 
 
 def _build(season: Season) -> Ledger:
@@ -64,7 +66,9 @@ def _build(season: Season) -> Ledger:
     book.set_aside("R" if examining.from_weir else "C", season.asl)
     book.set_aside("R", season.recoveries)
     marked, recaptures, corrections = marking.released, matching.kept, Corrections()
-    weighing = Weighing(season, checked, matching.kept)
+    scale = length_scale(recaptures, season.study)
+    weighing = at_tagging(Weighing(season, checked, recaptures), scale)
+    examining, recaptures = weighing.examining, list(weighing.marks)
     if least is not None:
         limit = LengthLimit(season, book, least)
         marked = limit.marked(marked)
@@ -98,6 +102,7 @@ def _build(season: Season) -> Ledger:
         uncounted_marks=[found for found in matching.uncounted if least is None or (found.length or 0) >= least],
         questions=book.questions,
         weighing=weighing,
+        scale=scale,
     )
 
 

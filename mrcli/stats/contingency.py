@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc, xlogy
 
 from mrcli.stats.arrays import Floats
+from mrcli.stats.special import chdtrc, xlogy
 
 SPARSE_BELOW = 5
 MONTE_CARLO_TABLES = 10_000
@@ -57,15 +57,19 @@ def _monte_carlo(counts: Floats, expected: Floats, observed: float, seed: int) -
     return (1 + int((statistics >= observed - 1e-9).sum())) / (tables + 1)
 
 
-def chi_square(table: ArrayLike, seed: int) -> TableTest | None:
-    """Pearson's test without continuity correction. None when only one row or column has counts."""
+def chi_square(table: ArrayLike, seed: int | None) -> TableTest | None:
+    """Pearson's test without continuity correction. None when only one row or column has counts.
+
+    With no `seed` there is no Monte Carlo P-value.
+    """
     if (trimmed := _trimmed(table)) is None:
         return None
     counts, expected = trimmed
     statistic = float(((counts - expected) ** 2 / expected).sum())
     drawable = bool((counts == np.round(counts)).all()) and counts.sum() < 1e9
-    sparse = drawable and expected.min() < SPARSE_BELOW
-    return _test(statistic, counts, _monte_carlo(counts, expected, statistic, seed) if sparse else None)
+    if seed is not None and drawable and expected.min() < SPARSE_BELOW:
+        return _test(statistic, counts, _monte_carlo(counts, expected, statistic, seed))
+    return _test(statistic, counts)
 
 
 def g_test(table: ArrayLike) -> TableTest | None:

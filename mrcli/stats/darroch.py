@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
 
 from mrcli.stats.arrays import Floats
+from mrcli.stats.special import chdtrc, xlogy
 
 
 class UnfittableError(ValueError):

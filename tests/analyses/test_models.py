@@ -122,8 +122,8 @@ def test_selectivity_in_one_event_keeps_the_pooled_model(tmp_path, design, varia
 @pytest.mark.parametrize(
     ("design", "variable", "model"),
     [
-        ({"large": (4, 4), "marking": 0.1, "recovery": 0.2}, "length", "stratified"),
-        ({"male": (4, 4), "marking": 0.1, "recovery": 0.2, "read": 0.8, "sampled": 0.5}, "sex", "stratified"),
+        ({"large": (4, 4), "marking": 0.1, "recovery": 0.2}, "length", "covariate"),
+        ({"male": (4, 4), "marking": 0.1, "recovery": 0.2, "read": 0.8, "sampled": 0.5}, "sex", "covariate"),
         (
             {"areas": (2, 1, 0.3), "periods": (2, 1, 0.4), "fidelity": 0.8, "marking": 0.2, "recovery": 0.4},
             None,
@@ -136,7 +136,9 @@ def test_the_chosen_model_removes_most_of_the_bias(tmp_path, design, variable, m
     if variable:
         assert run("diagnose", tmp_path).row("decision", variable=variable)["case"] == "IV"
     assert found.selected["model"] == model
-    assert bool(found.found("interval-too-narrow")) == (variable == "length")
+    by_plan = run("abundance", tmp_path, "--replicates", 1000, "--procedure", "plan")
+    assert by_plan.selected["model"] == ("stratified" if variable else "darroch")
+    assert bool(by_plan.found("interval-too-narrow")) == (variable == "length")
     assert (
         abs(found.selected["estimate"] - 12_000) < abs(found.row("abundance", model="pooled")["estimate"] - 12_000) / 2
     )

@@ -83,6 +83,8 @@ def abundance(season: Season, progress: Progress | None = None) -> Result:
     result.findings = _by_effect(findings, choice, others)
     result.summary[1] = wording.trust(tests, result.findings, others)
     result.methods += wording.correction_methods(ledger, study)
+    if study.min_length and ledger.scale.corrected:
+        result.summary.append(result.notes.pop(0))
     if loss := tag_loss(season, ledger):
         result.tables.append(tag_loss_table(loss))
         result.summary.append(wording.tag_loss_sentence(loss))
@@ -118,7 +120,7 @@ def abundance_from_counts(
 def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None = None, **settings: Any) -> Result:
     """The pooled and Darroch estimates from a matrix in the SPAS layout."""
     study, file = overridden(Study(), settings), Path(path)
-    if study.model == "stratified" or study.by or study.length_breaks or study.min_length:
+    if study.model in ("stratified", "covariate") or study.by or study.length_breaks or study.min_length:
         raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")
     matrix = read_matrix(file)
     movements = from_file(matrix)

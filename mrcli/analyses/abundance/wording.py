@@ -24,17 +24,20 @@ _COMPARISONS = {
     "pooled": "from all fish pooled",
     "stratified": "as the sum of Chapman estimates within strata",
     "darroch": "under the model of Darroch (1961)",
+    "covariate": "with capture probability modeled on length (Huggins 1989)",
 }
 _INTERVALS = {
-    "exact": "The confidence interval holds the abundances that a hypergeometric mid-P test of R does not reject.",
-    "normal": "The confidence interval assumes a normal distribution.",
-    "lognormal": "The confidence interval assumes a lognormal distribution.",
-    "bootstrap": "The confidence interval spans the percentiles of a parametric bootstrap.",
+    "exact": "The confidence interval held the abundances that a hypergeometric mid-P test of R did not reject.",
+    "normal": "The confidence interval assumed a normal distribution.",
+    "lognormal": "The confidence interval assumed a lognormal distribution.",
+    "bootstrap": "The confidence interval spanned the percentiles of a parametric bootstrap.",
 }
-_SUMMED_INTERVAL = (
-    "Each stratum's confidence limits came from a hypergeometric mid-P test of R, and their distances from the "
-    "stratum estimates were squared and added to give the limits of the total."
-)
+_MODELS_INTERVALS = {
+    ("stratified", "exact"): "Each stratum's confidence limits came from a hypergeometric mid-P test of R, and their "
+    "distances from the stratum estimates were squared and added to give the limits of the total.",
+    ("covariate", "lognormal"): "The confidence interval was lognormal in the number of fish never seen, and reached "
+    "at least the upper limit of the fullest model.",
+}
 
 
 def headline(choice: Choice, confidence: float, fish: str) -> str:
@@ -55,16 +58,20 @@ def headline(choice: Choice, confidence: float, fish: str) -> str:
 
 def model_methods(choice: Choice) -> list[str]:
     selected = choice.selected
-    methods = [_METHODS[selected.model]]
+    if selected.covariates:
+        from mrcli.analyses.shared.experiment import covariate_wording
+
+        methods = covariate_wording.methods(selected.covariates)
+    else:
+        methods = [_METHODS[selected.model]]
     if interval := selected.total.interval:
-        summed = selected.model == "stratified" and interval.method == "exact"
-        methods.append(_SUMMED_INTERVAL if summed else _INTERVALS[interval.method])
+        methods.append(_MODELS_INTERVALS.get((selected.model, interval.method), _INTERVALS[interval.method]))
     if others := [_COMPARISONS[fit.model] for fit in choice.fits if fit is not selected]:
         methods.append(f"For comparison, abundance was also estimated {listing(others)}.")
     if draws := next((fit.bootstrap for fit in choice.fits if fit.bootstrap), None):
         methods.append(
             f"The bootstrap drew R under the fitted model, and every other estimated quantity from its own "
-            f"sample, {draws.replicates:,} times (seed {draws.seed})."
+            f"sample, {draws.replicates:,} times."
         )
     return methods
 
@@ -73,6 +80,12 @@ def correction_methods(ledger: Ledger, study: Study) -> list[str]:
     methods = []
     if study.marks_checked == "samples":
         methods.append("Only the sampled fish were checked for marks, so C and R are taken from the samples.")
+    if ledger.scale.corrected and (growth := ledger.scale.growth):
+        methods.append(
+            "Recaptured fish were given their length at tagging. Other second-event lengths were converted to that "
+            f"scale by its regression on length at recapture (intercept {number(growth.intercept, 1)} mm, slope "
+            f"{number(growth.slope, 3)}, n = {growth.n:,})."
+        )
     if study.min_length:
         methods.append(f"The population was limited to fish of {study.min_length:g} mm or more in both events.")
     if ledger.periods:

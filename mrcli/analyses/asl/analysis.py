@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mrcli.analyses.asl import figures, sampling, tables, wording
-from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Estimator
+from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS
 from mrcli.analyses.asl.layouts import composition_layouts, length_class_layout
+from mrcli.analyses.asl.modelled import estimator_for
 from mrcli.analyses.asl.population import Population
 from mrcli.analyses.asl.spawners import plain_sample, spawners
 from mrcli.analyses.asl.weir_population import weir_passage
@@ -64,7 +65,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
     layouts: list[Layout] = []
     length_layouts: list[Layout] = []
     for population in populations:
-        estimator = Estimator(population, study)
+        estimator = estimator_for(population, study)
         own, classes = estimator.rows(AGE_SPLITS), estimator.rows(LENGTH_SPLITS)
         rows += own
         by_length += classes

@@ -7,6 +7,7 @@ from mrcli.analyses.shared.experiment.diagnosis import Diagnosis
 from mrcli.analyses.shared.experiment.fits import Fit
 from mrcli.analyses.shared.experiment.selectivity import EventChoice
 from mrcli.findings import warning
+from mrcli.ledger.growth import LengthScale
 from mrcli.prose import SEX_NAMES, listing, number, plural
 
 _EVENTS = {"first": "the first event", "second": "the second event", "both": "both events, each fish once"}
@@ -61,11 +62,34 @@ def explain(population: Population, fit: Fit, used: Used, why: str, basis: str |
     )
 
 
+def explain_modelled(population: Population, fit: Fit, events: EventChoice, unmeasured: int) -> None:
+    fish = "both events" if events == "both" else _EVENTS[events]
+    population.notes.append(
+        f"Spawner composition uses {fish}, with each fish weighted by its chance of being caught under the covariate "
+        f"model. It adds up to that model's estimate of {number(fit.total.estimate)} (SE {number(fit.total.se)})."
+    )
+    if unmeasured:
+        left_out = plural(unmeasured, "sampled fish", "sampled fish")
+        population.notes.append(f"{left_out} with no length cannot be weighted, so the others stand for them.")
+    population.methods.append(
+        f"The composition of the spawning population was estimated from the measured fish of {fish}. The abundance of "
+        "a class was the sum over its fish of the inverse of each one's modeled probability of being sampled "
+        "(Horvitz and Thompson 1952), with a variance that allowed for the fitted terms and for the choice of model."
+    )
+
+
+def note_growth(population: Population, scale: LengthScale, events: EventChoice) -> None:
+    if scale.corrected and events != "first":
+        population.notes.append(
+            "The spawners' lengths are lengths at tagging: the second event's were corrected for growth."
+        )
+
+
 def add_doubts(population: Population, fit: Fit, used: Used, diagnosis: Diagnosis, basis: str | None) -> None:
     messages, events = [], set(used.events.values())
     for test in diagnosis.selectivity:
         event = {"II": "second", "III": "first"}.get(test.treated_as or "")
-        if event and events & {event, "both"} and fit.model != "stratified":
+        if event and events & {event, "both"} and event != diagnosis.only_even_event and fit.model != "stratified":
             messages.append(
                 f"The {event} event was selective by {test.variable}, so composition that uses it may be biased."
             )

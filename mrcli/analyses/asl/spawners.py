@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from mrcli.analyses.asl import spawner_wording
+from mrcli.analyses.asl.modelled import modelled
 from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, tally
-from mrcli.analyses.shared.experiment.choice import choose
+from mrcli.analyses.shared.experiment.choice import Choice, choose
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
-from mrcli.analyses.shared.experiment.fits import Fit, RecoveryStrata
+from mrcli.analyses.shared.experiment.fits import Covariates, Fit, RecoveryStrata
 from mrcli.analyses.shared.experiment.selectivity import EventChoice, events_allowed
 from mrcli.findings import DataError, error
 from mrcli.forms.fish import Sample, Tagging
@@ -58,7 +59,11 @@ def _overall_events(season: Season, fit: Fit, diagnosis: Diagnosis) -> tuple[Eve
         return season.study.events, "asked"
     if fit.model == "darroch" and events == "both":
         events, why = "first", "darroch"
-    elif events == "first" and not any(test.treated_as == "II" for test in diagnosis.selectivity):
+    elif (
+        events == "first"
+        and not diagnosis.only_even_event
+        and not any(test.treated_as == "II" for test in diagnosis.selectivity)
+    ):
         why = "unresolved"
     else:
         why = "tests"
@@ -74,7 +79,7 @@ def _by_model(
     stratum_of, used = fit.stratum_of, spawner_wording.Used({}, [])
     if stratum_of is None or fit.covariance is None or len(fit.strata) < 2:
         return None
-    strata = []
+    strata, measure = [], fit.stratified_by[-1] if fit.stratified_by else None
     for index, line in enumerate(fit.strata):
 
         def belongs(row: Tagging | Sample, index: int = index) -> bool:
@@ -82,9 +87,9 @@ def _by_model(
 
         tests = fit.retests.get(line.stratum) if retested else None
         own = events_allowed(tests) if tests else events
-        cells = _samples(ledger, own, fit.variable, belongs)
+        cells = _samples(ledger, own, measure, belongs)
         if tests and own != "both":
-            both = _samples(ledger, "both", fit.variable, belongs)
+            both = _samples(ledger, "both", measure, belongs)
             if _measures(both) - _measures(cells):
                 own, cells = "both", both
                 used.overruled.append(line.stratum)
@@ -119,10 +124,24 @@ def _by_site(fit: Fit, cells: Sequence[Sampled]) -> Design:
     return Design(strata, np.outer(shares, shares) * fit.total.se**2)
 
 
+def _by_covariates(season: Season, choice: Choice, covariates: Covariates) -> Population:
+    """The model gives each event's selectivity, so the fish of both are used."""
+    ledger, events = ledger_of(season), season.study.events or "both"
+    population = modelled(ledger, covariates, choice.selected.total, events)
+    population.findings += choice.findings
+    spawner_wording.explain_modelled(population, choice.selected, events, population.unmeasured)
+    spawner_wording.note_growth(population, ledger.scale, events)
+    if events != "first":
+        population.notes += weight_notes.notes(ledger.weighing.counted)
+    return population
+
+
 def spawners(season: Season) -> Population:
     """The events that the diagnosis allows, expanded by the selected abundance estimate."""
     ledger, choice, diagnosis = ledger_of(season), choose(season, comparisons=False), diagnosis_of(season)
     fit, weights = choice.selected, ledger.weighing.counted
+    if fit.covariates:
+        return _by_covariates(season, choice, fit.covariates)
     events, why = _overall_events(season, fit, diagnosis)
     used, design, basis = spawner_wording.Used({ALL: events}, []), None, None
     if fit.model == "stratified" or events == "first":
@@ -143,6 +162,7 @@ def spawners(season: Season) -> Population:
     if set(used.events.values()) == {events}:
         spawner_wording.note_left_out(population, sum(cell.fish.total() for cell in cells))
     if set(used.events.values()) != {"first"}:
+        spawner_wording.note_growth(population, ledger.scale, "both")
         population.notes += weight_notes.notes(weights)
         population.findings += weight_notes.doubts(weights, season.asl.at())
     return population

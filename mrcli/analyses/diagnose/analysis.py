@@ -5,15 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from mrcli.analyses.diagnose import wording
+from mrcli.analyses.diagnose.capture_figure import capture_chart
+from mrcli.analyses.diagnose.capture_tables import capture_decision, capture_table, growth_table, other_strata_table
 from mrcli.analyses.diagnose.recovery_rates import recovery_rates
 from mrcli.analyses.diagnose.tables import consistency_tables, decision_table, recovery_table, selectivity_table
 from mrcli.analyses.shared import bearing
 from mrcli.analyses.shared.experiment import consistency
 from mrcli.analyses.shared.experiment.admission import admit_experiment
-from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
+from mrcli.analyses.shared.experiment.choice import choose, models_called_for
+from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
 from mrcli.analyses.shared.experiment.explanations import outcome_of_pooling, outcome_of_tests
 from mrcli.analyses.shared.experiment.figures import length_chart, weekly_chart
 from mrcli.analyses.shared.experiment.matrices import from_file
+from mrcli.charts import Chart
 from mrcli.ledger import weight_notes
 from mrcli.ledger.ledger import ledger_of
 from mrcli.reading.matrix import read_matrix
@@ -21,25 +25,43 @@ from mrcli.results import Result
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.season.study_file import overridden
+from mrcli.stats.chapman import Chapman
+
+
+def _capture_chart(season: Season, diagnosis: Diagnosis, model: str) -> list[Chart]:
+    """With the covariate model's curves, where that is the one selected."""
+    ledger, study, covariates = ledger_of(season), season.study, None
+    if study.model == "covariate" or (study.model == "auto" and model == "covariate"):
+        covariates = choose(season, comparisons=False).selected.covariates
+    counts = Chapman(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
+    return capture_chart(diagnosis, counts, covariates, season.length_type, study.confidence)
 
 
 def diagnose(season: Season) -> Result:
     findings = admit_experiment(season, bearing.DIAGNOSIS)
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
+    model = next(iter(models_called_for(season)), "pooled")
+    tables = [
+        decision_table(diagnosis.selectivity, diagnosis.consistency, capture_decision(diagnosis, model)),
+        selectivity_table(diagnosis.selectivity, diagnosis.events.weighted),
+        *consistency_tables(diagnosis.consistency, radio_only=bool(ledger.sites)),
+        recovery_table(recovery_rates(ledger, study.seed)),
+    ]
+    charts = [*length_chart(diagnosis.events, season.length_type), *weekly_chart(ledger)]
+    if diagnosis.full:
+        tables += [other_strata_table(diagnosis.pairings[1:]), capture_table(diagnosis.capture)]
+        charts[1:1] = _capture_chart(season, diagnosis, model)
+    if diagnosis.full or ledger.scale.corrected:
+        tables.append(growth_table(ledger.scale))
     return Result(
         "diagnose",
         season.name,
-        tables=[
-            decision_table(diagnosis.selectivity, diagnosis.consistency),
-            selectivity_table(diagnosis.selectivity, diagnosis.events.weighted),
-            *consistency_tables(diagnosis.consistency, radio_only=bool(ledger.sites)),
-            recovery_table(recovery_rates(ledger, study.seed)),
-        ],
-        summary=[wording.headline(diagnosis, study.alpha), f"{outcome_of_tests(diagnosis)}.", *diagnosis.reasons],
+        tables=tables,
+        summary=[wording.headline(diagnosis, model), f"{outcome_of_tests(diagnosis)}.", *diagnosis.reasons(model)],
         methods=wording.methods_of(diagnosis),
-        notes=weight_notes.notes(ledger.weighing.counted) if diagnosis.events.weighted else [],
-        findings=[*findings, *diagnosis.small_sample_warnings, *diagnosis.findings()],
-        charts=[*length_chart(diagnosis.events, season.length_type), *weekly_chart(ledger)],
+        notes=weight_notes.notes(ledger.weighing.counted) if diagnosis.events.weighted and diagnosis.full else [],
+        findings=[*findings, *diagnosis.small_sample_warnings, *diagnosis.findings(model)],
+        charts=charts,
     )
 
 

@@ -36,17 +36,22 @@ def _sparse_note(rows: list[Record]) -> list[str]:
     return [_SPARSE] if any(row.get("monte_carlo_p") is not None for row in rows) else []
 
 
-def decision_table(selectivity: list[Selectivity], mixing: Consistency) -> Table:
+def decision_table(selectivity: list[Selectivity], mixing: Consistency, of_capture: Record | None = None) -> Table:
+    """The reports' decisions, and under the full procedure the one that follows from the tests of capture."""
     rows: list[Record] = [
         {"variable": test.variable, "action": test.action, "reason": test.reason}
         | (asdict(test.verdict) if test.verdict else {})
         for test in selectivity
     ]
     rows.append({"variable": "consistency", "action": mixing.action, "reason": mixing.reason})
+    footnotes = []
+    if of_capture:
+        rows.append(of_capture)
+        if of_capture["overrules"]:
+            footnotes.append("The last row takes the place of the others, which --procedure plan would follow.")
     columns = [Column("variable", "Test", TERM), Column("case", "Case"), Column("action", "Action")]
-    return Table(
-        "decision", "Decisions from the tests", [*columns, *map(Column, ("reason", "treated_as", "rule"))], rows
-    )
+    columns += map(Column, ("reason", "treated_as", "rule", "model", "overrules"))
+    return Table("decision", "Decisions from the tests", columns, rows, footnotes=footnotes)
 
 
 def selectivity_table(tests: list[Selectivity], weighted: bool) -> Table:

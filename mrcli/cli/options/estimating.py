@@ -8,6 +8,8 @@ from mrcli.cli.options.declaring import option
 
 @dataclass
 class Testing:
+    procedure: Annotated[str | None, option("full (the default), or plan for the reports' tests alone.", "NAME")] = None
+    growth: Annotated[str | None, option("Correct lengths for growth: auto, correct or ignore.", "HOW")] = None
     alpha: Annotated[float | None, option("Significance level of the tests (0.05).", "P")] = None
     marking_strata: Annotated[str | None, option("area, batch, date, week, month, or end dates.", "HOW")] = None
     recovery_strata: Annotated[
@@ -24,8 +26,8 @@ Confidence = Annotated[float | None, option("Confidence level of the intervals (
 
 @dataclass
 class Modelling:
-    model: Annotated[str | None, option("auto (the default), pooled, stratified or darroch.", "NAME")] = None
-    by: Annotated[str | None, option("Stratify by sex or length.", "WHAT")] = None
+    model: Annotated[str | None, option("auto (the default), pooled, stratified, darroch or covariate.", "NAME")] = None
+    by: Annotated[str | None, option("Stratify by sex, length or sex,length.", "WHAT")] = None
     length_breaks: Annotated[str | None, option("First length of each upper stratum, such as 600,700.", "MM")] = None
     interval: Annotated[str | None, option("Abundance interval: exact, normal or bootstrap.", "KIND")] = None
     replicates: Annotated[int | None, option("Bootstrap replicates (100000).", "N")] = None

@@ -3,6 +3,8 @@
 import datetime as dt
 from typing import Annotated, Literal
 
+from pydantic import BeforeValidator
+
 from mrcli.season.keys.values import (
     Confidence,
     Fraction,
@@ -16,15 +18,31 @@ from mrcli.season.keys.values import (
 )
 
 
+def _sex_first(value: object) -> object:
+    """Let both be written in either order, or as a list."""
+    names = value.split(",") if isinstance(value, str) else value
+    if isinstance(names, list | tuple):
+        return ",".join(sorted((str(name).strip() for name in names), reverse=True))
+    return value
+
+
 class ModelKeys(Settings):
     alpha: Fraction = key(0.05, "Significance level of every test.", "0.05")
     confidence: Confidence = key(0.95, "Confidence level of every interval.", "0.95")
     seed: int = key(1, "Seed of the bootstrap and Monte Carlo tests.", "1", ge=0)
 
-    model: Literal["auto", "pooled", "stratified", "darroch"] = key(
-        "auto", "Abundance model: auto, pooled, stratified or darroch.", '"auto"'
+    procedure: Literal["full", "plan"] = key(
+        "full", "Tests that choose the model: full, or plan for the reports' written procedure alone.", '"full"'
     )
-    by: Literal["sex", "length"] | None = key(None, "Stratify abundance by sex or length.", '"length"')
+    growth: Literal["auto", "correct", "ignore"] = key(
+        "auto", "Convert second-event lengths to length at tagging: auto (if fish grew), correct or ignore.", '"auto"'
+    )
+    model: Literal["auto", "pooled", "stratified", "darroch", "covariate"] = key(
+        "auto", "Abundance model: auto, pooled, stratified, darroch or covariate.", '"auto"'
+    )
+    by: Annotated[Literal["sex", "length", "sex,length"] | None, BeforeValidator(_sex_first)] = key(
+        None, "Stratify abundance by sex, by length, or by both (sex,length).", '"length"'
+    )
     length_breaks: Ordered[Positive] = key((), "First length of each stratum but the shortest.", "[600, 700]")
     interval: Literal["exact", "normal", "bootstrap"] | None = key(
         None, "Abundance interval: exact, normal or bootstrap.", '"exact"'

@@ -1,6 +1,6 @@
-"""Abundance stratified by sex or by length."""
+"""Abundance stratified by sex, by length, or by both."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from mrcli.analyses.shared.experiment.fits import Fit, Fitter
 from mrcli.analyses.shared.experiment.selectivity import Selectivity, assess
 from mrcli.analyses.shared.lengths import class_labels
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.prose import listing
+from mrcli.prose import SEX_NAMES, listing
 from mrcli.season.study import Study
 from mrcli.stats.breaks import best_length_break, length_class
 from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
@@ -24,21 +24,29 @@ RESPLIT_ALPHA = 0.2
 """The share of alpha at which a stratum is split again. A break fitted to noise biases the estimate upward."""
 
 
-@dataclass(frozen=True)
-class _Classes:
-    """The two sexes, or the length classes between `breaks`."""
+class _Classes(NamedTuple):
+    """The length classes between the `breaks` of each sex. The key is None where the sexes are not told apart."""
 
-    variable: Variable
-    labels: list[str]
-    breaks: list[float]
+    variables: tuple[Variable, ...]
+    breaks: dict[str | None, list[float]]
 
-    def index(self, fish: Like | Tagging | Sample) -> int:
-        if self.variable == "sex":
-            return 1 if fish.sex == "M" else 0
-        return length_class(fish.length or 0, self.breaks)
+    @property
+    def labels(self) -> list[str]:
+        if self.variables == ("sex",):
+            return list(SEXES)
+        return [
+            f"{SEX_NAMES[sex]}, {label}" if sex else label
+            for sex, breaks in self.breaks.items()
+            for label in class_labels(breaks)
+        ]
+
+    def place(self, fish: Like | Tagging | Sample) -> int:
+        sex = fish.sex if "sex" in self.variables else None
+        before = len(self.breaks["F"]) + 1 if sex == "M" else 0
+        return before + length_class(fish.length or 0, self.breaks[sex])
 
     def of(self, fish: Like | Tagging | Sample) -> int | None:
-        return None if getattr(fish, self.variable) is None else self.index(fish)
+        return self.place(fish) if all(getattr(fish, name) for name in self.variables) else None
 
 
 def _automatic_breaks(events: Events, study: Study, splits: int = MOST_SPLITS) -> list[float]:
@@ -54,20 +62,25 @@ def _automatic_breaks(events: Events, study: Study, splits: int = MOST_SPLITS) -
     return sorted(breaks)
 
 
-def _classes(variable: Variable, events: Events, study: Study) -> _Classes:
-    if variable == "sex":
-        return _Classes("sex", list(SEXES), [])
-    breaks = list(study.length_breaks) or _automatic_breaks(events, study)
-    if not breaks:
+def _classes(variables: tuple[Variable, ...], events: Events, study: Study) -> _Classes:
+    """Each sex has its own automatic breaks, since the sexes often differ in length."""
+    parts: dict[str | None, Events] = {None: events}
+    if "sex" in variables:
+        parts = {sex: events.within(lambda like: like.sex, sex) for sex in SEXES}
+    if "length" not in variables:
+        return _Classes(variables, {sex: [] for sex in parts})
+    breaks = {sex: list(study.length_breaks) or _automatic_breaks(part, study) for sex, part in parts.items()}
+    if not any(breaks.values()):
+        of_a_sex = " of one sex" if "sex" in variables else ""
         raise UnfittableError(
-            f"no break leaves {FEW_RECAPTURES} measured recaptures on each side; give --length-breaks"
+            f"no break leaves {FEW_RECAPTURES} measured recaptures{of_a_sex} on each side; give --length-breaks"
         )
-    return _Classes("length", class_labels(breaks), breaks)
+    return _Classes(variables, breaks)
 
 
 def _retests(classes: _Classes, events: Events, study: Study) -> dict[str, list[Selectivity]]:
     """Stratifying works only if at least one event is no longer selective within each stratum."""
-    variables: list[Variable] = ["length"] if classes.variable == "sex" else ["length", "sex"]
+    variables: list[Variable] = ["length"] if "sex" in classes.variables else ["length", "sex"]
     retests = {}
     for index, label in enumerate(classes.labels):
         part = events.within(classes.of, index)
@@ -86,7 +99,8 @@ def _sizes(events: Events, counts: Chapman) -> tuple[float, float, float]:
 
 def _apportion(classes: _Classes, events: Events, counts: Chapman) -> tuple[Stratified, list[int]]:
     """M, C and R shared among the strata like their fish of known stratum, and which strata hold any fish."""
-    known = np.array([group.counts(classes.variable, classes.index, len(classes.labels)) for group in events])
+    placed = events.within(lambda like: classes.of(like) is not None, True)
+    known = np.array([group.counts(classes.variables[-1], classes.place, len(classes.labels)) for group in placed])
     held = [index for index in range(len(classes.labels)) if known[:, index].any()]
     totals = (counts.marked, counts.examined, counts.recaptured)
     parts = [
@@ -97,15 +111,15 @@ def _apportion(classes: _Classes, events: Events, counts: Chapman) -> tuple[Stra
 
 
 def _explain(fit: Fit, classes: _Classes, design: Stratified, events: Events, counts: Chapman, study: Study) -> None:
-    variable, labels = classes.variable, [line.stratum for line in fit.strata]
-    if variable == "length" and not study.length_breaks:
+    variable, labels = " and ".join(classes.variables), [line.stratum for line in fit.strata]
+    if "length" in classes.variables and not study.length_breaks:
         fit.notes.append(fit_wording.automatic_breaks(classes.breaks))
         fit.findings.append(fit_wording.BREAKS_FITTED)
     if empty := [label for label in classes.labels if label not in labels]:
         fit.notes.append(fit_wording.empty_strata(empty))
     parts = (design.marked, design.examined, design.recaptured)
     partly = {
-        name: (group.known(variable), size)
+        name: (group.known(*classes.variables), size)
         for name, group, part, size in zip("MCR", events, parts, _sizes(events, counts), strict=True)
         if part.sampled < 1
     }
@@ -116,11 +130,12 @@ def _explain(fit: Fit, classes: _Classes, design: Stratified, events: Events, co
     fit.tables.append(retest_table(fit.retests))
 
 
-def fit_by_class(variable: Variable, events: Events, counts: Chapman, fitter: Fitter) -> Fit:
-    """Raises UnfittableError when the fish cannot be put into strata."""
-    if lacking := [name for name, group in zip("MCR", events, strict=True) if not group.known(variable)]:
+def fit_by_class(variables: tuple[Variable, ...], events: Events, counts: Chapman, fitter: Fitter) -> Fit:
+    """With both `variables`, sex comes first. Raises UnfittableError when the fish cannot be put into strata."""
+    variable = " and ".join(variables)
+    if lacking := [name for name, group in zip("MCR", events, strict=True) if not group.known(*variables)]:
         raise UnfittableError(f"no fish in {listing(lacking, 'or')} has a {variable}")
-    classes = _classes(variable, events, fitter.study)
+    classes = _classes(variables, events, fitter.study)
     design, held = _apportion(classes, events, counts)
     labels = [classes.labels[index] for index in held]
     try:
@@ -129,6 +144,6 @@ def fit_by_class(variable: Variable, events: Events, counts: Chapman, fitter: Fi
         raise UnfittableError(f"in one stratum {problem}; use fewer strata") from None
     places: dict[int | None, int] = {index: place for place, index in enumerate(held)}
     fit.stratum_of = lambda row: places.get(classes.of(row))
-    fit.variable, fit.retests = variable, _retests(classes, events, fitter.study)
+    fit.stratified_by, fit.retests = variables, _retests(classes, events, fitter.study)
     _explain(fit, classes, design, events, counts, fitter.study)
     return fit

@@ -1,27 +1,29 @@
 """Which models to fit, and which one's estimate to report."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
 from mrcli.analyses.shared.experiment import choice_wording, consistency
 from mrcli.analyses.shared.experiment.admission import counts_to_fit
-from mrcli.analyses.shared.experiment.by_class import fit_by_class
-from mrcli.analyses.shared.experiment.by_movement import fit_by_movement
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
 from mrcli.analyses.shared.experiment.events import Variable
 from mrcli.analyses.shared.experiment.fits import Fit, Fitter
 from mrcli.analyses.shared.experiment.matrices import Movements, as_corrected
-from mrcli.analyses.shared.experiment.strata import marking_strata, recovery_strata
+from mrcli.analyses.shared.experiment.strata import recovery_strata
 from mrcli.findings import Finding, UsageError, note
 from mrcli.ledger import weight_notes
 from mrcli.ledger.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.bootstrap import Progress
+from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
 from mrcli.stats.darroch import UnfittableError
 
 MOST_DARROCH_PARTS = 8
+IMMATERIAL_SES = 0.25
+"""A covariate estimate within this many of the pooled estimate's SEs does not displace it on a hint."""
 
 
 @dataclass
@@ -35,20 +37,30 @@ class Choice:
     findings: list[Finding] = field(default_factory=list)
 
 
-def _select(pooled: Fit, others: dict[str, Callable[[], Fit]], study: Study, called_for: Sequence[str]) -> Choice:
-    """Fit the `others`, and select the analyst's model or else the first that the tests call for and that fits."""
-    wanted = list(called_for) if study.model == "auto" else [study.model]
-    choice = Choice([pooled], pooled)
+def _select(
+    pooled: Fit, others: dict[str, Callable[[], Fit]], study: Study, called_for: Sequence[str], every: bool = True
+) -> Choice:
+    """Select the analyst's model, or else the first that the tests call for and that fits.
+
+    With `every`, the `others` are all fitted, and otherwise only until one can be.
+    """
+    wanted: list[str] = list(called_for) if study.model == "auto" else [study.model]
+    choice, problems = Choice([pooled], pooled), {}
     for model, build in others.items():
         try:
-            choice.fits.append(build())
+            if every or len(choice.fits) == 1:
+                choice.fits.append(build())
         except UnfittableError as problem:
-            choice.findings.append(choice_wording.unfitted(model, problem, model in wanted, model in called_for))
+            problems[model] = problem
     fitted = {fit.model: fit for fit in choice.fits}
     choice.selected = next((fitted[model] for model in wanted if model in fitted), pooled)
     model = choice.selected.model
+    passed_over = wanted[: wanted.index(model)] if model in wanted else wanted
+    for failed, reason in problems.items():
+        instead = model if failed in called_for else None
+        choice.findings.append(choice_wording.unfitted(failed, reason, failed in passed_over, instead))
     choice.why = choice_wording.why(model, study.model, called_for)
-    if model == study.model and called_for and model not in called_for:
+    if model == study.model and called_for and model not in (*called_for, "covariate"):
         choice.findings.append(choice_wording.overruled(called_for[0]))
     for fit in choice.fits:
         # A doubt about an estimate that is only shown for comparison is no warning about the answer.
@@ -57,23 +69,50 @@ def _select(pooled: Fit, others: dict[str, Callable[[], Fit]], study: Study, cal
     return choice
 
 
-def _variable(study: Study, diagnosis: Diagnosis) -> Variable:
+def _variables(study: Study, diagnosis: Diagnosis) -> list[tuple[Variable, ...]]:
+    """What to stratify by, with a second choice where sex and length together may leave too few recaptures."""
     if study.by == "sex" and study.length_breaks:
-        raise UsageError("Length breaks stratify by length, so they cannot go with --by sex.")
+        raise UsageError("Length breaks stratify by length, so they go with --by length or --by sex,length.")
+    if study.by == "sex,length":
+        return [("sex", "length")]
     if study.by or study.length_breaks:
-        return study.by or "length"
+        return [(study.by or "length",)]
+    if len(diagnosis.stratify_by) == 2:
+        return [("sex", "length"), ("length",)]
     tested = [test.variable for test in diagnosis.selectivity if test.verdict]
     selective = [test.variable for test in diagnosis.selectivity if test.treated_as in ("II", "III")]
     candidates: list[Variable] = [*diagnosis.stratify_by, *diagnosis.unresolved, *selective, *tested, "sex"]
-    return candidates[0]
+    return [(candidates[0],)]
 
 
-def _darroch(season: Season, fitter: Fitter) -> Fit:
-    ledger, study = ledger_of(season), season.study
-    rows = marking_strata(ledger, study.marking_strata)
+def _stratified(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
+    from mrcli.analyses.shared.experiment.by_class import fit_by_class
+
+    diagnosis = diagnosis_of(season)
+    *preferred, last = _variables(season.study, diagnosis)
+    for variables in preferred:
+        with suppress(UnfittableError):
+            fit = fit_by_class(variables, diagnosis.events, counts, fitter)
+            if all(line.recaptured >= FEW_RECAPTURES for line in fit.strata):
+                return fit
+    return fit_by_class(last, diagnosis.events, counts, fitter)
+
+
+def _covariate(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
+    from mrcli.analyses.shared.experiment.by_covariates import fit_by_covariates
+
+    return fit_by_covariates(ledger_of(season), diagnosis_of(season), counts, fitter)
+
+
+def _darroch(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
+    from mrcli.analyses.shared.experiment.by_movement import fit_by_movement
+
+    ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
+    pairing = diagnosis.darroch_by or diagnosis.pairings[0]
+    rows = pairing.rows
     # The model needs as many recovery strata as marking strata, which thirds may not give.
     parts = 3 if study.pool_columns else min(max(len(set(study.pool_rows or rows.labels)), 3), MOST_DARROCH_PARTS)
-    columns = recovery_strata(ledger, study.recovery_strata, parts)
+    columns = recovery_strata(ledger, pairing.recovery, parts, every_part=diagnosis.full and not study.pool_columns)
     movements, apportioned = as_corrected(ledger, (rows, columns))
     fit = fit_by_movement(
         movements,
@@ -84,6 +123,9 @@ def _darroch(season: Season, fitter: Fitter) -> Fit:
     )
     fit.notes.insert(0, f"Darroch's marking strata are by {rows.basis}, and its recovery strata by {columns.basis}.")
     return fit
+
+
+_BUILDERS = {"covariate": _covariate, "stratified": _stratified, "darroch": _darroch}
 
 
 def _fitted_so_far(season: Season) -> dict[str, Fit | UnfittableError]:
@@ -104,45 +146,82 @@ def _once(season: Season, model: str, build: Callable[[], Fit]) -> Fit:
     return outcome
 
 
+def _pooled(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
+    return _once(season, "pooled", partial(fitter.pooled, counts))
+
+
+def models_called_for(season: Season, progress: Progress | None = None) -> list[str]:
+    """Those of the diagnosis, unless the covariate model is only hinted at and gives Chapman's answer again."""
+    ledger, diagnosis = ledger_of(season), diagnosis_of(season)
+    if diagnosis.only_hinted:
+        counts = counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
+        fitter = Fitter(season.study, ledger.corrections, progress)
+        with suppress(UnfittableError):
+            fit = _once(season, "covariate", partial(_covariate, season, counts, fitter))
+            if abs(fit.total.estimate - counts.estimate) < IMMATERIAL_SES * counts.se:
+                return []
+    return diagnosis.called_for
+
+
+def _for_comparison(diagnosis: Diagnosis) -> set[str]:
+    study, models = diagnosis.study, set()
+    automatic = study.model == "auto"
+    if study.by or study.length_breaks or (automatic and diagnosis.unresolved and diagnosis.model != "covariate"):
+        models.add("stratified")
+    if study.pool_rows:
+        models.add("darroch")
+    if automatic and diagnosis.covariates_wanted and not diagnosis.only_hinted:
+        models.add("covariate")
+    return models
+
+
 def choose(season: Season, progress: Progress | None = None, comparisons: bool = True) -> Choice:
     """With `comparisons`, also fit the models that are only to be shown beside the selected one."""
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     counts = counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
-    fitter, variable = Fitter(study, ledger.corrections, progress), _variable(study, diagnosis)
-    called_for = []
-    if diagnosis.consistency.needs_darroch:
-        called_for.append("darroch")
-    if diagnosis.stratify_by:
-        called_for.append("stratified")
-    shown = {study.model, *(called_for if study.model == "auto" else ())}
-    if comparisons and (study.by or study.length_breaks or (study.model == "auto" and diagnosis.unresolved)):
-        shown.add("stratified")
-    if comparisons and study.pool_rows:
-        shown.add("darroch")
-    others: dict[str, Callable[[], Fit]] = {}
-    if "stratified" in shown:
-        others["stratified"] = partial(
-            _once, season, "stratified", partial(fit_by_class, variable, diagnosis.events, counts, fitter)
-        )
-    if "darroch" in shown:
-        others["darroch"] = partial(_once, season, "darroch", partial(_darroch, season, fitter))
-    choice = _select(_once(season, "pooled", partial(fitter.pooled, counts)), others, study, called_for)
-    choice.reasons = list(diagnosis.reasons)
-    if diagnosis.events.weighted:
+    fitter, called_for = Fitter(study, ledger.corrections, progress), models_called_for(season, progress)
+    _variables(study, diagnosis)  # options that contradict each other are refused whichever model is fitted
+    shown = called_for if study.model == "auto" else [study.model]
+    if comparisons:
+        shown = [model for model in _BUILDERS if model in (*shown, *_for_comparison(diagnosis))]
+    others: dict[str, Callable[[], Fit]] = {
+        model: partial(_once, season, model, partial(_BUILDERS[model], season, counts, fitter))
+        for model in shown
+        if model != "pooled"
+    }
+    # A hint is enough to select a model, but not to dispute the analyst's.
+    urged = [] if diagnosis.only_hinted and study.model != "auto" else called_for
+    choice = _select(_pooled(season, counts, fitter), others, study, urged, every=comparisons)
+    fit = choice.selected
+    if study.model == "auto":
+        choice.why = choice_wording.why_by_tests(fit.model, called_for, diagnosis) or choice.why
+    choice.reasons = diagnosis.reasons(fit.model)
+    if diagnosis.events.weighted and diagnosis.full:
         choice.reasons += weight_notes.notes(ledger.weighing.counted)
-    model = choice.selected.model
-    if model == "stratified" and not study.min_length:
-        # The samples share C among the strata. With a length limit, the ledger has already raised these.
+    if fit.model in ("stratified", "covariate") and not study.min_length:
+        # The samples stand for C. With a length limit, the ledger has already raised these.
         choice.findings += weight_notes.doubts(ledger.weighing.counted, season.asl.at())
-    choice.findings += diagnosis.findings(variable if model == "stratified" else None)
-    other_variable_remains = model == "stratified" and bool(set(diagnosis.stratify_by) - {variable})
-    if other_variable_remains or (model != "pooled" and len(called_for) > 1):
-        choice.findings.append(choice_wording.too_many_kinds(choice.selected.description))
+    choice.findings += diagnosis.findings(fit.model, fit.stratified_by)
+    if _leaves_some_out(fit, diagnosis):
+        choice.findings.append(choice_wording.too_many_kinds(fit.description))
     return choice
+
+
+def _leaves_some_out(fit: Fit, diagnosis: Diagnosis) -> bool:
+    """Whether the tests call for strata that the selected model does not have."""
+    if fit.model == "pooled":
+        return False
+    if fit.model == "stratified":
+        return bool(diagnosis.darroch_by or set(diagnosis.stratify_by) - set(fit.stratified_by))
+    unmixed_over = {pairing.kind for pairing in diagnosis.pairings if pairing.tests.needs_darroch}
+    by_class = diagnosis.stratify_by or (diagnosis.full and diagnosis.capture.in_both(diagnosis.study.alpha))
+    return (diagnosis.full and {"time", "place"} <= unmixed_over) or (fit.model == "darroch" and bool(by_class))
 
 
 def choice_for_matrix(movements: Movements, fitter: Fitter) -> Choice:
     """Darroch's estimate is shown beside the pooled one unless the pooled model alone is asked for."""
+    from mrcli.analyses.shared.experiment.by_movement import fit_by_movement
+
     study, matrix = fitter.study, movements.matrix
     recaptured = float(matrix.recaptures.sum())
     counts = counts_to_fit(float(matrix.marked.sum()), float(matrix.unmarked.sum()) + recaptured, recaptured)

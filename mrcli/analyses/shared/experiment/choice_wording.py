@@ -2,9 +2,16 @@
 
 from collections.abc import Sequence
 
+from mrcli.analyses.shared.experiment.capture_wording import what_varied
+from mrcli.analyses.shared.experiment.diagnosis import Diagnosis
 from mrcli.findings import Finding, note, warning
 
-_NAMES = {"pooled": "The pooled model", "stratified": "The stratified model", "darroch": "Darroch's model"}
+_NAMES = {
+    "pooled": "The pooled model",
+    "stratified": "The stratified model",
+    "darroch": "Darroch's model",
+    "covariate": "The covariate model",
+}
 
 
 def why(selected: str, asked_for: str, called_for: Sequence[str]) -> str:
@@ -14,13 +21,33 @@ def why(selected: str, asked_for: str, called_for: Sequence[str]) -> str:
         return "The pooled model is used because the one wanted cannot be fitted."
     if asked_for != "auto":
         return f"{_NAMES[selected]} is used because it was asked for."
+    if called_for and selected != called_for[0]:
+        return f"{_NAMES[selected]} is used because the tests call for it, and a better one cannot be fitted."
     if called_for:
         return f"{_NAMES[selected]} is used because the tests call for it."
     return "The pooled model is used because no test calls for another."
 
 
-def unfitted(model: str, problem: Exception, wanted: bool, called_for: bool) -> Finding:
-    bias = " The pooled estimate may be biased." if called_for else ""
+def why_by_tests(selected: str, called_for: Sequence[str], diagnosis: Diagnosis) -> str | None:
+    """A fuller reason, where the choice rests on more than the reports' tests."""
+    if diagnosis.only_hinted and not called_for:
+        return "The pooled model is used because allowing for selectivity would hardly change its estimate."
+    if selected != diagnosis.model:
+        return None
+    if selected == "covariate":
+        return f"The covariate model is used because capture in both events {what_varied(diagnosis)}."
+    if selected == "pooled" and diagnosis.covariates_wanted:
+        return "The pooled model is used because too few recaptures were measured to rely on the covariate model."
+    if selected == "pooled" and not diagnosis.full:
+        return "The pooled model is used because no test of the written procedure calls for another."
+    return None
+
+
+def unfitted(model: str, problem: Exception, wanted: bool, instead: str | None) -> Finding:
+    """`instead` is the model selected, if the tests called for the one that failed."""
+    bias = (
+        f" The {'Darroch' if instead == 'darroch' else instead} estimate may be biased." if instead and wanted else ""
+    )
     report = warning if wanted else note
     return report("model-unfitted", f"{_NAMES[model]} cannot be fitted: {problem}.{bias}")
 

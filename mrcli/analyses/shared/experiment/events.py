@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -41,8 +42,20 @@ class Group:
         rows = [(t.length, t.fish, t.length_weight) for t in self.tallies if t.length is not None]
         return Lengths(*np.array(rows, dtype=np.float64).reshape(-1, 3).T)
 
-    def known(self, variable: Variable) -> int:
-        return sum(like.fish for like in self.tallies if getattr(like, variable) is not None)
+    @cached_property
+    def _known(self) -> Counter[tuple[bool, bool]]:
+        fish: Counter[tuple[bool, bool]] = Counter()
+        for like in self.tallies:
+            fish[like.sex is not None, like.length is not None] += like.fish
+        return fish
+
+    def known(self, *variables: Variable) -> int:
+        """The fish that have all of these."""
+        return sum(
+            fish
+            for (sexed, measured), fish in self._known.items()
+            if (sexed or "sex" not in variables) and (measured or "length" not in variables)
+        )
 
     def weighted(self, variable: Variable) -> bool:
         known = (like for like in self.tallies if getattr(like, variable) is not None)
@@ -73,7 +86,7 @@ class Events(NamedTuple):
     examined: Group
     recaptured: Group
 
-    def within(self, stratum_of: Callable[[Like], int | None], stratum: int) -> "Events":
+    def within(self, stratum_of: Callable[[Like], object], stratum: object) -> "Events":
         return Events(*(Group([t for t in group.tallies if stratum_of(t) == stratum]) for group in self))
 
     @property

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from mrcli.analyses.shared.experiment import capture_wording, length_support
+from mrcli.analyses.shared.experiment.capture import EVENTS
 from mrcli.findings import Finding, warning
 from mrcli.prose import listing, p_value, plural
 from mrcli.stats.cases import NOT_LARGE_P
@@ -72,30 +74,110 @@ def outcome_of_tests(diagnosis: "Diagnosis") -> str:
         for comparison in test.comparisons
         if comparison.p_value is not None
     }
-    return _outcome(by_class | _pooling_tests(diagnosis.consistency), diagnosis.consistency.alpha)
+    outcome = _outcome(by_class | _pooling_tests(diagnosis.consistency), diagnosis.consistency.alpha)
+    tests = diagnosis.capture.tests if diagnosis.full else []
+    if failed := sum(test.test.p_value < diagnosis.study.alpha for test in tests):
+        if outcome.startswith("Of "):
+            return f"{outcome}, as did {failed} of {len(tests)} tests of capture"
+        return f"The reports' tests found nothing, but {failed} of {plural(len(tests), 'test')} of capture failed"
+    return outcome
 
 
-def remaining_doubts(diagnosis: "Diagnosis", stratified_by: str | None) -> list[Finding]:
+def _hidden_by_place(diagnosis: "Diagnosis") -> list[str]:
+    pairing = diagnosis.darroch_by
+    if pairing is None or pairing is diagnosis.pairings[0]:
+        return []
+    return [
+        f"With marking strata by {pairing.rows.basis} and recovery strata by {pairing.columns.basis}, all three "
+        f"consistency tests reject, so capture chances varied by {pairing.kind} in both events."
+    ]
+
+
+def _lengths_in_doubt(diagnosis: "Diagnosis", model: str) -> bool:
+    """Whether lengths with no recaptures call for a warning. A weir that passes the tests counts fish of every size."""
+    at_even_weir = diagnosis.from_weir and diagnosis.capture.p_value("second", "length") >= diagnosis.study.alpha
+    return diagnosis.enough_recaptures("length") and (model == "covariate" or not at_even_weir)
+
+
+def reasons(diagnosis: "Diagnosis", model: str) -> list[str]:
+    """What the tests found. Whatever the reports' tests would not have shown comes first."""
+    of_reports = [*(test.reason for test in diagnosis.selectivity), diagnosis.consistency.reason]
+    growth = capture_wording.growth_sentence(diagnosis.scale, diagnosis.study)
+    first = [growth] if growth and diagnosis.scale.corrected else []
+    last = [] if _lengths_in_doubt(diagnosis, model) else length_support.gaps(diagnosis.support)
+    if not diagnosis.full:
+        return [*first, *of_reports, *last]
+    first += _hidden_by_place(diagnosis)
+    of_capture = [capture_wording.reason(diagnosis, model), *capture_wording.disagreements(diagnosis)]
+    last += [growth] if growth and not diagnosis.scale.corrected else []
+    ordered = [*of_capture, *of_reports] if model == "covariate" else [*of_reports, *of_capture]
+    return [reason for reason in (*first, *ordered, *last) if reason]
+
+
+def _beyond_the_plan(diagnosis: "Diagnosis") -> list[Finding]:
+    """What the written procedure passes over, where the evidence is clear."""
+    varied: list[str] = list(diagnosis.capture.in_both(diagnosis.study.alpha))
+    varied += dict.fromkeys(pairing.kind for pairing in diagnosis.pairings if pairing.tests.needs_darroch)
+    message = (
+        f"Tests beyond the written procedure show that capture varied with {listing(varied)} in both events, so the "
+        "pooled estimate may be biased. Compare --procedure full."
+    )
+    return [warning("pooling-doubtful", message)] if varied else []
+
+
+def _doubts_about_pooling(diagnosis: "Diagnosis") -> list[Finding]:
+    """The tests leave the pooled model standing, but not comfortably."""
+    if diagnosis.called_for:
+        return []
+    if not diagnosis.full:
+        return _beyond_the_plan(diagnosis)
+    alpha = diagnosis.study.alpha
+    clear_in_one = {name for event in EVENTS for name in diagnosis.capture.selective(event, alpha)}
+    if not (clear_in_one.intersection(diagnosis.varying) or diagnosis.unmixed):
+        return []
+    if diagnosis.covariates_wanted:
+        remedy = "Too few recaptures were measured to correct for that. Compare --model covariate."
+    else:
+        remedy = "Compare --by sex." if diagnosis.varying else "Compare --model darroch."
+    message = (
+        f"Capture in both events {capture_wording.what_varied(diagnosis)}, which biases the "
+        f"pooled estimate, most often downward. {remedy}"
+    )
+    return [warning("pooling-doubtful", message)]
+
+
+def _doubts_by_class(diagnosis: "Diagnosis", stratified_by: tuple[str, ...]) -> list[Finding]:
     findings = []
     if diagnosis.crossed:
         message = (
             "One event was selective by length and the other by sex. Composition from either is biased, and "
-            "so is abundance if the sexes differ in length. Compare --model stratified."
+            "so is abundance if the sexes differ in length. Compare --model covariate."
         )
         findings.append(warning("selectivity-remains", message))
     for test in diagnosis.selectivity:
-        if test.nearly_both and test.variable != stratified_by:
+        # The tests of capture ask the same question with more power.
+        asked_again = diagnosis.full and all(diagnosis.capture.of(event, test.variable) for event in EVENTS)
+        if test.nearly_both and test.variable not in stratified_by and not asked_again:
             message = (
                 f"Both events may be selective by {test.variable}: M-R and C-R each have P of {NOT_LARGE_P:g} or "
                 "less. The tests miss mild selectivity, which makes the pooled interval miss more often. "
                 f"Compare --by {test.variable}."
             )
             findings.append(warning("pooling-doubtful", message))
+    return findings
+
+
+def remaining_doubts(diagnosis: "Diagnosis", model: str, stratified_by: tuple[str, ...]) -> list[Finding]:
+    findings = _doubts_about_pooling(diagnosis) if model == "pooled" else []
+    if model != "covariate":
+        findings += _doubts_by_class(diagnosis, stratified_by)
     if diagnosis.consistency.untested and any(table.result for table in diagnosis.consistency.tables):
         findings.append(
             warning("consistency-unmet", f"{diagnosis.consistency.reason} The pooled estimate may be biased.")
         )
-    return findings
+    if _lengths_in_doubt(diagnosis, model):
+        findings += [warning("length-unsupported", gap) for gap in length_support.gaps(diagnosis.support)]
+    return findings + capture_wording.growth_doubts(diagnosis.scale, diagnosis.study)
 
 
 def small_sample_warnings(diagnosis: "Diagnosis") -> list[Finding]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from mrcli.analyses.shared.experiment.events import Variable
 from mrcli.analyses.shared.experiment.selectivity import Selectivity
 from mrcli.findings import Finding, warning
 from mrcli.prose import SEX_NAMES, listing, number, p_value, percentage, plural
@@ -45,9 +44,15 @@ def few_recaptures(recaptured: float) -> Finding:
     return warning("few-recaptures", message)
 
 
-def automatic_breaks(breaks: Sequence[float]) -> str:
+def automatic_breaks(breaks: Mapping[str | None, Sequence[float]]) -> str:
+    """`breaks` goes by sex, or by None for all fish."""
+    places = [
+        f"{listing(f'{cut:g}' for cut in cuts)} mm" + (f" for {SEX_NAMES[sex].lower()}" if sex else "")
+        for sex, cuts in breaks.items()
+        if cuts
+    ]
     return (
-        f"Length strata break at {listing(f'{cut:g}' for cut in breaks)} mm, where the recaptures' lengths "
+        f"Length strata break at {', and at '.join(places)}, where the recaptures' lengths "
         f"differ most from M and C with at least {FEW_RECAPTURES} recaptures in each stratum."
     )
 
@@ -56,7 +61,7 @@ def empty_strata(labels: Sequence[str]) -> str:
     return f"No fish falls in the stratum {listing(labels, 'or')}, so it is left out."
 
 
-def shared_out(variable: Variable, partly: Mapping[str, tuple[int, float]]) -> str:
+def shared_out(variable: str, partly: Mapping[str, tuple[int, float]]) -> str:
     """`partly` gives, for M, C or R, its fish of known stratum and all its fish."""
     parts = listing(f"{name} by {known:,} of {number(size)}" for name, (known, size) in partly.items())
     return (
@@ -66,12 +71,12 @@ def shared_out(variable: Variable, partly: Mapping[str, tuple[int, float]]) -> s
 
 
 def class_doubts(
-    variable: Variable, recaptures: Mapping[str, float], retests: Mapping[str, Sequence[Selectivity]]
+    variable: str, recaptures: Mapping[str, float], retests: Mapping[str, Sequence[Selectivity]]
 ) -> list[Finding]:
     """Both mappings go by the strata's labels."""
     findings = []
     if len(recaptures) == 1:
-        units = " Breaks are in mm." if variable == "length" else ""
+        units = " Breaks are in mm." if "length" in variable else ""
         message = f"Every fish is in one stratum of {variable}, so this is the pooled estimate.{units}"
         findings.append(warning("strata-pooled", message))
     sparse = [

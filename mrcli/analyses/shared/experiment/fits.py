@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from mrcli.stats.chapman import FEW_RECAPTURES, Chapman, exact_interval
 from mrcli.stats.corrections import Corrections
 from mrcli.stats.intervals import Interval, normal, of_sum
 from mrcli.stats.stratified import Apportioned, Stratified
+
+if TYPE_CHECKING:
+    from mrcli.stats.model_average import Average
 
 NOTABLE_BIAS = 0.02
 
@@ -46,11 +50,23 @@ class RecoveryStrata:
     stratum_of: Callable[[Sample], int | None]
 
 
+class Covariates(NamedTuple):
+    """The covariate model. `strata` names the bases of its marking and recovery strata, if it has any.
+
+    `other_cv2` is the squared CV that corrections to the counts add to the fish never seen.
+    """
+
+    averaged: "Average"
+    by_sex: bool
+    strata: tuple[str, str] | None
+    other_cv2: float
+
+
 @dataclass(eq=False)
 class Fit:
     """`covariance` is that of the `strata`, and `stratum_of` places a sampled fish among them.
 
-    `retests` holds the selectivity tests within each stratum of `variable`, by its label.
+    `retests` holds the selectivity tests within each stratum of sex or length, by its label.
     """
 
     model: str
@@ -63,7 +79,8 @@ class Fit:
     tables: list[Table] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
-    variable: Variable | None = None
+    stratified_by: tuple[Variable, ...] = ()
+    covariates: Covariates | None = None
     by_recovery: RecoveryStrata | None = None
     retests: dict[str, list[Selectivity]] = field(default_factory=dict)
 

@@ -1,12 +1,14 @@
 """Recaptures by marking and recovery stratum, from a season or from a matrix file."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mrcli.analyses.shared.experiment.strata import Strata
+from mrcli.analyses.shared.experiment.strata import Strata, joined_labels
+from mrcli.analyses.shared.experiment.whereabouts import Whereabouts, origin_of
 from mrcli.findings import UsageError
+from mrcli.ledger.examining import DayAndSite
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.sightings import Recapture
 from mrcli.prose import listing
@@ -40,8 +42,8 @@ class Movements:
             matrix=self.matrix.pooled(rows, columns),
             recovered=_sums(zip(rows, self.recovered, strict=True), max(rows, default=0) + 1)[1:],
             marks_seen=_sums(zip(columns, self.marks_seen, strict=True), max(columns, default=0) + 1)[1:],
-            row_labels=_joined(self.row_labels, rows),
-            column_labels=_joined(self.column_labels, columns),
+            row_labels=joined_labels(self.row_labels, rows),
+            column_labels=joined_labels(self.column_labels, columns),
         )
 
     def groups(self, study: Study) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -61,13 +63,6 @@ class Movements:
         return rows, columns
 
 
-def _joined(labels: Sequence[str], groups: Sequence[int]) -> list[str]:
-    return [
-        " + ".join(label for label, own in zip(labels, groups, strict=True) if own == group)
-        for group in sorted(set(groups))
-    ]
-
-
 def _sums(counts: Iterable[tuple[int | None, float]], size: int) -> Floats:
     sums = [0.0] * size
     for index, count in counts:
@@ -85,7 +80,7 @@ def from_file(file: MatrixFile) -> Movements:
 
 
 def _tabulate(
-    ledger: Ledger,
+    counts: Mapping[DayAndSite, float],
     strata: tuple[Strata, Strata],
     marked: Iterable[tuple[int | None, float]],
     recaptures: Sequence[tuple[int | None, int | None, float]],
@@ -93,7 +88,7 @@ def _tabulate(
     rows, columns = strata
     s, t = len(rows.labels), len(columns.labels)
     cells = ((i * t + j, count) for i, j, count in recaptures if i is not None and j is not None)
-    examined = _sums(((columns.index(*key, None), count) for key, count in ledger.examining.counts.items()), t)
+    examined = _sums(((columns.index(*key, None), count) for key, count in counts.items()), t)
     marks_seen = _sums(((j, count) for _, j, count in recaptures), t)
     matrix = Matrix(_sums(cells, s * t).reshape(s, t), _sums(marked, s), np.maximum(examined - marks_seen, 0))
     recovered = _sums(((i, count) for i, _, count in recaptures), s)
@@ -102,27 +97,17 @@ def _tabulate(
 
 def _placed(found: Recapture, strata: tuple[Strata, Strata]) -> tuple[int | None, int | None]:
     rows, columns = strata
-    date, site = (found.release.date, found.release.site) if found.release else (None, None)
-    return rows.index(date, site, found.batch_mark), columns.index(found.date, found.site, None)
+    return rows.index(*origin_of(found)), columns.index(found.date, found.site, None)
 
 
-def as_observed(ledger: Ledger, strata: tuple[Strata, Strata]) -> Movements:
-    """Counts for the consistency tests. Where crews missed tags, only the radio fish are certain enough."""
+def as_observed(where: Whereabouts, strata: tuple[Strata, Strata]) -> Movements:
+    """Counts for the consistency tests."""
     rows, columns = strata
-    if not ledger.sites:
-        marked = [(rows.index(row.date, row.site, row.batch_mark), row.fish) for row in ledger.marked]
-        return _tabulate(ledger, strata, marked, [(*_placed(f, strata), f.fish) for f in ledger.recaptures])
-    seen_on = {found.release.key: found.date for found in ledger.recaptures if found.release}
-    marked, recaptures = [], []
-    for fish in ledger.tracked:
-        release = fish.release
-        area, batch = (release.site, release.batch_mark) if release else (None, None)
-        origin = rows.index(fish.date, area, batch)
-        marked.append((origin, 1))
-        if fish.passed:
-            date = seen_on.get(release.key) if release else None
-            recaptures.append((origin, columns.index(date, fish.passed, None), 1.0))
-    return _tabulate(ledger, strata, marked, recaptures)
+    marked = [(rows.index(*origin), fish) for origin, fish in where.marked.items()]
+    recaptures = [
+        (rows.index(*origin), columns.index(*seen, None), fish) for (origin, seen), fish in where.recaptured.items()
+    ]
+    return _tabulate(where.examined, strata, marked, recaptures)
 
 
 def _scaled(counts: Floats, total: float) -> Floats:
@@ -143,7 +128,7 @@ def as_corrected(ledger: Ledger, strata: tuple[Strata, Strata]) -> tuple[Movemen
         (*_placed(found, strata), found.fish / (1.0 if found.kind == "radio" else rates.get(found.site or "", 1.0)))
         for found in ledger.recaptures
     ]
-    seen = _tabulate(ledger, strata, marked, recaptures)
+    seen = _tabulate(ledger.examining.counts, strata, marked, recaptures)
     read = seen.matrix.recaptures
     if not read.sum():
         return seen, 0.0

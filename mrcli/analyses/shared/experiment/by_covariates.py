@@ -1,0 +1,52 @@
+"""Abundance under the covariate model, which lets each event's capture vary with length, sex, and time or place."""
+
+import math
+
+from mrcli.analyses.shared.experiment import covariate_wording
+from mrcli.analyses.shared.experiment.covariate_table import covariate_table
+from mrcli.analyses.shared.experiment.diagnosis import ENOUGH_RECAPTURES, Diagnosis
+from mrcli.analyses.shared.experiment.fits import Covariates, Fit, Fitter, Line
+from mrcli.analyses.shared.experiment.length_support import held_note
+from mrcli.analyses.shared.experiment.measured import measured_fish
+from mrcli.ledger.ledger import Ledger
+from mrcli.results import ALL
+from mrcli.stats.bootstrap import correction_cv2
+from mrcli.stats.capture_terms import candidates
+from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
+from mrcli.stats.darroch import UnfittableError
+from mrcli.stats.intervals import normal
+from mrcli.stats.model_average import average
+
+
+def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fitter: Fitter) -> Fit:
+    """Raises UnfittableError when too few fish were measured, or when no model converges."""
+    study, unmixed = fitter.study, diagnosis.unmixed
+    sampled = measured_fish(ledger, unmixed.coarse if unmixed else None, "sex" in diagnosis.varying)
+    catch = sampled.catch
+    if catch.recaptured.fish.sum() < FEW_RECAPTURES:
+        raise UnfittableError(f"fewer than {FEW_RECAPTURES} recaptures were measured")
+    distinct_lengths = len(set(catch.recaptured.lengths.tolist()))
+    averaged = average(catch, candidates(min(distinct_lengths - 1, 2), sampled.by_sex))
+
+    other_cv2 = 0.0
+    if fitter.corrections:
+        of_estimate = correction_cv2(fitter.corrections, counts.recaptured, study.seed)
+        other_cv2 = of_estimate * (averaged.estimate / averaged.never_seen) ** 2
+    se = averaged.never_seen * math.sqrt(averaged.log_variance + other_cv2)
+    if study.interval == "normal":
+        interval = normal(averaged.estimate, se, study.confidence).at_least(counts.handled)
+    else:
+        interval = averaged.interval(study.confidence, other_cv2)
+
+    total = Line(ALL, counts.marked, counts.examined, counts.recaptured, averaged.estimate, se, interval)
+    strata = None
+    if unmixed and catch.strata != (1, 1):
+        strata = unmixed.coarse[0].basis, unmixed.coarse[1].basis
+    fit = Fit("covariate", "covariate", total, covariates=Covariates(averaged, sampled.by_sex, strata, other_cv2))
+    fit.tables.append(covariate_table(averaged))
+    covariate_wording.explain(fit, averaged, sampled, study)
+    if diagnosis.support:
+        fit.notes.insert(1, held_note(diagnosis.support))
+    if (measured := catch.recaptured.fish.sum()) < ENOUGH_RECAPTURES:
+        fit.findings.append(covariate_wording.few_measured(measured, ENOUGH_RECAPTURES))
+    return fit

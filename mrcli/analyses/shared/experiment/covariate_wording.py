@@ -1,0 +1,110 @@
+"""The notes, warnings and methods that go with the covariate model."""
+
+from mrcli.analyses.shared.experiment.fits import Covariates, Fit
+from mrcli.analyses.shared.experiment.measured import Sampled
+from mrcli.findings import Finding, warning
+from mrcli.prose import listing, number, percentage, plural
+from mrcli.season.study import Study
+from mrcli.stats.capture_terms import SLOPE_PENALTY, Terms
+from mrcli.stats.catch import FEMALE, MALE
+from mrcli.stats.chapman import FEW_RECAPTURES
+from mrcli.stats.model_average import Average
+
+_IN_LENGTH: tuple[list[str], ...] = ([], ["length"], ["length", "length^2"])
+_SHAPES = ("no change with length", "a steady change with length", "a curve in length")
+
+
+def name_of(terms: Terms) -> str:
+    """As in "first: length + sex; second: sex"."""
+    sex = ["sex"] if terms.sex else []
+    first, second = (" + ".join(_IN_LENGTH[degree] + sex) or "constant" for degree in (terms.first, terms.second))
+    return f"first: {first}; second: {second}"
+
+
+def _averaged(averaged: Average) -> str:
+    best = max(averaged.models, key=lambda model: model.weight)
+    terms = best.fitted.terms
+    shapes = f"{_SHAPES[terms.first]} at the first event and {_SHAPES[terms.second]} at the second"
+    if terms.first == terms.second:
+        shapes = f"{_SHAPES[terms.first]} at both events"
+    return (
+        f"The covariate estimate averages {plural(len(averaged.models), 'model')} of capture. The best, with "
+        f"{percentage(best.weight, 0)} of the weight, has {shapes}{', and differs by sex' if terms.sex else ''}."
+    )
+
+
+def _few_of_a_sex(sampled: Sampled) -> list[Finding]:
+    recaptured = sampled.catch.recaptured
+    counts = {
+        name: recaptured.fish[recaptured.sexes == sex].sum() for name, sex in (("females", FEMALE), ("males", MALE))
+    }
+    return [
+        warning(
+            "few-recaptures",
+            f"The covariate model has only {plural(fish, 'measured recapture')} of {name} (fewer than "
+            f"{FEW_RECAPTURES}), so their number is poorly known and tends to be too low.",
+        )
+        for name, fish in counts.items()
+        if fish < FEW_RECAPTURES
+    ]
+
+
+def few_measured(recaptures: float, enough: int) -> Finding:
+    message = (
+        f"The covariate model rests on {number(recaptures)} measured recaptures (fewer than {enough}), so its estimate "
+        "is unsteady and its interval may be too narrow."
+    )
+    return warning("few-recaptures", message)
+
+
+def explain(fit: Fit, averaged: Average, sampled: Sampled, study: Study) -> None:
+    fit.notes.append(_averaged(averaged))
+    if fit.covariates and fit.covariates.strata:
+        rows, columns = fit.covariates.strata
+        fit.notes.append(
+            f"It also lets capture vary over marking strata by {rows} ({'; '.join(sampled.row_labels)}) and "
+            f"recovery strata by {columns} ({'; '.join(sampled.column_labels)})."
+        )
+    names = ("marked fish", "fish examined" if sampled.catch.examined_holds_marks else "unmarked fish", "recaptures")
+    partly = [
+        f"{number(sample.fish.sum())} of {number(sample.total.sum())} {name}"
+        for name, sample in zip(names, sampled.catch.samples, strict=True)
+        if sample.total.sum() >= sample.fish.sum() + 0.5
+    ]
+    if partly:
+        fit.notes.append(f"In it the measured fish stand for the rest ({listing(partly)}), which its SE allows for.")
+    if study.interval in ("exact", "bootstrap"):
+        fit.notes.append(f"The covariate model has no {study.interval} interval, so it is given a lognormal one.")
+    if averaged.failed:
+        names_failed = listing((f'"{name_of(terms)}"' for terms in averaged.failed), most=3)
+        message = (
+            f"{plural(len(averaged.failed), 'covariate model')} did not converge ({names_failed}), so the estimate "
+            "averages the others. It may be too low, and its interval too narrow."
+        )
+        fit.findings.append(warning("not-converged", message))
+    if sum(model.weight for model in averaged.models if model.fitted.terms.sex) > 0.5:
+        fit.findings += _few_of_a_sex(sampled)
+
+
+def methods(covariates: Covariates) -> list[str]:
+    sex = ", with or without sex" if covariates.by_sex else ""
+    sentences = [
+        "Abundance was estimated as the sum of 1/p* over the fish seen, where p* was a fish's probability of being "
+        "caught at least once, by the conditional likelihood of Huggins (1989).",
+        f"The logit of each event's capture probability was constant, linear or quadratic in length{sex}. Lengths "
+        f"were held within the range of the recaptures, and standardised slopes had a ridge penalty of "
+        f"{SLOPE_PENALTY:g}.",
+        f"The {len(covariates.averaged.models)} models were averaged by their AICc weights on the log of the number of "
+        "fish never seen, with the variance between models (Burnham and Anderson 2002), and that number was "
+        "multiplied by R/(R + 1).",
+    ]
+    if covariates.strata:
+        sentences.append(
+            f"Capture also varied over marking strata by {covariates.strata[0]} and recovery strata by "
+            f"{covariates.strata[1]}, between which fish moved as in the model of Darroch (1961)."
+        )
+    if not covariates.averaged.catch.all_measured:
+        sentences.append(
+            "Each measured fish was weighted by the fish that it stood for, and the variance allowed for that."
+        )
+    return sentences

@@ -1,0 +1,104 @@
+"""Each way of setting marking strata against recovery strata: by place and by time, so that neither hides the other."""
+
+from typing import NamedTuple
+
+from mrcli.analyses.shared.experiment import consistency
+from mrcli.analyses.shared.experiment.capture import SUSPECT_BELOW, Capture
+from mrcli.analyses.shared.experiment.consistency import Consistency
+from mrcli.analyses.shared.experiment.matrices import as_observed
+from mrcli.analyses.shared.experiment.strata import (
+    BY_TIME,
+    MarkingChoice,
+    RecoveryChoice,
+    Strata,
+    marking_parts,
+    marking_strata,
+    recovery_strata,
+)
+from mrcli.analyses.shared.experiment.whereabouts import Whereabouts
+from mrcli.ledger.ledger import Ledger
+from mrcli.season.study import Study
+from mrcli.stats.contingency import chi_square
+
+RECAPTURES_FOR_QUARTERS = 100
+"""With fewer recaptures than this, the covariate model cuts time into thirds."""
+
+
+class Pairing(NamedTuple):
+    """One choice of marking strata and one of recovery strata, with Seber's tests on them."""
+
+    marking: MarkingChoice
+    recovery: RecoveryChoice
+    rows: Strata
+    columns: Strata
+    tests: Consistency
+
+    @property
+    def kind(self) -> str:
+        by_place = {self.rows.basis == "area", self.columns.basis == "site"}
+        if len(by_place) == 2:
+            return "time and place"
+        return "place" if by_place.pop() else "time"
+
+
+class Unmixed(NamedTuple):
+    """Capture varied over these strata in both events, and fish kept to them. `coarse` are the covariate model's."""
+
+    pairing: Pairing
+    coarse: tuple[Strata, Strata]
+    p_value: float
+
+
+def pairings(ledger: Ledger, where: Whereabouts, study: Study) -> list[Pairing]:
+    """The reports' strata come first. Where those are places and the analyst chose none, time is tried as well."""
+    markings = {study.marking_strata: marking_strata(ledger, where, study.marking_strata)}
+    recoveries = {study.recovery_strata: recovery_strata(ledger, study.recovery_strata)}
+    if None in markings and markings[None].basis == "area" and not study.pool_rows:
+        markings[BY_TIME] = marking_strata(ledger, where, BY_TIME)
+    if None in recoveries and recoveries[None].basis == "site" and not study.pool_columns:
+        recoveries[BY_TIME] = recovery_strata(ledger, BY_TIME)
+    found: list[Pairing] = []
+    for marking, rows in markings.items():
+        for recovery, columns in recoveries.items():
+            if found and min(len(rows.labels), len(columns.labels)) < 2:
+                continue
+            movements = as_observed(where, (rows, columns))
+            # Monte Carlo P-values are slow, and decide nothing, so only the reports' own tests have them.
+            seed = None if found else study.seed
+            tests = consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, seed)
+            found.append(Pairing(marking, recovery, rows, columns, tests))
+    return found
+
+
+def _larger_p(pairing: Pairing, capture: Capture) -> float:
+    """Of the two events' tests over these strata. Batches have no test of capture, so Seber's stands in."""
+    first = capture.p_value("first", "place" if pairing.columns.basis == "site" else "date")
+    if pairing.rows.basis == "batch mark":
+        by_batch = next(table.result for table in pairing.tests.tables if table.test == "complete_mixing")
+        return max(first, by_batch.p_value if by_batch else 1.0)
+    return max(first, capture.p_value("second", "place" if pairing.rows.basis == "area" else "date"))
+
+
+def _coarse(pairing: Pairing, ledger: Ledger, where: Whereabouts, study: Study) -> tuple[Strata, Strata]:
+    """The analyst's strata and places are kept. Other time is cut into a few equal parts."""
+    parts = 4 if ledger.total_recaptured >= RECAPTURES_FOR_QUARTERS else 3
+    rows, columns = pairing.rows, pairing.columns
+    if not (study.marking_strata or study.pool_rows or rows.basis in ("area", "batch mark")):
+        rows = marking_parts(where, parts)
+    if not study.pool_columns:
+        columns = recovery_strata(ledger, pairing.recovery, parts, every_part=True)
+    return rows.pooled(study.pool_rows), columns.pooled(study.pool_columns)
+
+
+def unmixed(found: list[Pairing], capture: Capture, ledger: Ledger, where: Whereabouts, study: Study) -> list[Unmixed]:
+    """The pairings over which pooling is in doubt, the most doubtful first."""
+    doubtful = []
+    for pairing in found:
+        p_value = _larger_p(pairing, capture)
+        if p_value >= SUSPECT_BELOW and not pairing.tests.needs_darroch:
+            continue
+        coarse = _coarse(pairing, ledger, where, study)
+        kept_apart = chi_square(as_observed(where, coarse).matrix.recaptures, None)
+        if kept_apart and kept_apart.p_value < study.alpha:
+            doubtful.append(Unmixed(pairing, coarse, p_value))
+    return sorted(doubtful, key=lambda one: (not one.pairing.tests.needs_darroch, one.p_value))

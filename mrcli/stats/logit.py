@@ -1,0 +1,55 @@
+"""Does a rate change along a scale such as length or date? A logit on the value and its square."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mrcli.stats.arrays import Floats
+from mrcli.stats.contingency import TableTest
+from mrcli.stats.newton import Surface, maximise
+from mrcli.stats.special import chdtrc
+
+
+class Curve(NamedTuple):
+    """logit(rate) = a + b z + c z², where z = (value - centre) / spread. `test` is against a constant rate."""
+
+    centre: float
+    spread: float
+    coefficients: Floats
+    test: TableTest
+
+    def rate(self, values: Floats) -> Floats:
+        powers = np.vander((values - self.centre) / self.spread, len(self.coefficients), increasing=True)
+        return _inverse_logit(powers @ self.coefficients)
+
+
+def _inverse_logit(logits: Floats) -> Floats:
+    rates: Floats = np.exp(-np.logaddexp(0, -logits))
+    return rates
+
+
+def logit_curve(values: Floats, hits: Floats, trials: Floats) -> Curve | None:
+    """The likelihood-ratio test for `hits` of `trials` at each of the distinct `values`.
+
+    Two values allow only a slope. None if there is one value, or if every trial has the same outcome.
+    """
+    tried = int((trials > 0).sum())
+    overall = float(hits.sum() / trials.sum()) if tried else 0.0
+    if tried < 2 or not 0 < overall < 1:
+        return None
+    centre = float(np.average(values, weights=trials))
+    spread = float(np.sqrt(np.average((values - centre) ** 2, weights=trials)))
+    df = min(tried - 1, 2)
+    powers = np.vander((values - centre) / spread, df + 1, increasing=True)
+
+    def surface_at(coefficients: Floats) -> Surface:
+        logits = powers @ coefficients
+        rates = _inverse_logit(logits)
+        height = float(hits @ logits - trials @ np.logaddexp(0, logits))
+        return Surface(height, (hits - trials * rates) @ powers, (powers.T * (trials * rates * (1 - rates))) @ powers)
+
+    constant = np.array([np.log(overall / (1 - overall))] + [0.0] * df)
+    # Where hits and misses do not overlap the coefficients have no limit, but the likelihood has, and is reached.
+    summit = maximise(surface_at, constant)
+    statistic = max(2 * (summit.surface.height - surface_at(constant).height), 0.0)
+    return Curve(centre, spread, summit.coefficients, TableTest(statistic, df, float(chdtrc(df, statistic))))
