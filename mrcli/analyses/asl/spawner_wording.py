@@ -14,6 +14,7 @@ _EVENTS = {"first": "the first event", "second": "the second event", "both": "bo
 _REASONS = {
     "asked": "by the analyst's choice",
     "tests": "as the selectivity tests allow",
+    "weighted": "which passed its tests; its weighted samples are too few to show that the first event is unselective",
     "darroch": "whose fish belong to Darroch's strata",
     "unmeasured": "since the first has no measurements",
     "unresolved": "since selectivity is unresolved or untested",

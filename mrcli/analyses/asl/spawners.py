@@ -52,11 +52,28 @@ def _measures(cells: Sequence[Sampled]) -> set[Measure]:
     return {name for name in MEASURES if any(getattr(trait, name) for cell in cells for trait in cell.fish)}
 
 
+def _weir_is_safer(season: Season, diagnosis: Diagnosis) -> bool:
+    """Whether a weighted weir sample should be used alone, though the tests allow the first event too.
+
+    The first event is tested against that sample, whose effective size is small, so its selectivity often goes
+    unseen. The second is tested on every marked fish.
+    """
+    ledger, capture = ledger_of(season), diagnosis.capture
+    weights = ledger.weighing.counted
+    if not (diagnosis.full and (weights.by_time or weights.by_mark)) or weight_notes.doubts(weights, season.asl.at()):
+        return False
+    if not capture.of("second", "length") or capture.selective("second", season.study.alpha):
+        return False
+    return _measures(_samples(ledger, "first")) <= _measures(_samples(ledger, "second"))
+
+
 def _overall_events(season: Season, fit: Fit, diagnosis: Diagnosis) -> tuple[EventChoice, str]:
     """The events to use, and a key to the reason."""
     events = diagnosis.composition_events
     if season.study.events:
         return season.study.events, "asked"
+    if fit.model == "pooled" and events != "second" and _weir_is_safer(season, diagnosis):
+        return "second", "weighted"
     if fit.model == "darroch" and events == "both":
         events, why = "first", "darroch"
     elif (

@@ -1,6 +1,5 @@
 """The tables and the figure of the fish handled."""
 
-
 from mrcli.analyses.report.additions import GROUPS
 from mrcli.analyses.report.layouts import RANGE, WITHHELD, doubled_up, percent_of, tabulate, under
 from mrcli.analyses.report.phrases import FEWEST_FISH, limits
