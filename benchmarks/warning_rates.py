@@ -35,6 +35,7 @@ class Design(NamedTuple):
     river: River
     fault: Fault = together()
     code: str = ""
+    marks_checked: str | None = None
 
 
 KARLUK, THREE_SITES, WELL_SAMPLED = River(), River(sites=3, marked=400), River(sampled=0.3)
@@ -57,6 +58,7 @@ SOUND = {
     "Marked fish run 2 days early": Design(River(marks_earlier=2)),
     "Marked fish run 4 days early": Design(River(marks_earlier=4)),
     "Weekly totals": Design(WEEKLY),
+    'Weekly totals, `marks_checked = "all"`': Design(WEEKLY, marks_checked="all"),
 }
 FAULTY = {
     "Recoveries lack the last 25% of the run": Design(KARLUK, LAG, "marks-overdue"),
@@ -97,7 +99,7 @@ def rates(name: str, trials: int, seed: int = 1) -> Rates:
     design, rng = (SOUND | FAULTY)[name], np.random.default_rng([seed, zlib.crc32(name.encode())])
     codes, estimates = Counter[str](), []
     for _ in range(trials):
-        season = as_season(design.fault(design.river.draw(rng), rng))
+        season = as_season(design.fault(design.river.draw(rng), rng), marks_checked=design.marks_checked)
         try:
             findings, ledger = admit_experiment(season, bearing.ABUNDANCE), ledger_of(season)
             estimates.append(Chapman(ledger.total_marked, ledger.total_examined, ledger.total_recaptured).estimate)

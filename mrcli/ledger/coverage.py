@@ -2,7 +2,7 @@
 
 from mrcli.findings import warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
-from mrcli.forms.fish import Sample
+from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger import marks_due
 from mrcli.ledger.examining import Examining, counts_of
 from mrcli.ledger.matching import Matching
@@ -13,7 +13,7 @@ from mrcli.prose import full_day, p_value, percentage
 from mrcli.season.season import Season
 from mrcli.stats.shortfall import excess_p, handled_share_p
 
-HANDLED_ALPHA = 0.03
+HANDLED_ALPHA = 0.02
 PICKED_ALPHA = 0.05
 
 
@@ -104,15 +104,15 @@ def _check_marks_due(season: Season, examining: Examining, matching: Matching, b
         marks_due.check_marks_due(season, only_counted, seen, book, "unsampled fish")
 
 
-def _check_marked_later(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
+def _check_marked_later(
+    season: Season, examining: Examining, marks: list[Recapture], released: list[Tagging], book: Book
+) -> None:
     """Fish marked after the last one was examined had no chance of recapture."""
     examined = [date for date, _ in examining.counts]
     if not examined or None in examined:
         return
     last = max(filter(None, [*examined, *(found.date for found in marks)]))
-    later = [
-        row for row in season.tagged if not row.recapture and row.released is not False and row.date and row.date > last
-    ]
+    later = [row for row in released if row.date and row.date > last]
     if later:
         message = (
             f"M holds {fish_in(later):,} fish marked after the last were examined ({full_day(last)}), which could "
@@ -122,10 +122,12 @@ def _check_marked_later(season: Season, examining: Examining, marks: list[Recapt
         book.ask(warning("marked-later", message, season.tagging.at(later[0], "date")), question)
 
 
-def check_coverage(season: Season, examining: Examining, matching: Matching, marked: int, book: Book) -> None:
+def check_coverage(
+    season: Season, examining: Examining, matching: Matching, released: list[Tagging], book: Book
+) -> None:
     """Where radio fish show what the crews missed, R is corrected for want of marks, with no warning."""
-    marks, counts = matching.kept, examining.counts
-    _check_marked_later(season, examining, marks, book)
+    marks, counts, marked = matching.kept, examining.counts, fish_in(released)
+    _check_marked_later(season, examining, marks, released, book)
     if examining.from_weir:
         marks_due.check_marks_above_count(season, counts, marks, book)
         marks_due.check_marks_without_sites(season, counts, matching.dated_as_counts(marks_by_day(marks)), book)

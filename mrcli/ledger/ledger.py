@@ -14,7 +14,7 @@ from mrcli.ledger.missed_tags import SiteDetection, correct_for_detection
 from mrcli.ledger.radio_fates import ReleasePeriod, Tracked, marks_available, track
 from mrcli.ledger.recapture import recapture
 from mrcli.ledger.sightings import Recapture
-from mrcli.ledger.steps import Book, Question, Step, fish_in
+from mrcli.ledger.steps import Book, Question, Step
 from mrcli.ledger.weights import Weighing
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Corrections
@@ -60,7 +60,7 @@ def _build(season: Season) -> Ledger:
     examining = examine(season, book)
     sighted, returns = recapture(season, marking, book)
     matching, checked = match(season, examining, sighted, book), examining
-    check_coverage(season, checked, matching, fish_in(marking.released), book)
+    check_coverage(season, checked, matching, marking.released, book)
     book.set_aside("M", season.tagging)
     book.set_aside("C", season.weir)
     book.set_aside("R" if examining.from_weir else "C", season.asl)

@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from mrcli.findings import Finding, error, waivable, warning
+from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.fish import Recovery
 from mrcli.ledger.examining import DayAndSite, Examining, counts_of
 from mrcli.ledger.sightings import Recapture, form_of, marks_in
@@ -105,10 +105,14 @@ def _report_totals(season: Season, book: Book, marks: list[Recapture], days: Day
         return
     message = (
         f"The counts are taken as totals for periods, so R keeps {plural(marks_in(marks), 'mark')} seen on "
-        "days that have no row. If each count is for one day, list the other days with a blank count."
+        "days that have no row."
     )
-    question = Question("each count is for one day alone", recaptured=-marks_in(marks))
-    book.ask(warning("period-totals", message, season.weir.at()), question)
+    if season.study.marks_checked == "all":
+        book.findings.append(note("period-totals", message, season.weir.at()))
+    else:
+        message += " If so, give --marks-checked all. If each is for one day, list the other days with a blank count."
+        question = Question("each count is for one day alone", recaptured=-marks_in(marks))
+        book.ask(warning("period-totals", message, season.weir.at()), question)
     later = [found for found in marks if found.date and found.date > max(filter(None, days.at(days.site_of(found))))]
     if season.as_of and later and totals.date_of_total(season.as_of + ONE_DAY, later[0].site):
         message = (
@@ -119,7 +123,7 @@ def _report_totals(season: Season, book: Book, marks: list[Recapture], days: Day
     elif later:
         message = (
             f"Each total is taken to start on its date, so R keeps {plural(marks_in(later), 'mark')} seen after the "
-            "date of the last. If it ends on that date, enter the next total."
+            "date of the last. If it ends on that date, enter the next total; if no more fish came, enter it as 0."
         )
         question = Question("each total ends on its date", recaptured=-marks_in(later))
         book.ask(warning("period-totals", message, season.weir.at(None, "date")), question)

@@ -189,6 +189,12 @@ def test_totals_for_periods(tmp_path, totals, counts, code):
     assert warned(found) - {"missing-day", "consistency-unmet"} == {"period-totals", code} - {None}
 
 
+def test_totals_can_be_confirmed(tmp_path):
+    forms = season(weir=[["Date", "Count"], *([june(day), 250] for day in (5, 10, 15, 20))])
+    found = estimate(tmp_path, forms, "--marks-checked", "all")
+    assert [finding["level"] for finding in found.found("period-totals")] == ["note"]
+
+
 def test_as_of_within_a_total(tmp_path):
     forms = season(weir=[["Date", "Count"], *([june(day), 250] for day in (1, 6, 11, 16))])
     messages = [finding["message"] for finding in estimate(tmp_path, forms, "--as-of", "6/12").found("period-totals")]
