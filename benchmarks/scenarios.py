@@ -13,7 +13,9 @@ from numpy.random import Generator
 import mrcli
 from benchmarks.simulate import Experiment, Fleet, Forms, LeavingMarks, MissedTags, Village, WeirRun, as_season
 from benchmarks.weir_sampling import LONG, SampledRun
+from mrcli.analyses.shared.experiment.choice import choose
 from mrcli.results import Result
+from mrcli.season.season import Season
 
 BOOTSTRAP_REPLICATES = 4000
 DOUBTS = {
@@ -89,6 +91,13 @@ def bycatch(design: Fleet, rng: Generator, **settings: Any) -> Trial:
     return _trial(truth, result, result.table("bycatch").rows[-1])
 
 
+def _spawners(truth: int, season: Season, described: Result) -> Trial:
+    """The selected estimate, which `asl` has already fitted, without the models that `abundance` only compares."""
+    total = choose(season, comparisons=False).selected.total
+    limits = total.interval
+    return _trial(truth, described, {"estimate": total.estimate, "lower": limits.lower, "upper": limits.upper})
+
+
 def _share(truth: float, result: Result, population: str, sex: str = "all", age: str = "all") -> Trial:
     rows, wanted = result.table("composition").rows, (population, "all", sex, age)
     row = next(r for r in rows if (r["population"], r["stratum"], r["sex"], r["age"]) == wanted)
@@ -100,7 +109,7 @@ def sampled_run(design: SampledRun, rng: Generator) -> dict[str, Trial]:
     season = as_season(forms, replicates=BOOTSTRAP_REPLICATES, length_classes=[LONG])
     described = mrcli.asl(season)
     return {
-        "abundance": _selected(truth.population, mrcli.abundance(season)),
+        "abundance": _spawners(truth.population, season, described),
         "spawners' age": _share(truth.old, described, "spawners", age="1.4"),
         "spawners' sex": _share(truth.female, described, "spawners", sex="F"),
         "age at the weir": _share(truth.old_at_weir, described, "weir", age="1.4"),
@@ -109,12 +118,12 @@ def sampled_run(design: SampledRun, rng: Generator) -> dict[str, Trial]:
 
 def long_fish(design: SampledRun, rng: Generator) -> dict[str, Trial]:
     forms, truth = design.draw(rng)
-    season = as_season(forms, replicates=BOOTSTRAP_REPLICATES, length_classes=[LONG], min_length=LONG, events="second")
-    survived = mrcli.survival(season)
+    season = as_season(forms, replicates=BOOTSTRAP_REPLICATES, length_classes=[LONG], min_length=LONG)
+    described, survived = mrcli.asl(season), mrcli.survival(season)
     by_age = {row["marine_age"]: row for row in survived.table("survival").rows if row["sex"] == "all"}
     return {
-        "abundance": _selected(truth.long, mrcli.abundance(season)),
-        "spawners' age": _share(truth.old_if_long, mrcli.asl(season), "spawners", age="1.4"),
+        "abundance": _spawners(truth.long, season, described),
+        "spawners' age": _share(truth.old_if_long, described, "spawners", age="1.4"),
         "survival": _trial(truth.survival, survived, by_age["all"], ("survival", "lower", "upper")),
         "survival of one age": _trial(truth.survival, survived, by_age["4"], ("survival", "lower", "upper")),
     }
