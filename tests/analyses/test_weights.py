@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import run, write
+from helpers import FIELD_DATA, needs_field_data, run, write
 
 import mrcli
 from benchmarks.simulate import as_season
@@ -94,6 +94,30 @@ def test_marked_fish_that_were_all_measured_stand_for_themselves(tmp_path):
         )
 
 
+def test_a_weighted_weir_sample_is_used_alone_though_marking_shows_no_selectivity(tmp_path):
+    # Marks are 40% large, against 35% of the run, and half of each size reach the weir.
+    week = [WEEKS[0]] * 20 + [WEEKS[1]] * 20 + [WEEKS[0]] * 55 + [WEEKS[1]] * 5
+    seen = zip(week, [*range(1, 41), *range(81, 141)], strict=True)
+    tagging = lines("Date,Tag,Sex,Length,Age", *tags(1, 80, LARGE), *tags(81, 200, SMALL))
+    quota(tmp_path, tagging=tagging, recoveries=lines("Date,Tag", *(f"{date},{tag}" for date, tag in seen)))
+
+    def females(*options):
+        return run("asl", tmp_path, *options).of_class("composition", population="spawners", sex="F")["proportion"]
+
+    assert females() == pytest.approx(0.35)
+    assert 0.35 < females("--procedure", "plan", "--weights", "auto") < 0.4
+
+
+@needs_field_data
+def test_karluk_2019_shares_its_count_between_the_sexes_by_the_weights():
+    # The females among the kelts, as worked out in test_field_data.py. Of the 20 tags read, 16 were on females.
+    strata = [(102, 1806.087, 49 * 16 / 20), (31, 2877 - 1806.087, 49 * 4 / 20)]
+    by_hand = sum((m + 1) * (c + 1) / (r + 1) - 1 for m, c, r in strata)
+    found = run("abundance", FIELD_DATA / "karluk_2019", "--by", "sex", "--replicates", 200)
+    assert found.row("abundance", model="stratified", stratum="all")["estimate"] == pytest.approx(by_hand)
+    assert round(by_hand) == 7804
+
+
 def test_both_events_count_the_weighted_fish_by_their_effective_number(tmp_path):
     row = run("asl", quota(tmp_path), "--events", "both").of_class("composition", population="spawners", sex="F")
     assert (row["n"], row["proportion"]) == (240, pytest.approx((140 + 160 * 0.35) / (200 + 160)))
@@ -102,7 +126,7 @@ def test_both_events_count_the_weighted_fish_by_their_effective_number(tmp_path)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_weights_add_up_to_the_count_and_agree_with_the_composition(seed):
     forms, _ = SampledRun(quota=25, every_mark=True).draw(np.random.default_rng(seed))
-    season = as_season(forms, events="second")
+    season = as_season(forms, events="second", model="pooled")
     ledger = ledger_of(season)
     for measure in ("sex", "length", "age"):
         assert sum(ledger.weighing.examined.of(measure).values()) == pytest.approx(ledger.total_examined)
