@@ -28,6 +28,12 @@ OTHER_FATES = {
     "Stayed in the mainstem": 60,
 }
 PASSED_WHILE_OUT, OTHER_TAGS_HARVESTED = 10, 48
+# Table 7: the other tags and the radio tags returned from near each community.
+RETURNS = {
+    **{"Tuntutuliak": (0, 3), "Napakiak": (13, 16), "Napaskiak and Oscarville": (2, 4), "Bethel": (10, 17)},
+    **{"Kwethluk": (5, 8), "Akiachak": (3, 11), "Akiak": (3, 6), "Tuluksak": (3, 5), "Lower Kalskag": (1, 0)},
+    **{"Kalskag": (1, 2), "Aniak": (2, 2), "Crooked Creek": (2, 0), "Sleetmute": (2, 0), "Nikolai": (1, 0)},
+}
 UNMONITORED = (("Kisaralik", 124), ("Holitna", 479), ("Headwaters", 766))
 TOWERS = dict(zip((f"T{n:02}" for n in range(1, 11)), (112, 124, 156, 230, 298, 352, 479, 514, 561, 766), strict=True))
 KM_PER_DAY = (14, 41, 41, 39, 41, 43, 45, 38, 32, 41)  # Table 16
@@ -146,14 +152,19 @@ def _recoveries(rng: Random, fish: list[Row]) -> list[Row]:
             {"Date": date, "Tag Number": "unread" if on_video else one["tag"], "Site": weir.name, "Source": "weir"}
         )
     caught = [one for one in fish if one.get("fate", "").startswith("Harvested")]
+    # The fates are listed from downriver up, as the communities are.
+    in_order = [one["tag"] for fate in OTHER_FATES for one in caught if one["fate"] == fate]
+    places = dict(zip(in_order, (name for name, (_, radios) in RETURNS.items() for _ in range(radios)), strict=True))
+    other_places = (name for name, (other_tags, _) in RETURNS.items() for _ in range(other_tags))
     for one in [*caught, *(next(others) for _ in range(OTHER_TAGS_HARVESTED))]:
         date = one["time"].date() + dt.timedelta(rng.randint(1, 8))
-        rows.append({"Date": date, "Tag Number": one["tag"], "Site": "", "Source": "subsistence"})
-    return sorted(rows, key=lambda row: (row["Source"] != "weir", row["Site"], row["Date"]))
+        place = places.get(one["tag"]) or next(other_places)
+        rows.append({"Date": date, "Tag Number": one["tag"], "Site": place, "Source": "subsistence"})
+    return sorted(rows, key=lambda row: (row["Site"] if row["Source"] == "weir" else "~", row["Date"]))
 
 
 def _weirs(rng: Random, recoveries: list[Row]) -> tuple[list[Row], list[Row]]:
-    marks = Counter((row["Site"], row["Date"]) for row in recoveries)
+    marks = Counter((row["Site"], row["Date"]) for row in recoveries if row["Source"] == "weir")
     counts, samples = [], []
     for weir in WEIRS:
         floor = [marks[weir.name, date] for date in WEIR_DAYS]
