@@ -35,6 +35,7 @@ ORDER = {
     "naryPr": "chr limLoc supHide",
     "d": "dPr e",
     "acc": "accPr e",
+    "bar": "barPr e",
     "rad": "radPr deg e",
 }
 

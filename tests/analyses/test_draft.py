@@ -142,6 +142,16 @@ def test_a_table_or_chart_that_the_draft_does_not_know_goes_to_an_appendix(tmp_p
     assert all(one.caption.endswith(", coho salmon, Fish Creek, 2019.") for one in novel)
 
 
+def test_the_covariate_model_brings_its_own_equations_and_references(tmp_path):
+    draft = drafted(tmp_path, SAMPLES / "karluk_1996", "--model", "covariate", *FEW)
+    assert "the pooled Chapman estimator gave 7,252 fish (SE = 674)" in draft.part("RESULTS")
+    assert "the AICc weight of that model" in draft.part("METHODS")
+    assert "The abundance of each class and its variance were (Goodman 1960)" not in draft.part("METHODS")
+    assert "Huggins, R. M. 1989" in draft.part("REFERENCES CITED")
+    assert len(draft.table("Models of capture probability")) == 2 + 18
+    assert not PROGRAM_TERMS.findall("\n".join(find(draft.body, ".//w:t/text()")))
+
+
 def test_counted_and_estimated_fish_stay_apart(tmp_path):
     """Every counted day has 100 fish, so each of the two days with no count is given 100."""
     days = [f"7/{day}/2021,{'' if day in (15, 16) else 100}" for day in range(1, 31)]

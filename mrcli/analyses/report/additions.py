@@ -68,7 +68,7 @@ def _lengths_of(fish: Iterable[Tagging | Sample | Recapture]) -> Record:
 
 
 def event_lengths(ledger: Ledger) -> Table:
-    """As measured and unweighted. A recapture has its length at marking, where that is known."""
+    """Unweighted. A recapture has its length at marking, where that is known."""
     samples: dict[str, Sequence[Tagging | Sample | Recapture]] = {
         "marked": ledger.marked,
         "examined": ledger.examining.samples,

@@ -46,7 +46,9 @@ def with_se(value: float, se: float | None, decimals: int = 0, unit: str = "") -
 
 
 def share_with_se(share: float, se: float | None) -> str:
-    return f"{percentage(share)} (SE = {percentage(se)})" if se else percentage(share)
+    if not se:
+        return percentage(share)
+    return f"{percentage(share)} (SE {f'= {percentage(se)}' if se >= 0.0005 else '< 0.1%'})"
 
 
 def limits(lower: float | None, upper: float | None, decimals: int = 0) -> str | None:

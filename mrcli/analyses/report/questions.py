@@ -10,11 +10,26 @@ from mrcli.findings import Finding
 from mrcli.prose import plural
 
 _SUBJECTS = {
-    "marked": ("repeated-tag", "recapture-without-release", "other-color-released", "prefilled-marks", "no-mark"),
+    "marked": (
+        "repeated-tag",
+        "recapture-without-release",
+        "other-color-released",
+        "prefilled-marks",
+        "marked-later",
+        "no-mark",
+    ),
     "recaptured": (
         *("unknown-tag", "ambiguous-tag", "other-color", "color-disagrees", "tag-color-assumed", "flag-disagrees"),
         *("other-clip", "marks-from-sample", "one-form-only", "recovered-before-release", "recoveries-above-count"),
-        *("marks-uncounted", "marks-overdue", "marks-outside-c", "handled-share", "period-totals", "zero-tag"),
+        *(
+            "marks-uncounted",
+            "marks-unmatched",
+            "marks-overdue",
+            "marks-outside-c",
+            "handled-share",
+            "period-totals",
+            "zero-tag",
+        ),
         "doubtful-recapture",
     ),
     "stayed": ("fates-unset", "no-fate", "radio-not-marked"),
@@ -23,6 +38,8 @@ _SUBJECTS = {
     "sex": ("sex-changed", "doubtful-codes", "percent-female"),
     "age": ("unaged-differ", "bad-age", "doubtful-ages", "unmatched-age", "ages-disagree"),
     "tests": ("small-sample",),
+    "growth": ("growth",),
+    "support": ("length-unsupported",),
     "pooling": ("consistency-unmet",),
     "expansion": ("bad-peak",),
     "gaps": (

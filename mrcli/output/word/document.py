@@ -24,7 +24,7 @@ from mrcli.results import Layout
 _PARAGRAPH_STYLES = {"text": "Normal", "title": "Title", "gap": "Normal", "reference": "Reference"}
 _STATISTICS = r"\b[DGPnt](?=\s[=<>]\s)|\bP(?=-value)|\bG(?=-test)|(?<=[ (])[MCR](?=[ ,)]|\.$)"
 _INDICES = r"(?<= )[b-z](?=[ ,.])"
-_ENDS_IN_FIGURES = re.compile(r"\([^()]*(=|CI|interval)[^()]*\)$")
+_ENDS_IN_FIGURES = re.compile(r"\([^()]*(SE|=|CI|interval)[^()]*\)$")
 _CAPTION_ROOM = 100
 """Points kept beneath a figure."""
 
@@ -77,7 +77,7 @@ class _Typesetter:
         stops = f'<w:tabs><w:tab w:val="center" w:pos="{right // 2}"/><w:tab w:val="right" w:pos="{right}"/></w:tabs>'
         for key, formula in block.formulas.items():
             number = run("(") + self.labels[key].target() + run(")")
-            yield paragraph(styles["Equation"], TAB + omml(formula) + TAB + number, more=stops)
+            yield paragraph(styles["Equation"], TAB + omml(formula) + TAB + number, keep_with_next=True, more=stops)
         if block.symbols:
             yield paragraph(styles["Normal"], run("where"), keep_with_next=True, more='<w:spacing w:after="60"/>')
         stops = '<w:tabs><w:tab w:val="right" w:pos="1200"/><w:tab w:val="left" w:pos="1400"/></w:tabs>'

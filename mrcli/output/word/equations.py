@@ -11,7 +11,6 @@ from xml.sax.saxutils import escape
 
 _TOKEN = re.compile(r"\\text\{[^{}]*\}|\\[a-z]+|\d+(?:\.\d+)?|\S")
 _CLOSERS = {"(": ")", "[": "]"}
-_ACCENTS = {r"\hat": "\u0302", r"\bar": "\u0305"}
 _FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr>'
 
 
@@ -69,8 +68,10 @@ def _atom(tokens: deque[str]) -> str:
     if token in _CLOSERS:
         brackets = _element("dPr", _setting("begChr", token), _setting("endChr", _CLOSERS[token]))
         return _element("d", brackets, _element("e", _sequence(tokens, _CLOSERS[token])))
-    if token in _ACCENTS:
-        return _element("acc", _element("accPr", _setting("chr", _ACCENTS[token])), _element("e", _atom(tokens)))
+    if token == r"\hat":
+        return _element("acc", _element("accPr", _setting("chr", "\u0302")), _element("e", _atom(tokens)))
+    if token == r"\bar":
+        return _element("bar", _element("barPr", _setting("pos", "top")), _element("e", _atom(tokens)))
     if token == r"\frac":
         return _element("f", _element("num", _atom(tokens)), _element("den", _atom(tokens)))
     if token == r"\sqrt":

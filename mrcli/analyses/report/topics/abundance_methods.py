@@ -32,6 +32,22 @@ _DARROCH = Equations(
         "c_i": "the probability that a fish of stratum i was marked",
     },
 )
+_COVARIATE = Equations(
+    {
+        "capture logit": r"\text{ln}(\frac{p_{ei}}{1 - p_{ei}}) = β_{e0} + β_{e1} z_i + β_{e2} z_i^2 + β_{e3} x_i",
+        "ever caught": r"P_i = 1 - (1 - p_{1i})(1 - p_{2i})",
+        "never seen": r"\hat{U}_m = \sum_i{(\frac{1}{\hat{P}_i} - 1)}",
+        "covariate": r"\hat{N} = M + C - R + \frac{R}{R + 1} \text{exp}[\sum_m{ω_m \text{ln}(\hat{U}_m)}]",
+    },
+    {
+        "p_{ei}": "the probability that fish i was caught in event e",
+        "z_i, x_i": "its standardized length, and an indicator of its sex",
+        "β": "the coefficients, of which each model kept some",
+        "P_i": "the probability that the fish was caught at least once",
+        r"\hat{U}_m": "the number of fish never seen under model m, summed over the fish that were seen",
+        "ω_m": "the AICc weight of that model",
+    },
+)
 _STAYING = Equations(
     {
         "staying": r"\hat{y} = \sum_s{\frac{M_s}{M} \hat{y}_s}",
@@ -64,24 +80,28 @@ _EXPANSION = Equations(
 )
 
 
+_PRECISION = "Relative precision was the half-width of a normal confidence interval, as a percentage of the estimate."
+
+
 def add_to(topic: Topic, source: Source) -> None:
     ledger, models = ledger_of(source.season), {row["model"] for row in source.rows("abundance")}
-    topic.method(*source.section.result.methods)
-    topic.equations("Chapman's estimate and its variance were calculated as follows:", _CHAPMAN)
+    topic.method(*source.section.result.methods, _PRECISION)
+    topic.equations("The pooled Chapman estimate and its variance were calculated as follows:", _CHAPMAN)
     if ledger.periods:
         lead = "The number marked was replaced in Chapman's estimator by the number available for recapture:"
         topic.equations(lead, _STAYING)
     if ledger.sites:
         topic.equations("The number recaptured was replaced by an estimate that allowed for missed tags:", _DETECTION)
     if ledger.corrections:
-        text = "Because not all of the three numbers were counts, the bootstrap took the place of Chapman's variance."
+        text = "Because not all three numbers were counts, the bootstrap took the place of Chapman's variance."
         topic.method(Sentence(text, ["chapman variance"]))
     if "stratified" in models:
         topic.equations(Sentence("The stratified estimate was a sum of Chapman's estimates:", ["chapman"]), _STRATIFIED)
     if "darroch" in models:
-        topic.equations("In Darroch's model, the counts were taken as Poisson variables, with the following:", _DARROCH)
+        topic.equations(
+            "In Darroch's model the counts were Poisson variables, and abundance was estimated as follows:", _DARROCH
+        )
+    if "covariate" in models:
+        topic.equations("The covariate model and its estimate were as follows:", _COVARIATE)
     if source.rows("expansion"):
         topic.equations("The expansion factor and its variance were calculated as follows:", _EXPANSION)
-    topic.method(
-        "Relative precision was the half-width of a normal confidence interval, as a percentage of the estimate."
-    )

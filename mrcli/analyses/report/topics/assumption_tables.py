@@ -47,9 +47,21 @@ def _selectivity(source: Source) -> Layout:
     return tabulate(columns, rows, [*notes, _sparse(source.rows("selectivity"))])
 
 
-def _strata_notes(source: Source) -> list[str]:
+def _basis(strata: str) -> str:
+    return strata.replace("the given dates", "chosen dates")
+
+
+def strata_in_words(source: Source) -> str:
     moves = diagnosis_of(source.season).consistency.movements
-    notes = [f"Marking strata were by {moves.row_basis}, and recovery strata by {moves.column_basis}."]
+    bases = {"marking": (moves.row_labels, moves.row_basis), "recovery": (moves.column_labels, moves.column_basis)}
+    return " and ".join(
+        f"the {kind} strata were by {_basis(basis)}" if len(labels) > 1 else f"there was one {kind} stratum"
+        for kind, (labels, basis) in bases.items()
+    )
+
+
+def _strata_notes(source: Source) -> list[str]:
+    notes = [f"{sentence(strata_in_words(source))}."]
     if ledger_of(source.season).sites:
         notes.append("Only radio-tagged fish were counted as marked, because only their passage was known.")
     return notes
@@ -60,6 +72,19 @@ def _consistency(source: Source) -> Layout:
     rows: list[Record] = [{**tested[name], "null": text} for name, text in _HYPOTHESES.items() if name in tested]
     columns = [Column("null", "Null hypothesis"), _CHI_SQUARE, *P_COLUMNS]
     return tabulate(columns, rows, [*_strata_notes(source), _sparse(rows)])
+
+
+def _other_strata(source: Source) -> Layout:
+    pairings: dict[str, list[Record]] = {}
+    for row in source.rows("other_strata"):
+        heading = (
+            f"Marking strata by {_basis(row['marking_strata'])}, recovery strata by {_basis(row['recovery_strata'])}"
+        )
+        pairings.setdefault(heading, []).append({**row, "null": _HYPOTHESES[row["test"]]})
+    rows: list[Record | str] = []
+    for heading, own in pairings.items():
+        rows += [heading, *own]
+    return tabulate([Column("null", "Null hypothesis"), _CHI_SQUARE, *P_COLUMNS], rows)
 
 
 def _counts(source: Source, test: str, stub: str) -> Layout:
@@ -94,6 +119,8 @@ def add_to(topic: Topic, source: Source) -> None:
     topic.show(key("selectivity"), caption(f"Tests for selective sampling in {experiment}"), _selectivity(source))
     pooling = f"Tests of the conditions for pooling over time and place in {experiment}"
     topic.show(key("consistency"), caption(pooling), _consistency(source))
+    by_time = f"Tests of the conditions for pooling over strata of time in {experiment}"
+    topic.append(key("other_strata"), caption(by_time), _other_strata(source))
     for test, (stub, what) in _COUNTS.items():
         topic.append(key(test), caption(what.format(fish)), _counts(source, test, stub))
     topic.append(key("recovery_rates"), caption(f"Recovery rates of marked {fish}, by group"), _recovery_rates(source))

@@ -2,9 +2,10 @@
 
 from mrcli.analyses.report.phrases import outcomes
 from mrcli.analyses.report.topic import Source, Topic
-from mrcli.analyses.report.topics import assumption_tables
-from mrcli.analyses.report.topics.assumption_tables import PAIRS, RECOVERY_GROUPS
+from mrcli.analyses.report.topics import assumption_tables, capture
+from mrcli.analyses.report.topics.assumption_tables import PAIRS, RECOVERY_GROUPS, strata_in_words
 from mrcli.analyses.report.topics.handling import APPENDIX
+from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
 from mrcli.draft import Sentence
 from mrcli.results import Record
 
@@ -56,11 +57,12 @@ def _selectivity(source: Source, variable: str) -> list[Sentence]:
 
 
 def _consistency(source: Source) -> list[Sentence]:
-    alpha, about = source.study.alpha, [source.key("pooling"), source.key("answer")]
+    alpha, about = source.study.alpha, [source.key("pooling")]
     rows = {row["test"]: row for row in source.rows("consistency") if row.get("p_value") is not None}
     if not rows:
         return [Sentence("There were too few strata of time or place to test the pooling of the data.", about=about)]
-    sentences = [
+    sentences = [Sentence(f"For the tests of pooling, {strata_in_words(source)}.")]
+    sentences += [
         Sentence(outcomes(subject, [(among, rows[name])], alpha), [source.key(name)])
         for name, (subject, among) in _CONSISTENCY.items()
         if name in rows
@@ -72,6 +74,15 @@ def _consistency(source: Source) -> list[Sentence]:
     else:
         verdict = "No condition for pooling these strata was shown to hold, although not all three could be tested."
     return [*sentences, Sentence(verdict, [source.key("consistency"), source.key("weekly.figure")], about)]
+
+
+def _other_strata(source: Source) -> Sentence | None:
+    """The same three tests by time, where the usual strata are places."""
+    if not source.rows("other_strata"):
+        return None
+    rejected = any(pairing.tests.needs_darroch for pairing in diagnosis_of(source.season).pairings[1:])
+    outcome = "all three conditions were rejected" if rejected else "the tests did not reject all three conditions"
+    return Sentence(f"With the fish grouped by time instead, {outcome}.", [source.key("other_strata")])
 
 
 def _recovery_rates(source: Source) -> Sentence | None:
@@ -87,9 +98,10 @@ def _recovery_rates(source: Source) -> Sentence | None:
 def topic(source: Source) -> Topic:
     made = Topic("Tests of Assumptions", [source], APPENDIX)
     made.method(_CONDITIONS)
-    made.method(*source.section.result.methods, f"The significance level was {source.study.alpha:g}.")
-    made.result(*_selectivity(source, "length"))
+    made.method(f"The significance level of the tests was {source.study.alpha:g}.", *source.section.result.methods)
+    made.result(capture.growth(source), *_selectivity(source, "length"))
     made.result(*_selectivity(source, "sex"))
-    made.result(*_consistency(source), _recovery_rates(source))
+    made.result(*_consistency(source), _other_strata(source), _recovery_rates(source))
+    capture.add_to(made, source)
     assumption_tables.add_to(made, source)
     return made

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mrcli.analyses.report.topic import Source, Topic
-from mrcli.analyses.report.topics.composition_rows import described_in
+from mrcli.analyses.report.topics.composition_rows import Described, described_in
 from mrcli.draft import Equations, Sentence
 from mrcli.prose import sentence
 
@@ -25,6 +25,14 @@ _OF_AN_ESTIMATE = Equations(
         r" + \hat{p}_k^2 \text{var}(\hat{N}) - \text{var}(\hat{p}_k) \text{var}(\hat{N})",
     },
     {r"\hat{N}_k": "the estimated abundance of class k"},
+)
+_MODELLED = Equations(
+    {"modelled class": r"\hat{N}_k = \hat{N} \frac{\sum_i{\frac{δ_{ik}}{\hat{P}_i}}}{\sum_i{\frac{1}{\hat{P}_i}}}"},
+    {
+        r"\hat{N}_k": "the estimated abundance of class k",
+        "δ_{ik}": "1 if sampled fish i was in that class and 0 otherwise, for each fish whose class was known",
+        r"\hat{P}_i": "the modeled probability that the fish was sampled",
+    },
 )
 _WEIGHTED_LENGTH = Equations(
     {"weighted length": r"\bar{L}_k = \frac{\sum_g{\hat{A}_{gk} \bar{L}_{gk}}}{\sum_g{\hat{A}_{gk}}}"},
@@ -57,6 +65,19 @@ def _of_a_count(corrected: bool) -> Equations:
     )
 
 
+def _add_shares(topic: Topic, populations: Sequence[Described]) -> None:
+    lead = "Within a sample, the proportion in each age or sex class and its variance were calculated as follows:"
+    topic.equations(lead, _PROPORTION)
+    if spawners := [one for one in populations if one.population == "spawners"]:
+        topic.equations("The abundance of each class and its variance were (Goodman 1960):", _OF_AN_ESTIMATE)
+        if spawners[0].strata:
+            text = "These were calculated in each stratum and added, with allowance for covariance among strata."
+            topic.method(Sentence(text, list(_OF_AN_ESTIMATE.formulas)))
+    if at_weirs := [one for one in populations if one.population == "weir"]:
+        lead = "The number of each class that passed the weir and its variance were calculated as follows:"
+        topic.equations(lead, _of_a_count(any(one.source.study.fpc for one in at_weirs)))
+
+
 def add_to(topic: Topic, sources: Sequence[Source]) -> None:
     populations = [one for source in sources for one in described_in(source, len(sources) > 1)]
     for source in sources:
@@ -68,18 +89,17 @@ def add_to(topic: Topic, sources: Sequence[Source]) -> None:
         topic.method(*map(sentence, said))
     if any(one.by_history for one in populations):
         topic.method(_HISTORY)
-    if any(one.known("age") or one.known("sex") for one in populations):
-        lead = "Within a sample, the proportion in each age or sex class and its variance were calculated as follows:"
-        topic.equations(lead, _PROPORTION)
-        if spawners := [one for one in populations if one.population == "spawners"]:
-            topic.equations("The abundance of each class and its variance were (Goodman 1960):", _OF_AN_ESTIMATE)
-            if spawners[0].strata:
-                text = "These were calculated in each stratum and added, with allowance for covariance among strata."
-                topic.method(Sentence(text, list(_OF_AN_ESTIMATE.formulas)))
-        if at_weirs := [one for one in populations if one.population == "weir"]:
-            lead = "The number of each class that passed the weir and its variance were calculated as follows:"
-            topic.equations(lead, _of_a_count(any(one.source.study.fpc for one in at_weirs)))
-        divided = "Dividing that number by the total count gave the proportion of the class in the run."
-        topic.method(divided if at_weirs else None, "Confidence intervals for proportions were Wilson score intervals.")
-    if any(row.get("weighted_mean_length") is not None for one in populations for row in one.split()):
+    modelled = [one for one in populations if one.modelled]
+    if modelled:
+        topic.equations("Under the covariate model, the abundance of a class was as follows:", _MODELLED)
+    sampled = [one for one in populations if not one.modelled]
+    if any(one.known("age") or one.known("sex") for one in sampled):
+        _add_shares(topic, sampled)
+    at_weir = any(one.population == "weir" and (one.known("age") or one.known("sex")) for one in sampled)
+    limited = any(row.get("proportion_lower") is not None for one in populations for row in one.rows)
+    topic.method(
+        "Dividing that number by the total passage gave the proportion of the class in the run." if at_weir else None,
+        "Confidence intervals for proportions were Wilson score intervals." if limited else None,
+    )
+    if any(one.everyone.get("weighted_mean_length") is not None for one in sampled):
         topic.equations("Mean length was weighted in the same way as composition:", _WEIGHTED_LENGTH)

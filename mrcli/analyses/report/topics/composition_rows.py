@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mrcli.analyses.asl.layouts import by_history
 from mrcli.analyses.report.topic import Source
+from mrcli.analyses.shared.experiment.choice import choose
 from mrcli.results import ALL, Record
 
 _DIMENSIONS = ("sex", "age", "history", "marine_age")
@@ -46,6 +47,12 @@ class Described:
     @property
     def everyone(self) -> Record:
         return self.split()[0]
+
+    @property
+    def modelled(self) -> bool:
+        """Whether its fish were weighted by the covariate model."""
+        spawners = self.population == "spawners"
+        return spawners and choose(self.source.season, comparisons=False).selected.covariates is not None
 
     @property
     def by_history(self) -> bool:

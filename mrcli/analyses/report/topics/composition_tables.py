@@ -1,6 +1,7 @@
 """The tables and figures of one population's composition."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from mrcli.analyses.report.layouts import RANGE, WITHHELD, percent_of, tabulate, under
 from mrcli.analyses.report.phrases import FEWEST_FISH, limits
@@ -23,8 +24,10 @@ _MOST_STRATA = 8
 def _shares(row: Record) -> Record:
     """A class's share and abundance as they are printed."""
     lower, upper = percent_of(row.get("proportion_lower")), percent_of(row.get("proportion_upper"))
-    shown = {"percent": percent_of(row["proportion"]), "se": percent_of(row["proportion_se"] or None)}
+    shown: dict[str, Any] = {"percent": percent_of(row["proportion"]), "se": percent_of(row["proportion_se"] or None)}
     shown |= {"abundance": row.get("abundance"), "abundance_se": row.get("abundance_se") or None}
+    if 0 < (shown["se"] or 0) < 0.05:
+        shown["se"] = "<0.1"
     figures = {**shown, "limits": limits(lower, upper, 1)}
     if row["n"] < FEWEST_FISH:
         return {"n": row["n"]} | {key: WITHHELD for key, value in figures.items() if value is not None}
@@ -115,7 +118,7 @@ def _length_at_age(one: Described, by_history: bool) -> Layout:
 def _length_classes(one: Described) -> Layout:
     rows = one.source.rows("length_classes", population=one.population, stratum=ALL)
     cells = {sex: {r["length_class"]: _shares(r) for r in rows if r["sex"] == sex and r["n"]} for sex in _SEXES}
-    notes = ["The number measured is n. Percentages are of all fish, of both sexes."]
+    notes = ["The number measured is n.", *(["Percentages are of both sexes together."] if one.known("sex") else [])]
     return _sexes_across(Column("name", "Length (mm)"), cells, [_SAMPLED, _PERCENT, _PERCENT_SE], notes)
 
 
@@ -142,8 +145,15 @@ def _by_stratum(one: Described, strata: Sequence[str]) -> Layout:
 
 def _precision(one: Described) -> Layout:
     judged = one.source.rows("objective", population=one.population)
-    rows = [{**row, "achieved": percent_of(row["achieved"])} for row in judged]
-    columns = [Column("stratum", "Stratum"), Column("variable", "Variable", TERM)]
+    rows = [
+        {
+            **row,
+            "achieved": percent_of(row["achieved"]),
+            "name": "Whole run" if row["stratum"] == ALL else row["stratum"],
+        }
+        for row in judged
+    ]
+    columns = [Column("name", "Stratum"), Column("variable", "Variable", TERM)]
     columns += [Column("achieved", "Precision (± points)", TENTHS), Column("met", "Criterion met", TERM)]
     columns.append(Column("more_fish", "More fish needed", WHOLE))
     by_stratum = any(row["stratum"] != ALL for row in rows)
@@ -169,11 +179,14 @@ def _add_strata(topic: Topic, one: Described) -> None:
 def _add_lengths(topic: Topic, one: Described, classes: str) -> None:
     source, caption, key, whose = one.source, one.source.setting.caption, one.key, one.full_name
     length = f"Length ({length_unit(source)})"
-    by_class = caption(f"{length} of {whose}" + (f", by {classes}" if classes else ""))
-    topic.show(key("lengths"), by_class, _length_at_age(one, one.by_history), in_body=bool(one.known("age")))
+    by_class = caption(f"{length} of {whose}, by {classes}")
+    if classes:
+        topic.show(key("lengths"), by_class, _length_at_age(one, one.by_history), in_body=bool(one.known("age")))
     if one.by_history:
         topic.append(key("ages"), caption(f"{length} of {whose}, by scale age"), _length_at_age(one, False))
-    topic.append(key("classes"), caption(f"{length} composition of {whose}"), _length_classes(one))
+    topic.append(
+        key("classes"), caption(f"Length composition ({length_unit(source)}) of {whose}"), _length_classes(one)
+    )
     means = f"Mean {length.lower()} of {whose}, by {'marine ' if one.by_history else ''}{classes}"
     more = "Means are those of the samples, unweighted, with bars of 2 standard errors each way."
     topic.show(key("lengths.figure"), caption(means, more), source.chart(f"length_by_age_{one.population}"))

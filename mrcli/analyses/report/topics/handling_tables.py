@@ -1,5 +1,7 @@
 """The tables and the figure of the fish handled."""
 
+import re
+
 from mrcli.analyses.report.additions import GROUPS
 from mrcli.analyses.report.layouts import RANGE, WITHHELD, doubled_up, percent_of, tabulate, under
 from mrcli.analyses.report.phrases import FEWEST_FISH, limits
@@ -8,6 +10,7 @@ from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import SEX_NAMES, sentence
 from mrcli.results import ALL, DATE, HUNDREDTHS, TENTHS, TERM, THOUSANDTHS, WHOLE, Column, Layout, Record
 
+_FRACTIONS_OF_FISH = re.compile(r", so [\d,]+\.\d+ of [\d,]+ marks")
 _TOTALS = {"M": "Marked (M)", "C": "Examined (C)", "R": "Recaptured (R)"}
 
 
@@ -42,7 +45,9 @@ def _lengths(source: Source) -> Layout:
             rows.append({**row, "range": limits(row["minimum"], row["maximum"]), **few})
     columns = [Column("group", "Fish", TERM), Column("n", "Measured", WHOLE), Column("mean", "Mean", WHOLE)]
     columns += [Column("se", "SE", TENTHS), Column("sd", "SD", WHOLE), Column("range", "Range", RANGE)]
-    return tabulate(columns, rows, ["Means are unweighted. Recaptured fish have their length at marking, if known."])
+    converted = "Lengths of examined fish were converted to length at marking."
+    notes = ["Means are unweighted. Recaptured fish have their length at marking, if known."]
+    return tabulate(columns, rows, [*notes, converted if ledger_of(source.season).scale.corrected else None])
 
 
 def _ledger(source: Source) -> Layout:
@@ -51,7 +56,8 @@ def _ledger(source: Source) -> Layout:
     for quantity, name in _TOTALS.items():
         own: dict[str, float] = {}
         for step in (step for step in steps if step["quantity"] == quantity):
-            own[step["step"]] = own.get(step["step"], 0) + step["count"]
+            words = _FRACTIONS_OF_FISH.sub("", step["step"])
+            own[words] = own.get(words, 0) + step["count"]
         own["Total"] = sum(own.values())
         rows += [name, *({"step": step, "count": count} for step, count in own.items())]
     rounded = any(step["count"] % 1 for step in steps)

@@ -31,11 +31,18 @@ def _shared_out(rows: Sequence[Record]) -> bool:
     return any(row["recaptured"] > row["recaptured_known"] for row in rows[1:])
 
 
+def _rate(row: Record) -> str:
+    """Where none or all survived there is no SE, and the counts say more."""
+    if row["se"]:
+        return with_se(row["survival"], row["se"], 2)
+    return f"{number(row['survival'], 2)} ({number(row['recaptured'])} of {number(row['marked'])} fish)"
+
+
 def _by_class(rows: Sequence[Record], names: Sequence[str], overall: Record) -> str | None:
     firm = [(row, name) for row, name in zip(rows, names, strict=True) if firm_survival(row, overall)]
     if not firm or len(rows) < 2:
         return None
-    text = "Survival was " + series(f"{with_se(row['survival'], row['se'], 2)} for {name}" for row, name in firm)
+    text = "Survival was " + series(f"{_rate(row)} for {name}" for row, name in firm)
     if few := [name for row, name in zip(rows, names, strict=True) if not firm_survival(row, overall)]:
         text += f"; too few recaptures were identified to give an estimate for {series(few, 'or')}"
     return f"{text}."

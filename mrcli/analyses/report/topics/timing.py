@@ -76,9 +76,7 @@ def _migration(source: Source) -> Sentence | None:
     if not reaches:
         return None
     reaches.sort(key=lambda row: row["median_km_per_day"])
-    ends = dict.fromkeys(
-        f"{number(r['median_km_per_day'])} km/day in the reach {r['reach']}" for r in (reaches[0], reaches[-1])
-    )
+    ends = dict.fromkeys(f"{number(r['median_km_per_day'])} km/day ({r['reach']})" for r in (reaches[0], reaches[-1]))
     text = f"The median migration rate {'ranged from' if len(ends) > 1 else 'was'} {series(ends, 'to')}."
     see = [source.key(name) for name in ("migration", "migration.figure", "migration_by_stock")]
     return Sentence(text, see, [source.key("migration")])
