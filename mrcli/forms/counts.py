@@ -76,8 +76,10 @@ class Survey(Row):
     file_words = ("surveys", "survey")
 
     date: cells.Day | None = column("Date", "Survey Date", "Day of the survey.", "context")
-    reach: cells.Label = column("Reach", "Section|Stream", "The stretch counted.", "context", required=True)
-    count: cells.Count = column("Count", "Fish Counted|Number|Live", "Fish seen.", required=True)
+    reach: cells.Label | None = column("Reach", "Section|Stream", "The stretch counted, if not all.", "context")
+    count: cells.Count = column(
+        "Count", "Fish Counted|Number|Live|Survey Count|Aerial Count", "Fish seen.", required=True
+    )
     peak: cells.YesNo | None = column(
         "Peak", "", "Y on the counts that make the peak; by default, each reach's highest.", "context"
     )

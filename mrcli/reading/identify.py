@@ -8,6 +8,7 @@ from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.conventions import is_blank
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
+from mrcli.forms.counts import Survey
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.office import Amendment, ScaleReading
 from mrcli.reading.edits import Edits
@@ -70,6 +71,8 @@ def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], edits: Mapping[str,
         for model, header in headers.items()
         if header.score > 1 and not header.lacking(model)
     }
+    if Survey in scores and len(models) > 1 and "reach" not in headers[Survey].fields:
+        del scores[Survey]  # with no Reach, only its name tells a survey from a weir's counts
     best = [model for model, score in scores.items() if score == max(scores.values())]
     if {Tagging, Sample} & set(best) and {Tagging, Sample} <= scores.keys():
         if Recovery in best:

@@ -26,6 +26,7 @@ def test_surveys_by_year_and_on_average(tmp_path):
     assert together.tables["survey"] == apart.tables["survey"]
     shares = {row["year"]: row["share"] for row in apart.tables["survey"]}
     assert shares == pytest.approx({2021: 0.4, 2022: 0.5, 2024: 0.3, "all": 0.4})
+    assert run("weir", tmp_path / "a", "--years", "all").tables["survey"] == apart.tables["survey"]
     mean = apart.row("survey", year="all")
     assert [mean["share_sd"], mean["factor"]] == pytest.approx([0.1, statistics.mean([2.5, 2, 10 / 3])])
 
@@ -37,10 +38,19 @@ def test_a_run_counted_in_part_is_in_no_mean(tmp_path):
 
 
 def test_a_survey_is_of_one_species(tmp_path):
-    write(tmp_path, weir="Date,Chinook,Coho\n6/1/2024,100,400", surveys="Date,Reach,Count\n7/1/2024,All,50")
+    write(tmp_path, weir="Date,Chinook,Coho\n6/1/2024,100,400", surveys="Date,Count\n7/1/2024,50")
     assert run("weir", tmp_path).found("bad-peak")
     write(tmp_path, study='species = "Chinook"')
     assert [(row["species"], row["share"]) for row in run("weir", tmp_path).tables["survey"]] == [("Chinook", 0.5)]
+
+
+def test_a_count_of_the_whole_stream_is_not_added_to_its_reaches(tmp_path):
+    found = run("weir", write(tmp_path, weir=NOW, surveys="Date,Reach,Count\n7/1/2024,Upper,50\n7/2/2024,,90"))
+    assert ("survey" in found.tables, len(found.found("bad-peak"))) == (False, 1)
+
+
+def test_dated_counts_are_a_weirs_unless_they_are_named_as_a_survey(tmp_path):
+    assert run("weir", write(tmp_path, river="Date,Count\n6/1/2024,9")).row("summary")["cumulative"] == 9
 
 
 def test_vials_are_read_from_the_tag_column_of_an_untagged_species(tmp_path):

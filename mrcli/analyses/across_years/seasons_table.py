@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from mrcli.analyses.across_years import yearly_rows
 from mrcli.analyses.shared.stacked import stacked_table
+from mrcli.analyses.weir.survey_table import add_surveys
 from mrcli.charts import Chart, Panel, Series, Spread
 from mrcli.prose import day, number, percentage, plural, sentence
 from mrcli.results import DATE, HUNDREDTHS, PERCENT, TALLY, TERM, WHOLE, Column, Record, Result, Table, lay_out
@@ -34,6 +35,7 @@ _ESTIMATE = Column("estimate", "Estimate", WHOLE)
 _SURVIVAL = Column("survival", "Survival", HUNDREDTHS)
 _FEMALES = Column("female", "Females", PERCENT)
 _COUNT = Column("count", "Count", WHOLE)
+_MISSED = Column("missed", "Missed", WHOLE)
 _MEDIAN = Column("p50", "Median", DATE)
 SUMMARIES = {
     "abundance": _Summary(
@@ -78,7 +80,7 @@ SUMMARIES = {
         "Run timing",
         yearly_rows.timing,
         [
-            *(Column("group", "Group"), Column("n", "Fish", WHOLE), Column("first", "First", DATE)),
+            *(Column("group", "Group"), Column("n", "Fish", WHOLE), _MISSED, Column("first", "First", DATE)),
             *(_MEDIAN if key == "p50" else Column(key, f"{key[1:]}%", DATE) for key in _PERCENTILES),
             Column("last", "Last", DATE),
         ],
@@ -89,6 +91,7 @@ SUMMARIES = {
         yearly_rows.weir,
         [
             *(Column("species", "Species"), Column("site", "Site"), _COUNT, Column("cumulative")),
+            *(_MISSED, Column("passage"), Column("escapement_lower"), Column("escapement_upper")),
             *(Column("harvest", "Harvest above", WHOLE), Column("escapement", "Escapement", WHOLE)),
             *(Column("first", "First day", DATE), Column("last", "Last day", DATE)),
             *(Column("days_missed", "Days missed", WHOLE), Column("sampled", "Sampled", WHOLE)),
@@ -191,13 +194,14 @@ def seasons_result(command: str, season: Season, results: dict[int, Result], cau
     every = sorted([*rows, *failed], key=lambda row: row["year"])
     tables = [Table("seasons", f"{summary.title} by year", columns, every, layouts=layouts)]
     names = dict.fromkeys(table.name for own in results.values() for table in own.tables)
-    tables += [stacked_table(results, name, _YEAR) for name in names]
+    tables += [stacked_table(results, name, _YEAR) for name in names if name != "survey"]
     years = range(every[0]["year"], every[-1]["year"] + 1)
     result = Result(command, f"{season.name}: {year_ranges([*results, *causes])}", tables)
     result.summary = [_sentence(summary, name, own) for name, own in series.items()]
     if causes:
         result.summary.append(f"{plural(len(causes), 'year')} had no result: {year_ranges(list(causes))}.")
     result.methods = list(dict.fromkeys(method for own in results.values() for method in own.methods))
+    add_surveys(result, [row for own in results.values() for t in own.tables if t.name == "survey" for row in t.rows])
     drawn = {name: own for name, own in series.items() if any(row.get(summary.main.key) for row in own)}
     panels = [_panel(summary, name, own, years) for name, own in list(drawn.items())[:MOST_PANELS]]
     detail = {"p50": ": median, central 50% (box) and central 80% (line)"}.get(summary.main.key, "")

@@ -58,6 +58,8 @@ def weir(result: Result) -> list[Record]:
             records.append(
                 {"species": species, "site": site, "count": last["cumulative"], "cumulative": last["cumulative"]}
                 | {"harvest": last["cumulative_harvest"], "escapement": last["escapement"]}
+                | {"missed": last["cumulative_missed"]}
+                | {key: last.get(key) for key in ("passage", "escapement_lower", "escapement_upper")}
                 | {"first": counted[0], "last": counted[-1], "sampled": last["cumulative_samples"]}
                 | {"days_missed": (counted[-1] - counted[0]).days + 1 - len(counted)}
             )
