@@ -1,7 +1,7 @@
 """The estimate under the other answer to each open question about M, C or R."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.findings import Finding
 from mrcli.ledger.comment_questions import comment_questions
@@ -29,15 +29,18 @@ _ADDITIVE = {
 """Findings about separate fish, whose questions may all go the other way together."""
 
 
-@dataclass(frozen=True)
-class Alternative:
-    """`finding` raised the question. It is None for several questions of one `code` taken together."""
+class Alternative(NamedTuple):
+    """`finding` raised the question. It is None for several questions of one `code` taken together.
+
+    One that leaves fewer fish than were counted is not `possible`, and is given only to show that.
+    """
 
     question: Question
     code: str
     finding: Finding | None
     estimate: float
     change: float
+    possible: bool
 
 
 def _together(code: str, questions: list[Question]) -> Question:
@@ -85,5 +88,6 @@ def alternatives(season: Season, ledger: Ledger, estimate: float) -> list[Altern
     for question, code, raised_by in candidates:
         if as_counted and (otherwise := pooled(question)) and otherwise != as_counted:
             ratio = otherwise / as_counted
-            found.append(Alternative(question, code, raised_by, estimate * ratio, ratio - 1))
+            possible = code != "handled-share" or otherwise >= examined
+            found.append(Alternative(question, code, raised_by, estimate * ratio, ratio - 1, possible))
     return sorted(found, key=lambda alternative: -abs(alternative.change))
