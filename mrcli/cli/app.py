@@ -83,6 +83,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     # Our matrices are tiny, so starting a pool of linear-algebra threads only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would search every installed package for plugins, of which we use none.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # A run builds many rows and frees few, so frequent collections would only walk them again and again.
     gc.set_threshold(5_000_000)
     try:

@@ -6,11 +6,9 @@ from pathlib import Path
 from mrcli.cli.options.destinations import FileOutput, Format, Output
 from mrcli.cli.streams import printing_to, use_utf8
 from mrcli.findings import DataError, Finding, Level, UsageError
-from mrcli.output.bundle import figure_files, table_files
 from mrcli.output.folding import leading_notes
 from mrcli.output.terminal import console_for, print_findings, print_note_count, print_result
 from mrcli.output.text import tidy_csv, to_json
-from mrcli.output.writing import write_output
 from mrcli.prose import listing, quoted
 from mrcli.results import ALL, Result, Table, findings_table
 
@@ -37,6 +35,11 @@ def _chosen(result: Result, output: Output) -> list[Table] | None:
 
 def _write(result: Result, output: FileOutput) -> None:
     out, plot = output.places
+    if not (out or plot or output.files or output.stale):
+        return
+    from mrcli.output.bundle import figure_files, table_files
+    from mrcli.output.writing import write_output
+
     files = dict(output.files)
     if out:
         if out.resolve() in map(Path.resolve, files):

@@ -102,6 +102,8 @@ def event_named_in(sheet: Sheet, fitting: Sequence[type[Row]], edits: Mapping[st
 def office_form(sheet: Sheet, edits: Mapping[str, Edits]) -> type[Row] | None:
     """The corrections form, or the ages form: one named for ages, or with ages and nothing else about the fish."""
     words = set(re.findall(r"[a-z]+", _spaced(sheet.tab or sheet.path.stem)))
+    if any(words == {model.form} for model in FIELD_FORMS):
+        return None
     if not _header(Amendment, sheet, edits).lacking(Amendment) or words == {"corrections"}:
         return Amendment
     if _header(ScaleReading, sheet, edits).lacking(ScaleReading):

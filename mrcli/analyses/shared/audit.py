@@ -11,7 +11,7 @@ from mrcli.forms.cells.species import species_like
 from mrcli.forms.form import Form
 from mrcli.ledger.cross_checks import LEDGER_CHECKS
 from mrcli.prose import did_you_mean, listing, quoted
-from mrcli.season.checks import ROW_CHECKS, fish_rows, names
+from mrcli.season.checks import fish_rows, names, row_checks
 from mrcli.season.checks.as_of import SECOND_EVENT_FORMS, check_as_of, without_later_days
 from mrcli.season.season import Season
 
@@ -22,7 +22,7 @@ _READS_AGES = (bearing.COMPOSITION, bearing.SPAWNERS, bearing.SURVIVAL, bearing.
 def unworded(season: Season, forms: Collection[str]) -> list[Finding]:
     """Every finding that concerns the given forms, before it is worded for an answer."""
     findings = [finding for finding in season.findings if finding.place.form in (None, *forms)]
-    for needed, check in (*LEDGER_CHECKS, *ROW_CHECKS):
+    for needed, check in (*LEDGER_CHECKS, *row_checks(season.forms)):
         if all(name in forms and season.forms.get(name) for name in needed):
             findings += season.derive(check)
     for check in (names.near_twins, names.unnamed_species):
