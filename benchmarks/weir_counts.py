@@ -41,6 +41,7 @@ class Trial(NamedTuple):
     held: bool
     width: float
     collapsed: bool = False
+    central: bool = False
 
 
 def _trial(estimate: float, limits: tuple[float, float], rivals: list[float], truth: float, run: float) -> Trial:
@@ -88,7 +89,8 @@ def gaps(years: Years, length: int) -> Iterator[Trial]:
             lost[start:stop] = 1
             (gap,) = replace(series, counts=counts * (1 - lost), watched=1 - lost, lost=lost).gaps()
             lines = [length * np.mean([counts[start - n : start], counts[stop : stop + n]]) for n in (1, 2)]
-            yield _trial(gap.missed.estimate, gap.missed.limits, lines, counts[start:stop].sum(), run)
+            trial = _trial(gap.missed.estimate, gap.missed.limits, lines, counts[start:stop].sum(), run)
+            yield trial._replace(central=0.25 <= passed[start + length // 2] <= 0.75)
 
 
 def tails(years: Years, share: float) -> Iterator[Trial]:
@@ -149,10 +151,10 @@ def main() -> None:
         "river, tail, trials, mean error, left empty",
         {(name, f"{share:.0%}"): list(tails(own, share)) for name, own in rivers.items() for share in TAIL_SHARES},
     )
-    print_missed(
-        "river, days, trials, mean error, line's, two-day line's",
-        {(name, days): list(gaps(own, days)) for name, own in rivers.items() for days in GAP_DAYS},
-    )
+    trials = {(name, days): list(gaps(own, days)) for name, own in rivers.items() for days in GAP_DAYS}
+    for days in GAP_DAYS:
+        trials["Central half", days] = [trial for name in rivers for trial in trials[name, days] if trial.central]
+    print_missed("river, days, trials, mean error, line's, two-day line's", trials)
 
 
 if __name__ == "__main__":

@@ -19,8 +19,6 @@ REACHES = (0.5, 1.0, 2.0, 4.0)
 SHARPNESS = 10
 """A reach whose trial error is 7% larger gets half the weight."""
 FEWEST_TRIALS = 3
-POISSON_SD = 0.5
-"""The SD of the square root of a count, if chance alone moves it."""
 
 
 @dataclass(frozen=True)
@@ -97,15 +95,19 @@ def _trial_starts(watched: Floats, length: int) -> list[int]:
 
 
 def _limits(estimate: float, tried: Floats, truth: Floats, length: int, confidence: float) -> tuple[float, float]:
-    """From the trials' errors on the square-root scale. Trials with about as many fish as the gap count most."""
+    """From the trials' errors on the cube-root scale, on which bursts of fish are nearly symmetric.
+
+    Trials with about as many fish as the gap count most.
+    """
     size = (tried + 1) / (estimate + 1)
     likeness = np.minimum(size, 1 / np.sqrt(size))
-    spread = math.sqrt(np.average((np.sqrt(truth + 1) - np.sqrt(tried + 1)) ** 2, weights=likeness))
+    spread = math.sqrt(np.average((np.cbrt(truth + 1) - np.cbrt(tried + 1)) ** 2, weights=likeness))
     # Neighbouring trials share most of their days, so there are fewer independent ones.
-    independent = likeness.sum() ** 2 / (likeness**2).sum() / max(length / 2, 1)
-    margin = max(spread, POISSON_SD) * float(stdtrit(max(independent, FEWEST_TRIALS), (1 + confidence) / 2))
-    root = math.sqrt(estimate + 1)
-    return max(root - margin, 1) ** 2 - 1, (root + margin) ** 2 - 1
+    independent = likeness.sum() ** 2 / (likeness**2).sum() / max(length / 5, 1)
+    root = math.cbrt(estimate + 1)
+    by_chance = 1 / (3 * math.sqrt(root))  # the SD of the cube root of a Poisson count
+    margin = max(spread, by_chance) * float(stdtrit(max(independent, FEWEST_TRIALS), (1 + confidence) / 2))
+    return max(root - margin, 1) ** 3 - 1, (root + margin) ** 3 - 1
 
 
 def stretches(flags: Floats) -> list[range]:
