@@ -7,6 +7,7 @@ from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FigureOutput
 from mrcli.cli.options.estimating import Composing, Modelling, Testing
 from mrcli.cli.options.inputs import Inputs, SeasonPath
+from mrcli.cli.options.passage import Passage
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ def asl(
     years: Annotated[str | None, option("Run each of several seasons (all, or 2015-2019), or pooled.", "YEARS")] = None,
     inputs: Inputs,
     composing: Composing,
+    passage: Passage,
     counting: Counting,
     modelling: Modelling,
     testing: Testing,
@@ -34,11 +36,15 @@ def asl(
       mrcli asl sample_data/karluk_1995_harvest --total 71 --total-se 8
     """
     from mrcli.analyses.asl import asl
+    from mrcli.season.past_years import history_files
 
+    groups = (composing, passage, counting, modelling, testing)
     if years:
         if total is not None or total_se is not None:
             raise UsageError("--total is one season's, so it cannot go with --years.")
         from mrcli.analyses.across_years import by_year
 
-        return by_year("asl", inputs.load_years(season, years, output, composing, counting, modelling, testing), years)
-    return asl(inputs.load(season, output, composing, counting, modelling, testing), total, total_se)
+        return by_year("asl", inputs.load_years(season, years, output, *groups), years)
+    loaded = inputs.load(season, output, *groups)
+    output.inputs += history_files(loaded)
+    return asl(loaded, total, total_se)

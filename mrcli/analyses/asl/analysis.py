@@ -13,6 +13,7 @@ from mrcli.analyses.asl.spawners import plain_sample, spawners
 from mrcli.analyses.asl.weir_population import weir_passage
 from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.analyses.shared.experiment.admission import admit_experiment
+from mrcli.analyses.shared.passage.estimating import missed_passage
 from mrcli.analyses.shared.run_chart import passage_chart
 from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
@@ -84,7 +85,8 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         if population.name == "weir":
             strata = population.design.strata
             ends = [stratum.dates[1] for stratum in strata[:-1] if stratum.dates and stratum.site is None]
-            result.charts += [*passage_chart(season, ends), *figures.sex_by_week(season.samples, season.species)]
+            result.charts += passage_chart(season, ends, missed=season.derive(missed_passage).runs)
+            result.charts += figures.sex_by_week(season.samples, season.species)
     if study.within_sex:
         result.methods.append("Ages were estimated within each sex and multiplied by that sex's total (Begich 1997).")
     result.notes = list(dict.fromkeys([*result.notes, *wording.blanks(rows)]))
@@ -96,6 +98,10 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         *tables.weir_tables(sampling.strata_rows(weir) if weir else [], weir.tests if weir else []),
         tables.unaged_table(unaged),
     ]
+    if weir:
+        passage = season.derive(missed_passage)
+        passage.add_to(result)
+        result.summary += passage.sentences
     if judged:
         result.tables.append(tables.objective_table(judged))
         result.summary.append(wording.objective_summary(judged))

@@ -50,11 +50,14 @@ class Sampled:
 
 @dataclass(frozen=True, eq=False)
 class Stratum:
+    """`missed` is the part of a weir's `total` that was estimated, not counted."""
+
     label: str
     total: float
     cells: list[Sampled]
     site: str | None = None
     dates: tuple[dt.date, dt.date] | None = None
+    missed: float = 0.0
 
     @cached_property
     def fish(self) -> Counter[Trait]:
@@ -81,11 +84,11 @@ def _merged(strata: Sequence[Stratum]) -> Stratum:
     if len(strata) == 1:
         return first
     cells = [cell for stratum in strata for cell in stratum.cells]
-    total = sum(stratum.total for stratum in strata)
+    total, missed = sum(stratum.total for stratum in strata), sum(stratum.missed for stratum in strata)
     if first.dates and last.dates and first.site == last.site:
         dates = (first.dates[0], last.dates[1])
-        return Stratum(period_label(first.site, dates), total, cells, first.site, dates)
-    return Stratum(" + ".join(stratum.label for stratum in strata), total, cells)
+        return Stratum(period_label(first.site, dates), total, cells, first.site, dates, missed)
+    return Stratum(" + ".join(stratum.label for stratum in strata), total, cells, missed=missed)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,8 @@ def strata_rows(weir: Population) -> list[Record]:
         start, end = stratum.dates or (None, None)
         rows.append(
             {"stratum": stratum.label, "start": start, "end": end, "site": stratum.site or ALL}
-            | {"count": stratum.total, "sampled": stratum.fish.total()}
+            | {"count": stratum.total - stratum.missed, "sampled": stratum.fish.total()}
+            | {"missed": stratum.missed if weir.everyone.missed else None}
             | {"sexed": stratum.known("sex"), "aged": stratum.known("age")}
             | {"share_of_count": stratum.total / passed, "share_of_samples": stratum.fish.total() / sampled}
         )

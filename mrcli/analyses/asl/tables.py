@@ -13,6 +13,7 @@ _COMPOSITION = ["population", "stratum", "sex", "age", "history", "marine_age", 
 _COMPOSITION += ["proportion_of_sex", "proportion_of_sex_se"]
 _LENGTH_CLASSES = ["population", "stratum", "sex", "length_class", *_ESTIMATES]
 _POPULATION = Column("population", "Population", TERM)
+_MISSED = Column("missed", "Missed", WHOLE)
 _STRATA = [
     Column("stratum", "Stratum"),
     *map(Column, ("start", "end")),
@@ -20,6 +21,7 @@ _STRATA = [
     Column("share_of_count", "Share of count", PERCENT),
     Column("share_of_samples", "Share of samples", PERCENT),
     Column("site"),
+    _MISSED,
 ]
 _TESTS = [
     Column("variable", "Variable", TERM),
@@ -58,8 +60,17 @@ def length_class_table(rows: Sequence[Record], layouts: Sequence[Layout]) -> Tab
 
 def weir_tables(strata: Sequence[Record], tests: Sequence[Record]) -> list[Table]:
     """Both are empty with no weir."""
+    title = "Weir passage and sampling by time stratum"
+    printed = [column for column in _STRATA if column is not _MISSED]
+    printed.insert([column.key for column in printed].index("count") + 1, _MISSED)
+    footnotes = (
+        ["Missed fish are estimates, and are in the share of the count."]
+        if any(row["missed"] for row in strata)
+        else []
+    )
+    layout = lay_out(title, printed, strata, footnotes=footnotes, on_screen=False)
     return [
-        Table("strata", "Weir passage and sampling by time stratum", _STRATA, strata, on_screen=False),
+        Table("strata", title, _STRATA, strata, layouts=[layout]),
         Table("tests", "G-tests for change in composition over the run", _TESTS, tests, on_screen=False),
     ]
 

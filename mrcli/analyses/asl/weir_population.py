@@ -1,12 +1,15 @@
 """The fish that passed the weir, in time strata at each site."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from itertools import groupby
 
 from mrcli.analyses.asl import weir_wording
+from mrcli.analyses.asl.missed_strata import allowing_for, with_missed
 from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, Trait, period_label
+from mrcli.analyses.shared.passage.estimating import missed_passage
+from mrcli.analyses.shared.passage.missed import MissedRun
 from mrcli.findings import DataError, error
 from mrcli.forms.cells.ages import Age
 from mrcli.ledger import weight_notes
@@ -21,7 +24,7 @@ from mrcli.season.study import Study
 from mrcli.stats.contingency import TableTest, added, g_test
 
 
-def _weights(season: Season) -> Weights:
+def _weights(season: Season, missed: Sequence[MissedRun]) -> Weights:
     counts = passage_counts(season)
     if counts.total() <= 0:
         raise DataError(error("impossible-counts", "The weir counted no fish, so there is nothing to expand to."))
@@ -29,10 +32,13 @@ def _weights(season: Season) -> Weights:
     if days and any(row.date for row in season.samples) and (date := stray_date(season.study, days)):
         message = f"The stratum date {date} is outside the weir's season ({min(days)} to {max(days)})."
         raise DataError(error("bad-stratum", message))
-    if season.tagged:
-        return ledger_of(season).weighing.passage
-    samples, _ = season.derive(distinct_samples)
-    return weigh(counts, samples, (), season.study)
+    if not season.tagged:
+        return weigh(with_missed(counts, missed), season.derive(distinct_samples)[0], (), season.study)
+    weighing = ledger_of(season).weighing
+    if not any(own.stretches for own in missed):
+        return weighing.passage
+    marks = weighing.marks if weighing.examining.from_weir else ()
+    return weigh(with_missed(counts, missed), weighing.examining.samples, marks, season.study)
 
 
 def _design(weights: Weights, min_length: float | None) -> Design:
@@ -100,8 +106,11 @@ def _choose_estimator(population: Population, weights: Weights, study: Study) ->
 
 def weir_passage(season: Season) -> Population:
     """The weir's samples, expanded by its counts."""
-    study, weights = season.study, _weights(season)
+    study, missed = season.study, season.derive(missed_passage).runs
+    weights = _weights(season, missed)
     design = _design(weights, study.min_length)
+    if missed and weights.placed:
+        design = allowing_for(missed, weights.placed.strata, design)
     joined = design.joined(_usable_samples(design))
     population = Population("weir", "the fish passing the weir", joined, counted=True, planned=design.strata)
     _choose_estimator(population, weights, study)

@@ -52,6 +52,11 @@ def explain(population: Population, weights: Weights, study: Study) -> None:
     )
     if not weights.equal:
         method += f" Samples were weighted to the counts by {weight_notes.basis(weights)}."
+    if population.everyone.missed:
+        method += (
+            " The counts included the fish estimated as missed, which were taken to be like those sampled in their "
+            "stratum. The variance of that estimate was carried into each class's (Goodman 1960)."
+        )
     population.methods.append(method)
     if population.tests and study.estimator == "auto" and not weights.by_time:
         population.methods.append("A G-test for each of age and sex chose between pooled and stratified estimates.")

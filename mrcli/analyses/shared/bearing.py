@@ -39,17 +39,18 @@ _NO_BEARING = {
 
 _NOT_ABUNDANCE = "Abundance is not biased, since the fish that passed unseen are in neither C nor R."
 _LOW_PASSAGE = "Passage is biased low."
+_ESTIMATE_THEM = "To estimate those fish, give --missed estimate."
 _LOW_SURVIVAL = "Marked fish may have passed unseen, so survival is biased low."
-_ESTIMATES_GAPS = (WEIR,)
+_ESTIMATES_GAPS = (WEIR, TIMING, COMPOSITION, SPAWNERS)
 """The answers that fill the gaps under `missed = "estimate"`, with a warning of their own."""
 _GAP_EFFECTS = {
     ABUNDANCE: _NOT_ABUNDANCE,
     DIAGNOSIS: _NOT_ABUNDANCE,
     SURVIVAL: _LOW_SURVIVAL,
-    COMPOSITION: _LOW_PASSAGE,
-    SPAWNERS: _LOW_PASSAGE,
-    TIMING: "Passage is biased low, and its dates may be shifted.",
-    WEIR: f"{_LOW_PASSAGE} To estimate those fish, give --missed estimate.",
+    COMPOSITION: f"{_LOW_PASSAGE} {_ESTIMATE_THEM}",
+    SPAWNERS: f"{_LOW_PASSAGE} {_ESTIMATE_THEM}",
+    TIMING: f"Passage is biased low, and its dates may be shifted. {_ESTIMATE_THEM}",
+    WEIR: f"{_LOW_PASSAGE} {_ESTIMATE_THEM}",
     EVERYTHING: "Passage and survival are biased low; abundance is not. "
     'To estimate the passage, set missed = "estimate" in study.toml.',
 }

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mrcli.analyses.shared.passage.counted_runs import RunKey
+from mrcli.analyses.shared.passage.missed import MissedRun, Stretch
 from mrcli.forms.cells.conventions import name_key
+from mrcli.forms.counts import WeirDay
 from mrcli.forms.telemetry import RadioFish
 from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import natural_order
@@ -16,6 +19,7 @@ from mrcli.season.periods import calendar_periods
 from mrcli.season.season import Season
 from mrcli.season.tower_legs import Passages, find_passages
 from mrcli.stats.breaks import percentile_index
+from mrcli.stats.percentile_limits import percentile_limits
 
 Dates = Counter[dt.date]
 PERCENTILES = {"p10": 0.10, "p25": 0.25, "p50": 0.50, "p75": 0.75, "p90": 0.90}
@@ -39,17 +43,40 @@ def _timing(group: str, place: str, counts: Dates) -> Record:
     return {"group": group, "place": place, "n": sum(fish), "first": dates[0], "last": dates[-1], **quantiles}
 
 
-def _weir_timing(season: Season) -> list[Record]:
+def _with_missed(counts: Dates, stretches: Sequence[Stretch]) -> Record:
+    """The percentiles of passage, with their limits. The fish, and the first and last days, stay as counted."""
+    missed = {date: fish for stretch in stretches for date, fish in stretch.daily.items()}
+    dates = sorted({*counts, *missed})
+    daily = np.array([counts[date] + missed.get(date, 0.0) for date in dates])
+    parts = [(np.array([own.shares.get(date, 0.0) for date in dates]), own.missed) for own in stretches]
+    record: dict[str, object] = {"missed": sum(missed.values())}
+    for key, share in PERCENTILES.items():
+        record[key] = dates[percentile_index(daily.tolist(), share)]
+        if limits := percentile_limits(daily, parts, share):
+            record[f"{key}_lower"], record[f"{key}_upper"] = (dates[index] for index in limits)
+    return record
+
+
+def weir_days(season: Season) -> list[WeirDay]:
     """Every species, unless one was asked for."""
-    days = season.days if season.options.get("species") else season.weir.rows
+    return season.days if season.options.get("species") else season.so_far(season.weir.rows)
+
+
+def _weir_timing(season: Season, missed: Sequence[MissedRun]) -> list[Record]:
+    days = weir_days(season)
     several = len({row.species for row in days}) > 1
-    groups: defaultdict[str, Dates] = defaultdict(Counter)
+    runs: defaultdict[RunKey, Dates] = defaultdict(Counter)
     for row in days:
         if row.date and (fish := season.passage(row)):
-            species = season.species_of(row.species) if several else None
-            weir = "weir" if row.site is None else f"{row.site} weir"
-            groups[f"{weir}, {species}" if species else weir][row.date] += fish
-    return [_timing(name, "weir", counts) for name, counts in groups.items() if counts.total() > 0]
+            runs[season.species_of(row.species), row.site][row.date] += fish
+    stretches = {own.run.key: own.stretches for own in missed if own.total.estimate}
+    rows: list[Record] = []
+    for (species, site), counts in runs.items():
+        if counts.total() > 0:
+            weir = "weir" if site is None else f"{site} weir"
+            record = _timing(f"{weir}, {species}" if species and several else weir, "weir", counts)
+            rows.append({**record, **_with_missed(counts, own)} if (own := stretches.get((species, site))) else record)
+    return rows
 
 
 def _named_stock(season: Season, *places: str | None) -> str | None:
@@ -131,7 +158,7 @@ def _migration(passages: Passages, stock_of: Mapping[int, str | None], stocks: S
     return rows
 
 
-def estimate_timing(season: Season) -> Timing:
+def estimate_timing(season: Season, missed: Sequence[MissedRun] = ()) -> Timing:
     radio = _radio_dates(season)
     stocks = _with_other_tags(season, radio)
     by_stock = [_timing(name, "tagging site", dates) for name, dates in stocks.items()]
@@ -140,4 +167,4 @@ def estimate_timing(season: Season) -> Timing:
     stock_of = {fish.key: _stock(season, fish) for fish in season.radio.rows}
     migration = _migration(season.derive(find_passages), stock_of, list(stocks))
     placed = sum(stock is not None for stock in stock_of.values())
-    return Timing(_weir_timing(season), by_stock, _stock_shares(radio), migration, placed)
+    return Timing(_weir_timing(season, missed), by_stock, _stock_shares(radio), migration, placed)

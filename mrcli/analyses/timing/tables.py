@@ -5,7 +5,7 @@ from itertools import groupby
 from mrcli.analyses.timing.estimates import PERCENTILES, Timing
 from mrcli.analyses.timing.wording import short_name
 from mrcli.charts import Chart, Panel, Series, Spread
-from mrcli.prose import percent, span
+from mrcli.prose import listing, number, percent, span
 from mrcli.results import ALL, DATE, TENTHS, WHOLE, WHOLE_PERCENT, Cell, Column, Layout, Record, Table, lay_out
 
 MOST_STOCKS_DRAWN = 5
@@ -17,6 +17,8 @@ _TIMING_COLUMNS = [
     *(Column(key, "Median" if share == 0.5 else percent(share), DATE) for key, share in PERCENTILES.items()),
     Column("last", "Last", DATE),
     Column("place"),
+    Column("missed"),
+    *(Column(f"{key}_{end}") for key in PERCENTILES for end in ("lower", "upper")),
 ]
 _MIGRATION_COLUMNS = [
     Column("reach", "Reach"),
@@ -36,6 +38,9 @@ def _timing_table(found: Timing) -> Table:
     def printed(title: str, rows: list[Record]) -> Layout:
         named = [{**row, "group": short_name(row["group"])} for row in rows]
         footnotes = ["Each date is the first on which that share of the fish had passed."]
+        if any("missed" in row for row in rows):
+            missed = listing(number(row.get("missed", 0)) for row in rows)
+            footnotes.append(f"Fish, First and Last are as counted. The shares add the {missed} estimated as missed.")
         return lay_out(title, _TIMING_COLUMNS, named, footnotes=footnotes)
 
     layouts = [
@@ -97,6 +102,8 @@ def charts(found: Timing) -> list[Chart]:
         spreads = [Spread(f"{short_name(r['group'])} ({r['n']:,})", [r[key] for key in PERCENTILES]) for r in drawn]
         where = "of each stock at the tagging site" if found.by_stock else "at the weir"
         caption = f"Run timing {where}: median, central 50% (box) and central 80% (line), with numbers of fish"
+        if any(row.get("missed") for row in drawn):
+            caption += " counted. The dates include fish estimated as missed"
         made.append(Chart("timing", caption, [Panel("spreads", "Date", "", spreads=spreads)]))
     if found.migration:
         made.append(_migration_chart(found.migration))

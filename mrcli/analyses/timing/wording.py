@@ -1,7 +1,7 @@
 """Run timing and migration rates in sentences."""
 
 from mrcli.analyses.timing.estimates import Timing
-from mrcli.prose import day, number, sentence
+from mrcli.prose import day, number, percent, sentence
 from mrcli.results import ALL, Record
 from mrcli.season.season import Season
 
@@ -19,13 +19,24 @@ def _dates(row: Record, whose: str = "") -> str:
     )
 
 
-def summary(found: Timing) -> list[str]:
+def _median_limits(row: Record, confidence: float) -> list[str]:
+    if "p50_lower" not in row:
+        return []
+    if row["p50_lower"] == row["p50_upper"]:
+        return [f"Within their {percent(confidence)} limits, the fish missed do not move the median."]
+    dates = f"{day(row['p50_lower'])} to {day(row['p50_upper'])}"
+    return [f"The {percent(confidence)} limits of the fish missed allow a median from {dates}."]
+
+
+def summary(found: Timing, confidence: float) -> list[str]:
     sentences = []
     if len(found.at_weirs) == 1:
         sentences.append(_dates(found.at_weirs[0]))
     elif found.at_weirs and not found.by_stock:
         first = found.at_weirs[0]
         sentences.append(_dates(first, f" for {short_name(first['group'])}"))
+    if sentences:
+        sentences += _median_limits(found.at_weirs[0], confidence)
     if found.by_stock:
         *_, every_stock = found.by_stock
         sentences.append(_dates(every_stock))

@@ -125,7 +125,7 @@ def weir(
     runs = runs_of(season, rows, date)
     _require_one_managed(season, runs, findings)
 
-    counted, about_history = counted_runs(season, rows)
+    counted, about_history = counted_runs(season, rows, asked=bool(season.options.get("history")))
     passage = estimated(season, counted)
     missed = {own.run.key: own for own in passage.runs}
     runs = [with_missed(run, missed[run.key]) if run.key in missed else run for run in runs]
@@ -141,9 +141,7 @@ def weir(
     has_forecast = bool(result.summary)
     add_count_sentences(result, runs, date, passage.sentences)
     for run in runs:
-        if run.goal and (
-            not has_forecast or run.latest["cumulative_missed"] or run.latest["escapement"] >= run.goal[0]
-        ):
+        if run.goal and (not has_forecast or run.latest["escapement"] >= run.goal[0]):
             result.summary.append(escapement_sentence(run))
     add_timed_counts(result, runs)
     add_morning_notes(result, runs, date)

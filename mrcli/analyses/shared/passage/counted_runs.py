@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mrcli.analyses.shared.passage.history_wording import history_findings
 from mrcli.analyses.shared.passage.series import WeirSeries, hours_by_day, weir_series
 from mrcli.analyses.shared.passage.usual_run import UsualRun, usual_run
-from mrcli.findings import DataError, Finding, error, stop_on_errors, warning
+from mrcli.findings import DataError, Finding, error, note, stop_on_errors, warning
 from mrcli.forms.counts import WeirDay
 from mrcli.season.past_years import history_of
 from mrcli.season.season import Season
@@ -35,11 +35,14 @@ class CountedRun:
         return run_name(self.key)
 
 
-def _is_of(row: WeirDay, key: RunKey, keys: Collection[RunKey], season: Season) -> bool:
-    """A species or site that one side does not name matches only where there is no other to choose."""
+def _is_of(row: WeirDay, key: RunKey, keys: Collection[RunKey], unnamed: str | None) -> bool:
+    """`unnamed` is the species of a history that names none.
+
+    Otherwise, a species or site that one side does not name matches only where there is no other to choose.
+    """
     species, site = key
     if row.species is None:
-        same_species = species in (None, season.species) or len(keys) == 1
+        same_species = species in (None, unnamed) or (unnamed is None and len(keys) == 1)
     else:
         same_species = row.species == species or (species is None and len(keys) == 1)
     one_site = None in (row.site, site) and len({own_site for _, own_site in keys}) == 1
@@ -47,10 +50,10 @@ def _is_of(row: WeirDay, key: RunKey, keys: Collection[RunKey], season: Season) 
 
 
 def _rows_by_year(
-    season: Season, history: Sequence[tuple[int, WeirDay]], key: RunKey, keys: Collection[RunKey]
+    history: Sequence[tuple[int, WeirDay]], key: RunKey, keys: Collection[RunKey], unnamed: str | None
 ) -> dict[int, list[WeirDay]]:
     """The history of one of the season's runs. Empty if several of the history's runs could be it."""
-    own = [(year, row) for year, row in history if _is_of(row, key, keys, season)]
+    own = [(year, row) for year, row in history if _is_of(row, key, keys, unnamed)]
     by_year: defaultdict[int, list[WeirDay]] = defaultdict(list)
     if len({(row.species, row.site) for _, row in own}) == 1:
         for year, row in own:
@@ -58,8 +61,14 @@ def _rows_by_year(
     return dict(sorted(by_year.items()))
 
 
-def counted_runs(season: Season, rows: Sequence[WeirDay]) -> tuple[list[CountedRun], list[Finding]]:
-    """The runs among these rows of the weir form. Raises DataError if a history was given and fits none of them."""
+def counted_runs(
+    season: Season, rows: Sequence[WeirDay], asked: bool = False
+) -> tuple[list[CountedRun], list[Finding]]:
+    """The runs among these rows of the weir form.
+
+    A history that was `asked` for just these runs must fit one. Any other may be of the study's own species alone.
+    """
+    unnamed = season.species if asked else season.species_of(None)
     history, form, findings = season.derive(history_of)
     findings = stop_on_errors(findings)
     hours, past_hours = hours_by_day(season.weir.rows), hours_by_day(row for _, row in history)
@@ -70,7 +79,7 @@ def counted_runs(season: Season, rows: Sequence[WeirDay]) -> tuple[list[CountedR
     for key, own in grouped.items():
         if (series := weir_series(season, own, hours)) is None:
             continue
-        past = _rows_by_year(season, history, key, grouped)
+        past = _rows_by_year(history, key, grouped, unnamed)
         years = {year: found for year, days in past.items() if (found := weir_series(season, days, past_hours))}
         run = CountedRun(key, series, usual_run(years, series), past)
         runs.append(run)
@@ -84,5 +93,8 @@ def counted_runs(season: Season, rows: Sequence[WeirDay]) -> tuple[list[CountedR
             "The history has no other year's counts that can be matched to this weir's fish. If either file "
             "holds several species or sites, name them in both, or choose with --species."
         )
-        raise DataError(*findings, error("bad-history", message, form.at()))
+        if asked:
+            raise DataError(*findings, error("bad-history", message, form.at()))
+        report = warning if unnamed == season.species else note
+        findings.append(report("bad-history", message, form.at()))
     return runs, findings

@@ -6,21 +6,22 @@ from typing import NamedTuple
 from mrcli.analyses.shared.passage.counted_runs import CountedRun, counted_runs
 from mrcli.analyses.shared.passage.missed import MissedRun, missed_run
 from mrcli.analyses.shared.passage.missed_table import missed_table
-from mrcli.analyses.shared.passage.missed_wording import methods, missed_findings, passage_sentence, refusal
+from mrcli.analyses.shared.passage.missed_wording import methods, missed_findings, passage_sentences, refusal
 from mrcli.findings import DataError, Finding, error, warning
+from mrcli.forms.counts import WeirDay
 from mrcli.results import Result
 from mrcli.season.season import Season
 
 
 class MissedPassage(NamedTuple):
-    """Empty unless `missed` is "estimate"."""
+    """Empty unless `missed` is "estimate". The species being analysed comes first, and then the largest runs."""
 
     runs: list[MissedRun]
     findings: list[Finding]
 
     @property
     def sentences(self) -> list[str]:
-        return [passage_sentence(missed) for missed in self.runs if missed.total.estimate >= 0.5]
+        return passage_sentences(self.runs)
 
     def add_to(self, result: Result) -> None:
         """The table, methods and findings. Where the sentences go is for the analysis to say."""
@@ -34,9 +35,10 @@ def estimated(season: Season, runs: Sequence[CountedRun]) -> MissedPassage:
     """Too much missing is an error for the species being analysed. Another species is left as counted."""
     if season.study.missed != "estimate":
         return MissedPassage([], [])
-    every = [missed_run(season, run) for run in runs]
+    in_order = sorted(runs, key=lambda run: (run.key[0] != season.species, -run.series.counts.sum()))
+    every = [missed_run(season, run) for run in in_order]
     usable = [missed for missed in every if not missed.too_much]
-    findings = [finding for missed in usable for finding in missed_findings(season, missed)]
+    findings = missed_findings(season, usable)
     for missed in (missed for missed in every if missed.too_much):
         if missed.run.key[0] == season.species or not usable:
             message = f"{refusal(missed)} For the counts alone, give --missed ignore."
@@ -45,10 +47,11 @@ def estimated(season: Season, runs: Sequence[CountedRun]) -> MissedPassage:
     return MissedPassage(usable, findings)
 
 
-def missed_passage(season: Season) -> MissedPassage:
-    """That of the species being analysed, at each site. Get it through `Season.derive`."""
-    if season.study.missed != "estimate" or not season.days:
+def missed_passage(season: Season, rows: Sequence[WeirDay] | None = None) -> MissedPassage:
+    """That of the runs in these rows of the weir form: by default, of the species being analysed."""
+    rows = season.days if rows is None else rows
+    if season.study.missed != "estimate" or not rows:
         return MissedPassage([], [])
-    runs, about_history = counted_runs(season, season.days)
+    runs, about_history = counted_runs(season, rows)
     found = estimated(season, runs)
     return MissedPassage(found.runs, [*found.findings, *about_history])

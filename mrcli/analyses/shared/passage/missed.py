@@ -47,7 +47,7 @@ class Stretch:
     def end(self) -> dt.date:
         return max(self.daily)
 
-    @property
+    @cached_property
     def shares(self) -> dict[dt.date, float]:
         """Each day's share of the estimate, and so of its error."""
         total = sum(self.daily.values())
@@ -124,7 +124,8 @@ def _gaps(run: CountedRun, confidence: float) -> list[Stretch]:
     for gap in series.gaps(confidence):
         days = range(gap.start, gap.start + len(gap.daily))
         daily = dict(zip(map(series.date, days), gap.daily.tolist(), strict=True))
-        stretches.append(Stretch("gap", daily, gap.missed, HOURS_IN_A_DAY * float(series.lost[days].sum())))
+        hours = round(HOURS_IN_A_DAY * float(series.lost[days].sum()), 6)
+        stretches.append(Stretch("gap", daily, gap.missed, hours))
     return stretches
 
 

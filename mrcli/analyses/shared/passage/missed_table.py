@@ -57,6 +57,6 @@ def missed_table(runs: Sequence[MissedRun]) -> Table:
             on_screen=False,
         )
         for missed in runs
-        if missed.total.estimate or (missed.stretches and len(runs) == 1)
+        if missed.total.estimate >= 0.5 or (missed.stretches and len(runs) == 1)
     ]
     return Table("missed", title, _COLUMNS, [row for missed in runs for row in _rows(missed)], layouts=layouts)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mrcli.analyses.shared.passage.counted_runs import CountedRun
 from mrcli.analyses.shared.passage.missed import LONGEST_GAP, MOST_MISSED, SLIGHT, MissedRun, share_before
 from mrcli.findings import Finding, warning
-from mrcli.prose import day, listing, number, percent, percentage, plural, span
+from mrcli.prose import day, listing, number, percent, percentage, span
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
 from mrcli.stats.forecast import FEWEST_YEARS
@@ -17,7 +17,7 @@ OVERDUE = 7 * ONE_DAY
 """A weir with no count for this long is no longer running."""
 
 
-def passage_sentence(missed: MissedRun) -> str:
+def _passage_sentence(missed: MissedRun) -> str:
     total, counted = missed.total, missed.counted
     limits = "no limits"
     if total.limits:
@@ -27,6 +27,22 @@ def passage_sentence(missed: MissedRun) -> str:
         f"Passage of {missed.run.name} is estimated at {number(counted + total.estimate)} ({limits}): "
         f"{number(counted)} counted and {number(total.estimate)} missed."
     )
+
+
+def _with_fish(runs: Sequence[MissedRun]) -> list[MissedRun]:
+    return [missed for missed in runs if missed.total.estimate >= 0.5]
+
+
+def _fish(runs: Sequence[MissedRun]) -> str:
+    return listing(f"{number(missed.total.estimate)} {missed.run.name}" for missed in runs)
+
+
+def passage_sentences(runs: Sequence[MissedRun]) -> list[str]:
+    """The first run in full, and the others in a line."""
+    if not (runs := _with_fish(runs)):
+        return []
+    first, others = runs[0], sorted(runs[1:], key=lambda missed: -missed.total.estimate)
+    return [_passage_sentence(first), *([f"Also estimated as missed: {_fish(others)}."] if others else [])]
 
 
 def methods(runs: Sequence[MissedRun]) -> list[str]:
@@ -62,28 +78,34 @@ def refusal(missed: MissedRun) -> str:
     return f"Too much is missing to estimate the passage of {name}: {reason}. The count is a minimum."
 
 
-def _estimated(season: Season, missed: MissedRun) -> list[str]:
-    total, series = missed.total, missed.run.series
-    spans = listing((span(stretch.start, stretch.end) for stretch in missed.stretches), most=4)
+def _days_worked(season: Season, missed: MissedRun) -> set[dt.date]:
+    """The run's blank days on which other species were counted."""
+    series = missed.run.series
+    blank = {date for date, lost in zip(series.dates, series.lost, strict=True) if lost == 1}
+    rows = (row for row in season.weir.rows if row.site == missed.run.key[1] and not season.unwatched(row))
+    return blank & {row.date for row in rows if season.passage(row) is not None}
+
+
+def _estimated(season: Season, runs: Sequence[MissedRun]) -> str:
+    stretches = [stretch for missed in runs for stretch in missed.stretches]
+    spans = listing((span(*days) for days in sorted({(own.start, own.end) for own in stretches})), most=4)
+    share = percentage(runs[0].share, 0) if runs[0].share >= 0.005 else "under 1%"
     sentences = [
-        f"{number(total.estimate)} {missed.run.name} ({percentage(missed.share, 0)} of passage) were estimated for "
-        f"{spans}, not counted."
+        f"Fish were estimated, not counted, for {spans}. They are {share} of the passage of {runs[0].run.name}."
     ]
-    if missed.of_kind("gap"):
+    if any(own.kind == "gap" for own in stretches):
         sentences.append("Fish often move on high water, which the limits do not allow for.")
-        blank = {date for date, lost in zip(series.dates, series.lost, strict=True) if lost == 1}
-        rows = (row for row in season.weir.rows if row.site == missed.run.key[1] and not season.unwatched(row))
-        if worked := blank & {row.date for row in rows if season.passage(row) is not None}:
-            sentences.append(
-                f"Other species were counted on {plural(len(worked), 'such day')}; enter 0 if none passed."
-            )
-    if any(gap.missed.limits is None for gap in missed.of_kind("gap")):
-        sentences.append("Too few days were counted to give limits, so no SE allows for this.")
-    elif total.limits is None:
-        sentences.append(f"Limits for a tail need {FEWEST_YEARS} other years, so no SE allows for this.")
-    if missed.of_kind("after") and not season.as_of:
-        sentences.append(f"For passage to the last count only, give --as-of {series.last}.")
-    return sentences
+    if worked := [missed.run.name for missed in runs if _days_worked(season, missed)]:
+        sentences.append(
+            f"Other species were counted on days with no count of {listing(worked)}: enter 0 if none passed."
+        )
+    if any(own.missed.limits is None and own.kind == "gap" for own in stretches):
+        sentences.append("Too few days were counted to give limits, so no SE allows for the estimate.")
+    elif any(own.missed.limits is None for own in stretches):
+        sentences.append(f"Limits for a tail need {FEWEST_YEARS} other years, so no SE allows for it.")
+    if (ended := [missed for missed in runs if missed.of_kind("after")]) and not season.as_of:
+        sentences.append(f"For passage to the last count only, give --as-of {ended[0].run.series.last}.")
+    return " ".join(sentences)
 
 
 def _not_estimated(season: Season, missed: MissedRun) -> str | None:
@@ -93,7 +115,7 @@ def _not_estimated(season: Season, missed: MissedRun) -> str | None:
             f"{percentage(missed.unfinished, 0)} of the {name} run usually passes in the time after the last count, "
             f"which is too much to estimate. Passage is to {day(series.last)} only."
         )
-    if missed.run.usual:
+    if missed.run.usual or season.species not in (None, missed.run.key[0]):
         return None
     dated = [row.date for row in season.so_far(season.weir.rows) if row.date and row.site == missed.run.key[1]]
     worked = [row.date for row in season.weir.rows if row.date and season.passage(row) is not None]
@@ -111,13 +133,12 @@ def _not_estimated(season: Season, missed: MissedRun) -> str | None:
     )
 
 
-def missed_findings(season: Season, missed: MissedRun) -> list[Finding]:
-    findings = []
-    if missed.total.estimate >= 0.5:
-        findings.append(warning("missed-estimated", " ".join(_estimated(season, missed)), season.weir.at()))
-    if message := _not_estimated(season, missed):
-        findings.append(warning("missed-left-out", message, season.weir.at()))
-    return findings
+def missed_findings(season: Season, runs: Sequence[MissedRun]) -> list[Finding]:
+    findings, place = [], season.weir.at()
+    if with_fish := _with_fish(runs):
+        findings.append(warning("missed-estimated", _estimated(season, with_fish), place))
+    messages = (_not_estimated(season, missed) for missed in runs)
+    return findings + [warning("missed-left-out", message, place) for message in messages if message]
 
 
 def late_start(season: Season, run: CountedRun) -> list[Finding]:
