@@ -166,6 +166,21 @@ def test_counted_and_estimated_fish_stay_apart(tmp_path):
     ]
 
 
+def test_fish_that_the_crew_filled_in_are_not_called_counted(tmp_path):
+    season = write(tmp_path / "s", weir="Date,Count,Estimated\n7/1/2021,40,\n7/2/2021,500,Y\n7/3/2021,60,")
+    results = drafted(tmp_path / "out", season).part("RESULTS")
+    assert "Crews counted 100 fish" in results
+    assert "the crew estimated a further 500 fish, which brought the total to 600" in results
+    assert "highest daily count" not in results
+
+
+def test_no_abundance_is_given_without_a_recapture(tmp_path):
+    """Chapman's formula would give 7 * 61 - 1 = 426."""
+    draft = drafted(tmp_path / "out", small(tmp_path / "s", recoveries=None, asl="Date,Tag Number,Sex\n6/13/2019,,F"))
+    assert "With no recaptures, abundance could not be estimated" in draft.part("ABSTRACT")
+    assert "426" not in "".join(find(draft.body, ".//w:t/text()"))
+
+
 def test_a_forecast_is_given_only_while_fish_are_to_come(tmp_path):
     """A quarter of the other year's run had passed by 2 July."""
     past = write(tmp_path / "past", history="Date,Coho\n7/1/2020,5\n7/2/2020,20\n7/3/2020,70\n7/4/2020,5")

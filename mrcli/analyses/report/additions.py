@@ -129,7 +129,11 @@ def _survival_chart(rows: Sequence[Record]) -> list[Chart]:
         panel = Panel("bars", "Spawning history", "Survival", drawn)
     else:
         panel = Panel("bars", "Sex", "Survival", [bars("Survival", [*sexes.values()], [(sex, ALL) for sex in sexes])])
-    return [Chart("by_class", "Survival to the weir, with bars of one standard error", [panel])] if sexes else []
+    return (
+        [Chart("by_class", "Survival to the weir, with bars of one standard error", [panel])]
+        if len(sexes) > 1 or len(histories) > 2
+        else []
+    )
 
 
 def add_to(result: Result, season: Season) -> None:

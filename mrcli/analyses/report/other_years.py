@@ -1,6 +1,7 @@
 """A report's tables and figures across years."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from mrcli.analyses.across_years import by_year, seasons_in
 from mrcli.analyses.across_years.seasons_table import SUMMARIES
@@ -31,7 +32,10 @@ def _species_sampled(season: Season, years: str) -> list[str | None]:
 
 
 def add_years(made: Report, season: Season, years: str, starting: Callable[[str], None] = lambda heading: None) -> None:
-    """Add each of the report's analyses that can be compared across years. Only its summary by year is kept."""
+    """Add each of the report's analyses that can be compared across years."""
+    if len(seasons_in(season, years)) < 2:
+        made.skipped[ACROSS_YEARS] = "Needs more than one season."
+        return
     in_focus = season_in_focus(season, years).year
     for command in dict.fromkeys(section.result.command for section in made.sections):
         if command not in SUMMARIES:
@@ -45,7 +49,8 @@ def add_years(made: Report, season: Season, years: str, starting: Callable[[str]
             except DataError as stopped:
                 made.skipped[name] = str(stopped).partition("\n")[0]
                 continue
-            result.tables = [result.table("seasons")]
+            by_class = [replace(table, in_document=False) for table in result.tables if table.name == "composition"]
+            result.tables = [result.table("seasons"), *by_class]
             result.findings = [found for found in result.findings if not found.message.startswith(f"{in_focus}: ")]
             made.sections.append(Section(name, heading, result, species))
             made.findings += result.findings

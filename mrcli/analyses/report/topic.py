@@ -85,9 +85,12 @@ class Topic:
         self.methods += _paragraphs(sentences)
 
     def equations(self, lead: Sentence | str, equations: Equations) -> None:
-        """`lead` ends in a colon, and carries on the paragraph before it."""
-        before = self.methods.pop() if self.methods and isinstance(self.methods[-1], Paragraph) else None
-        self.methods += [*_paragraphs([*(before.sentences if isinstance(before, Paragraph) else ()), lead]), equations]
+        """`lead` ends in a colon, and carries on the paragraph before it if that is short."""
+        sentences: list[Sentence | str] = [lead]
+        if self.methods and isinstance(before := self.methods[-1], Paragraph) and len(before.sentences) < 3:
+            sentences[:0] = before.sentences
+            self.methods.pop()
+        self.methods += [*_paragraphs(sentences), equations]
 
     def result(self, *sentences: Sentence | str | None) -> None:
         self.results += _paragraphs(sentences)

@@ -75,9 +75,14 @@ class _Typesetter:
     def _equations(self, block: Equations) -> Iterator[str]:
         styles, right = self.blank.styles, round(self.blank.width * 20)
         stops = f'<w:tabs><w:tab w:val="center" w:pos="{right // 2}"/><w:tab w:val="right" w:pos="{right}"/></w:tabs>'
-        for key, formula in block.formulas.items():
+        for place, (key, formula) in enumerate(block.formulas.items(), 1):
             number = run("(") + self.labels[key].target() + run(")")
-            yield paragraph(styles["Equation"], TAB + omml(formula) + TAB + number, keep_with_next=True, more=stops)
+            yield paragraph(
+                styles["Equation"],
+                TAB + omml(formula) + TAB + number,
+                keep_with_next=place < len(block.formulas),
+                more=stops,
+            )
         if block.symbols:
             yield paragraph(styles["Normal"], run("where"), keep_with_next=True, more='<w:spacing w:after="60"/>')
         stops = '<w:tabs><w:tab w:val="right" w:pos="1200"/><w:tab w:val="left" w:pos="1400"/></w:tabs>'
@@ -111,7 +116,7 @@ class _Typesetter:
             extent.attrib.update({"cx": str(width), "cy": str(height)})
         for properties in inline.xpath("./wp:docPr | .//pic:cNvPr"):
             properties.attrib.update(
-                {"id": str(label.place), "name": chart.name, "descr": printable(block.description)}
+                {"id": str(label.identifier), "name": chart.name, "descr": printable(block.description)}
             )
         drawing = f"<w:r><w:drawing>{inline.xml}</w:drawing></w:r>"
         yield paragraph(self.blank.styles["Figure"], drawing, keep_with_next=True)

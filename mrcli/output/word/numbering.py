@@ -17,7 +17,7 @@ _PLURALS = {
     "Appendix": "Appendices",
 }
 """In the order in which they are cited together."""
-_FIRST_BOOKMARK = 100_000_000
+_FIRST_IDENTIFIER = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,19 @@ class Label:
     place: int
 
     @property
+    def identifier(self) -> int:
+        """Far above those that a template's headers and footers may have."""
+        return _FIRST_IDENTIFIER + self.place
+
+    @property
     def _bookmark(self) -> str:
-        return f"_Ref{_FIRST_BOOKMARK + self.place}"
+        return f"_Ref{self.identifier}"
 
     def target(self) -> str:
         """The number where it is given. The noun is outside the bookmark, so that a citation can make it plural."""
         series = f"{self.noun}_{self.letter}" if self.letter else self.noun
         numbered = run(self.letter) + field(rf"SEQ {series} \* ARABIC", str(self.number))
-        return bookmark(_FIRST_BOOKMARK + self.place, self._bookmark, numbered)
+        return bookmark(self.identifier, self._bookmark, numbered)
 
     def reference(self) -> str:
         return field(rf"REF {self._bookmark} \h", f"{self.letter}{self.number}")

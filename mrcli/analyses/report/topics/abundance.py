@@ -17,8 +17,8 @@ def _headline(source: Source, selected: Record) -> str:
     confidence, whose = selected["confidence"], estimated_fish(source)
     if not selected["recaptured"] and selected["lower"] is not None:
         return (
-            f"With no recaptures, abundance could be shown only to have been at least {number(selected['lower'])} "
-            f"{whose} (the lower {percent(confidence)} confidence limit)."
+            f"With no recaptures, abundance could not be estimated; its lower {percent(confidence)} confidence limit "
+            f"was {number(selected['lower'])} {whose}."
         )
     return f"Estimated abundance was {estimate(selected, whose, confidence)}."
 
@@ -34,8 +34,7 @@ def _why_pooled(source: Source) -> str:
 
 
 def _choice(source: Source, selected: Record) -> str:
-    asked = source.study.model
-    if asked == selected["model"]:
+    if source.study.model == selected["model"] != diagnosis_of(source.season).model:
         return f"Abundance was estimated with {model_name(selected)}, by choice and not as a result of the tests."
     if any(found.code == "model-unfitted" and found.level == "warning" for found in source.section.result.findings):
         return f"Abundance was estimated with {model_name(selected)}, because the preferred model could not be fitted."
@@ -133,11 +132,12 @@ def topic(source: Source) -> Topic:
         aim += f" to within {percent(study.precision)} of the true value {percent(study.confidence)} of the time"
     made.objectives.append(Objective(source.key("objective"), f"{aim}."))
     abundance_methods.add_to(made, source)
-    headline, expansion = _headline(source, selected), _expansion(source)
+    headline, expansion = _headline(source, selected), _expansion(source) if selected["recaptured"] else None
     see = [source.key("estimates"), *([source.key("within_strata")] if selected["model"] == "stratified" else [])]
     answer = Sentence(headline, see, [source.key("answer")])
     made.result(_choice(source, selected), answer, _precision(source, selected), *_fit(source, selected))
-    made.result(_others(source), *_covariates(source), _support(source, selected), _sensitivity(source))
+    if selected["recaptured"]:
+        made.result(_others(source), *_covariates(source), _support(source, selected), _sensitivity(source))
     made.result(expansion)
     made.abstract += [headline, *([expansion.text] if expansion else [])]
     if judged := source.row("objective"):

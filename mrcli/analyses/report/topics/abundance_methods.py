@@ -35,15 +35,15 @@ _DARROCH = Equations(
 _COVARIATE = Equations(
     {
         "capture logit": r"\text{ln}(\frac{p_{ei}}{1 - p_{ei}}) = β_{e0} + β_{e1} z_i + β_{e2} z_i^2 + β_{e3} x_i",
-        "ever caught": r"P_i = 1 - (1 - p_{1i})(1 - p_{2i})",
-        "never seen": r"\hat{U}_m = \sum_i{(\frac{1}{\hat{P}_i} - 1)}",
+        "ever caught": r"p_i^{\text{*}} = 1 - (1 - p_{1i})(1 - p_{2i})",
+        "never seen": r"\hat{U}_m = \sum_i{(\frac{1}{\hat{p}_i^{\text{*}}} - 1)}",
         "covariate": r"\hat{N} = M + C - R + \frac{R}{R + 1} \text{exp}[\sum_m{ω_m \text{ln}(\hat{U}_m)}]",
     },
     {
         "p_{ei}": "the probability that fish i was caught in event e",
         "z_i, x_i": "its standardized length, and an indicator of its sex",
         "β": "the coefficients, of which each model kept some",
-        "P_i": "the probability that the fish was caught at least once",
+        r"p_i^{\text{*}}": "the probability that the fish was caught at least once",
         r"\hat{U}_m": "the number of fish never seen under model m, summed over the fish that were seen",
         "ω_m": "the AICc weight of that model",
     },

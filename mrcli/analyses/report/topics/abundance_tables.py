@@ -2,7 +2,7 @@
 
 import re
 
-from mrcli.analyses.report.layouts import RANGE, percent_of, tabulate, under
+from mrcli.analyses.report.layouts import RANGE, WITHHELD, percent_of, tabulate, under
 from mrcli.analyses.report.phrases import limits
 from mrcli.analyses.report.topic import Source, Topic
 from mrcli.prose import NO_BREAK, SEX_NAMES, percent, plural, sentence
@@ -36,7 +36,8 @@ def _estimates(source: Source) -> Layout:
         )
         if row["stratum"] != ALL:
             name = 3 * NO_BREAK + SEX_NAMES.get(row["stratum"], str(row["stratum"]))
-        rows.append({**row, "name": name, "cv": percent_of(row["cv"]), "limits": limits(row["lower"], row["upper"])})
+        shown = {**row, "name": name, "cv": percent_of(row["cv"]), "limits": limits(row["lower"], row["upper"])}
+        rows.append(shown if row["recaptured"] else shown | dict.fromkeys(("estimate", "se", "cv"), WITHHELD))
     counts = [Column(key, key.capitalize(), WHOLE) for key in ("marked", "examined", "recaptured")]
     columns = [Column("name", "Estimator"), *counts, Column("estimate", "Abundance", WHOLE), Column("se", "SE", WHOLE)]
     columns += [Column("cv", "CV (%)", TENTHS), Column("limits", f"{percent(source.study.confidence)} CI", RANGE)]
@@ -99,7 +100,7 @@ def add_to(topic: Topic, source: Source, selected: Record) -> None:
     models = f"Models of capture probability that were averaged in the covariate estimate of the abundance of {whose}"
     topic.append(key("covariate_models"), caption(models), _covariate_models(source))
     doubts = f"Estimated abundance of {whose} under the other answer to each question that the records left open"
-    topic.append(key("sensitivity"), caption(doubts), _questions(source))
+    topic.append(key("sensitivity"), caption(doubts), _questions(source) if selected["recaptured"] else None)
     for row in source.rows("bootstrap"):
         what = f"Distribution of {row['replicates']:,} bootstrap estimates of the abundance of {whose}"
         what += f" by {model_name(row)}"

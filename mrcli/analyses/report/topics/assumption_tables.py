@@ -128,4 +128,7 @@ def add_to(topic: Topic, source: Source) -> None:
     weighted = "Examined fish were weighted to the counts." if diagnosis_of(source.season).events.weighted else ""
     topic.show(key("lengths.figure"), caption(lengths, weighted), source.chart("cumulative_lengths"))
     weekly = f"Weekly numbers of unmarked (top) and marked (bottom) {fish} seen in the second event"
-    topic.append(key("weekly.figure"), caption(weekly), source.chart("weekly_marks"))
+    if (chart := source.chart("weekly_marks")) and len(chart.panels[0].series[0].x) > 1:
+        topic.append(key("weekly.figure"), caption(weekly), chart)
+    else:
+        topic.left_out.append(chart)

@@ -73,7 +73,7 @@ def _consistency(source: Source) -> list[Sentence]:
         verdict = "All three conditions for pooling these strata were therefore rejected."
     else:
         verdict = "No condition for pooling these strata was shown to hold, although not all three could be tested."
-    return [*sentences, Sentence(verdict, [source.key("consistency"), source.key("weekly.figure")], about)]
+    return [*sentences, Sentence(verdict, [source.key("consistency")], about)]
 
 
 def _other_strata(source: Source) -> Sentence | None:
@@ -99,8 +99,13 @@ def topic(source: Source) -> Topic:
     made = Topic("Tests of Assumptions", [source], APPENDIX)
     made.method(_CONDITIONS)
     made.method(f"The significance level of the tests was {source.study.alpha:g}.", *source.section.result.methods)
-    made.result(capture.growth(source), *_selectivity(source, "length"))
-    made.result(*_selectivity(source, "sex"))
+    if source.rows("selectivity"):
+        made.result(capture.growth(source), *_selectivity(source, "length"))
+        made.result(*_selectivity(source, "sex"))
+    else:
+        made.result(
+            Sentence("The data did not allow selectivity by length or sex to be assessed.", about=[source.key("tests")])
+        )
     made.result(*_consistency(source), _other_strata(source), _recovery_rates(source))
     capture.add_to(made, source)
     assumption_tables.add_to(made, source)

@@ -1,7 +1,7 @@
 """What the tests of capture probability and of growth showed."""
 
 from mrcli.analyses.report.layouts import tabulate, under
-from mrcli.analyses.report.phrases import outcomes, with_se
+from mrcli.analyses.report.phrases import outcomes, series, with_se
 from mrcli.analyses.report.topic import Source, Topic
 from mrcli.analyses.report.topics.handling_tables import length_unit
 from mrcli.analyses.shared.experiment.capture import EVENTS
@@ -31,8 +31,9 @@ def growth(source: Source) -> Sentence | None:
         return None
     change = with_se(abs(row["mean"]), row["se"], 1, "mm")
     apart = f" (leaving out {number(row['strays'])} whose two lengths were far apart)" if row.get("strays") else ""
-    text = f"The {number(row['n'])} fish measured in both events{apart} averaged {change} "
-    text += f"{'longer' if row['mean'] >= 0 else 'shorter'} at recapture"
+    differed = f"averaged {change} {'longer' if row['mean'] > 0 else 'shorter'} at recapture"
+    text = f"The {number(row['n'])} fish measured in both events{apart} "
+    text += differed if abs(row["mean"]) >= 0.05 else "did not change in mean length"
     outcome = (
         "second-event lengths were converted to length at marking"
         if row["corrected"]
@@ -75,8 +76,14 @@ def _layout(source: Source) -> Layout:
             rows += [_TESTED_ON[event], *own]
     fish = under("Fish", [Column("n", "Tested", WHOLE), Column("caught", "Caught in both events", WHOLE)])
     test = [Column("statistic", "G", HUNDREDTHS), Column("df", "df", WHOLE), Column("p_value", "P-value", P_VALUE)]
-    note = "Date and place are those of the other event. The regressions on length and on date had a squared term."
-    return tabulate([Column("variable", "Variable", TERM), *fish, *test], rows, [note])
+    tested = {row["variable"] for row in source.rows("capture")}
+    of_other = series(variable for variable in ("date", "place") if variable in tested)
+    curved = series(variable for variable in ("length", "date") if variable in tested)
+    notes = [
+        f"A fish was classed by its {of_other} in the other event." if of_other else None,
+        f"Regressions on {curved} had a squared term." if curved else None,
+    ]
+    return tabulate([Column("variable", "Variable", TERM), *fish, *test], rows, notes)
 
 
 def add_to(topic: Topic, source: Source) -> None:

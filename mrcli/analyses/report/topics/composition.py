@@ -170,6 +170,11 @@ def topic(sources: list[Source]) -> Topic:
         populations = described_in(source, several_species=len(sources) > 1)
         made.objectives.append(_aim(source, populations))
         for one in populations:
+            if one.everyone["n"] < FEWEST_FISH:
+                text = f"Too few fish were sampled to describe {one.name}."
+                made.result(Sentence(text, about=[source.key("sampled"), source.key("answer")]))
+                made.left_out += [source.chart(f"length_by_age_{one.population}"), source.chart("sex_by_week")]
+                continue
             repeats = one is not populations[0] and one.same_as(populations[0])
             composition_tables.add_to(made, one, repeats)
             if repeats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from mrcli.analyses.asl.layouts import by_history
 from mrcli.analyses.report.topic import Source
 from mrcli.analyses.shared.experiment.choice import choose
+from mrcli.ledger.ledger import ledger_of
 from mrcli.results import ALL, Record
 
 _DIMENSIONS = ("sex", "age", "history", "marine_age")
@@ -75,6 +76,8 @@ def described_in(source: Source, several_species: bool) -> list[Described]:
     for population in dict.fromkeys(row["population"] for row in source.rows("composition")):
         name, full_name = names.get(population, ("the fish sampled", f"the {fish} sampled"))
         rows = source.rows("composition", population=population)
+        if population == "spawners" and not ledger_of(source.season).total_recaptured:
+            rows = [{key: value for key, value in row.items() if not key.startswith("abundance")} for row in rows]
         described.append(Described(source, population, full_name if several_species else name, full_name, rows))
     return described
 

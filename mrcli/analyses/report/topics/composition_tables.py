@@ -1,6 +1,6 @@
 """The tables and figures of one population's composition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mrcli.analyses.report.layouts import RANGE, WITHHELD, percent_of, tabulate, under
@@ -19,6 +19,11 @@ _SAMPLED, _PERCENT, _PERCENT_SE = (
 )
 _MARGINS = "Totals include fish that were not aged or not sexed, so the parts may not add up to them."
 _MOST_STRATA = 8
+
+
+def unread_note(ages: Iterable[str]) -> list[str]:
+    note = "A letter before the point marks a freshwater age that could not be read."
+    return [note] if any(not age[0].isdigit() for age in ages) else []
 
 
 def _shares(row: Record) -> Record:
@@ -82,10 +87,11 @@ def _composition(one: Described) -> Layout:
             rows.append(heading)
         rows += [{"name": name if aged else heading, **_shares(row)} for name, row in classes.items()]
     columns = [_stub(one.by_history) if aged else Column("name", "Sex"), Column("n", "Sampled", WHOLE)]
+    unread = [] if one.by_history else unread_note(row["age"] for row in one.split("age"))
     interval = Column("limits", f"{percent(one.source.study.confidence)} CI", RANGE)
     columns += under("Percent of all fish", [Column("percent", "Estimate", TENTHS), _PERCENT_SE, interval])
     columns += under("Number of fish", [Column("abundance", "Estimate", WHOLE), Column("abundance_se", "SE", WHOLE)])
-    return tabulate(columns, rows if aged or sexed else [], [_MARGINS if aged else None])
+    return tabulate(columns, rows if aged or sexed else [], [_MARGINS if aged else None, *unread])
 
 
 def _sexes_across(
@@ -110,8 +116,7 @@ def _length_at_age(one: Described, by_history: bool) -> Layout:
     ]
     if one.everyone.get("weighted_mean_length") is not None:
         notes.append("Means are weighted by the numbers of fish that the samples stood for.")
-    if any(not row["age"][0].isdigit() for row in one.split("age")) and not by_history:
-        notes.append("A letter before the point marks a freshwater age that could not be read.")
+    notes += [] if by_history else unread_note(row["age"] for row in one.split("age"))
     return _sexes_across(_stub(by_history) if one.known("age") else Column("name", ""), cells, each, notes)
 
 

@@ -46,7 +46,7 @@ def _events(source: Source, ledger: Ledger) -> list[Sentence | None]:
         Sentence(
             f"They examined {number(examined)} {fish} for marks {_where(ledger)}{during(days)}, "
             f"and found {found} to be marked.",
-            [source.key("ledger")] if ledger.sites else [source.key("ledger"), source.key("sites")],
+            [source.key("ledger"), "diagnose.weekly.figure", *([] if ledger.sites else [source.key("sites")])],
             [source.key("recaptured")],
         ),
     ]

@@ -123,7 +123,8 @@ def add_to(topic: Topic, source: Source) -> None:
     topic.append(key("daily"), caption(f"Daily numbers of {handled}"), _daily(source))
     topic.show(key("daily.figure"), caption(f"Daily numbers of {handled}"), source.chart("daily_numbers"))
     topic.append(key("ledger"), caption(f"Accounting of the {handled}"), _ledger(source))
-    topic.show(key("lengths"), caption(f"Lengths ({length_unit(source)}) of the {handled}"), _lengths(source))
+    if any(row["n"] >= FEWEST_FISH for row in source.rows("event_lengths")):
+        topic.show(key("lengths"), caption(f"Lengths ({length_unit(source)}) of the {handled}"), _lengths(source))
     topic.show(key("fates"), caption(f"Fates of radio-tagged {fish}"), _fates(source))
     stayed = f"Proportion of radio-tagged {fish} that stayed in the experiment, and marks available for recapture"
     topic.show(key("staying"), caption(stayed), _staying(source))

@@ -34,29 +34,35 @@ def _peak(run: Run) -> str | None:
     return f"The highest daily count was {number(most['count'])} {run.fish} on {date(most['date'])}."
 
 
-def _gaps(runs: Sequence[Run]) -> str:
+def _gaps(runs: Sequence[Run]) -> list[str]:
+    """Apart from the days that the crew filled in."""
     days = {day["date"] for run in runs for day in run.missed}
+    filled = {(run.site, day["date"]) for run in runs for day in run.days if day.get("estimated")}
     hours = {(run.site, day["date"]): day["hours_missed"] for run in runs for day in run.days if day["hours_missed"]}
+    hours = {day: missed for day, missed in hours.items() if day not in filled}
     gaps = []
     if days:
         gaps.append(f"no count was made{' at one weir or more' if runs[0].site else ''} on {plural(len(days), 'day')}")
     if hours:
         gaps.append(f"fish could pass uncounted for {sum(hours.values()):,g} hours on {plural(len(hours), 'day')}")
     if not gaps:
-        return "The records showed no gap in counting between the first day and the last."
+        unbroken = not filled and len(runs[0].counted) > 1
+        return ["The records showed no gap in counting between the first day and the last."] if unbroken else []
     adjusted = any(day.get("missed") is not None for run in runs for day in run.days)
-    return f"{sentence(series(gaps))}{'' if adjusted else ', so the counts were minimums'}."
+    return [f"{sentence(series(gaps))}{'' if adjusted else ', so the counts were minimums'}."]
 
 
-def _not_seen(runs: Sequence[Run]) -> str | None:
-    """Fish in the counts that nobody counted one by one."""
-    parts = []
-    for run in runs:
-        if filled := sum(day["count"] or 0 for day in run.days if day.get("estimated")):
-            parts.append(f"{number(filled)} {run.fish} that the crew estimated for days with no count")
-        if expanded := sum(day["expanded"] or 0 for day in run.days):
-            parts.append(f"{number(expanded)} {run.fish} expanded from timed counts")
-    return f"The totals included {series(parts)}." if parts else None
+def _not_counted_singly(runs: Sequence[Run]) -> list[str]:
+    timed = {run.name: sum(day["expanded"] or 0 for day in run.days) for run in runs}
+    expanded = series(f"{number(fish)} {name}" for name, fish in timed.items() if fish)
+    sentences = [f"The counts included {expanded} expanded from timed counts."] if expanded else []
+    for run in (run for run in runs if run.filled_in):
+        days = plural(sum(bool(day.get("estimated")) for day in run.days), "day")
+        sentences.append(
+            f"For {days} on which it made no count, the crew estimated a further {number(run.filled_in)} {run.name}, "
+            f"which brought the total to {number(run.total + run.filled_in)}."
+        )
+    return sentences
 
 
 def _escapement(source: Source, run: Run) -> str | None:
@@ -68,7 +74,7 @@ def _escapement(source: Source, run: Run) -> str | None:
     fish = last["escapement"]
     figures = {"estimate": fish, "lower": last.get("escapement_lower"), "upper": last.get("escapement_upper")}
     amount = estimate(figures, "fish", source.study.confidence)
-    text = f"the {'estimated ' if run.unseen else ''}escapement of {run.name}{so_far} was {amount}"
+    text = f"the {'estimated ' if run.unseen or run.filled_in else ''}escapement of {run.name}{so_far} was {amount}"
     if last["cumulative_harvest"]:
         text = f"After a harvest of {number(last['cumulative_harvest'])} above the weir, {text}"
     if len(goal) == 2:
@@ -84,7 +90,7 @@ def _all_examined(source: Source, runs: Sequence[Run]) -> bool:
     if len(runs) > 1 or not (source.season.tagged and (source.season.recoveries or source.season.asl)):
         return False
     checked = ledger_of(source.season).checked
-    return checked.from_weir and not runs[0].unseen and checked.counts.total() == runs[0].total
+    return checked.from_weir and not (runs[0].unseen or runs[0].filled_in) and checked.counts.total() == runs[0].total
 
 
 def topic(source: Source) -> Topic:
@@ -100,8 +106,7 @@ def topic(source: Source) -> Topic:
     made.result(
         Sentence(totals, [key("totals"), daily, *figures], [key("count"), key("answer")]),
         _peak(runs[0]) if weir == "the weir" else None,
-        Sentence(_gaps(runs), about=[key("gaps")]),
-        _not_seen(runs),
+        *(Sentence(text, about=[key("gaps")]) for text in (*_gaps(runs), *_not_counted_singly(runs))),
     )
     made.abstract.append(totals)
     missed.add_to(made, source, runs, fish)

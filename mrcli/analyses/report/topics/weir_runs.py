@@ -21,7 +21,13 @@ class Run:
 
     @property
     def total(self) -> int:
-        return int(self.days[-1]["cumulative"] or 0)
+        """The fish that were counted."""
+        return int(self.days[-1]["cumulative"] or 0) - self.filled_in
+
+    @property
+    def filled_in(self) -> int:
+        """The crew's own estimate for days on which it saw no fish."""
+        return sum(day["count"] or 0 for day in self.days if day.get("estimated"))
 
     @property
     def unseen(self) -> float:
@@ -56,6 +62,6 @@ def runs_in(source: Source) -> list[Run]:
     if len({run.site for run in runs}) == 1:
         runs = [replace(run, site=None) for run in runs]
     runs = [run for run in runs if run.counted]
-    runs = [run for run in runs if run.total or run.species == source.setting.species] or runs
+    runs = [run for run in runs if run.total or run.filled_in or run.species == source.setting.species] or runs
     one_site = len({run.site for run in runs}) == 1
     return sorted(runs, key=lambda run: (run.species != source.setting.species, -run.total if one_site else 0))

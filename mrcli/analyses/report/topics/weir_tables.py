@@ -27,13 +27,13 @@ def totals_layout(runs: Sequence[Run]) -> Layout:
                 "name": _name(run, runs),
                 "count": run.total,
                 "missed": len(run.missed) or None,
-                "unseen": run.unseen or None,
+                "unseen": run.unseen + run.filled_in or None,
             }
             | {"first": min(seen, default=None), "last": max(seen, default=None)}
             | (harvest if last["cumulative_harvest"] else {})
         )
     columns = [Column("name", "Weir" if runs[0].site else "Species"), Column("count", "Count", WHOLE)]
-    columns.append(Column("unseen", "Passed unseen", WHOLE))
+    columns.append(Column("unseen", "Estimated unseen", WHOLE))
     columns += [Column("harvest", "Harvest above the weir", WHOLE), Column("escapement", "Escapement", WHOLE)]
     columns += [Column("first", "First fish", DATE), Column("last", "Last fish", DATE)]
     return tabulate([*columns, Column("missed", "Days with no count", WHOLE)], rows if len(rows) > 1 else [])

@@ -1,6 +1,7 @@
 """Each analysis across years, with the report's own season among them."""
 
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,9 +10,10 @@ from mrcli.analyses.report.layouts import WITHHELD, percent_of, tabulate
 from mrcli.analyses.report.phrases import FEWEST_FISH, date, series
 from mrcli.analyses.report.setting import common_name
 from mrcli.analyses.report.topic import Source, Topic
+from mrcli.analyses.report.topics.composition_tables import unread_note
 from mrcli.analyses.report.topics.timing import BOXES
 from mrcli.draft import Objective, Sentence
-from mrcli.prose import number, percentage, sentence
+from mrcli.prose import number, percent, percentage, sentence
 from mrcli.results import ALL, PERCENT, TALLY, TENTHS, WHOLE, Column, Layout, Record
 
 
@@ -38,6 +40,7 @@ _MEASURES = {
 _LABELS = {
     **{"marked": "Marked", "examined": "Examined", "recaptured": "Recaptured", "lower": "Lower limit"},
     **{"upper": "Upper limit", "mean_length": "Mean length (mm)", "observed": "Observed", "model": "Estimator"},
+    **{"abundance": "Number of fish", "days_missed": "Days with no count"},
 }
 _NAMING = ("group", "species", "site")
 _MOST_IN_WORDS = 4
@@ -87,10 +90,28 @@ def _range(measure: _Measure, name: str, rows: Sequence[Record]) -> str | None:
 
 def _too_few(key: str, row: Record) -> bool:
     """Whether a year's figure rests on one or two fish."""
-    if key.startswith("age_"):
-        return bool(row.get(key)) and row[key] * row["aged"] < FEWEST_FISH - 0.5
     fish = {"female": "sexed", "female_se": "sexed", "survival": "marked"}.get(key, "n" if key[0] == "p" else "")
     return row.get(fish) is not None and row[fish] < FEWEST_FISH
+
+
+def _aged(source: Source, years: Sequence[Record]) -> Counter[str]:
+    """The fish of each age in those years, under the key of that age's column."""
+    fish, whole = Counter[str](), dict.fromkeys(("stratum", "sex", "history", "marine_age"), ALL)
+    for year in years:
+        for row in source.rows("composition", year=year["year"], population=year.get("population"), **whole):
+            fish[f"age_{row['age']}"] += row["n"]
+    return fish
+
+
+def _notes(source: Source, keys: Sequence[str]) -> list[str]:
+    notes = unread_note(key.removeprefix("age_") for key in keys if key.startswith("age_"))
+    if "lower" in keys:
+        notes.append(f"Limits are those of {percent(source.study.confidence)} confidence intervals.")
+    if "p10" in keys:
+        notes.append("Each percentage heads the date by which that share of the fish had passed.")
+    if failed := series(str(row["year"]) for row in source.rows("seasons", status="failed")):
+        notes.append(f"There was no result for {failed}.")
+    return notes
 
 
 def _column(column: Column) -> Column:
@@ -115,12 +136,10 @@ def _layout(source: Source, measure: _Measure) -> Layout:
         means = {"year": "Mean"} | {key: statistics.fmean(row[key] for row in own) for key in complete}
         for row in [*own, means] if complete and len(own) > 1 else own:
             shown = {c.key: percent_of(row.get(c.key)) if c.style == PERCENT else row.get(c.key) for c in columns}
-            withheld = {key: WITHHELD for key in shown if row is not means and _too_few(key, row)}
+            aged = _aged(source, own if row is means else [row])
+            withheld = {key: WITHHELD for key in shown if _too_few(key, row) or 0 < aged[key] < FEWEST_FISH}
             rows.append({**shown, **withheld, "year": str(row["year"])})
-    failed = [str(row["year"]) for row in source.rows("seasons", status="failed")]
-    return tabulate(
-        list(map(_column, columns)), rows, [f"There was no result for {series(failed)}." if failed else None]
-    )
+    return tabulate(list(map(_column, columns)), rows, _notes(source, [column.key for column in columns]))
 
 
 def _add_figures(topic: Topic, source: Source, measure: _Measure, fish: str) -> None:
@@ -130,7 +149,7 @@ def _add_figures(topic: Topic, source: Source, measure: _Measure, fish: str) -> 
         key = source.key(f"{chart.name}.figure")
         if measure.key != "p50":
             errors = any(own.errors for panel in chart.panels for own in panel.series)
-            what = f"{measure.subject.removeprefix('The ').format(fish)} by year"
+            what = f"{measure.subject.removeprefix('The ').format(fish)} by year".replace("percentage", "proportion")
             topic.show(key, caption(what, "Bars are 1 standard error each way." if errors else ""), chart)
         elif any(_too_few(measure.key, row) for row in rows):
             topic.left_out.append(chart)
