@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +23,8 @@ from mrcli.stats.arrays import Floats
 
 WIDTH_INCHES = 6.5
 DPI = 300
+_LEGEND_ROW = 14
+"""Points. A title goes above the legend."""
 _SHADES = ("0.68", "0.15", "white", "0.42", "0.88")
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = ("o", "s", "^", "D", "v")
@@ -157,6 +160,8 @@ def _draw(axes: Axes, panel: Panel) -> None:
     if len(panel.series) > 1 or named_lines or panel.bands or panel.points:
         # Above the plot, a legend can never cover the data.
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1, columnspacing=1.2)
+        entries = len(axes.get_legend_handles_labels()[1])
+        axes.set_title(printable(panel.title), pad=6 + _LEGEND_ROW * math.ceil(entries / 3) if panel.title else None)
 
 
 def _grey_png(canvas: FigureCanvasAgg) -> bytes:

@@ -192,6 +192,16 @@ def test_a_forecast_is_given_only_while_fish_are_to_come(tmp_path):
     assert "history.csv" in (tmp_path / "a/manifest.json").read_text()
 
 
+def test_surveys_are_set_against_each_years_count(tmp_path):
+    """They saw 30 of 100 fish and 100 of 200."""
+    days = [f"7/{day}/{year},{fish}" for year, fish in ((2020, 10), (2021, 20)) for day in range(1, 11)]
+    surveys = "Date,Reach,Count\n7/20/2020,A,30\n7/20/2021,A,100"
+    season = write(tmp_path / "s", weir="\n".join(["Date,Coho", *days]), surveys=surveys)
+    draft = drafted(tmp_path / "out", season, "--years", "all")
+    assert "in 2021 was 100 coho salmon, or 50.0% of the escapement" in draft.part("RESULTS")
+    assert "Over 2 years, surveys counted a mean of 40.0% (SD = 14.1%)" in draft.part("RESULTS")
+
+
 def test_years_are_compared_and_the_draft_is_of_the_last(tmp_path):
     days = [f"7/{day}/{year},{fish * day}" for year, fish in ((2019, 10), (2020, 40), (2021, 25)) for day in (1, 2, 3)]
     season = write(tmp_path / "s", weir="\n".join(["Date,Coho", *days]))

@@ -124,7 +124,8 @@ def _survival_chart(rows: Sequence[Record]) -> list[Chart]:
         return Series(label, names, [row.get("survival") for row in own], [row.get("se") for row in own])
 
     if len(histories) > 2:
-        names = [history.capitalize() for history in histories]
+        none = {history: "" if firm[ALL, history]["survival"] else "\n(none recaptured)" for history in histories}
+        names = [history.capitalize() + none[history] for history in histories]
         drawn = [bars(name, names, [(sex, history) for history in histories]) for sex, name in sexes.items()]
         panel = Panel("bars", "Spawning history", "Survival", drawn)
     else:

@@ -19,7 +19,7 @@ def season_in_focus(season: Season, years: str) -> Season:
     if "pooled" in years.lower():
         raise UsageError("A report compares years, and does not pool them. Give --years all, or such as 2015-2019.")
     seasons = seasons_in(season, years)
-    return season if season.study.year else seasons[max(seasons)]
+    return season if season.study.year else replace(seasons[max(seasons)], archive=season.archive)
 
 
 def _species_sampled(season: Season, years: str) -> list[str | None]:

@@ -41,7 +41,7 @@ _LOOKS = {
     "Reference": _Look(0, 6, indent=0.3, hanging=0.3),
     "Figure": _Look(18, 0, align=_CENTER),
     "Table Text": _Look(0.5, 0.5, 9),
-    "Table Note": _Look(3, 0, 8),
+    "Table Note": _Look(3, 8, 8),
 }
 
 

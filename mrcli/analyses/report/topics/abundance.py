@@ -3,7 +3,7 @@
 from mrcli.analyses.report.phrases import estimate, series, test, with_se
 from mrcli.analyses.report.topic import Source, Topic
 from mrcli.analyses.report.topics import abundance_methods, abundance_tables
-from mrcli.analyses.report.topics.abundance_tables import estimated_fish, model_name
+from mrcli.analyses.report.topics.abundance_tables import estimated_fish, model_name, possible_answers
 from mrcli.analyses.report.topics.handling import APPENDIX
 from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
 from mrcli.draft import Objective, Sentence
@@ -107,7 +107,7 @@ def _support(source: Source, selected: Record) -> Sentence | None:
 
 
 def _sensitivity(source: Source) -> Sentence | None:
-    if not (estimates := sorted({round(row["estimate"]) for row in source.rows("sensitivity")})):
+    if not (estimates := sorted({round(row["estimate"]) for row in possible_answers(source)})):
         return None
     if len(estimates) == 1:
         outcome = f"an estimate of {number(estimates[0])} fish"

@@ -5,6 +5,7 @@ import re
 from mrcli.analyses.report.layouts import RANGE, WITHHELD, percent_of, tabulate, under
 from mrcli.analyses.report.phrases import limits
 from mrcli.analyses.report.topic import Source, Topic
+from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import NO_BREAK, SEX_NAMES, percent, plural, sentence
 from mrcli.results import ALL, HUNDREDTHS, P_VALUE, TENTHS, TERM, THOUSANDTHS, WHOLE, Column, Layout, Record
 
@@ -53,15 +54,21 @@ def _retests(source: Source) -> Layout:
     return tabulate([*columns, Column("case", "Case")], source.rows("within_strata"), stubs=2)
 
 
-def _without_file(row: Record) -> str:
+def possible_answers(source: Source) -> list[Record]:
+    """Without any that would leave fewer fish than were counted at the weir."""
+    counted = ledger_of(source.season).total_examined
+    return [row for row in source.rows("sensitivity") if row["code"] != "handled-share" or row["estimate"] >= counted]
+
+
+def _in_plain_words(row: Record) -> str:
     """A reader has no files, so "mark_hike.csv row 7" becomes "row 7 of the mark hike data"."""
+    question = str(row["question"]).replace("that form's unread marks", "the marks recorded as unread")
+    question = question.replace("colour", "color")
     if not row.get("file"):
-        return str(row["question"])
+        return question
     name = re.sub(r"\.(csv|txt|xlsx?)\b", "", row["file"]).replace("_", " ")
     name = "sample" if name == "asl" else name
-    return re.sub(
-        rf"{re.escape(row['file'])} (row \d+)", lambda cited: f"{cited[1]} of the {name} data", row["question"]
-    )
+    return re.sub(rf"{re.escape(row['file'])} (row \d+)", lambda cited: f"{cited[1]} of the {name} data", question)
 
 
 def _covariate_models(source: Source) -> Layout:
@@ -77,9 +84,10 @@ def _covariate_models(source: Source) -> Layout:
 
 
 def _questions(source: Source) -> Layout:
-    every = source.rows("sensitivity")
+    every = possible_answers(source)
     rows = [
-        {**row, "question": _without_file(row), "change": percent_of(row["change"])} for row in every[:_MOST_QUESTIONS]
+        {**row, "question": _in_plain_words(row), "change": percent_of(row["change"])}
+        for row in every[:_MOST_QUESTIONS]
     ]
     columns = [
         Column("question", "Question"),

@@ -82,12 +82,17 @@ def _migration(source: Source) -> Sentence | None:
     return Sentence(text, see, [source.key("migration")])
 
 
+def _with_missed(rows: list[Record]) -> str:
+    note = "Numbers of fish are as counted, but the shares include the fish estimated to have passed unseen."
+    return note if any(row.get("missed") for row in rows) else ""
+
+
 def _timing_layout(source: Source, rows: list[Record], stub: str) -> Layout:
     withheld = {column.key: WITHHELD for column in _PERCENTILES}
     named = [{**row, "name": _name(source, row), **(withheld if row["n"] < FEWEST_FISH else {})} for row in rows]
     columns = [Column("name", stub), Column("n", "Fish", WHOLE), Column("first", "First", DATE)]
     columns += [*under("Date by which this share had passed", _PERCENTILES), Column("last", "Last", DATE)]
-    return tabulate(columns, named if len(rows) > 1 else [])
+    return tabulate(columns, named if len(rows) > 1 else [], [_with_missed(rows)])
 
 
 def _shares_layout(source: Source) -> Layout:
@@ -136,7 +141,11 @@ def _add_exhibits(topic: Topic, source: Source, at_weirs: list[Record], by_stock
     )
     topic.show(key("stocks"), caption(at_site), _timing_layout(source, by_stock, "Stock"))
     boxes = f"{BOXES} Numbers of fish are in parentheses."
-    topic.show(key("timing.figure"), caption(at_site if by_stock else at_weir, boxes), source.chart("timing"))
+    topic.show(
+        key("timing.figure"),
+        caption(at_site if by_stock else at_weir, boxes, _with_missed(by_stock or at_weirs)),
+        source.chart("timing"),
+    )
     topic.append(
         key("shares"), caption(f"Stock composition of the {fish} radio-tagged each week"), _shares_layout(source)
     )

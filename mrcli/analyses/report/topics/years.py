@@ -40,7 +40,7 @@ _MEASURES = {
 _LABELS = {
     **{"marked": "Marked", "examined": "Examined", "recaptured": "Recaptured", "lower": "Lower limit"},
     **{"upper": "Upper limit", "mean_length": "Mean length (mm)", "observed": "Observed", "model": "Estimator"},
-    **{"abundance": "Number of fish", "days_missed": "Days with no count"},
+    **{"abundance": "Number of fish", "missed": "Estimated unseen", "days_missed": "Days with no count"},
 }
 _NAMING = ("group", "species", "site")
 _MOST_IN_WORDS = 4
