@@ -192,6 +192,13 @@ def test_a_forecast_is_given_only_while_fish_are_to_come(tmp_path):
     assert "history.csv" in (tmp_path / "a/manifest.json").read_text()
 
 
+def test_a_run_that_is_over_is_not_forecast_beside_one_that_is_not(tmp_path):
+    past = write(tmp_path / "past", history="Date,Coho,Chum\n7/1/2020,5,30\n7/2/2020,20,0\n7/3/2020,75,0")
+    season = write(tmp_path / "s", weir="Date,Coho,Chum\n7/1/2021,10,60\n7/2/2021,40,0")
+    results = drafted(tmp_path / "out", season, "--history", past / "history.csv").part("RESULTS")
+    assert re.findall(r"forecast at (\d+ \w+)", results) == ["200 coho"]
+
+
 def test_surveys_are_set_against_each_years_count(tmp_path):
     """They saw 30 of 100 fish and 100 of 200."""
     days = [f"7/{day}/{year},{fish}" for year, fish in ((2020, 10), (2021, 20)) for day in range(1, 11)]

@@ -129,8 +129,10 @@ def _length_classes(one: Described) -> Layout:
 
 def _strata(one: Described) -> Layout:
     strata, counts = one.source.rows("strata"), ("count", "sampled", "sexed", "aged")
-    rows = [*strata, {"stratum": "Total"} | {key: sum(row[key] for row in strata) for key in counts}]
-    columns = [Column("stratum", "Stratum"), Column("count", "Passage", WHOLE)]
+    totals = {key: sum(row[key] or 0 for row in strata) for key in (*counts, "missed")}
+    rows = [*strata, {"stratum": "Total", **totals}]
+    columns = [Column("stratum", "Stratum"), Column("count", "Count", WHOLE)]
+    columns += [Column("missed", "Estimated unseen", WHOLE)] if totals["missed"] >= 0.5 else []
     return tabulate([*columns, *(Column(key, key.capitalize(), WHOLE) for key in counts[1:])], rows)
 
 

@@ -1,9 +1,10 @@
 """The forecast of a run that is still to come."""
 
 from mrcli.analyses.report.layouts import RANGE, percent_of, tabulate
-from mrcli.analyses.report.phrases import date, limits
+from mrcli.analyses.report.phrases import date, limits, series
 from mrcli.analyses.report.setting import common_name
 from mrcli.analyses.report.topic import Source, Topic
+from mrcli.analyses.weir.outlook import OVER
 from mrcli.analyses.weir.outlook_wording import SURE
 from mrcli.draft import Equations, Sentence
 from mrcli.prose import number, percent, percentage, plural
@@ -28,9 +29,18 @@ _BLEND = Equations(
 )
 
 
+def _fish(row: Record) -> str:
+    return common_name(None if row["species"] == ALL else row["species"])
+
+
+def _to_come(row: Record) -> bool:
+    """One species' run may be over while another's is not."""
+    passed = row["cumulative"] + (row["missed"] or 0)
+    return bool(row.get("forecast")) and passed < (1 - OVER) * row["forecast"]
+
+
 def _name(row: Record, rows: list[Record]) -> str:
-    fish = common_name(None if row["species"] == ALL else row["species"])
-    return f"{fish} at {row['site']}" if len({own["site"] for own in rows}) > 1 else fish
+    return f"{_fish(row)} at {row['site']}" if len({own["site"] for own in rows}) > 1 else _fish(row)
 
 
 def _headline(row: Record, name: str) -> str:
@@ -70,8 +80,9 @@ def add_to(topic: Topic, source: Source) -> None:
     """Once the run is over, only the figure against other years remains."""
     table, key, setting = source.table("projection"), source.key, source.setting
     if chart := source.chart("forecast"):
-        topic.show(key("forecast.figure"), setting.caption_from(chart.caption), chart)
-    rows = [row for row in source.rows("projection") if row.get("forecast")] if table and table.in_document else []
+        fish = series(dict.fromkeys(_fish(row) for row in source.rows("projection")))
+        topic.show(key("forecast.figure"), setting.caption(f"Cumulative passage of {fish} against other years"), chart)
+    rows = [row for row in source.rows("projection") if _to_come(row)] if table and table.in_document else []
     if rows:
         topic.equations("The projection was calculated as follows:", _PROJECTION)
     if any(row["forecast_lower"] is not None for row in rows):

@@ -38,9 +38,10 @@ def _dates(row: Record, whose: str, where: str) -> str:
     middle = ""
     if row["p25"] != row["p75"]:
         middle = f", and the central half passed from {date(row['p25'])} through {date(row['p75'])}"
-    return (
-        f"The median date of passage{'' if whose == 'fish' else f' of {whose}'} {where} was {date(row['p50'])}{middle}."
-    )
+    median = date(row["p50"])
+    if row.get("p50_lower") != row.get("p50_upper"):
+        median += f" ({date(row['p50_lower'])} to {date(row['p50_upper'])}, within the limits of the fish missed)"
+    return f"The median date of passage{'' if whose == 'fish' else f' of {whose}'} {where} was {median}{middle}."
 
 
 def _extremes(source: Source, rows: list[Record], among: str) -> str:
@@ -83,7 +84,7 @@ def _migration(source: Source) -> Sentence | None:
 
 
 def _with_missed(rows: list[Record]) -> str:
-    note = "Numbers of fish are as counted, but the shares include the fish estimated to have passed unseen."
+    note = "The dates allow for the fish estimated to have passed unseen, and the numbers do not."
     return note if any(row.get("missed") for row in rows) else ""
 
 

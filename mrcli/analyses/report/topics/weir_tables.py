@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mrcli.analyses.report.layouts import doubled_up, tabulate, under
+from mrcli.analyses.report.phrases import FEWEST_FISH
 from mrcli.analyses.report.topic import Source
 from mrcli.analyses.report.topics.weir_runs import Run
 from mrcli.prose import sentence
@@ -27,7 +28,7 @@ def totals_layout(runs: Sequence[Run]) -> Layout:
                 "name": _name(run, runs),
                 "count": run.total,
                 "missed": len(run.missed) or None,
-                "unseen": run.unseen + run.filled_in or None,
+                "unseen": round(run.unseen + run.filled_in) or None,
             }
             | {"first": min(seen, default=None), "last": max(seen, default=None)}
             | (harvest if last["cumulative_harvest"] else {})
@@ -42,7 +43,7 @@ def totals_layout(runs: Sequence[Run]) -> Layout:
 def _day(day: Record, apart: bool) -> Record:
     """With `apart`, fish that the crew filled in or that were estimated later have a column of their own."""
     filled = day["count"] if day.get("estimated") else None
-    counted = "ND" if day["count"] is None or filled is not None else day["count"]
+    counted = "ND" if day["count"] is None or (apart and filled is not None) else day["count"]
     estimated = None if filled is None and day.get("missed") is None else (filled or 0) + (day.get("missed") or 0)
     return {"count": counted, "estimated": estimated, "cumulative": day["passage"] if apart else day["cumulative"]}
 
@@ -52,7 +53,7 @@ def daily_layout(runs: Sequence[Run]) -> Layout:
     days: dict[object, dict[str, object]] = {}
     columns, short = [Column("date", "Date", DATE)], len(shown) > 1
     for index, run in enumerate(shown):
-        apart = bool(run.unseen) or any(day.get("estimated") for day in run.days)
+        apart = run.unseen >= FEWEST_FISH or run.filled_in > 0
         own = [Column("count", "Counted" if apart else "Daily", WHOLE)]
         own += [Column("estimated", "Est." if short else "Estimated", WHOLE)] if apart else []
         own.append(Column("cumulative", "Cum." if short else "Cumulative", WHOLE))

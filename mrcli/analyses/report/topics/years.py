@@ -151,7 +151,7 @@ def _add_figures(topic: Topic, source: Source, measure: _Measure, fish: str) -> 
             errors = any(own.errors for panel in chart.panels for own in panel.series)
             what = f"{measure.subject.removeprefix('The ').format(fish)} by year".replace("percentage", "proportion")
             topic.show(key, caption(what, "Bars are 1 standard error each way." if errors else ""), chart)
-        elif any(_too_few(measure.key, row) for row in rows):
+        elif len(rows) < 2 or any(_too_few(measure.key, row) for row in rows):
             topic.left_out.append(chart)
         else:
             topic.show(key, caption(f"{measure.what.format(name)} by year", BOXES), chart, in_body=place == 0)
