@@ -107,3 +107,10 @@ def test_karluk_on_7_june_2019():
     row = run("weir", FIELD_DATA / "karluk_2019", "--as-of", "6/7", "--history", past).row("projection")
     assert round(row["projection"]) == 7185
     assert row["forecast_lower"] < 2877 < row["forecast"] < 5000
+
+
+@pytest.mark.parametrize(("days", "leads"), [(20, True), (40, False)])
+def test_a_run_with_no_fish_is_forecast_only_until_it_is_over(tmp_path, days, leads):
+    write(tmp_path, weir=weir_form("2024-06-04", [0] * days))
+    found = run("weir", tmp_path, "--history", history(tmp_path, rows("2023-06-04", RUN)))
+    assert ("The forecast for the run is 0" in found.notes) == leads

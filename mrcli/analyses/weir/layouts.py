@@ -67,8 +67,10 @@ def _shown(record: Record) -> Record:
 
 
 def _headings(runs: Sequence[Run]) -> list[str]:
-    """With one species, the sites alone."""
+    """With one species, the sites alone; with one site, the species."""
     one_species = len({run.species for run in runs}) == 1
+    if not one_species and len({run.site for run in runs}) == 1:
+        return [sentence(run.species or "fish") for run in runs]
     return [run.site if one_species and run.site else sentence(run.name) for run in runs]
 
 

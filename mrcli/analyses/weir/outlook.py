@@ -49,7 +49,11 @@ class Outlook:
         """Whether there is no more to forecast: the run has passed, or its end is estimated as missed."""
         if self.run.later:
             return True
-        return self.forecast is not None and self.forecast.to_come < OVER * self.forecast.total
+        if self.forecast is None:
+            return False
+        if self.forecast.total == 0:
+            return self.usual.share_by(self.made_on) > 1 - OVER
+        return self.forecast.to_come < OVER * self.forecast.total
 
     @property
     def harvest(self) -> int:

@@ -101,8 +101,8 @@ def outlook_methods(outlooks: Sequence[Outlook]) -> list[str]:
         )
     if any(outlook.limits for outlook in running):
         methods.append(
-            "The forecast blends that ratio with a regression of the fish still to come on the count to date, the "
+            "The forecast blended that ratio with a regression of the fish still to come on the count to date, the "
             "last week's count and the year before's run, on the log scale. Each was weighted by its error when "
-            "each other year was predicted from the rest, and the limits come from the blend's own such errors."
+            "each other year was predicted from the rest, and the limits came from the blend's own such errors."
         )
     return methods

@@ -23,7 +23,7 @@ _COLUMNS = [
 ]
 METHOD = (
     "The peak survey count was divided by the escapement past the weir to give the share seen. The expansion factor "
-    "is its inverse. Each was averaged over years with equal weight."
+    "was its inverse. Each was averaged over years with equal weight."
 )
 
 

@@ -50,8 +50,8 @@ def methods(runs: Sequence[MissedRun]) -> list[str]:
     sentences = []
     if "gap" in kinds:
         sentences.append(
-            "Passage on missed days and hours was estimated from the counts around them, with weights that fall off "
-            "exponentially with distance. Its limits come from the errors made in estimating counted stretches of "
+            "Passage on missed days and hours was estimated from the counts around them, with weights that fell off "
+            "exponentially with distance. Its limits came from the errors made in estimating counted stretches of "
             "the same length."
         )
     if kinds - {"gap"}:
