@@ -115,7 +115,7 @@ def huggins(seen: Seen, design: Design, start: Floats) -> Huggins | None:
     first, second, size, penalties = design
     terms = np.concatenate([size + first, size + second, size + first + second], axis=1)
 
-    def records(coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+    def records(terms: Floats, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         """Each record's chance and score, and the terms' mean over a kind's records."""
         odds = np.exp(terms @ coefficients)
         of_record = odds @ seen.members.T
@@ -124,20 +124,23 @@ def huggins(seen: Seen, design: Design, start: Floats) -> Huggins | None:
         mean = (chances[:, None, :] @ own_mean)[:, 0]
         return chances, own_mean - mean[:, None, :], mean
 
+    held = seen.counts.any(axis=1)
+    held_terms, counts, fish = terms[held], seen.counts[held], seen.fish[held]
+
     def surface_at(coefficients: Floats) -> Surface:
-        chances, scores, _ = records(coefficients)
-        flat, expected = scores.reshape(-1, len(coefficients)), (seen.fish[:, None] * chances).ravel()
+        chances, scores, _ = records(held_terms, coefficients)
+        flat, expected = scores.reshape(-1, len(coefficients)), (fish[:, None] * chances).ravel()
         return Surface(
-            float((seen.counts * np.log(chances)).sum() - penalties @ coefficients**2 / 2),
-            seen.counts.ravel() @ flat - penalties * coefficients,
+            float((counts * np.log(chances)).sum() - penalties @ coefficients**2 / 2),
+            counts.ravel() @ flat - penalties * coefficients,
             (flat.T * expected) @ flat + np.diag(penalties),
         )
 
     with np.errstate(all="ignore"):
-        coefficients, surface, converged = maximise(surface_at, start)
+        coefficients, surface, converged = maximise(surface_at, start, tolerance=1e-4)
     if not converged or np.linalg.eigvalsh(surface.information).min() <= 1e-8:
         return None
-    chances, scores, mean = records(coefficients)
+    chances, scores, mean = records(terms, coefficients)
     missed = np.exp(size @ coefficients) / np.exp(terms @ coefficients).sum(axis=1, keepdims=True)
     unseen = missed.sum(axis=1)
     gradients = (missed[:, None, :] @ size)[:, 0] - unseen[:, None] * mean

@@ -125,7 +125,7 @@ def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None =
     matrix = read_matrix(file)
     movements = from_file(matrix)
     choice = choice_for_matrix(movements, Fitter(study, progress=progress))
-    tests = outcome_of_pooling(consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, study.seed))
+    tests = outcome_of_pooling(consistency.assess(movements.pooled(*movements.groups(study)), study.alpha))
     result = _result(file.name, choice, _given(choice.fits[0].total, file.name), study, tests)
     result.findings += matrix.findings
     return result

@@ -120,7 +120,7 @@ def trust(tests: str, findings: Sequence[Finding], others: Sequence[Alternative]
     parts = [tests]
     if warnings := sum(found.level == "warning" for found in findings):
         parts.append(f"{plural(warnings, 'warning bears', 'warnings bear')} on it")
-    if changes := [other.change for other in others]:
+    if changes := [other.change for other in others if other.possible]:
         least, most = _signed(min(changes)), _signed(max(changes))
         parts.append(f"open questions could move it by {most if least == most else f'{least} to {most}'}")
     return "; ".join(parts) + "."

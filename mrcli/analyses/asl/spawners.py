@@ -62,7 +62,7 @@ def _weir_is_safer(season: Season, diagnosis: Diagnosis) -> bool:
     weights = ledger.weighing.counted
     if not (diagnosis.full and (weights.by_time or weights.by_mark)) or weight_notes.doubts(weights, season.asl.at()):
         return False
-    if not capture.of("second", "length") or capture.selective("second", season.study.alpha):
+    if not capture.of("second", "length") or capture.selective("second", season.study.alpha / 2):
         return False
     return _measures(_samples(ledger, "first")) <= _measures(_samples(ledger, "second"))
 

@@ -8,9 +8,14 @@ from mrcli.analyses.diagnose import wording
 from mrcli.analyses.diagnose.capture_figure import capture_chart
 from mrcli.analyses.diagnose.capture_tables import capture_decision, capture_table, growth_table, other_strata_table
 from mrcli.analyses.diagnose.recovery_rates import recovery_rates
-from mrcli.analyses.diagnose.tables import consistency_tables, decision_table, recovery_table, selectivity_table
+from mrcli.analyses.diagnose.tables import (
+    consistency_tables,
+    decision_table,
+    recovery_table,
+    selectivity_table,
+)
 from mrcli.analyses.shared import bearing
-from mrcli.analyses.shared.experiment import consistency
+from mrcli.analyses.shared.experiment import consistency, selectivity
 from mrcli.analyses.shared.experiment.admission import admit_experiment
 from mrcli.analyses.shared.experiment.choice import choose, models_called_for
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
@@ -41,10 +46,14 @@ def diagnose(season: Season) -> Result:
     findings = admit_experiment(season, bearing.DIAGNOSIS)
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     model = next(iter(models_called_for(season)), "pooled")
+    # The reports' chi-square tests are made again, this time with their Monte Carlo P-values.
+    by_length, _ = diagnosis.selectivity
+    by_sex = selectivity.assess("sex", diagnosis.events, study.alpha, study.seed)
+    mixing = consistency.assess(diagnosis.consistency.movements, study.alpha, study.seed)
     tables = [
         decision_table(diagnosis.selectivity, diagnosis.consistency, capture_decision(diagnosis, model)),
-        selectivity_table(diagnosis.selectivity, diagnosis.events.weighted),
-        *consistency_tables(diagnosis.consistency, radio_only=bool(ledger.sites)),
+        selectivity_table([by_length, by_sex], diagnosis.events.weighted),
+        *consistency_tables(mixing, radio_only=bool(ledger.sites)),
         recovery_table(recovery_rates(ledger, study.seed)),
     ]
     charts = [*length_chart(diagnosis.events, season.length_type), *weekly_chart(ledger)]

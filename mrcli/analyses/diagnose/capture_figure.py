@@ -50,7 +50,7 @@ def _panel(
     if model is None and (curve := logit_curve(values, hits, trials)):
         held = caught_at[caught > 0]
         x = np.linspace(held.min(), held.max(), 60)
-        lines = [Series("Logit on length and its square", x.tolist(), curve.rate(x).tolist())]
+        lines = [Series("Fitted curve", x.tolist(), curve.rate(x).tolist())]
     points = _points(values, hits, trials, test.caught, confidence)
     return Panel("lines", axis, "Capture probability", lines, title=_TITLES[test.event], points=points)
 

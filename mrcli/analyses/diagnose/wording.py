@@ -41,7 +41,7 @@ def methods_of(diagnosis: Diagnosis) -> list[str]:
         methods.append(
             f"Equal capture probability by {variables} was also tested with likelihood-ratio tests of logistic "
             "regressions: for the first event on whether examined fish were marked, and for the second on whether "
-            "marked fish were recaptured. Capture probability was to be modelled if both events had P below "
+            "marked fish were recaptured. Capture probability was to be modeled if both events had P below "
             f"{diagnosis.suspect_below:g} for one variable, and at least {ENOUGH_RECAPTURES} recaptures were measured."
         )
     if diagnosis.full and diagnosis.scale.growth:

@@ -57,7 +57,7 @@ def _automatic_breaks(events: Events, study: Study, splits: int = MOST_SPLITS) -
     breaks = [cut]
     for above in (False, True):
         part = events.within(lambda like: None if like.length is None else like.length >= cut, above)
-        if splits > 1 and assess("length", part, study.alpha * RESPLIT_ALPHA, study.seed).treated_as == "IV":
+        if splits > 1 and assess("length", part, study.alpha * RESPLIT_ALPHA).treated_as == "IV":
             breaks += _automatic_breaks(part, study, splits - 1)
     return sorted(breaks)
 
@@ -84,7 +84,7 @@ def _retests(classes: _Classes, events: Events, study: Study) -> dict[str, list[
     retests = {}
     for index, label in enumerate(classes.labels):
         part = events.within(classes.of, index)
-        tests = [assess(variable, part, study.alpha, study.seed) for variable in variables]
+        tests = [assess(variable, part, study.alpha) for variable in variables]
         retests[label] = [test for test in tests if test.verdict]
     return retests
 

@@ -20,7 +20,8 @@ from mrcli.stats.model_average import average
 
 def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fitter: Fitter) -> Fit:
     """Raises UnfittableError when too few fish were measured, or when no model converges."""
-    study, unmixed = fitter.study, diagnosis.unmixed
+    # Once the model is being fitted, strata cost little, so one uneven event is reason enough to have them.
+    study, unmixed = fitter.study, next(iter(diagnosis.doubtful), None)
     sampled = measured_fish(ledger, unmixed.coarse if unmixed else None, "sex" in diagnosis.varying)
     catch = sampled.catch
     if catch.recaptured.fish.sum() < FEW_RECAPTURES:

@@ -59,6 +59,17 @@ def what_varied(diagnosis: "Diagnosis") -> str:
     return f"{'varied' if clear else 'may have varied'} with {listing(parts)}"
 
 
+def uneven_events(capture: Capture, alpha: float) -> str:
+    """The tests that failed, as in "first-event capture by date and second-event capture by length"."""
+    failed = {
+        event: [test.variable for test in capture.tests if test.event == event and test.test.p_value < alpha]
+        for event in EVENTS
+    }
+    if failed["first"] and failed["first"] == failed["second"]:
+        return f"capture by {listing(failed['first'])} in both events"
+    return listing(f"{event}-event capture by {listing(names)}" for event, names in failed.items() if names)
+
+
 def findings_of_capture(capture: Capture, alpha: float) -> str:
     """One sentence for each event."""
     sentences = []
@@ -87,13 +98,13 @@ def disagreements(diagnosis: "Diagnosis") -> list[str]:
         )
         theirs = _REPORTS_SELECTIVE.get(test.treated_as or "")
         if ours != theirs and (ours or theirs):
+            case = test.verdict.case + (f" treated as {test.treated_as}" if test.verdict.rule else "")
             p_values = _of_both(diagnosis.capture, test.variable)
+            why = " M-R and C-R miss much, since R is part of both M and C." if set(ours) - set(theirs or ()) else ""
             sentences.append(
-                f"The two sets of tests disagree on {test.variable}: the reports' give Case {test.verdict.case}, but "
-                f"the tests of capture find {_THE_EVENTS[ours]} selective ({p_values})."
+                f"The two sets of tests disagree on {test.variable}: the reports' give Case {case}, but "
+                f"the tests of capture find {_THE_EVENTS[ours]} selective ({p_values}).{why}"
             )
-    if sentences:
-        sentences[-1] += " M-R and C-R miss much, since R is part of both M and C."
     return sentences
 
 
@@ -123,6 +134,8 @@ def reason(diagnosis: "Diagnosis", model: str) -> str:
         return f"{reason}, since marked fish are then not caught at the same rate as the rest."
     if model == "pooled" and diagnosis.covariates_wanted:
         return f"{found} Capture in both {what_varied(diagnosis)}; --model covariate allows for that."
+    if model == "pooled" and (event := diagnosis.only_even_event):
+        return f"{found} The {event} event therefore describes the population's sizes and sexes."
     return found
 
 

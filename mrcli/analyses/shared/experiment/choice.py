@@ -225,7 +225,7 @@ def choice_for_matrix(movements: Movements, fitter: Fitter) -> Choice:
     study, matrix = fitter.study, movements.matrix
     recaptured = float(matrix.recaptures.sum())
     counts = counts_to_fit(float(matrix.marked.sum()), float(matrix.unmarked.sum()) + recaptured, recaptured)
-    tests = consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, study.seed)
+    tests = consistency.assess(movements.pooled(*movements.groups(study)), study.alpha)
     others: dict[str, Callable[[], Fit]] = {}
     if study.model != "pooled":
         others["darroch"] = lambda: fit_by_movement(movements, fitter)

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from mrcli.analyses.shared.experiment.capture_wording import what_varied
+from mrcli.analyses.shared.experiment.capture import EVENTS
+from mrcli.analyses.shared.experiment.capture_wording import uneven_events, what_varied
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis
 from mrcli.findings import Finding, note, warning
 
@@ -40,6 +41,12 @@ def why_by_tests(selected: str, called_for: Sequence[str], diagnosis: Diagnosis)
         return "The pooled model is used because too few recaptures were measured to rely on the covariate model."
     if selected == "pooled" and not diagnosis.full:
         return "The pooled model is used because no test of the written procedure calls for another."
+    if selected == "pooled" and uneven_events(diagnosis.capture, diagnosis.study.alpha):
+        alpha, capture = diagnosis.study.alpha, diagnosis.capture
+        if any(all(capture.p_value(event, name) < alpha for event in EVENTS) for name in ("date", "place")):
+            return "The pooled model is used because the tests allow that marked fish mixed with the rest."
+        if not capture.in_both(alpha):
+            return "The pooled model is used because nothing clearly affected capture in both events."
     return None
 
 

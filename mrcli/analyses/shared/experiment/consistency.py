@@ -50,7 +50,8 @@ class Consistency:
         return explanations.pooling_reason(self)
 
 
-def assess(movements: Movements, alpha: float, seed: int | None) -> Consistency:
+def assess(movements: Movements, alpha: float, seed: int | None = None) -> Consistency:
+    """With a `seed`, sparse tables also get a Monte Carlo P-value, which is slow and decides nothing."""
     matrix, rows, columns = movements.matrix, movements.row_labels, movements.column_labels
     never, unseen = np.maximum(matrix.never_recovered, 0), np.maximum(matrix.marked - movements.recovered, 0)
     layouts = (

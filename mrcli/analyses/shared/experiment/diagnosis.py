@@ -57,6 +57,7 @@ class Diagnosis:
 
     @property
     def unmixed(self) -> Unmixed | None:
+        """Strata that fish kept to, and over which capture may have varied in both events."""
         clear = (one for one in self.doubtful if one.p_value < self.suspect_below or one.pairing.tests.needs_darroch)
         return next(clear, None)
 
@@ -159,7 +160,7 @@ def _diagnose(season: Season) -> Diagnosis:
         study,
         events,
         where,
-        [selectivity.assess(variable, events, study.alpha, study.seed) for variable in VARIABLES],
+        [selectivity.assess(variable, events, study.alpha) for variable in VARIABLES],
         paired,
         tests,
         pairings.unmixed(paired, tests, ledger, where, study),

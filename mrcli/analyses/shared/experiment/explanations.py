@@ -1,9 +1,11 @@
 """The outcomes of the tests, in words."""
 
+import math
 from typing import TYPE_CHECKING
 
 from mrcli.analyses.shared.experiment import capture_wording, length_support
-from mrcli.analyses.shared.experiment.capture import EVENTS
+from mrcli.analyses.shared.experiment.capture import EVENTS, SUSPECT_BELOW
+from mrcli.analyses.shared.experiment.selectivity import events_allowed
 from mrcli.findings import Finding, warning
 from mrcli.prose import listing, p_value, plural
 from mrcli.stats.cases import NOT_LARGE_P
@@ -75,12 +77,12 @@ def outcome_of_tests(diagnosis: "Diagnosis") -> str:
         if comparison.p_value is not None
     }
     outcome = _outcome(by_class | _pooling_tests(diagnosis.consistency), diagnosis.consistency.alpha)
-    tests = diagnosis.capture.tests if diagnosis.full else []
-    if failed := sum(test.test.p_value < diagnosis.study.alpha for test in tests):
-        if outcome.startswith("Of "):
-            return f"{outcome}, as did {failed} of {len(tests)} tests of capture"
-        return f"The reports' tests found nothing, but {failed} of {plural(len(tests), 'test')} of capture failed"
-    return outcome
+    uneven = capture_wording.uneven_events(diagnosis.capture, diagnosis.study.alpha) if diagnosis.full else ""
+    if not uneven:
+        return outcome
+    if outcome.startswith("Of "):
+        return f"{outcome}, as did the tests of {uneven}"
+    return f"The reports' tests found nothing, but those of {uneven} failed"
 
 
 def _hidden_by_place(diagnosis: "Diagnosis") -> list[str]:
@@ -110,7 +112,8 @@ def reasons(diagnosis: "Diagnosis", model: str) -> list[str]:
     first += _hidden_by_place(diagnosis)
     of_capture = [capture_wording.reason(diagnosis, model), *capture_wording.disagreements(diagnosis)]
     last += [growth] if growth and not diagnosis.scale.corrected else []
-    ordered = [*of_capture, *of_reports] if model == "covariate" else [*of_reports, *of_capture]
+    decided = model == "covariate" or diagnosis.composition_events != events_allowed(diagnosis.selectivity)
+    ordered = [*of_capture, *of_reports] if decided else [*of_reports, *of_capture]
     return [reason for reason in (*first, *ordered, *last) if reason]
 
 
@@ -131,9 +134,9 @@ def _doubts_about_pooling(diagnosis: "Diagnosis") -> list[Finding]:
         return []
     if not diagnosis.full:
         return _beyond_the_plan(diagnosis)
-    alpha = diagnosis.study.alpha
-    clear_in_one = {name for event in EVENTS for name in diagnosis.capture.selective(event, alpha)}
-    if not (clear_in_one.intersection(diagnosis.varying) or diagnosis.unmixed):
+    # Two P-values just under the limit arise by chance too often to warn of, so their product must be small.
+    products = [math.prod(diagnosis.capture.p_value(event, name) for event in EVENTS) for name in diagnosis.varying]
+    if min(products, default=1.0) >= diagnosis.study.alpha * SUSPECT_BELOW and not diagnosis.unmixed:
         return []
     if diagnosis.covariates_wanted:
         remedy = "Too few recaptures were measured to correct for that. Compare --model covariate."

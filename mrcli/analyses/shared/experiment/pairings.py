@@ -42,7 +42,7 @@ class Pairing(NamedTuple):
 
 
 class Unmixed(NamedTuple):
-    """Capture varied over these strata in both events, and fish kept to them. `coarse` are the covariate model's."""
+    """Strata that fish kept to. `coarse` are the covariate model's, and `p_value` the larger of the two events'."""
 
     pairing: Pairing
     coarse: tuple[Strata, Strata]
@@ -63,20 +63,18 @@ def pairings(ledger: Ledger, where: Whereabouts, study: Study) -> list[Pairing]:
             if found and min(len(rows.labels), len(columns.labels)) < 2:
                 continue
             movements = as_observed(where, (rows, columns))
-            # Monte Carlo P-values are slow, and decide nothing, so only the reports' own tests have them.
-            seed = None if found else study.seed
-            tests = consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, seed)
+            tests = consistency.assess(movements.pooled(*movements.groups(study)), study.alpha)
             found.append(Pairing(marking, recovery, rows, columns, tests))
     return found
 
 
-def _larger_p(pairing: Pairing, capture: Capture) -> float:
-    """Of the two events' tests over these strata. Batches have no test of capture, so Seber's stands in."""
+def _p_values(pairing: Pairing, capture: Capture) -> tuple[float, float]:
+    """Each event's test over these strata. Batches have no test of capture, so Seber's stands in."""
     first = capture.p_value("first", "place" if pairing.columns.basis == "site" else "date")
     if pairing.rows.basis == "batch mark":
         by_batch = next(table.result for table in pairing.tests.tables if table.test == "complete_mixing")
-        return max(first, by_batch.p_value if by_batch else 1.0)
-    return max(first, capture.p_value("second", "place" if pairing.rows.basis == "area" else "date"))
+        return first, by_batch.p_value if by_batch else 1.0
+    return first, capture.p_value("second", "place" if pairing.rows.basis == "area" else "date")
 
 
 def _coarse(pairing: Pairing, ledger: Ledger, where: Whereabouts, study: Study) -> tuple[Strata, Strata]:
@@ -91,11 +89,14 @@ def _coarse(pairing: Pairing, ledger: Ledger, where: Whereabouts, study: Study) 
 
 
 def unmixed(found: list[Pairing], capture: Capture, ledger: Ledger, where: Whereabouts, study: Study) -> list[Unmixed]:
-    """The pairings over which pooling is in doubt, the most doubtful first."""
+    """The pairings over which fish did not mix, and one event was clearly uneven or both may have been.
+
+    The most doubtful comes first.
+    """
     doubtful = []
     for pairing in found:
-        p_value = _larger_p(pairing, capture)
-        if p_value >= SUSPECT_BELOW and not pairing.tests.needs_darroch:
+        smaller_p, p_value = sorted(_p_values(pairing, capture))
+        if smaller_p >= study.alpha and p_value >= SUSPECT_BELOW and not pairing.tests.needs_darroch:
             continue
         coarse = _coarse(pairing, ledger, where, study)
         kept_apart = chi_square(as_observed(where, coarse).matrix.recaptures, None)

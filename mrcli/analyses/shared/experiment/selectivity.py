@@ -80,7 +80,7 @@ class Selectivity:
         return selectivity_wording.reason(self)
 
 
-def _test(variable: Variable, name: str, first: Group, second: Group, seed: int) -> Comparison:
+def _test(variable: Variable, name: str, first: Group, second: Group, seed: int | None) -> Comparison:
     n1, n2 = first.known(variable), second.known(variable)
     if not (n1 and n2):
         return Comparison(name, n1, n2)
@@ -95,7 +95,7 @@ def _test(variable: Variable, name: str, first: Group, second: Group, seed: int)
     return Comparison(name, size1, size2, test.statistic, test.df, test.p_value, test.monte_carlo_p, "chi-square")
 
 
-def _compare(variable: Variable, name: str, first: Group, second: Group, seed: int) -> Comparison:
+def _compare(variable: Variable, name: str, first: Group, second: Group, seed: int | None) -> Comparison:
     comparison = _test(variable, name, first, second, seed)
     if not (first.weighted(variable) or second.weighted(variable)):
         return comparison
@@ -113,7 +113,8 @@ def events_allowed(tests: Sequence[Selectivity]) -> EventChoice:
     return "first" if cases <= {None} or any(test.unresolved for test in tests) else "both"
 
 
-def assess(variable: Variable, events: Events, alpha: float, seed: int) -> Selectivity:
+def assess(variable: Variable, events: Events, alpha: float, seed: int | None = None) -> Selectivity:
+    """With a `seed`, sparse tables of sex also get a Monte Carlo P-value, which decides nothing."""
     m, c, r = events
     comparisons = [_compare(variable, *pair, seed) for pair in (("M-R", m, r), ("C-R", c, r), ("M-C", m, c))]
     sizes = Sizes(m.known(variable), c.known(variable), r.known(variable))
