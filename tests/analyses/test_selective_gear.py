@@ -92,7 +92,7 @@ def test_a_dome_is_found_where_the_reports_tests_miss_it(tmp_path):
 
 def test_with_few_recaptures_the_covariate_model_is_only_shown(tmp_path):
     found = run(
-        "abundance", season(tmp_path, caught(800, 0.07, 0.07, lengths=SMALL), caught(400, 0.2, 0.2, lengths=LARGE))
+        "abundance", season(tmp_path, caught(800, 0.06, 0.06, lengths=SMALL), caught(400, 0.206, 0.206, lengths=LARGE))
     )
     assert (found.selected["model"], found.selected["recaptured"]) == ("pooled", 20)
     assert found.rows("abundance", model="covariate")

@@ -112,7 +112,7 @@ def reasons(diagnosis: "Diagnosis", model: str) -> list[str]:
     first += _hidden_by_place(diagnosis)
     of_capture = [capture_wording.reason(diagnosis, model), *capture_wording.disagreements(diagnosis)]
     last += [growth] if growth and not diagnosis.scale.corrected else []
-    decided = model == "covariate" or diagnosis.composition_events != events_allowed(diagnosis.selectivity)
+    decided = diagnosis.covariates_wanted or diagnosis.composition_events != events_allowed(diagnosis.selectivity)
     ordered = [*of_capture, *of_reports] if decided else [*of_reports, *of_capture]
     return [reason for reason in (*first, *ordered, *last) if reason]
 
@@ -134,9 +134,11 @@ def _doubts_about_pooling(diagnosis: "Diagnosis") -> list[Finding]:
         return []
     if not diagnosis.full:
         return _beyond_the_plan(diagnosis)
-    # Two P-values just under the limit arise by chance too often to warn of, so their product must be small.
+    # Two P-values just under the limit arise by chance too often to warn of, unless M-R and C-R bear them out.
     products = [math.prod(diagnosis.capture.p_value(event, name) for event in EVENTS) for name in diagnosis.varying]
-    if min(products, default=1.0) >= diagnosis.study.alpha * SUSPECT_BELOW and not diagnosis.unmixed:
+    strong = min(products, default=1.0) < diagnosis.study.alpha * SUSPECT_BELOW
+    borne_out = any(test.nearly_both and test.variable in diagnosis.varying for test in diagnosis.selectivity)
+    if not (strong or borne_out or diagnosis.unmixed):
         return []
     if diagnosis.covariates_wanted:
         remedy = "Too few recaptures were measured to correct for that. Compare --model covariate."
