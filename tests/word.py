@@ -49,10 +49,13 @@ def text_of(element):
 
 
 def drafted(out, *arguments):
-    """The checked draft of a report. Drawing is the slow part, so every figure is one blank picture."""
+    """The checked draft of a report. For speed, every figure is one blank picture, and no table file is made."""
     picture = io.BytesIO()
     Image.new("1", (1950, 900)).save(picture, "png", dpi=(300, 300))
-    with patch("mrcli.output.figures.render", return_value={"png": picture.getvalue()}):
+    with (
+        patch("mrcli.output.figures.render", return_value={"png": picture.getvalue()}),
+        patch("mrcli.output.bundle.table_files", return_value={}),
+    ):
         result = invoke("report", *arguments, "--out", out)
     assert result.exit_code == 0, result.output
     return Word(out / "report.docx").checked()
@@ -100,15 +103,13 @@ class Word:
             yield code.text.split(), text_of(run.getnext().getnext())
 
     def _check_order(self):
-        for element in self.body.iter():
-            if (name := etree.QName(element).localname) in ORDER:
-                children = [etree.QName(child).localname for child in element]
+        for tags in {(element.tag, *(child.tag for child in element)) for element in self.body.iter()}:
+            name, *children = (etree.QName(tag).localname for tag in tags)
+            if name in ORDER:
                 places = [ORDER[name].split().index(child) for child in children]
                 assert places == sorted(places) or "br" in children, (name, children)
-        for table in find(self.body, "w:tbl"):
-            for row in find(table, "w:tr"):
-                spans = sum(int(find(cell, "string(w:tcPr/w:gridSpan/@w:val)") or 1) for cell in find(row, "w:tc"))
-                assert spans == len(find(table, "w:tblGrid/w:gridCol"))
+        spanned = "count(w:tc[not(w:tcPr/w:gridSpan)]) + sum(w:tc/w:tcPr/w:gridSpan/@w:val)"
+        assert not find(self.body, f"w:tbl/w:tr[{spanned} != count(../w:tblGrid/w:gridCol)]")
         assert [etree.QName(element).localname for element in self.body[-2:]] == ["p", "sectPr"]
 
     def _check_names(self):

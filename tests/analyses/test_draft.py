@@ -113,7 +113,6 @@ def test_daily_numbers_lengths_and_returns_by_place(tmp_path):
         ["Subsistence", "Lagoon", "2", "20 May", "22 May"],
         ["Total", "", "3", "", ""],
     ]
-    assert (tmp_path / "out/tables/abundance_returns_by_place.csv").exists()
 
 
 def test_a_warning_is_a_comment_on_the_sentence_that_it_bears_on(tmp_path):

@@ -59,6 +59,7 @@ def test_the_report(tmp_path):
     assert "47,566 coho salmon" in document.part("ABSTRACT")
     pictures = [content for name, content in document.raw.items() if name.endswith(".png")]
     assert len(pictures) == sum(name.endswith(".png") for name in first) > 2
+    assert b"\r\n28 Sep,,49,2\r\n" in first["tables/abundance_daily_numbers.csv"]
     invoke("abundance", season, "--out", tmp_path / "alone")
     assert first["tables/abundance.csv"] == (tmp_path / "alone/abundance.csv").read_bytes()
 

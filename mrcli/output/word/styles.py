@@ -57,9 +57,8 @@ def _shape(style: ParagraphStyle, look: _Look) -> None:
         style.element.pPr.append(parse_xml(f'<w:outlineLvl {nsdecls("w")} w:val="{look.outline}"/>'))
 
 
-def _added(document: Document, name: str) -> ParagraphStyle:
+def _added(document: Document, name: str, taken: set[str]) -> ParagraphStyle:
     """Its name is lengthened where a style of another kind already has that name or id."""
-    taken = {word.lower() for style in document.styles for word in (style.name, style.style_id) if word}
     builtin = name.startswith(("Normal", "Title", "Heading", "Caption"))
     while {name.lower(), name.lower().replace(" ", "")} & taken:
         name, builtin = f"{name} Paragraph", False
@@ -72,10 +71,11 @@ def prepare_styles(document: Document, keep: bool) -> dict[str, ParagraphStyle]:
     present = {(s.name or "").lower(): s for s in document.styles if s.type == WD_STYLE_TYPE.PARAGRAPH}
     if default := document.styles.default(WD_STYLE_TYPE.PARAGRAPH):
         present.setdefault("normal", default)
+    taken = {word.lower() for word in document.styles.element.xpath("w:style/@w:styleId | w:style/w:name/@w:val")}
     styles: dict[str, ParagraphStyle] = {}
     for name, look in _LOOKS.items():
         found = present.get(name.lower())
-        style = styles[name] = found or _added(document, name)
+        style = styles[name] = found or _added(document, name, taken)
         if found and keep:
             continue
         _shape(style, look)

@@ -37,7 +37,10 @@ _COVARIATE = Equations(
         "capture logit": r"\text{ln}(\frac{p_{ei}}{1 - p_{ei}}) = β_{e0} + β_{e1} z_i + β_{e2} z_i^2 + β_{e3} x_i",
         "ever caught": r"p_i^{\text{*}} = 1 - (1 - p_{1i})(1 - p_{2i})",
         "never seen": r"\hat{U}_m = \sum_i{(\frac{1}{\hat{p}_i^{\text{*}}} - 1)}",
-        "covariate": r"\hat{N} = M + C - R + \frac{R}{R + 1} \text{exp}[\sum_m{ω_m \text{ln}(\hat{U}_m)}]",
+        "model average": r"\text{ln}(\hat{U}) = \sum_m{ω_m \text{ln}(\hat{U}_m)}",
+        "covariate": r"\hat{N} = M + C - R + \frac{R}{R + 1} \hat{U}",
+        "covariate variance": r"\text{var}(\hat{N}) = (\frac{R}{R + 1} \hat{U})^2 \sum_m{ω_m"
+        r" [\frac{\text{var}(\hat{U}_m)}{\hat{U}_m^2} + (\text{ln}(\hat{U}_m) - \text{ln}(\hat{U}))^2]}",
     },
     {
         "p_{ei}": "the probability that fish i was caught in event e",
@@ -46,6 +49,7 @@ _COVARIATE = Equations(
         r"p_i^{\text{*}}": "the probability that the fish was caught at least once",
         r"\hat{U}_m": "the number of fish never seen under model m, summed over the fish that were seen",
         "ω_m": "the AICc weight of that model",
+        r"\hat{U}": "the average over the models",
     },
 )
 _STAYING = Equations(
@@ -102,6 +106,6 @@ def add_to(topic: Topic, source: Source) -> None:
             "In Darroch's model the counts were Poisson variables, and abundance was estimated as follows:", _DARROCH
         )
     if "covariate" in models:
-        topic.equations("The covariate model and its estimate were as follows:", _COVARIATE)
+        topic.equations("The covariate model, its estimate, and its variance were as follows:", _COVARIATE)
     if source.rows("expansion"):
         topic.equations("The expansion factor and its variance were calculated as follows:", _EXPANSION)

@@ -82,6 +82,7 @@ def _layout(source: Source) -> Layout:
     notes = [
         f"A fish was classed by its {of_other} in the other event." if of_other else None,
         f"Regressions on {curved} had a squared term." if curved else None,
+        "Weighted samples have their effective size." if diagnosis_of(source.season).events.weighted else None,
     ]
     return tabulate([Column("variable", "Variable", TERM), *fish, *test], rows, notes)
 

@@ -47,7 +47,9 @@ def _lengths(source: Source) -> Layout:
     columns += [Column("se", "SE", TENTHS), Column("sd", "SD", WHOLE), Column("range", "Range", RANGE)]
     converted = "Lengths of examined fish were converted to length at marking."
     notes = ["Means are unweighted. Recaptured fish have their length at marking, if known."]
-    return tabulate(columns, rows, [*notes, converted if ledger_of(source.season).scale.corrected else None])
+    ledger, unseen = ledger_of(source.season), "They include radio-tagged fish that passed a weir unseen."
+    notes += [unseen] if ledger.sites else []
+    return tabulate(columns, rows, [*notes, converted if ledger.scale.corrected else None])
 
 
 def _ledger(source: Source) -> Layout:

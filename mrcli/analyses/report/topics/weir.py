@@ -11,7 +11,7 @@ from mrcli.draft import Objective, Sentence
 from mrcli.ledger.ledger import ledger_of
 from mrcli.prose import number, plural, sentence
 
-APPENDIX = "Weir Counts and Run Timing"
+APPENDIX = "Counts and Run Timing"
 _MOST_NAMED = 4
 
 
