@@ -10,7 +10,7 @@ from mrcli.stats.huggins import Design, Huggins, Seen, huggins
 SLOPE_PENALTY = 0.25
 """A slope on sex or standardised length costs this times β² / 2: a normal prior with a standard deviation of 2."""
 STRATUM_PENALTY = 0.5
-"""The same for a stratum's departure from its event's logit, and for how its fish differ in length and sex."""
+"""The cost of a stratum's departure from its event's logit, and for how its fish differ in length and sex."""
 
 
 class Terms(NamedTuple):

@@ -91,9 +91,8 @@ def test_a_dome_is_found_where_the_reports_tests_miss_it(tmp_path):
 
 
 def test_with_few_recaptures_the_covariate_model_is_only_shown(tmp_path):
-    found = run(
-        "abundance", season(tmp_path, caught(800, 0.06, 0.06, lengths=SMALL), caught(400, 0.206, 0.206, lengths=LARGE))
-    )
+    tails = (caught(1000, 0.03, 0.03, lengths=lengths) for lengths in (SMALL, LARGE))
+    found = run("abundance", season(tmp_path, *tails, caught(200, 0.3, 0.3, lengths=range(600, 700, 20))))
     assert (found.selected["model"], found.selected["recaptured"]) == ("pooled", 20)
     assert found.rows("abundance", model="covariate")
     assert found.found("pooling-doubtful")

@@ -1,13 +1,14 @@
 """Abundance under the covariate model, which lets each event's capture vary with length, sex, and time or place."""
 
 import math
+from contextlib import suppress
 
 from mrcli.analyses.shared.experiment import covariate_wording
 from mrcli.analyses.shared.experiment.covariate_table import covariate_table
 from mrcli.analyses.shared.experiment.diagnosis import ENOUGH_RECAPTURES, Diagnosis
 from mrcli.analyses.shared.experiment.fits import Covariates, Fit, Fitter, Line
 from mrcli.analyses.shared.experiment.length_support import held_note
-from mrcli.analyses.shared.experiment.measured import measured_fish
+from mrcli.analyses.shared.experiment.measured import Sampled, measured_fish
 from mrcli.ledger.ledger import Ledger
 from mrcli.results import ALL
 from mrcli.stats.bootstrap import correction_cv2
@@ -18,11 +19,20 @@ from mrcli.stats.intervals import normal
 from mrcli.stats.model_average import average
 
 
+def _sampled(ledger: Ledger, diagnosis: Diagnosis) -> Sampled:
+    """Once the model is being fitted, strata cost little, so one uneven event is reason enough to have them."""
+    sex_matters = "sex" in diagnosis.varying
+    if diagnosis.doubtful:
+        with suppress(UnfittableError):
+            sampled = measured_fish(ledger, diagnosis.doubtful[0].coarse, sex_matters)
+            if min(sampled.catch.strata) > 1 and sampled.catch.recaptured.fish.sum() >= FEW_RECAPTURES:
+                return sampled
+    return measured_fish(ledger, None, sex_matters)
+
+
 def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fitter: Fitter) -> Fit:
     """Raises UnfittableError when too few fish were measured, or when no model converges."""
-    # Once the model is being fitted, strata cost little, so one uneven event is reason enough to have them.
-    study, unmixed = fitter.study, next(iter(diagnosis.doubtful), None)
-    sampled = measured_fish(ledger, unmixed.coarse if unmixed else None, "sex" in diagnosis.varying)
+    study, sampled = fitter.study, _sampled(ledger, diagnosis)
     catch = sampled.catch
     if catch.recaptured.fish.sum() < FEW_RECAPTURES:
         raise UnfittableError(f"fewer than {FEW_RECAPTURES} recaptures were measured")
@@ -40,10 +50,9 @@ def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fit
         interval = averaged.interval(study.confidence, other_cv2)
 
     total = Line(ALL, counts.marked, counts.examined, counts.recaptured, averaged.estimate, se, interval)
-    strata = None
-    if unmixed and catch.strata != (1, 1):
-        strata = unmixed.coarse[0].basis, unmixed.coarse[1].basis
-    fit = Fit("covariate", "covariate", total, covariates=Covariates(averaged, sampled.by_sex, strata, other_cv2))
+    fit = Fit(
+        "covariate", "covariate", total, covariates=Covariates(averaged, sampled.by_sex, sampled.bases, other_cv2)
+    )
     fit.tables.append(covariate_table(averaged))
     covariate_wording.explain(fit, averaged, sampled, study)
     if diagnosis.support:

@@ -213,6 +213,8 @@ def _leaves_some_out(fit: Fit, diagnosis: Diagnosis) -> bool:
         return False
     if fit.model == "stratified":
         return bool(diagnosis.darroch_by or set(diagnosis.stratify_by) - set(fit.stratified_by))
+    if fit.covariates and diagnosis.unmixed and not fit.covariates.strata:
+        return True
     unmixed_over = {pairing.kind for pairing in diagnosis.pairings if pairing.tests.needs_darroch}
     by_class = diagnosis.stratify_by or (diagnosis.full and diagnosis.capture.in_both(diagnosis.study.alpha))
     return (diagnosis.full and {"time", "place"} <= unmixed_over) or (fit.model == "darroch" and bool(by_class))

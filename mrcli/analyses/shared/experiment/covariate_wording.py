@@ -92,7 +92,7 @@ def methods(covariates: Covariates) -> list[str]:
         "Abundance was estimated as the sum of 1/p* over the fish seen, where p* was a fish's probability of being "
         "caught at least once, by the conditional likelihood of Huggins (1989).",
         f"The logit of each event's capture probability was constant, linear or quadratic in length{sex}. Lengths "
-        f"were held within the range of the recaptures, and standardised slopes had a ridge penalty of "
+        f"were held within the range of the recaptures, and standardized slopes had a ridge penalty of "
         f"{SLOPE_PENALTY:g}.",
         f"The {len(covariates.averaged.models)} models were averaged by their AICc weights on the log of the number of "
         "fish never seen, with the variance between models (Burnham and Anderson 2002), and that number was "

@@ -1,16 +1,15 @@
 """The sexes and lengths of M, C and R, tallied for tests and stratification."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mrcli.forms.fish import Sample, Tagging
+from mrcli.analyses.shared.experiment.like_fish import like_fish
 from mrcli.ledger.ledger import ledger_of
-from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.weights import Weights
 from mrcli.season.season import Season
 from mrcli.stats.arrays import Floats
@@ -94,11 +93,8 @@ class Events(NamedTuple):
         return any(self.examined.weighted(variable) for variable in VARIABLES)
 
 
-def _unweighted(fish: Iterable[Tagging | Sample | Recapture]) -> Group:
-    tally: Counter[tuple[str | None, float | None]] = Counter()
-    for one in fish:
-        tally[one.sex, one.length] += one.fish
-    return Group([Like(sex, length, count) for (sex, length), count in (+tally).items()])
+def _group(tally: Counter[tuple[str | None, float | None]]) -> Group:
+    return Group([Like(sex, length, count) for (sex, length), count in tally.items() if count])
 
 
 def _weighted(weights: Weights) -> Group:
@@ -112,7 +108,10 @@ def _weighted(weights: Weights) -> Group:
 def events_of(season: Season) -> Events:
     ledger = ledger_of(season)
     if ledger.weighing.counted.equal:
-        examined = _unweighted(ledger.examining.samples)
+        examined = _group(like_fish(ledger.examining.samples, "sex", "length"))
     else:
         examined = _weighted(ledger.weighing.examined)
-    return Events(_unweighted(ledger.marked), examined, _unweighted(ledger.recaptures))
+    recaptured: Counter[tuple[str | None, float | None]] = Counter()
+    for found in ledger.recaptures:
+        recaptured[found.sex, found.length] += found.fish
+    return Events(_group(like_fish(ledger.marked, "sex", "length")), examined, _group(recaptured))

@@ -1,10 +1,9 @@
 """The outcomes of the tests, in words."""
 
-import math
 from typing import TYPE_CHECKING
 
 from mrcli.analyses.shared.experiment import capture_wording, length_support
-from mrcli.analyses.shared.experiment.capture import EVENTS, SUSPECT_BELOW
+from mrcli.analyses.shared.experiment.capture import EVENTS
 from mrcli.analyses.shared.experiment.selectivity import events_allowed
 from mrcli.findings import Finding, warning
 from mrcli.prose import listing, p_value, plural
@@ -134,11 +133,10 @@ def _doubts_about_pooling(diagnosis: "Diagnosis") -> list[Finding]:
         return []
     if not diagnosis.full:
         return _beyond_the_plan(diagnosis)
-    # Two P-values just under the limit arise by chance too often to warn of, unless M-R and C-R bear them out.
-    products = [math.prod(diagnosis.capture.p_value(event, name) for event in EVENTS) for name in diagnosis.varying]
-    strong = min(products, default=1.0) < diagnosis.study.alpha * SUSPECT_BELOW
-    borne_out = any(test.nearly_both and test.variable in diagnosis.varying for test in diagnosis.selectivity)
-    if not (strong or borne_out or diagnosis.unmixed):
+    # Both events' tests rest on the same recaptures, so a hint in both comes by chance too often to warn of.
+    alpha, unmixed = diagnosis.study.alpha, diagnosis.unmixed
+    clear_in_one = {name for event in EVENTS for name in diagnosis.capture.selective(event, alpha / 2)}
+    if not (clear_in_one.intersection(diagnosis.varying) or (unmixed and unmixed.p_value < alpha)):
         return []
     if diagnosis.covariates_wanted:
         remedy = "Too few recaptures were measured to correct for that. Compare --model covariate."

@@ -1,14 +1,16 @@
 """The measured fish of M, C and R, each weighted by the fish that it stands for, as the covariate model takes them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from mrcli.analyses.shared.experiment.like_fish import like_fish
 from mrcli.analyses.shared.experiment.matrices import as_corrected
 from mrcli.analyses.shared.experiment.strata import Strata
 from mrcli.analyses.shared.experiment.whereabouts import origin_of
+from mrcli.forms.fish import Sample
 from mrcli.ledger.ledger import Ledger
 from mrcli.stats.arrays import Floats
 from mrcli.stats.catch import FEMALE, MALE, UNSEXED, Catch, Indices, Measured
@@ -26,12 +28,12 @@ Tally = Counter[tuple[float, int, int, int, float]]
 """Fish by length, sex, marking stratum, recovery stratum and weight."""
 
 
-@dataclass(frozen=True)
-class Sampled:
-    """`by_sex` is whether the model may have terms for sex. The labels are empty for a model with no strata."""
+class Sampled(NamedTuple):
+    """`by_sex` is whether the model may have terms for sex. The rest describe its strata, if it has any."""
 
     catch: Catch
     by_sex: bool
+    bases: tuple[str, str] | None = None
     row_labels: Sequence[str] = ()
     column_labels: Sequence[str] = ()
 
@@ -51,20 +53,31 @@ def _placing(strata: Strata | None) -> Callable[..., int]:
     return place
 
 
+def _unmarked_by_weight(ledger: Ledger, with_mark: set[int]) -> dict[float, list[Sample]]:
+    samples = ledger.examining.samples
+    if with_mark:
+        samples = [row for row in samples if row.key not in with_mark]
+    if ledger.weighing.counted.equal:
+        return {1.0: samples}
+    weights, by_weight = ledger.weighing.examined.of("length"), defaultdict(list)
+    for row in samples:
+        by_weight[weights.get(row.key, 0.0)].append(row)
+    return by_weight
+
+
 def _measured(ledger: Ledger, strata: tuple[Strata, Strata] | None) -> Catch:
     """The fish that have a length and a stratum. Only the second event's have weights so far."""
     row_of, column_of = _placing(strata and strata[0]), _placing(strata and strata[1])
     marked, examined, recaptured = Tally(), Tally(), Tally()
-    for release in ledger.marked:
-        if release.length:
-            row = row_of(release.date, release.site, release.batch_mark)
-            marked[release.length, SEX_CODES[release.sex], row, 0, 1.0] += release.fish
+    whereabouts = ("date", "site", "batch_mark") if strata else ()
+    for (length, sex, *origin), fish in like_fish(ledger.marked, "length", "sex", *whereabouts).items():
+        if length:
+            marked[length, SEX_CODES[sex], row_of(*origin), 0, 1.0] += fish
     with_mark = {found.sample.key for found in ledger.recaptures if found.sample}
-    weights = {} if ledger.weighing.counted.equal else ledger.weighing.examined.of("length")
-    for sample in ledger.examining.samples:
-        if sample.length and sample.key not in with_mark:
-            column = column_of(sample.date, sample.site, None)
-            examined[sample.length, SEX_CODES[sample.sex], 0, column, weights.get(sample.key, 1.0)] += sample.fish
+    for weight, samples in _unmarked_by_weight(ledger, with_mark).items():
+        for (length, sex, *seen), fish in like_fish(samples, "length", "sex", *whereabouts).items():
+            if length:
+                examined[length, SEX_CODES[sex], 0, column_of(*seen), weight] += fish
     for found in ledger.recaptures:
         if found.length:
             cell = row_of(*origin_of(found)), column_of(found.date, found.site, None)
@@ -149,4 +162,5 @@ def _in_strata(catch: Catch, by_sex: bool, ledger: Ledger, strata: tuple[Strata,
         recaptured._replace(rows=rows[recaptured.rows], columns=columns[recaptured.columns]),
         catch.examined_holds_marks,
     )
-    return Sampled(_to_totals(joined, movements.matrix), by_sex, movements.row_labels, movements.column_labels)
+    bases = strata[0].basis, strata[1].basis
+    return Sampled(_to_totals(joined, movements.matrix), by_sex, bases, movements.row_labels, movements.column_labels)

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter
 from typing import NamedTuple
 
+from mrcli.analyses.shared.experiment.like_fish import like_fish
 from mrcli.ledger.examining import DayAndSite
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.sightings import Recapture
@@ -36,9 +37,7 @@ def origin_of(found: Recapture) -> Origin:
 
 
 def whereabouts(ledger: Ledger) -> Whereabouts:
-    released, recaptured = Counter[Origin](), Counter[Passage]()
-    for row in ledger.marked:
-        released[row.date, row.site, row.batch_mark] += row.fish
+    released, recaptured = like_fish(ledger.marked, "date", "site", "batch_mark"), Counter[Passage]()
     if not ledger.sites:
         for found in ledger.recaptures:
             recaptured[Passage(origin_of(found), (found.date, found.site))] += found.fish
