@@ -21,6 +21,7 @@ from mrcli.analyses.shared.experiment.choice import choose, models_called_for
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
 from mrcli.analyses.shared.experiment.explanations import outcome_of_pooling, outcome_of_tests
 from mrcli.analyses.shared.experiment.figures import length_chart, weekly_chart
+from mrcli.analyses.shared.experiment.fitting import counts_of
 from mrcli.analyses.shared.experiment.matrices import from_file
 from mrcli.charts import Chart
 from mrcli.ledger import weight_notes
@@ -30,16 +31,14 @@ from mrcli.results import Result
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.season.study_file import overridden
-from mrcli.stats.chapman import Chapman
 
 
 def _capture_chart(season: Season, diagnosis: Diagnosis, model: str) -> list[Chart]:
     """With the covariate model's curves, where that is the one selected."""
-    ledger, study, covariates = ledger_of(season), season.study, None
+    study, covariates = season.study, None
     if study.model == "covariate" or (study.model == "auto" and model == "covariate"):
         covariates = choose(season, comparisons=False).selected.covariates
-    counts = Chapman(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
-    return capture_chart(diagnosis, counts, covariates, season.length_type, study.confidence)
+    return capture_chart(diagnosis, counts_of(season), covariates, season.length_type, study.confidence)
 
 
 def diagnose(season: Season) -> Result:

@@ -8,20 +8,17 @@ from functools import partial
 from mrcli.analyses.shared.experiment import choice_wording, consistency
 from mrcli.analyses.shared.experiment.admission import counts_to_fit
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
-from mrcli.analyses.shared.experiment.events import Variable
 from mrcli.analyses.shared.experiment.fits import Fit, Fitter
-from mrcli.analyses.shared.experiment.matrices import Movements, as_corrected
-from mrcli.analyses.shared.experiment.strata import recovery_strata
-from mrcli.findings import Finding, UsageError, note
+from mrcli.analyses.shared.experiment.fitting import MODELS, counts_of, fit_of, strata_variables
+from mrcli.analyses.shared.experiment.matrices import Movements
+from mrcli.findings import Finding, note
 from mrcli.ledger import weight_notes
 from mrcli.ledger.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.bootstrap import Progress
-from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
 from mrcli.stats.darroch import UnfittableError
 
-MOST_DARROCH_PARTS = 8
 IMMATERIAL_SES = 0.25
 """A covariate estimate within this many of the pooled estimate's SEs does not displace it on a hint."""
 
@@ -69,96 +66,12 @@ def _select(
     return choice
 
 
-def _variables(study: Study, diagnosis: Diagnosis) -> list[tuple[Variable, ...]]:
-    """What to stratify by, with a second choice where sex and length together may leave too few recaptures."""
-    if study.by == "sex" and study.length_breaks:
-        raise UsageError("Length breaks stratify by length, so they go with --by length or --by sex,length.")
-    if study.by == "sex,length":
-        return [("sex", "length")]
-    if study.by or study.length_breaks:
-        return [(study.by or "length",)]
-    if len(diagnosis.stratify_by) == 2:
-        return [("sex", "length"), ("length",)]
-    tested = [test.variable for test in diagnosis.selectivity if test.verdict]
-    selective = [test.variable for test in diagnosis.selectivity if test.treated_as in ("II", "III")]
-    candidates: list[Variable] = [*diagnosis.stratify_by, *diagnosis.unresolved, *selective, *tested, "sex"]
-    return [(candidates[0],)]
-
-
-def _stratified(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    from mrcli.analyses.shared.experiment.by_class import fit_by_class
-
-    diagnosis = diagnosis_of(season)
-    *preferred, last = _variables(season.study, diagnosis)
-    for variables in preferred:
-        with suppress(UnfittableError):
-            fit = fit_by_class(variables, diagnosis.events, counts, fitter)
-            if all(line.recaptured >= FEW_RECAPTURES for line in fit.strata):
-                return fit
-    return fit_by_class(last, diagnosis.events, counts, fitter)
-
-
-def _covariate(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    from mrcli.analyses.shared.experiment.by_covariates import fit_by_covariates
-
-    return fit_by_covariates(ledger_of(season), diagnosis_of(season), counts, fitter)
-
-
-def _darroch(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    from mrcli.analyses.shared.experiment.by_movement import fit_by_movement
-
-    ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
-    pairing = diagnosis.darroch_by or diagnosis.pairings[0]
-    rows = pairing.rows
-    # The model needs as many recovery strata as marking strata, which thirds may not give.
-    parts = 3 if study.pool_columns else min(max(len(set(study.pool_rows or rows.labels)), 3), MOST_DARROCH_PARTS)
-    columns = recovery_strata(ledger, pairing.recovery, parts, every_part=diagnosis.full and not study.pool_columns)
-    movements, apportioned = as_corrected(ledger, (rows, columns))
-    fit = fit_by_movement(
-        movements,
-        fitter,
-        apportioned,
-        lambda row: rows.index(row.date, row.site, row.batch_mark),
-        lambda row: columns.index(row.date, row.site, None),
-    )
-    fit.notes.insert(0, f"Darroch's marking strata are by {rows.basis}, and its recovery strata by {columns.basis}.")
-    return fit
-
-
-_BUILDERS = {"covariate": _covariate, "stratified": _stratified, "darroch": _darroch}
-
-
-def _fitted_so_far(season: Season) -> dict[str, Fit | UnfittableError]:
-    return {}
-
-
-def _once(season: Season, model: str, build: Callable[[], Fit]) -> Fit:
-    """Each model is fitted to a season once, however many analyses ask for it."""
-    fitted = season.derive(_fitted_so_far)
-    if model not in fitted:
-        try:
-            fitted[model] = build()
-        except UnfittableError as problem:
-            fitted[model] = problem
-    outcome = fitted[model]
-    if isinstance(outcome, UnfittableError):
-        raise outcome
-    return outcome
-
-
-def _pooled(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    return _once(season, "pooled", partial(fitter.pooled, counts))
-
-
-def models_called_for(season: Season, progress: Progress | None = None) -> list[str]:
+def models_called_for(season: Season) -> list[str]:
     """Those of the diagnosis, unless the covariate model is only hinted at and gives Chapman's answer again."""
-    ledger, diagnosis = ledger_of(season), diagnosis_of(season)
+    diagnosis, pooled = diagnosis_of(season), counts_of(season)
     if diagnosis.only_hinted:
-        counts = counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
-        fitter = Fitter(season.study, ledger.corrections, progress)
         with suppress(UnfittableError):
-            fit = _once(season, "covariate", partial(_covariate, season, counts, fitter))
-            if abs(fit.total.estimate - counts.estimate) < IMMATERIAL_SES * counts.se:
+            if abs(fit_of(season, "covariate").total.estimate - pooled.estimate) < IMMATERIAL_SES * pooled.se:
                 return []
     return diagnosis.called_for
 
@@ -178,20 +91,17 @@ def _for_comparison(diagnosis: Diagnosis) -> set[str]:
 def choose(season: Season, progress: Progress | None = None, comparisons: bool = True) -> Choice:
     """With `comparisons`, also fit the models that are only to be shown beside the selected one."""
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
-    counts = counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
-    fitter, called_for = Fitter(study, ledger.corrections, progress), models_called_for(season, progress)
-    _variables(study, diagnosis)  # options that contradict each other are refused whichever model is fitted
+    strata_variables(study, diagnosis)  # options that contradict each other are refused whichever model is fitted
+    called_for = models_called_for(season)
     shown = called_for if study.model == "auto" else [study.model]
     if comparisons:
-        shown = [model for model in _BUILDERS if model in (*shown, *_for_comparison(diagnosis))]
+        shown = [model for model in MODELS if model in (*shown, *_for_comparison(diagnosis))]
     others: dict[str, Callable[[], Fit]] = {
-        model: partial(_once, season, model, partial(_BUILDERS[model], season, counts, fitter))
-        for model in shown
-        if model != "pooled"
+        model: partial(fit_of, season, model, progress) for model in shown if model != "pooled"
     }
     # A hint is enough to select a model, but not to dispute the analyst's.
     urged = [] if diagnosis.only_hinted and study.model != "auto" else called_for
-    choice = _select(_pooled(season, counts, fitter), others, study, urged, every=comparisons)
+    choice = _select(fit_of(season, "pooled", progress), others, study, urged, every=comparisons)
     fit = choice.selected
     if study.model == "auto":
         choice.why = choice_wording.why_by_tests(fit.model, called_for, diagnosis) or choice.why
