@@ -12,8 +12,9 @@ from mrcli.stats.composition import Estimate, proportion
 
 @dataclass(frozen=True)
 class TagLoss:
-    """`seen` is 0 where no loss could have been seen, and `unknown` then says why."""
+    """Of the `recaptured`, `seen` could have shown a loss. Where none could, `unknown` says why."""
 
+    recaptured: int
     seen: int
     lost: int
     unknown: str | None = None
@@ -36,6 +37,7 @@ def tag_loss(season: Season, ledger: Ledger) -> TagLoss | None:
     """
     if not (ledger.sighted and ledger.marking.by_number):
         return None
+    recaptured = marks_in(ledger.sighted)
     clip_stated = bool(stated_clips(season))
 
     def marked_twice(row: Tagging) -> bool:
@@ -50,9 +52,9 @@ def tag_loss(season: Season, ledger: Ledger) -> TagLoss | None:
     read = [found.release for found in ledger.sighted if found.release]
     kept = sum(map(marked_twice, read)) if any_second_mark else len(read)
     if not lost and not any_second_mark:
-        return TagLoss(0, 0, "the tagging form records no second mark")
+        return TagLoss(recaptured, 0, 0, "the tagging form records no second mark")
     if not lost and not _looked_for_second_marks(season):
-        return TagLoss(0, 0, "the second event records no check for the second mark")
+        return TagLoss(recaptured, 0, 0, "the second event records no check for the second mark")
     if not kept and (not lost or any(found.kind == "unread" for found in ledger.sighted)):
-        return TagLoss(0, 0, "no tag was read on a fish with a second mark")
-    return TagLoss(kept + lost, lost)
+        return TagLoss(recaptured, 0, 0, "no tag was read on a fish with a second mark")
+    return TagLoss(recaptured, kept + lost, lost)

@@ -109,7 +109,7 @@ def overridden(study: Study, options: Mapping[str, Any]) -> Study:
     replaced = [*given, *(_TIME_STRATA if ways else ())]
     if given.get("by") == "sex":
         replaced.append("length_breaks")
-    if "length_breaks" in given:
+    if "length_breaks" in given and study.by == "sex":
         replaced.append("by")
     return study.model_copy(update={name: getattr(checked, name) for name in replaced})
 

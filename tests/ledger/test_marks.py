@@ -24,6 +24,8 @@ def test_tag_loss_needs_a_second_mark(tmp_path):
     assert "Tag loss cannot be known" in invoke("abundance", small(tmp_path / "one")).stdout
     folder = write(tmp_path / "two", tagging=CLIPPED, asl=second_event(",LV,,F,"))
     assert run("abundance", folder).row("tag_loss")["rate"] == 1 / 5
+    unknown = run("abundance", tmp_path / "one").row("tag_loss")
+    assert (unknown["recaptured"], unknown["checked"], unknown["rate"]) == (3, 0, None)
 
 
 @pytest.mark.parametrize(("flag", "tags", "warnings"), [("N", 12, 0), ("N", 8, 0), ("N", 2, 2), ("", 12, 1)])

@@ -46,12 +46,12 @@ def tag_loss_table(loss: TagLoss) -> Table:
         Column("lost", "Lost tags", WHOLE),
         Column("rate", "Tag loss", PERCENT),
         Column("se", "SE", PERCENT),
+        Column("checked", "Checked", WHOLE),
     ]
     rate = loss.rate
-    footnotes = ["Only the recaptures on which a loss could have been seen are counted."]
-    rows = [
-        {"recaptured": loss.seen, "lost": loss.lost, "rate": rate.value, "se": rate.se} if rate else {"recaptured": 0}
-    ]
+    footnotes = ["Tag loss is a share of the recaptures checked: those on which a loss could have been seen."]
+    known = {"lost": loss.lost, "rate": rate.value, "se": rate.se} if rate else {}
+    rows = [{"recaptured": loss.recaptured, "checked": loss.seen, **known}]
     return Table("tag_loss", "Tag loss", columns, rows, footnotes=footnotes, on_screen=False, in_document=False)
 
 

@@ -67,7 +67,7 @@ def _tag_loss(source: Source) -> str | None:
         return None
     if loss.get("rate") is None:
         return "Tag loss could not be estimated, and any loss would have biased the estimate of abundance high."
-    checked = plural(loss["recaptured"], "recapture") + " on which a loss could have been seen"
+    checked = plural(loss["checked"], "recapture") + " on which a loss could have been seen"
     if loss["lost"] == 0:
         return f"No tag was missing from the {checked}."
     if loss["lost"] < FEWEST_FISH:
