@@ -3,11 +3,10 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 
-@dataclass(frozen=True)
-class Series:
+class Series(NamedTuple):
     """`errors` are half-widths of error bars. A missing value is None, and is drawn as a gap.
 
     With a `base`, a series of columns is drawn hollow and stands on those heights, as estimated fish on counted ones.
@@ -20,8 +19,7 @@ class Series:
     base: Sequence[float] = ()
 
 
-@dataclass(frozen=True)
-class Band:
+class Band(NamedTuple):
     """A shaded range behind the series."""
 
     label: str
@@ -30,8 +28,7 @@ class Band:
     upper: Sequence[float]
 
 
-@dataclass(frozen=True)
-class Point:
+class Point(NamedTuple):
     """One value, with limits that need not be even."""
 
     label: str
@@ -41,16 +38,14 @@ class Point:
     upper: float | None = None
 
 
-@dataclass(frozen=True)
-class Spread:
+class Spread(NamedTuple):
     """A distribution by its 10th, 25th, 50th, 75th and 90th percentiles."""
 
     label: str
     percentiles: Sequence[float] | Sequence[dt.date]
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     """`bars` stand side by side over categories, and `columns` on a number or date axis.
 
     `rules` are upright lines at the given x values, named in the legend by `rule_label`. `levels` are lines

@@ -16,8 +16,7 @@ ALL = "all"
 Record = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     """How a value is shown. Values themselves are never rounded."""
 
     kind: Literal["text", "term", "number", "tally", "percent", "p", "date"]
@@ -149,8 +148,7 @@ class Result:
         return self.table(name).frame()
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     """`name` starts the names of its files. `species` is set where one analysis was run for each of several."""
 
     name: str

@@ -1,9 +1,8 @@
 """What every form has: a row model whose fields know their headings, and a form as it was read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, Literal, Self, TypeVar, get_args
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
@@ -13,14 +12,12 @@ from mrcli.forms.cells import CellType
 Role = Literal["substance", "flag", "context"]
 
 
-@dataclass(frozen=True)
-class _Spelling:
+class _Spelling(NamedTuple):
     others: tuple[str, ...]
     role: Role
 
 
-@dataclass(frozen=True)
-class FormColumn:
+class FormColumn(NamedTuple):
     """One column of a form.
 
     `role` tells real rows from prefilled ones: substance is only ever written about a real record, a flag

@@ -1,8 +1,7 @@
 """Which fin clips are this season's second mark."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from mrcli.forms.cells.codes import Clip, parse_clip
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
@@ -34,8 +33,7 @@ def clip_of(row: FishRow) -> Clip | None:
     return location if location and len(location.fin) > len(row.clip.fin) else row.clip
 
 
-@dataclass(frozen=True)
-class SeasonClips:
+class SeasonClips(NamedTuple):
     """`given` are the clips of the first event, and `on_tagged` those later seen on fish that still had their tags.
 
     `stated` is whether the analyst named them, and `known` whether anything says that there was or was not a clip.

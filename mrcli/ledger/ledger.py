@@ -1,6 +1,7 @@
 """M, C and R, with every fish accounted for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from mrcli.findings import Finding
 from mrcli.forms.fish import Recovery, Tagging
@@ -20,8 +21,7 @@ from mrcli.season.season import Season
 from mrcli.stats.corrections import Corrections
 
 
-@dataclass(frozen=True)
-class Ledger:
+class Ledger(NamedTuple):
     """The three totals are the sums of their `steps`, and are fractional when they are estimates.
 
     `marked` and `recaptures` are the fish behind M and R before any such correction. `sighted` are the

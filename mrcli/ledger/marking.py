@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.findings import Finding, error, warning
 from mrcli.forms.fish import FishRow, Tagging
@@ -12,8 +12,7 @@ from mrcli.prose import listing
 from mrcli.season.season import Season
 
 
-@dataclass(frozen=True)
-class Marking:
+class Marking(NamedTuple):
     """`released` are the fish in M before any length limit, and `handled` every distinct fish, marked or not.
 
     `by_number` finds releases by tag number, and `withdrawn` says why a tag on the form is not among them.

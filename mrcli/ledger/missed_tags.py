@@ -1,7 +1,8 @@
 """Correcting R for the tags that weir crews missed, as Smith and Liller (2017) do."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from mrcli.findings import Place, error, warning
 from mrcli.forms.cells.conventions import name_key
@@ -13,8 +14,7 @@ from mrcli.season.season import Season
 from mrcli.stats.corrections import DetectionGroup
 
 
-@dataclass(frozen=True)
-class SiteDetection:
+class SiteDetection(NamedTuple):
     """One weir's own tallies, and the group whose detection rate it takes."""
 
     site: str
@@ -23,8 +23,7 @@ class SiteDetection:
     rate: float
 
 
-@dataclass(frozen=True)
-class Detection:
+class Detection(NamedTuple):
     recaptures: list[Recapture]
     sites: list[SiteDetection]
     groups: tuple[DetectionGroup, ...]

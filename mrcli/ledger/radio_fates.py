@@ -3,7 +3,7 @@
 import datetime as dt
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.findings import Place, error, note, warning
 from mrcli.forms.cells.conventions import name_key
@@ -16,8 +16,7 @@ from mrcli.season.season import Season
 from mrcli.stats.corrections import Share
 
 
-@dataclass(frozen=True)
-class Tracked:
+class Tracked(NamedTuple):
     """A radio-tagged fish and, where it can be found, its row on the tagging form."""
 
     record: RadioFish
@@ -35,8 +34,7 @@ class Tracked:
         return None if self.record.seen == "weir out" else self.record.site
 
 
-@dataclass(frozen=True)
-class ReleasePeriod:
+class ReleasePeriod(NamedTuple):
     """A period's marks, and the share of its radio fish that stayed in the experiment."""
 
     name: str

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from mrcli.findings import Finding
 from mrcli.forms.base import Row
@@ -26,8 +26,7 @@ class Step:
     rows: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True)
-class Question:
+class Question(NamedTuple):
     """The answer that the ledger did not take to something left open, and the fish that it would add to each count.
 
     `otherwise` completes "What if ...".

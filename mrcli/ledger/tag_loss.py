@@ -1,6 +1,6 @@
 """The share of recaptured fish that had lost a numbered tag, among those on which a loss could have been seen."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.forms.fish import Tagging
 from mrcli.ledger.clips import stated_clips
@@ -10,8 +10,7 @@ from mrcli.season.season import Season
 from mrcli.stats.composition import Estimate, proportion
 
 
-@dataclass(frozen=True)
-class TagLoss:
+class TagLoss(NamedTuple):
     """Of the `recaptured`, `seen` could have shown a loss. Where none could, `unknown` says why."""
 
     recaptured: int

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from mrcli.forms.fish import Sample
 from mrcli.ledger.examining import DayAndSite
@@ -52,8 +53,7 @@ class TimeStratum:
         return sum(day.fish for day in self.days)
 
 
-@dataclass(frozen=True)
-class Placed:
+class Placed(NamedTuple):
     """The `strata` hold the whole count, with the fish of `bare_sites`, which have no samples, spread over them.
 
     `unplaced` are the sampled fish with no date, or from no counted site.

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from mrcli.findings import DataError, Place, error
 from mrcli.forms.cells.conventions import is_blank, tidy
@@ -22,8 +23,7 @@ _CAUGHT = {"1": "1", "y": "1", "yes": "1", "true": "1", "0": "0", "n": "0", "no"
 _NOT_OF_ONE_EVENT = ("date", "tag", "tag_color", "clip", "batch_mark", "recapture", "radio_tag", "count")
 
 
-@dataclass(frozen=True)
-class Histories:
+class Histories(NamedTuple):
     """`by_row` holds each row's history by its index in the sheet; one that cannot be read stays as typed."""
 
     heading_row: int

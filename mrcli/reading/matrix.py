@@ -2,8 +2,8 @@
 
 import re
 import shlex
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from mrcli.findings import Finding, Place, UsageError, error, note, stop_on_errors
 from mrcli.forms.cells.codes import is_total
@@ -22,8 +22,7 @@ Rows = dict[int, list[str]]
 """Cells by row number."""
 
 
-@dataclass(frozen=True)
-class MatrixFile:
+class MatrixFile(NamedTuple):
     recaptures: list[list[int]]
     never_recovered: list[int]
     unmarked: list[int]

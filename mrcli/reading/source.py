@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from mrcli.findings import Place
 from mrcli.forms.base import Row
@@ -18,8 +18,7 @@ Origin = Literal["listed", "given", "name", "headings"]
 """Listed file by file in study.toml; given by an option or a pattern; or found by its name or its headings."""
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(NamedTuple):
     """Keep, or leave out, the rows that hold one of `values` under `heading`."""
 
     heading: str
@@ -28,8 +27,7 @@ class Choice:
     splits_events: bool = False
 
 
-@dataclass(frozen=True)
-class Window:
+class Window(NamedTuple):
     """The days to keep, both ends included. With `yearly`, only the months and days count."""
 
     first: dt.date | None = None

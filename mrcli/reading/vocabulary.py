@@ -5,8 +5,8 @@ names nothing, and can never displace a real column.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from mrcli.forms.base import Row, columns_of
 from mrcli.reading.words import LENGTH_UNITS, UNITS
@@ -24,8 +24,7 @@ _ABBREVIATIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     """A heading names `field` if it has a word from each set in `needs`, and no words but those and `may`.
 
     With `part`, the column holds one piece of the field, such as the month of a date.

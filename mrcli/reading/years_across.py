@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from mrcli.findings import note, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
@@ -23,8 +24,7 @@ _DAILY = re.compile(r"(?i)[ ._]*(x|y|yr|year|daily|count|daily count|passage)?[ 
 _RUNNING = re.compile(r"(?i)cum|to date|running")
 
 
-@dataclass(frozen=True)
-class _Layout:
+class _Layout(NamedTuple):
     """`columns` holds each year's column, and whether its heading calls it cumulative."""
 
     first_row: int

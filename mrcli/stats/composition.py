@@ -1,11 +1,10 @@
 """One estimate with its variance, and the binomial proportion."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     """`variance` is None when the sample is too small to give one."""
 
     value: float

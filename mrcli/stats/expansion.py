@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.stats.composition import Estimate, unsampled_share
 from mrcli.stats.intervals import Interval, z_value
@@ -14,8 +14,7 @@ def expansion_factor(abundance: float, se: float, peak_count: float) -> Estimate
     return Estimate(abundance / peak_count, (se / peak_count) ** 2)
 
 
-@dataclass(frozen=True)
-class MeanFactor:
+class MeanFactor(NamedTuple):
     """`prediction_variance` applies when the mean is used for a season that has only a survey."""
 
     mean: Estimate

@@ -1,8 +1,8 @@
 """Sample sizes for abundance (Robson and Regier 1964) and composition (Thompson 1987)."""
 
 import math
-from dataclasses import dataclass
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,8 +39,7 @@ def equal_samples(population: int, d: float, stay: float = 1.0) -> float:
     return 2 * population / (linear + math.sqrt(linear**2 + 4 * stay * ((population - 1) / d - 1)))
 
 
-@dataclass(frozen=True)
-class Achieved:
+class Achieved(NamedTuple):
     """The `chance` of meeting the stated precision, and the `precision` reached at the stated confidence."""
 
     chance: float

@@ -1,11 +1,10 @@
 """How many fish a weir crew should have sampled."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Schedule:
+class Schedule(NamedTuple):
     """`take` fish of `every` so many, or `take` fish a week when `every` is None."""
 
     take: int

@@ -1,13 +1,12 @@
 """Which survey counts make up the season's peak."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.forms.counts import Survey
 from mrcli.season.season import Season
 
 
-@dataclass(frozen=True)
-class Peak:
+class Peak(NamedTuple):
     """`flagged` is whether the form marks the counts, and `left_out` names the reaches that it gives no peak."""
 
     counts: list[Survey]

@@ -1,8 +1,7 @@
 """Comments that hint at something which the columns do not record. A comment never changes a count."""
 
 import re
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.cells.tags import COLORS
@@ -45,8 +44,7 @@ _NEVER_CHANGES = "but a comment never changes a count"
 Meaning = Literal["no fish", "marked", "recapture", "fishery", "other tag"]
 
 
-@dataclass(frozen=True)
-class Hint:
+class Hint(NamedTuple):
     """What a row's comment suggests. "no fish" is that the row should not be counted at all."""
 
     row: FishRow
@@ -54,8 +52,7 @@ class Hint:
     finding: Finding
 
 
-@dataclass(frozen=True)
-class _Comment:
+class _Comment(NamedTuple):
     form: Form[Any]
     row: FishRow
     text: str
