@@ -188,3 +188,11 @@ def test_mille_lacs_pike_call_for_the_covariate_model():
     found = run("abundance", FIELD_DATA / "mille_lacs_pike.csv", "--length-unit", "in")
     assert found.selected["model"] == "covariate"
     assert holds(found.selected, 59_174)  # the best plain fit
+
+
+@needs_field_data
+def test_karluk_2019_keeps_its_estimate_and_its_comparison_by_sex():
+    found = run("abundance", FIELD_DATA / "karluk_2019")
+    assert (found.selected["model"], round(found.selected["estimate"])) == ("pooled", 7712)
+    assert [row["stratum"] for row in found.rows("abundance", model="stratified")] == ["all", "F", "M"]
+    assert {"within_strata", "bootstrap"} <= found.tables.keys()

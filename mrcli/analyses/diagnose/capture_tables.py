@@ -47,7 +47,8 @@ def capture_table(capture: Capture) -> Table:
     ]
     footnote = (
         "The first event is tested on examined fish (marked or not), and the second on marked fish (recaptured or "
-        "not), by the date and place of the other event. Length and date have a square term."
+        "not), by the date and place of the other event. Length and date have a square term. These tests find "
+        "more than M-R and C-R, in which the recaptures are on both sides."
     )
     return Table("capture", "Tests of equal capture probability", columns, rows, stubs=2, footnotes=[footnote])
 

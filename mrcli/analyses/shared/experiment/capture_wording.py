@@ -60,14 +60,16 @@ def what_varied(diagnosis: "Diagnosis") -> str:
 
 
 def uneven_events(capture: Capture, alpha: float) -> str:
-    """The tests that failed, as in "first-event capture by date and second-event capture by length"."""
+    """The tests that failed, as in "capture by date (first event) and length (second event)"."""
     failed = {
         event: [test.variable for test in capture.tests if test.event == event and test.test.p_value < alpha]
         for event in EVENTS
     }
-    if failed["first"] and failed["first"] == failed["second"]:
+    if not any(failed.values()):
+        return ""
+    if failed["first"] == failed["second"]:
         return f"capture by {listing(failed['first'])} in both events"
-    return listing(f"{event}-event capture by {listing(names)}" for event, names in failed.items() if names)
+    return "capture by " + listing(f"{listing(names)} ({event} event)" for event, names in failed.items() if names)
 
 
 def findings_of_capture(capture: Capture, alpha: float) -> str:
@@ -100,10 +102,9 @@ def disagreements(diagnosis: "Diagnosis") -> list[str]:
         if ours != theirs and (ours or theirs):
             case = test.verdict.case + (f" treated as {test.treated_as}" if test.verdict.rule else "")
             p_values = _of_both(diagnosis.capture, test.variable)
-            why = " M-R and C-R miss much, since R is part of both M and C." if set(ours) - set(theirs or ()) else ""
             sentences.append(
-                f"The two sets of tests disagree on {test.variable}: the reports' give Case {case}, but "
-                f"the tests of capture find {_THE_EVENTS[ours]} selective ({p_values}).{why}"
+                f"The tests disagree on {test.variable}: the reports' give Case {case}, but "
+                f"those of capture find {_THE_EVENTS[ours]} selective ({p_values})."
             )
     return sentences
 
@@ -135,7 +136,7 @@ def reason(diagnosis: "Diagnosis", model: str) -> str:
     if model == "pooled" and diagnosis.covariates_wanted:
         return f"{found} Capture in both {what_varied(diagnosis)}; --model covariate allows for that."
     if model == "pooled" and (event := diagnosis.only_even_event):
-        return f"{found} The {event} event therefore describes the population's sizes and sexes."
+        return f"{found} So composition uses the {event} event."
     return found
 
 

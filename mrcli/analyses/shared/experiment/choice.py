@@ -79,7 +79,7 @@ def models_called_for(season: Season) -> list[str]:
 def _for_comparison(diagnosis: Diagnosis) -> set[str]:
     study, models = diagnosis.study, set()
     automatic = study.model == "auto"
-    if study.by or study.length_breaks or (automatic and diagnosis.unresolved and diagnosis.model != "covariate"):
+    if study.by or study.length_breaks or (automatic and diagnosis.to_compare and diagnosis.model != "covariate"):
         models.add("stratified")
     if study.pool_rows:
         models.add("darroch")

@@ -46,7 +46,7 @@ def why_by_tests(selected: str, called_for: Sequence[str], diagnosis: Diagnosis)
         if any(all(capture.p_value(event, name) < alpha for event in EVENTS) for name in ("date", "place")):
             return "The pooled model is used because the tests allow that marked fish mixed with the rest."
         if not capture.in_both(alpha):
-            return "The pooled model is used because nothing clearly affected capture in both events."
+            return "The pooled model is used because no variable failed in both events."
     return None
 
 

@@ -112,8 +112,9 @@ class Diagnosis:
         return self.called_for[0] if self.called_for else "pooled"
 
     @property
-    def unresolved(self) -> list[Variable]:
-        return [test.variable for test in self.selectivity if test.unresolved]
+    def to_compare(self) -> list[Variable]:
+        """Strata to show beside the pooled estimate: the case is unresolved, or is so with the samples unweighted."""
+        return [test.variable for test in self.selectivity if test.unresolved or test.unresolved_unweighted]
 
     @property
     def crossed(self) -> bool:

@@ -31,7 +31,7 @@ def strata_variables(study: Study, diagnosis: Diagnosis) -> list[tuple[Variable,
         return [("sex", "length"), ("length",)]
     tested = [test.variable for test in diagnosis.selectivity if test.verdict]
     selective = [test.variable for test in diagnosis.selectivity if test.treated_as in ("II", "III")]
-    candidates: list[Variable] = [*diagnosis.stratify_by, *diagnosis.unresolved, *selective, *tested, "sex"]
+    candidates: list[Variable] = [*diagnosis.stratify_by, *diagnosis.to_compare, *selective, *tested, "sex"]
     return [(candidates[0],)]
 
 

@@ -47,6 +47,7 @@ class Selectivity:
     comparisons: list[Comparison]
     sizes: Sizes
     verdict: Verdict | None
+    unresolved_unweighted: bool = False
 
     @property
     def treated_as(self) -> str | None:
@@ -121,4 +122,7 @@ def assess(variable: Variable, events: Events, alpha: float, seed: int | None = 
     p_mr, p_cr, p_mc = (comparison.p_value for comparison in comparisons)
     if p_mr is None or p_cr is None or p_mc is None:
         return Selectivity(variable, comparisons, sizes, None)
-    return Selectivity(variable, comparisons, sizes, classify((p_mr, p_cr, p_mc), sizes, alpha))
+    _, plain_cr, plain_mc = (comparison.unweighted_p_value for comparison in comparisons)
+    unweighted = plain_cr is not None and plain_mc is not None and classify((p_mr, plain_cr, plain_mc), sizes, alpha)
+    verdict = classify((p_mr, p_cr, p_mc), sizes, alpha)
+    return Selectivity(variable, comparisons, sizes, verdict, bool(unweighted and unweighted.treated_as is None))
