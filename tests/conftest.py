@@ -1,5 +1,12 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# As the command sets them, for speed.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)
 
 pytest.register_assert_rewrite("helpers")
 settings.register_profile(

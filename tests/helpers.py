@@ -8,7 +8,7 @@ from textwrap import dedent
 import pytest
 from typer.testing import CliRunner
 
-from mrcli.cli.app import app
+from mrcli.cli.app import build_app
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -62,7 +62,8 @@ def plus(form, *lines):
 
 
 def invoke(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    words = list(map(str, arguments))
+    return CliRunner().invoke(build_app(*words[:1]), words, catch_exceptions=False)
 
 
 @dataclass

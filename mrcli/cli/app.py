@@ -5,7 +5,7 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -54,7 +54,9 @@ def _options(
     pass
 
 
-def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+@cache
+def build_app(first_word: str = "") -> typer.Typer:
+    """With the command that `first_word` names, or else with them all. Building the others would only cost time."""
     app = _group(
         "Field forms in, defensible numbers out, for salmon and steelhead studies.",
         "mrcli abundance sample_data/karluk_1996",
@@ -62,13 +64,13 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     app.callback()(_options)
     plan = _group("Find sample sizes for next season.", "mrcli plan abundance --population 6384 --examined 2011")
     app.add_typer(plan, name="plan")
-    for name in commands:
+    for name in [name for name in COMMANDS if name.split()[0] == first_word] or COMMANDS:
         register(plan if name.startswith("plan ") else app, name, handler_of(name))
     return app
 
 
 def __getattr__(name: str) -> typer.Typer:
-    """`app` has every command. It is built when asked for, since a run needs only one of them."""
+    """`app` has every command, and is built when asked for."""
     if name != "app":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return build_app()
@@ -89,8 +91,7 @@ def main() -> None:
     gc.set_threshold(5_000_000)
     try:
         with printing_to(sys.stdout):
-            named = [name for name in COMMANDS if name.split()[:1] == sys.argv[1:2]]
-            build_app(named or COMMANDS)(prog_name="mrcli")
+            build_app(*sys.argv[1:2])(prog_name="mrcli")
     except StreamError as failure:
         complain(failure)
         sys.exit(1)
