@@ -10,7 +10,3 @@ def owner_file(path: Path) -> Path | None:
         # Word drops up to two letters from the start of a long name.
         names += [f"~${path.name[1:]}", f"~${path.name[2:]}"]
     return next((owner for owner in map(path.with_name, names) if owner.exists()), None)
-
-
-def held_open(path: Path) -> bool:
-    return owner_file(path) is not None

@@ -2,65 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
-
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from mrcli.findings import Finding, Place, error, note
 from mrcli.forms.base import Row, columns_of
 from mrcli.forms.cells.conventions import CellError, Conventions, name_key, tidy
 from mrcli.forms.cells.tags import Tag, parse_tag
 from mrcli.prose import listing, quoted, quoted_list
+from mrcli.reading.entries import Correction, Entry, Exclusion
 from mrcli.reading.headings import Header, Heading, match_heading, squash
-
-
-class _Edit(BaseModel):
-    """With `was`, the cell under `column` must still hold that, which guards against a sorted sheet."""
-
-    model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid", coerce_numbers_to_str=True)
-
-    form: str
-    reason: str = Field(min_length=1)
-    file: str | None = None
-    sheet: str | None = None
-    tag: str | None = None
-    row: int | None = None
-    column: str | None = None
-    was: str | None = None
-
-    @field_validator("was", "value", mode="before", check_fields=False)
-    @classmethod
-    def _as_typed(cls, value: object) -> str | None:
-        return None if value is None else str(value)
-
-    @model_validator(mode="after")
-    def _names_something(self) -> Self:
-        if self.tag is None and self.row is None:
-            raise ValueError("needs a tag or a row")
-        if self.was is not None and self.column is None:
-            raise ValueError("says what a cell was, but not its column")
-        return self
-
-    @property
-    def kind(self) -> str:
-        return type(self).__name__.lower()
-
-    @property
-    def target(self) -> str:
-        """As in "tag 95 in row 47"."""
-        named = (("tag", self.tag), ("row", self.row))
-        return " in ".join(f"{kind} {value}" for kind, value in named if value is not None)
-
-
-class Exclusion(_Edit):
-    """An `[[exclude]]` entry: one row, or every row with one tag, leaves every analysis."""
-
-
-class Correction(_Edit):
-    """A `[[correct]]` entry: one cell is read as `value`."""
-
-    column: str
-    value: str
 
 
 @dataclass(frozen=True)
@@ -179,7 +128,7 @@ def correct(
     return header, findings
 
 
-def _row_index(entry: _Edit, header: Header, rows: list[list[str]]) -> int:
+def _row_index(entry: Entry, header: Header, rows: list[list[str]]) -> int:
     """Raises LookupError, with the end of a sentence, unless the entry points at one row."""
     indexes = range(len(rows)) if entry.row is None else [entry.row - header.end - 1]
     found = [index for index in indexes if 0 <= index < len(rows) and any(rows[index])]
@@ -202,7 +151,7 @@ def is_tag(cell: str, text: str) -> bool:
     return name_key(cell) == name_key(text)
 
 
-def _column(model: type[Row], entry: _Edit, header: Header, rows: list[list[str]]) -> tuple[Header, Heading]:
+def _column(model: type[Row], entry: Entry, header: Header, rows: list[list[str]]) -> tuple[Header, Heading]:
     """The column with the entry's heading, else the best one for its field, else a new one."""
     heading = entry.column or ""
     meant = match_heading(model, heading)

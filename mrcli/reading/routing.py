@@ -6,7 +6,8 @@ from pathlib import PurePosixPath
 
 from mrcli.findings import Finding
 from mrcli.prose import listing, quoted
-from mrcli.reading.edits import Correction, Exclusion, is_tag, unmatched
+from mrcli.reading.edits import is_tag, unmatched
+from mrcli.reading.entries import Correction, Exclusion
 from mrcli.reading.filters import OTHER_EVENT
 from mrcli.reading.parts import Part
 from mrcli.reading.sheets import Sheet

@@ -6,7 +6,7 @@ from mrcli.findings import Finding, error
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.office import Amendment
 from mrcli.prose import did_you_mean, quoted
-from mrcli.reading.edits import Correction, Exclusion
+from mrcli.reading.entries import Correction, Exclusion
 from mrcli.reading.identify import forms_named_in
 from mrcli.reading.parts import Part
 

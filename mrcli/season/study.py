@@ -7,7 +7,8 @@ from pydantic import BaseModel, Field, model_validator
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS
 from mrcli.prose import did_you_mean, listing, quoted
-from mrcli.reading.edits import Correction, Edits, Exclusion
+from mrcli.reading.edits import Edits
+from mrcli.reading.entries import Correction, Exclusion
 from mrcli.reading.headings import match_heading
 from mrcli.season.keys.cell_keys import CellKeys
 from mrcli.season.keys.composition_keys import CompositionKeys

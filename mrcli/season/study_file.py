@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 from mrcli.findings import DataError, Place, UsageError, error
 from mrcli.prose import NO_BREAK, did_you_mean, listing, quoted
 from mrcli.reading.delimited import decode
-from mrcli.reading.edits import Correction
+from mrcli.reading.entries import Correction
 from mrcli.season.keys.counting_keys import Radio
 from mrcli.season.keys.source_keys import SourceEntry
 from mrcli.season.study import PER_SPECIES, Study
