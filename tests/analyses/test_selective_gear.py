@@ -84,6 +84,7 @@ def test_a_dome_is_found_where_the_reports_tests_miss_it(tmp_path):
     assert "middle-sized fish" in diagnosed.notes
     assert "disagree on length" in diagnosed.notes
     assert holds(run("abundance", tmp_path).selected, 6000)
+    assert "The smallest fish were only" in run("asl", tmp_path).found("selectivity-remains")[0]["message"]
     by_plan = run("abundance", tmp_path, "--procedure", "plan")
     assert by_plan.selected["model"] == "pooled"
     assert by_plan.found("pooling-doubtful")

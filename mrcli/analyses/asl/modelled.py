@@ -23,9 +23,12 @@ from mrcli.stats.arrays import Floats
 from mrcli.stats.catch import Catch
 from mrcli.stats.class_shares import Estimates
 from mrcli.stats.intervals import wilson
-from mrcli.stats.model_average import ByKind, by_kind
+from mrcli.stats.model_average import ByKind, by_kind, chances_by_length
 from mrcli.stats.modelled_shares import Weighted
 from mrcli.stats.weighting import effective_size
+
+HARD_TO_CATCH = 0.45
+"""Fish seen at under this share of the average rate leave few recaptures, and their classes run low in simulation."""
 
 
 class Source(NamedTuple):
@@ -95,6 +98,15 @@ def modelled(ledger: Ledger, covariates: Covariates, total: Line, events: EventC
         once=once,
         unmeasured=sum(row.fish for row in used if not row.length and (row.sex or row.age)),
     )
+
+
+def hard_to_catch(covariates: Covariates) -> list[tuple[str, float]]:
+    """Each end of the lengths at which few fish were caught, with their chance of being seen over the average one."""
+    averaged = covariates.averaged
+    _, first, second = chances_by_length(averaged)
+    relative = (first + second - first * second) / (averaged.seen / averaged.estimate)
+    ends = (("smallest", float(relative[0])), ("largest", float(relative[-1])))
+    return [(name, chance) for name, chance in ends if chance < HARD_TO_CATCH]
 
 
 def _measure(split: Split) -> Measure:

@@ -8,7 +8,7 @@ from mrcli.analyses.shared.experiment.fits import Fit
 from mrcli.analyses.shared.experiment.selectivity import EventChoice
 from mrcli.findings import warning
 from mrcli.ledger.growth import LengthScale
-from mrcli.prose import SEX_NAMES, listing, number, plural
+from mrcli.prose import SEX_NAMES, listing, number, percentage, plural
 
 _EVENTS = {"first": "the first event", "second": "the second event", "both": "both events, each fish once"}
 _REASONS = {
@@ -77,6 +77,15 @@ def explain_modelled(population: Population, fit: Fit, events: EventChoice, unme
         "a class was the sum over its fish of the inverse of each one's modeled probability of being sampled "
         "(Horvitz and Thompson 1952), with a variance that allowed for the fitted terms and for the choice of model."
     )
+
+
+def warn_of_scarce_sizes(population: Population, ends: list[tuple[str, float]]) -> None:
+    for name, chance in ends:
+        message = (
+            f"The {name} fish were only {percentage(chance, 0)} as likely to be caught as the average one. The model "
+            "corrects for part of that, but the classes that hold them may still be too low, and their SEs too small."
+        )
+        population.findings.append(warning("selectivity-remains", message))
 
 
 def note_growth(population: Population, scale: LengthScale, events: EventChoice) -> None:

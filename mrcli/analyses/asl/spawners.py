@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mrcli.analyses.asl import spawner_wording
-from mrcli.analyses.asl.modelled import modelled
+from mrcli.analyses.asl.modelled import hard_to_catch, modelled
 from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, tally
 from mrcli.analyses.shared.experiment.choice import Choice, choose
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
@@ -147,6 +147,7 @@ def _by_covariates(season: Season, choice: Choice, covariates: Covariates) -> Po
     population = modelled(ledger, covariates, choice.selected.total, events)
     population.findings += choice.findings
     spawner_wording.explain_modelled(population, choice.selected, events, population.unmeasured)
+    spawner_wording.warn_of_scarce_sizes(population, hard_to_catch(covariates))
     spawner_wording.note_growth(population, ledger.scale, events)
     if events != "first":
         population.notes += weight_notes.notes(ledger.weighing.counted)
