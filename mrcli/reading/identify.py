@@ -18,6 +18,7 @@ from mrcli.reading.sheets import Sheet
 FIELD_FORMS = [model for model in FORMS.values() if model not in (ScaleReading, Amendment)]
 _FIRST_EVENT = re.compile(r"\b(mark(s|ed|ing)?|tagged|releases?|first|event ?1)\b")
 _SECOND_EVENT = re.compile(r"\b(recaps?|recaptured?|second|event ?2)\b")
+_PLACE = re.compile(r"\w+ (salmon )?(river|creek|cr|lake|bay|fork|slough|lagoon|cove|cliffs?)\b")
 _OUR_TIDY_COLUMNS = frozenset({"samples_due", "proportion_se", "relative_precision", "median_days", "paper"})
 
 
@@ -42,8 +43,18 @@ def day_named_by(sheet: Sheet) -> str | None:
     return name if looks_like_date(name) else None
 
 
+def species_in(title: str) -> str | None:
+    """The one species that a name or a title speaks of. King Salmon River and Red Lake are places."""
+    text, found = _spaced(title), set()
+    while (split := split_species(text))[0]:
+        found.add(split[0])
+        text = split[1]
+    places = {split_species(match[0])[0] for match in _PLACE.finditer(_spaced(title))}
+    return min(found - places, key=str) if len(found - places) == 1 else None
+
+
 def species_named_by(sheet: Sheet) -> str | None:
-    return split_species(_spaced(sheet.tab or ""))[0] or split_species(_spaced(sheet.path.stem))[0]
+    return species_in(sheet.tab or "") or species_in(sheet.path.stem)
 
 
 def is_our_output(sheet: Sheet) -> bool:

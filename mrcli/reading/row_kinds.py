@@ -1,29 +1,31 @@
 """Telling records from the other rows of a sheet: blanks, footnotes, totals and prefilled template rows."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
-from mrcli.findings import Finding, Place, error, note, warning
+from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.cells.codes import Clip
 from mrcli.forms.cells.conventions import DITTOS, CellError, is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.form import SetAside
-from mrcli.prose import plural, quoted, row_ranges
+from mrcli.prose import plural, row_ranges
 from mrcli.reading.bare_rows import MEASUREMENTS, REPEATS, Evidence
 from mrcli.reading.cell_values import ReadColumn
-from mrcli.reading.headings import match_heading, squash
+from mrcli.reading.headings import squash
 from mrcli.reading.remedies import exclusion_block
+from mrcli.reading.skipped_rows import (
+    FOOTNOTE,
+    Kind,
+    other_headings,
+    remarks_among_fish,
+    skipped_rows,
+    species_headings,
+)
 from mrcli.reading.totals import is_unlabelled_total, labelled_totals
 
-Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
-"""The last four might be records: they hold only flags, only a tag number, only a date, or not even those."""
 _DOUBTFUL = ("flags", "number", "date", "bare")
-
-_FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
 
 
 def _has_value(value: object) -> bool:
@@ -31,7 +33,7 @@ def _has_value(value: object) -> bool:
 
 
 def _is_prose(text: str) -> bool:
-    return bool(_FOOTNOTE.match(text)) or (bool(re.search(r"[^\W\d]{3}", text)) and not looks_like_date(text))
+    return bool(FOOTNOTE.match(text)) or (bool(re.search(r"[^\W\d]{3}", text)) and not looks_like_date(text))
 
 
 def _is_a_batch(columns: Sequence[ReadColumn], index: int) -> bool:
@@ -57,7 +59,7 @@ def _kind(model: type[Row], cells: Sequence[str], columns: Sequence[ReadColumn],
     solid = [c for c in readable if c.spec.role == "substance" and c.spec.cell.kind != "label"]
     if not dated and not any(c.spec.cell.accepts != "text" for c in solid) and _is_prose(texts[first]):
         broken = any(column.heading.index == first for column in filled if column not in readable)
-        if _FOOTNOTE.match(texts[first]) or (len(texts) == 1 and (broken or " " in texts[first])):
+        if FOOTNOTE.match(texts[first]) or (len(texts) == 1 and (broken or " " in texts[first])):
             return "text"
     substance = {c.spec.field for c in filled if c.spec.role == "substance"} - {"date"}
     has_date = any(column.spec.field == "date" for column in filled)
@@ -168,62 +170,6 @@ def _settle_fish(
     return findings
 
 
-def _other_headings(
-    model: type[Row], kinds: list[Kind], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
-) -> list[Finding]:
-    """A second table pasted beneath the first may have its columns in another order."""
-    findings = []
-    for index in (index for index, kind in enumerate(kinds) if kind == "heading"):
-        for column in columns:
-            named = match_heading(model, rows[index][column.heading.index])
-            if named is None or column.heading.rank < 0 or squash(named.text) == squash(column.heading.text):
-                continue
-            if (named.field, named.species) != (column.heading.field, column.heading.species):
-                message = (
-                    f"This row heads the column {quoted(named.text)}, so the rows beneath it would be misread. "
-                    "Put the columns in one order, or move these rows to a file of their own."
-                )
-                place = Place(at.file, index + (at.row or 0) + 1, column.heading.text, form=at.form)
-                findings.append(error("repeated-column", message, place))
-                break
-    return findings
-
-
-def _remarks_among_fish(kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
-    """A comment on a row of its own may be a fish that got away before it was measured."""
-    last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
-    comments = [column for column in columns if column.spec.field == "comments"]
-    return [
-        warning(
-            "bare-row",
-            f"This row has only the comment {quoted(column.values[index])}, and was not counted. "
-            "If it is a fish, give it a date, or unknown for its sex.",
-            replace(at, row=index + (at.row or 0) + 1),
-        )
-        for column in comments
-        for index in range(last)
-        if kinds[index] == "text" and column.values[index]
-    ]
-
-
-def _skipped(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:
-    names = {"heading": "repeated heading row", "total": "totals row", "template": "template row"}
-    numbers: defaultdict[str, list[int]] = defaultdict(list)
-    findings = []
-    for index, kind in enumerate(kinds):
-        number = index + (at.row or 0) + 1
-        if kind in names:
-            numbers[kind].append(number)
-        elif kind == "text":
-            text = " ".join(filter(None, map(tidy, rows[index])))
-            message = f"Skipped as a footnote: {quoted(text)}."
-            findings.append(note("skipped-rows", message, Place(at.file, number, form=at.form)))
-    for name, found in numbers.items():
-        message = f"Skipped {plural(len(found), names[name])} with no record ({row_ranges(found, 6)})."
-        findings.append(note("skipped-rows", message, Place(at.file, found[0], form=at.form)))
-    return findings
-
-
 def find_records(
     model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
 ) -> tuple[list[int], list[SetAside], list[Finding]]:
@@ -238,9 +184,11 @@ def find_records(
     counts = [index for index, kind in enumerate(kinds) if kind in ("record", "flags")]
     if is_unlabelled_total(columns, counts):
         kinds[counts[-1]] = "total"
-    findings = _other_headings(model, kinds, rows, columns, at)
+    findings = other_headings(model, kinds, rows, columns, at)
+    if not any(column.spec.field == "species" or column.heading.species for column in columns):
+        findings += species_headings(kinds, rows, at)
     if model.per_fish:
-        findings += _settle_fish(kinds, rows, columns, at) + _remarks_among_fish(kinds, columns, at)
+        findings += _settle_fish(kinds, rows, columns, at) + remarks_among_fish(kinds, columns, at)
     else:
         _settle_counts(model, kinds)
     records = [index for index, kind in enumerate(kinds) if kind == "record"]
@@ -254,4 +202,4 @@ def find_records(
         for why, indexes in skipped.items()
         if indexes and model.per_fish
     ]
-    return records, aside, findings + _skipped(kinds, rows, at)
+    return records, aside, findings + skipped_rows(kinds, rows, at)

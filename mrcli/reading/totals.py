@@ -10,7 +10,9 @@ from mrcli.forms.cells.conventions import CellError, is_blank, tidy
 from mrcli.reading.cell_values import ReadColumn
 
 _TOTAL = re.compile(
-    r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*", re.IGNORECASE
+    r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*|"
+    r"(min|max)(imum)?:?|median:?|s(t?d)?\.? ?dev\w*:?",
+    re.IGNORECASE,
 )
 _BARE_TOTAL = re.compile(r"(grand |season )?totals?:?", re.IGNORECASE)
 _NOT_SUMMED_OVER = ("gear", "clarity", "batch_mark", "fate", "card")
@@ -27,11 +29,16 @@ def _is_one_fish(columns: Sequence[ReadColumn], index: int) -> bool:
     return ("sex" in given and "count" not in given) or ("tag" in given and not given.isdisjoint(("length", "age")))
 
 
+def _set_for_all(column: ReadColumn) -> bool:
+    return len(column.distinct.keys() - {""}) == 1
+
+
 def _by_a_label(
     model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], indexes: Sequence[int]
 ) -> set[int]:
     """Undated rows with a cell such as "Season total". One on most rows, such as "Total length", describes a fish."""
-    dates = [column for column in columns if column.spec.cell.kind == "date"]
+    # A date that the sheet's name gave to every row says nothing of any one of them.
+    dates = [column for column in columns if column.spec.cell.kind == "date" and not _set_for_all(column)]
     undated = indexes
     for column in dates:
         undated = [index for index in undated if not _has_value(column, index)]

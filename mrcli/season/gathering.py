@@ -9,7 +9,7 @@ from mrcli.prose import quoted
 from mrcli.reading.capture_histories import as_form, find_histories
 from mrcli.reading.columns import Habits
 from mrcli.reading.filters import filtered
-from mrcli.reading.identify import day_named_by, species_named_by
+from mrcli.reading.identify import day_named_by
 from mrcli.reading.parts import Part
 from mrcli.reading.reader import read_form
 from mrcli.reading.routing import of_the_other_event, routed
@@ -19,6 +19,7 @@ from mrcli.reading.two_events import EVENT_FORMS, event_column
 from mrcli.reading.years_across import by_year
 from mrcli.season.habits import one_year, titles_of
 from mrcli.season.study import Study
+from mrcli.season.titled_species import with_species
 
 
 def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
@@ -44,28 +45,6 @@ def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
             for form, own in sources.items()
         }
     return sources, findings
-
-
-def _with_species(sources: Sequence[Source]) -> tuple[list[Source], list[Finding]]:
-    """Files with no species column, each named for another species, would otherwise be pooled as one."""
-    bare = [
-        s
-        for s in sources
-        if s.form in ("weir", "asl") and not s.columns_of("species") and "species" not in s.edits.values
-    ]
-    bare = [source for source in bare if not any(match.species for match in source.header.matches)]
-    named = {source: species_named_by(source.sheet) for source in bare}
-    if len(set(named.values())) < 2:
-        return list(sources), []
-    if None in named.values():
-        message = (
-            "This file is named for {} and has no species column, and its rows are stacked with others that name none. "
-            "If the species differ, add a Species column to each."
-        )
-        return list(sources), [warning("species-assumed", message.format(n), s.place) for s, n in named.items() if n]
-    findings = [note("species-assumed", f"Read as {name}, going by its name.", s.place) for s, name in named.items()]
-    values = {source: {**source.edits.values, "species": name or ""} for source, name in named.items()}
-    return [replace(s, edits=replace(s.edits, values=values[s])) if s in values else s for s in sources], findings
 
 
 def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
@@ -117,7 +96,7 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
         if any(part.records or not part.form.headings for part in parts):
             return parts, findings + _passed_over(first, spare)
         sources = spare
-    sources, about_species = _with_species(sources)
+    sources, about_species = with_species(sources)
     try:
         own, findings = routed(_reshaped(sources, study))
     except DataError as refused:

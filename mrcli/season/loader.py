@@ -25,6 +25,7 @@ from mrcli.season.named_sources import Shelf, entry_files, from_entry, from_opti
 from mrcli.season.season import Season
 from mrcli.season.study import STUDY_FILE, Study
 from mrcli.season.study_file import overridden, read_study
+from mrcli.season.titled_species import titled_otherwise
 
 PathName = str | PathLike[str]
 PathNames = PathName | Sequence[PathName]
@@ -121,6 +122,7 @@ def _read(
             message = f"An exclusion or correction names the {name} form, which the season lacks."
             findings.append(unmatched(message, Place(STUDY_FILE)))
     findings += shared_rows(parts.get("tagging", []), [*parts.get("asl", []), *parts.get("recoveries", [])])
+    findings += titled_otherwise(parts, study.species)
     fish = [own for name, own in parts.items() if name in (*EVENT_FORMS, "recoveries")]
     advice = advice_on_splitting(fish[0]) if len(fish) == 1 and "weir" not in parts else ""
     return Archive(parts | ({"corrections": corrections} if corrections else {}), findings, sheets, picking, advice)

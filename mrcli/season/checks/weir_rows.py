@@ -213,7 +213,7 @@ def check_samples(season: Season) -> list[Finding]:
                 "Composition uses the sample form; check both."
             )
             findings.append(warning("sample-count-mismatch", message, season.weir.at(day, "samples")))
-        if sampled > passed >= 0:
+        if sampled > passed >= 0 and any(season.passage(d) is not None for d in days):
             message = f"{sampled:,} fish were sampled{when}, but only {passed:,} were counted. Check both forms."
             findings.append(warning("samples-above-count", message, season.weir.at(day, "count")))
     counted = {season.species_of(day.species) for day in season.weir.rows}

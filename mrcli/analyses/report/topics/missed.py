@@ -7,7 +7,7 @@ from mrcli.analyses.report.phrases import FEWEST_FISH, estimate, limits, series
 from mrcli.analyses.report.topic import Source, Topic
 from mrcli.analyses.report.topics.weir_runs import Run
 from mrcli.draft import Equations, Sentence
-from mrcli.prose import percent, sentence, span
+from mrcli.prose import number, percent, sentence, span
 from mrcli.results import ALL, TENTHS, WHOLE, Column, Layout, Record
 
 _GAP = Equations(
@@ -40,7 +40,8 @@ def _sentences(source: Source, runs: Sequence[Run]) -> list[str]:
         ends = {end: None if total[end] is None else total["counted"] + total[end] for end in ("lower", "upper")}
         passage = estimate({**total, **ends}, "fish", confidence, "passage")
         unseen = estimate({"estimate": total["estimate"]}, run.name, confidence)
-        said.append(f"An estimated {unseen} passed unseen, for a total passage of {passage}.")
+        crews = f", which includes the {number(run.filled_in)} that the crew estimated" if run.filled_in else ""
+        said.append(f"An estimated {unseen} passed unseen, for a total passage of {passage}{crews}.")
     if any(0.5 <= run.unseen < FEWEST_FISH for run in runs):
         few = series(run.name for run in runs if 0.5 <= run.unseen < FEWEST_FISH)
         said.append(f"No more than a few {few} were estimated to have passed unseen.")

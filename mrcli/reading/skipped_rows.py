@@ -1,0 +1,93 @@
+"""What to say of the rows of a sheet that are not records."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+from mrcli.findings import Finding, Place, error, note, warning
+from mrcli.forms.base import Row
+from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.species import split_species
+from mrcli.prose import plural, quoted, row_ranges
+from mrcli.reading.cell_values import ReadColumn
+from mrcli.reading.headings import match_heading, squash
+
+Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
+"""The last four might be records: they hold only flags, only a tag number, only a date, or not even those."""
+
+FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
+
+
+def other_headings(
+    model: type[Row], kinds: list[Kind], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
+) -> list[Finding]:
+    """A second table pasted beneath the first may have its columns in another order."""
+    findings = []
+    for index in (index for index, kind in enumerate(kinds) if kind == "heading"):
+        for column in columns:
+            named = match_heading(model, rows[index][column.heading.index])
+            if named is None or column.heading.rank < 0 or squash(named.text) == squash(column.heading.text):
+                continue
+            if (named.field, named.species) != (column.heading.field, column.heading.species):
+                message = (
+                    f"This row heads the column {quoted(named.text)}, so the rows beneath it would be misread. "
+                    "Put the columns in one order, or move these rows to a file of their own."
+                )
+                place = Place(at.file, index + (at.row or 0) + 1, column.heading.text, form=at.form)
+                findings.append(error("repeated-column", message, place))
+                break
+    return findings
+
+
+def remarks_among_fish(kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
+    """A comment on a row of its own may be a fish that got away before it was measured."""
+    last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+    comments = [column for column in columns if column.spec.field == "comments"]
+    return [
+        warning(
+            "bare-row",
+            f"This row has only the comment {quoted(column.values[index])}, and was not counted. "
+            "If it is a fish, give it a date, or unknown for its sex.",
+            replace(at, row=index + (at.row or 0) + 1),
+        )
+        for column in comments
+        for index in range(last)
+        if kinds[index] == "text" and column.values[index]
+    ]
+
+
+def species_headings(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:
+    """A species' name on a row of its own, among the records, heads those beneath it."""
+    if "text" not in kinds or "record" not in kinds:
+        return []
+    findings, first, last = [], kinds.index("record"), len(kinds) - 1 - kinds[::-1].index("record")
+    for index in (index for index in range(first, last) if kinds[index] == "text"):
+        text = " ".join(filter(None, map(tidy, rows[index])))
+        species, rest = split_species(text.lower())
+        if species and len(rest.split()) <= 3 and not FOOTNOTE.match(text):
+            message = (
+                f"{quoted(text)} was skipped, so the rows beneath it are pooled with those above. If they are of "
+                "another species, add a Species column."
+            )
+            findings.append(warning("species-assumed", message, replace(at, row=index + (at.row or 0) + 1)))
+    return findings
+
+
+def skipped_rows(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:
+    names = {"heading": "repeated heading row", "total": "totals row", "template": "template row"}
+    numbers: defaultdict[str, list[int]] = defaultdict(list)
+    findings = []
+    for index, kind in enumerate(kinds):
+        number = index + (at.row or 0) + 1
+        if kind in names:
+            numbers[kind].append(number)
+        elif kind == "text":
+            text = " ".join(filter(None, map(tidy, rows[index])))
+            message = f"Skipped as a footnote: {quoted(text)}."
+            findings.append(note("skipped-rows", message, Place(at.file, number, form=at.form)))
+    for name, found in numbers.items():
+        message = f"Skipped {plural(len(found), names[name])} with no record ({row_ranges(found, 6)})."
+        findings.append(note("skipped-rows", message, Place(at.file, found[0], form=at.form)))
+    return findings

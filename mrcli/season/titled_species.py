@@ -1,0 +1,62 @@
+"""Sheets with no species column, whose species is given only by their name or their title."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from mrcli.findings import Finding, note, warning
+from mrcli.prose import listing
+from mrcli.reading.identify import species_in, species_named_by
+from mrcli.reading.parts import Part
+from mrcli.reading.source import Source
+from mrcli.season.habits import titles_of
+
+_FORMS = ("tagging", "recoveries", "weir", "asl", "ages")
+_COLORS = re.compile(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
+
+
+def _is_bare(source: Source) -> bool:
+    own = source.columns_of("species") or "species" in source.edits.values
+    return source.form in _FORMS and not own and not any(match.species for match in source.header.matches)
+
+
+def _titled(source: Source) -> str | None:
+    """Going by the sheet's name, or else by the rows above its headings. On a form of tags, pink is a colour."""
+    if source.form in ("tagging", "recoveries") and _COLORS.search(source.sheet.label):
+        return None
+    return species_named_by(source.sheet) or species_in(" ".join(titles_of(source)[1:]))
+
+
+def with_species(sources: Sequence[Source]) -> tuple[list[Source], list[Finding]]:
+    """One form's sheets, each named for another species, would otherwise be pooled as one."""
+    named = {source: _titled(source) for source in sources if _is_bare(source)}
+    if len(set(named.values())) < 2:
+        return list(sources), []
+    if None in named.values():
+        message = (
+            "This file is named for {} and has no species column, and its rows are stacked with others that name none. "
+            "If the species differ, add a Species column to each."
+        )
+        return list(sources), [warning("species-assumed", message.format(n), s.place) for s, n in named.items() if n]
+    findings = [note("species-assumed", f"Read as {name}, going by its name.", s.place) for s, name in named.items()]
+    values = {source: {**source.edits.values, "species": name or ""} for source, name in named.items()}
+    return [replace(s, edits=replace(s.edits, values=values[s])) if s in values else s for s in sources], findings
+
+
+def titled_otherwise(parts: Mapping[str, Sequence[Part]], species: str | None) -> list[Finding]:
+    """A sheet named for one species, whose rows will be taken as another's."""
+    every = [part for form in _FORMS for part in parts.get(form, ()) if part.records]
+    titled = {part.source: name for part in every if _is_bare(part.source) and (name := _titled(part.source))}
+    if not titled:
+        return []
+    named = {row.species for part in every if not _is_bare(part.source) for row in part.records} - {None}
+    ours = {species} if species else named or {next(iter(titled.values()))}
+    message = (
+        "This is named or titled for {}, but has no species column, so its rows are used with those of {}. "
+        "If it is of another species, add a Species column to it."
+    )
+    return [
+        warning("species-assumed", message.format(name, listing(sorted(ours), "or")), source.place)
+        for source, name in titled.items()
+        if name not in ours
+    ]
