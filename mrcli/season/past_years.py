@@ -16,6 +16,7 @@ from mrcli.season.habits import habits_of
 from mrcli.season.loader import PathNames, as_paths
 from mrcli.season.named_sources import Shelf, files_matching, from_option
 from mrcli.season.season import Season
+from mrcli.season.titled_species import titled_otherwise
 
 History = tuple[list[tuple[int, WeirDay]], Form[WeirDay], list[Finding]]
 """Each dated row with its season, a form to place findings on, and the findings."""
@@ -35,6 +36,7 @@ def _archive(season: Season, paths: PathNames, year: int | None) -> Archive:
         sources += map(_own_edits, own)
         findings += stop_on_errors(found)
     parts, found = read_parts(sources, season.study, habits_of(season.study, lambda: year, season.lenient))
+    found += titled_otherwise({"weir": parts}, season.species) if len(season.species_present) < 2 else []
     return Archive({"weir": parts}, stop_on_errors([*findings, *found]), {}, picking=False)
 
 

@@ -44,6 +44,8 @@ _SUBJECTS = {
     "expansion": ("bad-peak",),
     "gaps": (
         "missing-day",
+        "cut-short",
+        "doubtful-zeros",
         "hours-missed",
         "weir-comment",
         "estimated-days",

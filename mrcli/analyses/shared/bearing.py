@@ -21,7 +21,7 @@ EVERYTHING = "Checking the forms"
 
 _GAPS = ("missing-day", "hours-missed")
 _WEIR_OFFICE = {"females-above-samples", "harvest-above-count", "implausible-temperature", "repeated-vial"}
-_PASSAGE = {*_GAPS, "estimated-days", "sample-count-mismatch"}
+_PASSAGE = {*_GAPS, "cut-short", "doubtful-zeros", "estimated-days", "sample-count-mismatch"}
 _RECAPTURE_RECORDS = {"sex-changed", "length-changed"}
 _MEASUREMENTS = {"outlying-length", "mixed-length-types", "implausible-length", "bad-age", "color-disagrees"}
 _NOT_IN_C = {"marks-uncounted", "marks-unmatched", "period-totals", "net-count"}
@@ -63,6 +63,7 @@ _UNSEEN_MARK_EFFECTS = {
 _EFFECTS = {
     "missing-day": _GAP_EFFECTS,
     "hours-missed": _GAP_EFFECTS,
+    "cut-short": {SURVIVAL: _LOW_SURVIVAL, TIMING: "The dates describe only the fish that were counted."},
     "estimated-days": {SURVIVAL: _LOW_SURVIVAL},
     "marks-from-sample": _UNSEEN_MARK_EFFECTS,
     "marks-overdue": _UNSEEN_MARK_EFFECTS,
@@ -108,7 +109,7 @@ def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[st
 
 def _worded(finding: Finding, purpose: str, no_bearing: set[str]) -> Finding:
     effect = _EFFECTS.get(finding.code, {}).get(purpose)
-    if finding.code == "as-of" and effect:
+    if finding.code in ("as-of", "cut-short") and effect:
         return replace(with_sentence(finding, effect), level="warning")
     if effect and finding.level == "warning":
         finding = with_sentence(finding, effect)

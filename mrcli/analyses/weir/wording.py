@@ -30,7 +30,9 @@ def _trust(runs: Sequence[Run], findings: Sequence[Finding]) -> list[str]:
     if hours := hours_missed(as_counted):
         gaps.append(f"{hours_text(hours)} hours were missed")
     if missing := missing_days(runs):
-        gaps.append(f"no count was made on {plural(len(missing), 'day')}")
+        gaps.append(
+            f"no count was made on {plural(len(missing), 'day' if len(as_counted) == len(runs) else 'other day')}"
+        )
     if gaps:
         whose = "counts" if len(as_counted) in (0, len(runs)) else f"counts of {listing(r.name for r in as_counted)}"
         sentences.append(f"The {whose} are biased low: {listing(gaps)}, and nothing is added for that.")
@@ -39,6 +41,8 @@ def _trust(runs: Sequence[Run], findings: Sequence[Finding]) -> list[str]:
         sentences.append(f"The totals include {listing(estimates)} estimated for days when none was seen.")
     if doubted := sum(found.code == "weir-comment" for found in findings):
         sentences.append(f"Comments cast doubt on the counts of {plural(doubted, 'day')}.")
+    if any(found.code == "doubtful-zeros" for found in findings):
+        sentences.append("Some days of 0 may not have been counted.")
     if sentences:
         return [" ".join(sentences)]
     if any(record.get("missed") is not None for run in runs for record in (*run.days, *run.later)):

@@ -80,6 +80,12 @@ def parse_count(text: str, column: Conventions) -> int:
 def parse_passage(text: str, column: Conventions) -> int:
     """Fish through a weir, which may be fish up less fish down."""
     count = _whole(text, column)
+    if count < 0 and not column.net_counts and text.startswith("("):
+        problem = (
+            "is in brackets. If it is an estimate, take them off and put Y in an Estimated column. "
+            "If it is a net loss of fish, use --net-counts, or put net_counts = true at the top of study.toml"
+        )
+        raise CellError("negative-count", problem)
     if count < 0 and not column.net_counts:
         raise CellError(
             "negative-count",

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 
 from mrcli.findings import Finding
-from mrcli.season.checks import comments, fish_rows, weir_comments, weir_rows
+from mrcli.season.checks import comments, fish_rows, weir_comments, weir_ends, weir_rows
 from mrcli.season.season import Season
 
 Check = tuple[tuple[str, ...], Callable[[Season], Iterable[Finding]]]
@@ -18,6 +18,8 @@ def row_checks(forms: Collection[str]) -> list[Check]:
         (("recoveries",), fish_rows.check_recoveries),
         (("asl",), fish_rows.check_samples),
         (("weir",), weir_rows.check_days),
+        (("weir",), weir_ends.check_ends),
+        (("weir",), weir_ends.check_zeros),
         (("weir",), weir_comments.check_weir_comments),
         (("weir", "asl"), weir_rows.check_samples),
         (("temperatures",), weir_rows.check_logger),

@@ -41,7 +41,8 @@ def _sentences(source: Source, runs: Sequence[Run]) -> list[str]:
         passage = estimate({**total, **ends}, "fish", confidence, "passage")
         unseen = estimate({"estimate": total["estimate"]}, run.name, confidence)
         crews = f", which includes the {number(run.filled_in)} that the crew estimated" if run.filled_in else ""
-        said.append(f"An estimated {unseen} passed unseen, for a total passage of {passage}{crews}.")
+        there = " there" if run.site else ""
+        said.append(f"An estimated {unseen} passed unseen, for a total passage{there} of {passage}{crews}.")
     if any(0.5 <= run.unseen < FEWEST_FISH for run in runs):
         few = series(run.name for run in runs if 0.5 <= run.unseen < FEWEST_FISH)
         said.append(f"No more than a few {few} were estimated to have passed unseen.")

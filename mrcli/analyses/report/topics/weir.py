@@ -46,7 +46,8 @@ def _gaps(runs: Sequence[Run]) -> list[str]:
     if hours:
         gaps.append(f"fish could pass uncounted for {sum(hours.values()):,g} hours on {plural(len(hours), 'day')}")
     if not gaps:
-        unbroken = not filled and len(runs[0].counted) > 1
+        spans = {(run.counted[0]["date"], run.counted[-1]["date"]) for run in runs if run.site and run.counted}
+        unbroken = not filled and len(runs[0].counted) > 1 and len(spans) < 2
         return ["The records showed no gap in counting between the first day and the last."] if unbroken else []
     adjusted = any(day.get("missed") is not None for run in runs for day in run.days)
     return [f"{sentence(series(gaps))}{'' if adjusted else ', so the counts were minimums'}."]

@@ -69,6 +69,11 @@ class MissedRun:
         return float(self.run.series.counts.sum())
 
     @property
+    def filled_in(self) -> float:
+        series = self.run.series
+        return float(series.counts[(series.watched == 0) & (series.lost == 0)].sum())
+
+    @property
     def total(self) -> Missed:
         return added([stretch.missed for stretch in self.stretches])
 

@@ -23,9 +23,10 @@ def _passage_sentence(missed: MissedRun) -> str:
     if total.limits:
         lower, upper = (number(counted + fish) for fish in total.limits)
         limits = f"{percent(missed.confidence)} limits {lower} to {upper}"
+    crews = f", {number(missed.filled_in)} estimated by the crew" if missed.filled_in else ""
     return (
         f"Passage of {missed.run.name} is estimated at {number(counted + total.estimate)} ({limits}): "
-        f"{number(counted)} counted and {number(total.estimate)} missed."
+        f"{number(counted - missed.filled_in)} counted{crews} and {number(total.estimate)} missed."
     )
 
 
