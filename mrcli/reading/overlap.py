@@ -43,7 +43,8 @@ class Contents:
 
     @cached_property
     def groups(self) -> list[set[Hashable]]:
-        return [self._all(name) for name in ("date", "site", "species")]
+        colors: set[Hashable] = {mark.color if (mark := getattr(row, "mark", None)) else None for row in self.rows}
+        return [*(self._all(name) for name in ("date", "site", "species")), set() if None in colors else colors]
 
     @cached_property
     def tags(self) -> set[Hashable]:
@@ -75,7 +76,7 @@ def _shared_tags(first: Contents, second: Contents) -> float:
 
 
 def _apart(first: Contents, second: Contents) -> bool:
-    """On different days, at different sites, of different species, or of different years."""
+    """On different days, at different sites, of different species or tag colours, or of different years."""
     years = (first.part.source.year, second.part.source.year)
     if None not in years and years[0] != years[1]:
         return True

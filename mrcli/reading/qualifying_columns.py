@@ -32,6 +32,11 @@ _UNUSED = (
         r"(number )?(of )?(fe)?males",
         "Each row was read as one fish. Give each sex a row, with a Sex and a Count.",
     ),
+    (
+        "weir",
+        r"(\w+ )?(brood ?stock|morts?|mortalit\w+|removed|removals?|killed|culled|egg take)( taken| fish)?",
+        "If these fish are in the count, escapement is too high: enter them under Harvest Above Weir.",
+    ),
     ("creel", r"party( size)?|(number )?(of )?anglers( in party)?", "Each row was read as one angler's day."),
     ("creel", r"minutes( fished)?", "Effort is read only in Hours."),
 )

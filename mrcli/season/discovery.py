@@ -67,6 +67,8 @@ class Finder:
             for sheet in sheets:
                 if id(sheet) not in taken and not is_our_output(sheet):
                     own = [model for model in forms_named_in(sheet.tab or "") if model in FIELD_FORMS]
+                    if own and named and not any(fits(model.form, sheet, self.study) for model in own):
+                        own = [] if self._fitting(sheet, named) else own  # as the Weir sheet of recoveries.xlsx
                     plain = len(sheets) == 1 and (alone or path.suffix.lower() != ".txt")
                     found.append((sheet, own or (named if plain else self._fitting(sheet, named))))
         return found

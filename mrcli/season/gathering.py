@@ -19,7 +19,7 @@ from mrcli.reading.two_events import EVENT_FORMS, event_column
 from mrcli.reading.years_across import by_year
 from mrcli.season.habits import one_year, titles_of
 from mrcli.season.study import Study
-from mrcli.season.titled_species import with_species
+from mrcli.season.titles import titled_apart, with_species
 
 
 def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
@@ -111,4 +111,4 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
     ]
     if parts[0].form.headings and not any(part.records or part.form.set_aside for part in parts):
         findings.append(note("empty-form", "The form has no records yet.", Place(parts[0].form.file, form=own[0].form)))
-    return parts, findings + about_species + about_edits + about_stack
+    return parts, findings + about_species + about_edits + about_stack + titled_apart(parts)

@@ -25,7 +25,7 @@ from mrcli.season.named_sources import Shelf, entry_files, from_entry, from_opti
 from mrcli.season.season import Season
 from mrcli.season.study import STUDY_FILE, Study
 from mrcli.season.study_file import overridden, read_study
-from mrcli.season.titled_species import titled_otherwise
+from mrcli.season.titles import titled_otherwise
 
 PathName = str | PathLike[str]
 PathNames = PathName | Sequence[PathName]

@@ -16,7 +16,7 @@ from mrcli.season.habits import habits_of
 from mrcli.season.loader import PathNames, as_paths
 from mrcli.season.named_sources import Shelf, files_matching, from_option
 from mrcli.season.season import Season
-from mrcli.season.titled_species import titled_otherwise
+from mrcli.season.titles import titled_otherwise
 
 History = tuple[list[tuple[int, WeirDay]], Form[WeirDay], list[Finding]]
 """Each dated row with its season, a form to place findings on, and the findings."""

@@ -9,7 +9,7 @@ from typing import Any
 from mrcli.analyses.across_years.pooled import pooled_samples
 from mrcli.analyses.across_years.seasons_table import SUMMARIES, seasons_result
 from mrcli.findings import DataError, Finding, UsageError, error, stop_on_errors, warning
-from mrcli.prose import listing, quoted
+from mrcli.prose import day, listing, quoted
 from mrcli.results import Result
 from mrcli.season.archive import Archive, year_ranges
 from mrcli.season.season import Season
@@ -92,4 +92,6 @@ def by_year(command: str, season: Season, years: str = "all", **arguments: Any) 
         ]
     result = seasons_result(command, season, results, causes)
     result.findings = list(dict.fromkeys(findings))
+    if as_of := next(iter(seasons.values())).as_of:
+        result.summary.append(f"Each year is taken only to {day(as_of)}.")
     return result

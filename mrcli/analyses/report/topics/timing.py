@@ -60,7 +60,8 @@ def _at_weirs(source: Source, rows: list[Record]) -> list[str]:
         return [_extremes(source, firm, "of passage at the weirs")]
     firm.sort(key=lambda row: (_species_of(source, row) != source.setting.species, -row["n"]))
     names = [common_name(_species_of(source, row) or source.setting.species) for row in firm]
-    return [_dates(row, name, "at the weir") for row, name in zip(firm[:_MOST_IN_WORDS], names, strict=False)]
+    where = f"at the weir through {date(source.study.as_of)}" if source.study.as_of else "at the weir"
+    return [_dates(row, name, where) for row, name in zip(firm[:_MOST_IN_WORDS], names, strict=False)]
 
 
 def _by_stock(source: Source, rows: list[Record]) -> list[str]:

@@ -1,18 +1,25 @@
-"""Sheets with no species column, whose species is given only by their name or their title."""
+"""What a sheet's name or title says of its fish, where no column does: their species, or that they are apart."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mrcli.findings import Finding, note, warning
-from mrcli.prose import listing
+from mrcli.prose import listing, quoted
 from mrcli.reading.identify import species_in, species_named_by
 from mrcli.reading.parts import Part
 from mrcli.reading.source import Source
 from mrcli.season.habits import titles_of
 
 _FORMS = ("tagging", "recoveries", "weir", "asl", "ages")
+_OTHER_FISH = re.compile(
+    r"(?<![a-z])(morts?|mortalit[a-z]+|dead|sport|commercial|subsistence|harvest|fishery|creel)(?![a-z])"
+)
 _COLORS = re.compile(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
+
+
+def _own_name(source: Source) -> str:
+    return f"{source.sheet.path.stem} {source.sheet.tab or ''}".lower()
 
 
 def _is_bare(source: Source) -> bool:
@@ -60,3 +67,21 @@ def titled_otherwise(parts: Mapping[str, Sequence[Part]], species: str | None) -
         for source, name in titled.items()
         if name not in ours
     ]
+
+
+def titled_apart(parts: Sequence[Part]) -> list[Finding]:
+    """Sheets found together, of which one is named for fish that died or that a fishery took."""
+    found = [part for part in parts if part.records and part.source.origin in ("name", "headings")]
+    apart = {part: match[0] for part in found if (match := _OTHER_FISH.search(_own_name(part.source)))}
+    findings = []
+    for part, word in apart.items():
+        form, place = part.source.form, part.source.place
+        if form == "recoveries" and "source" not in part.form.headings:
+            remedy = "give it a Source column, so that a fishery's returns stay out of R"
+        elif form in ("tagging", "asl") and len(apart) < len(found) and "released" not in part.form.headings:
+            remedy = "move it away, or list the others as [[source]] in study.toml"
+        else:
+            continue
+        message = f"This is named {quoted(word)}, but is read like any other of the form. If it differs, {remedy}."
+        findings.append(warning("uneven-sources", message, place))
+    return findings
