@@ -19,11 +19,12 @@ from mrcli.reading.skipped_rows import (
     FOOTNOTE,
     Kind,
     other_headings,
+    possible_subtotals,
     remarks_among_fish,
     skipped_rows,
     species_headings,
 )
-from mrcli.reading.totals import is_unlabelled_total, labelled_totals
+from mrcli.reading.totals import is_unlabelled_mean, is_unlabelled_total, labelled_totals
 
 _DOUBTFUL = ("flags", "number", "date", "bare")
 
@@ -182,13 +183,14 @@ def find_records(
     for index in labelled_totals(model, rows, columns, written):
         kinds[index] = "total"
     counts = [index for index, kind in enumerate(kinds) if kind in ("record", "flags")]
-    if is_unlabelled_total(columns, counts):
+    if is_unlabelled_total(columns, counts) or is_unlabelled_mean(columns, counts):
         kinds[counts[-1]] = "total"
     findings = other_headings(model, kinds, rows, columns, at)
     if not any(column.spec.field == "species" or column.heading.species for column in columns):
         findings += species_headings(kinds, rows, at)
     if model.per_fish:
         findings += _settle_fish(kinds, rows, columns, at) + remarks_among_fish(kinds, columns, at)
+        findings += possible_subtotals(kinds, columns, at)
     else:
         _settle_counts(model, kinds)
     records = [index for index, kind in enumerate(kinds) if kind == "record"]

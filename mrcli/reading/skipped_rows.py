@@ -17,6 +17,7 @@ from mrcli.reading.headings import match_heading, squash
 Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
 """The last four might be records: they hold only flags, only a tag number, only a date, or not even those."""
 
+_SUBTOTAL = re.compile(r"(?i)(daily|day'?s?|weekly|week'?s?|sub)[ -]?totals?\W*|totals? for .*")
 FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
 
 
@@ -56,6 +57,23 @@ def remarks_among_fish(kinds: list[Kind], columns: Sequence[ReadColumn], at: Pla
         for index in range(last)
         if kinds[index] == "text" and column.values[index]
     ]
+
+
+def possible_subtotals(kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
+    """A dated row with a Count and the comment "daily total" may be that day's fish, or the sum of the rows above."""
+    named = {column.spec.field: column.values for column in columns}
+    if "count" not in named or "comments" not in named:
+        return []
+    rows = [
+        index + (at.row or 0) + 1
+        for index, comment in enumerate(named["comments"])
+        if kinds[index] == "record" and named["count"][index] and _SUBTOTAL.fullmatch(str(comment))
+    ]
+    message = (
+        f"{plural(len(rows), 'row')} ({row_ranges(rows, 6)}) with a comment of a total were counted as fish. "
+        "If they sum other rows, their fish count twice: delete or exclude them."
+    )
+    return [warning("bare-row", message, replace(at, row=rows[0]))] if rows else []
 
 
 def species_headings(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:

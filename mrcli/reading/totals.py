@@ -91,3 +91,16 @@ def is_unlabelled_total(columns: Sequence[ReadColumn], records: Sequence[int]) -
         return len(counts) > 1 and column.values[last] == sum(counts) > 0
 
     return undated and bool(filled) and all(map(is_sum, filled))
+
+
+def is_unlabelled_mean(columns: Sequence[ReadColumn], records: Sequence[int]) -> bool:
+    """Whether the last of the records holds only a length, with decimals, that is the mean of the whole ones above."""
+    if len(records) < 3:
+        return False
+    *above, last = records
+    filled = [c for c in columns if c.values[last] is not None and c.spec.role != "context" and not _set_for_all(c)]
+    if [column.spec.field for column in filled] != ["length"] or not isinstance(mean := filled[0].values[last], float):
+        return False
+    lengths = [value for index in above if isinstance(value := filled[0].values[index], float)]
+    whole = len(lengths) > 1 and all(length.is_integer() for length in lengths)
+    return whole and not mean.is_integer() and abs(mean - sum(lengths) / len(lengths)) < 0.06

@@ -10,9 +10,10 @@ from itertools import groupby, pairwise
 from mrcli.findings import Finding, error, warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import tidy
-from mrcli.prose import full_day, plural, row_ranges
+from mrcli.prose import full_day, listing, plural, row_ranges
 from mrcli.reading.headings import squash
 from mrcli.reading.parts import Part, date_of
+from mrcli.season.habits import one_year
 
 TIMELESS_FORMS = ("households", "towers", "corrections")
 FOLLOWING_FORMS = ("temperatures", "detections", "ages")
@@ -23,6 +24,7 @@ WINTER_BREAK_DAYS = 60
 LONGEST_PAUSE_DAYS = {"weir": 200, "asl": 200}
 """Tagging or a creel may pause from fall to spring, but counts and samples this far apart are of two runs."""
 MOST_SLIPS = 5
+_FALL_PAUSE_DAYS = 30
 
 _YEAR_HEADING = re.compile(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
 _YEAR = re.compile(r"((?:19|20)\d\d)(?:\.0+)?|(?:19|20)\d\d ?[-/] ?((?:19|20)?\d\d)")
@@ -159,15 +161,23 @@ def _fill_in(dating: Dating, several: bool) -> None:
         above, waiting = season, []
 
 
-def _marked_the_year_before(datings: Mapping[str, list[Dating]]) -> bool:
-    """Fish tagged in the fall and seen in the spring are of the spring's season."""
+def _to_next_season(datings: Mapping[str, list[Dating]]) -> None:
+    """Fish tagged in the fall, after every year's second event, are of the next spring's season."""
 
-    def days(*forms: str) -> list[int]:
-        return [_day_of_year(date) for form in forms for d in datings.get(form, ()) for date in set(d.dates.values())]
+    def dates(*forms: str) -> set[dt.date]:
+        return {date for form in forms for dating in datings.get(form, ()) for date in dating.dates.values()}
 
-    marking, second = days("tagging"), days("weir", "recoveries", "asl")
-    as_dated = all(d.seasons[row] == date.year for d in datings.get("tagging", ()) for row, date in d.dates.items())
-    return bool(marking and second) and as_dated and min(marking) > max(second)
+    tagging, marking = datings.get("tagging", []), dates("tagging")
+    last = max(map(_day_of_year, dates("weir", "recoveries", "asl")), default=366)
+    later = {date for date in marking if _day_of_year(date) > last}
+    if not later or any(d.seasons[row] != date.year for d in tagging for row, date in d.dates.items()):
+        return
+    if later == marking:
+        for dating in tagging:
+            dating.seasons = {row: season + 1 for row, season in dating.seasons.items()}
+    elif min(map(_day_of_year, later)) > last + _FALL_PAUSE_DAYS and not any(dating.stated for dating in tagging):
+        for dating in tagging:
+            dating.seasons |= {row: date.year + 1 for row, date in dating.dates.items() if date in later}
 
 
 def seasons_in(datings: Sequence[Dating]) -> set[int]:
@@ -195,9 +205,7 @@ def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, l
     for own in datings.values():
         _place(own, first_day)
         _mend_slips(own, picking)
-    if _marked_the_year_before(datings):
-        for dating in datings["tagging"]:
-            dating.seasons = {row: season + 1 for row, season in dating.seasons.items()}
+    _to_next_season(datings)
     for own in datings.values():
         several = len({season for dating in own for season in dating.seasons.values()}) > 1
         for dating in own:
@@ -221,6 +229,15 @@ def mismatched(datings: Mapping[str, list[Dating]]) -> list[Finding]:
                 f"{full_day(spans['weir'][0])} to {full_day(spans['weir'][1])}. Check the files and their years."
             )
             findings.append(error("several-seasons", message, datings[form][0].part.source.place))
+    years = {date.year for form in ("tagging", "asl") for date in spans.get(form, ())}
+    for dating in datings.get("ages", ()) if years else ():
+        named = set(dating.stated.values()) or {one_year([dating.part.source.sheet.label]) or min(years)}
+        if others := sorted(named - years):
+            message = (
+                f"These ages seem to be of {listing(map(str, others))}, but the fish are of {max(years)}. Cards and "
+                "tags are numbered alike each year, so they may be joined to the wrong fish. If so, leave them out."
+            )
+            findings.append(warning("stray-date", message, dating.part.source.place))
     second = [form for form in ("weir", "asl", "recoveries") if form in spans]
     if (gap := min((days_between("tagging", form) for form in second), default=0)) > LONGEST_RUN_DAYS:
         message = (

@@ -74,6 +74,9 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
         ({"asl": table("Date,Length", SAMPLED * 2)}, "copied-rows"),
         ({"asl": table("Date,Length", SAMPLED[::-1] + SAMPLED)}, None),
         ({"weir": counts(["10,24,Karluk", "20,24,Karluk"], "Count,Hours operated,River")}, None),
+        ({"recoveries": "Date,Tag,Count,Comments\n6/1/2024,4,1,\n6/1/2024,,1,daily total"}, "bare-row"),
+        ({"asl": "Date,Sex,Vial\n6/1/2024,F,1", "ages 2023": "Vial,Age\n1,1.3"}, "stray-date"),
+        ({"asl": "Date,Sex,Vial\n6/1/2024,F,1", "ages 2024": "Vial,Age\n1,1.3"}, None),
         ({"weir": counts(RUN)}, None),
         ({"weir": counts([round(1000 * 2.718 ** -(((day - 20) / 7) ** 2 / 2)) for day in range(21)])}, None),
         ({"weir": counts([900, 999, 1100, 999, 950])}, None),
@@ -85,3 +88,7 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
 def test_what_is_doubted(tmp_path, forms, code):
     found = run("validate", write(tmp_path, study='species = "coho"', **forms)).findings
     assert {finding["code"] for finding in found if finding["level"] != "note"} == {code} - {None}
+
+
+def test_an_unlabelled_mean_is_no_fish(tmp_path):
+    assert run("asl", write(tmp_path, asl="Sex,Length\nF,600\nM,611\nF,620\n,610.3")).of_class("composition")["n"] == 3

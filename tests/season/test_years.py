@@ -160,3 +160,13 @@ def test_a_tag_excluded_in_several_years_is_pointed_out(tmp_path):
 def test_a_form_from_another_year_is_pointed_out(tmp_path, form, code, status):
     result = run("abundance", write_forms(tmp_path, FULL | {form: season_of(2018)[form]}))
     assert (result.status, result.found(code)[0]["file"]) == (status, f"{form}.csv")
+
+
+def test_fall_and_spring_tags_are_of_one_season(tmp_path):
+    tagging, asl = ["Date,Tag"], ["Date,Tag,Length"]
+    for year in (2021, 2022, 2023):
+        tagging += [f"10/{1 + n % 9}/{year - 1},{year}{n:02}" for n in range(20)]
+        tagging += [f"4/{1 + n % 9}/{year},{year}{n:02}" for n in range(20, 50)]
+        asl += [f"6/{1 + n % 9}/{year},{f'{year}{n:02}' if n % 5 == 0 else ''},600" for n in range(50)]
+    write(tmp_path, tagging="\n".join(tagging), asl="\n".join(asl))
+    assert [run("abundance", tmp_path, "--year", year).counts for year in (2021, 2023)] == [(50, 50, 10)] * 2

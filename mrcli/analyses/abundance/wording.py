@@ -112,7 +112,7 @@ def population(season: Season) -> str:
 
 def _signed(change: float) -> str:
     sign = "+" if change > 0 else "-"
-    return sign + percentage(abs(change), 0 if abs(change) >= 0.01 else 1)
+    return sign + percentage(abs(change), 0 if abs(change) >= 0.0095 else 1)
 
 
 def trust(tests: str, findings: Sequence[Finding], others: Sequence[Alternative] = ()) -> str:
