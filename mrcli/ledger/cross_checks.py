@@ -1,13 +1,17 @@
 """Checks between the two events of a mark-recapture experiment."""
 
+from statistics import median
+
 from mrcli.findings import Finding, waivable, warning
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.sightings import form_of
-from mrcli.prose import full_day
+from mrcli.prose import full_day, percentage
 from mrcli.season.checks import Check
 from mrcli.season.season import Season
 
 LENGTH_CHANGE_MM = 50
+_FEWEST_PAIRS = 5
+_MOST_SHRINKAGE = 0.05
 
 
 def ledger_findings(season: Season) -> list[Finding]:
@@ -48,7 +52,24 @@ def check_recaptures(season: Season) -> list[Finding]:
     return findings
 
 
+def check_length_scales(season: Season) -> list[Finding]:
+    """Kelts shrink a little, but fish that are all much shorter when recaptured were measured another way."""
+    ratios = [
+        found.sample.length / found.release.length
+        for found in ledger_of(season).sighted
+        if found.sample and found.release and found.sample.length and found.release.length
+    ]
+    if len(ratios) < _FEWEST_PAIRS or median(ratios) > 1 - _MOST_SHRINKAGE or season.study.growth == "correct":
+        return []
+    message = (
+        f"The {len(ratios):,} fish measured twice are typically {percentage(1 - median(ratios), 0)} shorter here, as "
+        "if measured another way. Tests and limits by length then mislead. To convert them, give --growth correct."
+    )
+    return [warning("mixed-length-types", message, season.asl.at(None, "length"))]
+
+
 LEDGER_CHECKS: tuple[Check, ...] = (
     (("tagging",), ledger_findings),
     (("tagging",), check_recaptures),
+    (("tagging", "asl"), check_length_scales),
 )

@@ -98,3 +98,10 @@ def test_the_share_staying_has_a_standard_error():
     variance = 441**2 * (11 / 16) * (5 / 16) / 16 + 280**2 * (8 / 11) * (3 / 11) / 11
     found = run("abundance", SAMPLES / "lost_river_2004", "--model", "pooled", "--replicates", "200")
     assert found.row("availability", period="all")["se"] == near(variance**0.5 / 767, 4)
+
+
+@pytest.mark.parametrize(("scale", "warned"), [(0.9, True), (0.98, False)])
+def test_recaptures_measured_another_way(tmp_path, scale, warned):
+    tagging = "\n".join(["Tag,Length", *(f"{n},{600 + 9 * n}" for n in range(1, 21))])
+    asl = "\n".join(["Tag,Length", *(f"{n if n % 2 else ''},{round(scale * (600 + 9 * n))}" for n in range(1, 21))])
+    assert bool(run("abundance", write(tmp_path, tagging=tagging, asl=asl)).found("mixed-length-types")) == warned
