@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 
@@ -66,8 +65,7 @@ class Panel(NamedTuple):
     level_label: str = ""
 
 
-@dataclass(frozen=True)
-class Chart:
+class Chart(NamedTuple):
     """Panels are stacked from top to bottom.
 
     `name` is its key: a report draws one figure of each name for each species.

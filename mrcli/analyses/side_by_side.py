@@ -160,7 +160,7 @@ def abundance_by_season(seasons: Sequence[Season], progress: Progress | None = N
     result = Result("abundance", f"Seasons {listing(named)}", tables, findings=findings)
     result.notes = [f"{name}: {own.summary[1]}" for name, own in results.items()]
     result.charts = [
-        replace(chart, name=f"{chart.name}_{n}") for n, own in enumerate(results.values(), 1) for chart in own.charts
+        chart._replace(name=f"{chart.name}_{n}") for n, own in enumerate(results.values(), 1) for chart in own.charts
     ]
     _expansion(results, result)
     result.tables += _returns(named)

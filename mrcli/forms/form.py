@@ -1,14 +1,13 @@
 """A form as it was read: the rows of one or more sources."""
 
 from dataclasses import dataclass, field
-from typing import Generic
+from typing import Generic, NamedTuple
 
 from mrcli.findings import Place
 from mrcli.forms.base import R, Row
 
 
-@dataclass(frozen=True)
-class SetAside:
+class SetAside(NamedTuple):
     """Rows of a file that are not among the form's records, though they could be taken for fish.
 
     `why` completes "3 rows ...", as in "taken as prefilled".

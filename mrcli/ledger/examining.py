@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.findings import error, warning
 from mrcli.forms.fish import Sample
@@ -15,8 +15,7 @@ from mrcli.season.season import Season
 DayAndSite = tuple[dt.date | None, str | None]
 
 
-@dataclass(frozen=True)
-class Examining:
+class Examining(NamedTuple):
     """`counts` holds C by day and site, and `samples` the distinct fish on the sample form.
 
     A day on which no fish passed has a count of 0. One on which none was examined has no entry.

@@ -62,6 +62,6 @@ def at_tagging(weighing: Weighing, scale: LengthScale) -> Weighing:
         length = when_tagged.get(row.key) or max(round(growth.at_tagging(row.length), decimals), 1.0)
         return row.model_copy(update={"length": length})
 
-    examining = replace(weighing.examining, samples=[rescaled(row) for row in weighing.examining.samples])
+    examining = weighing.examining._replace(samples=[rescaled(row) for row in weighing.examining.samples])
     marks = [replace(found, sample=rescaled(found.sample)) if found.sample else found for found in weighing.marks]
     return _AtTagging(weighing.season, examining, marks, weighing)

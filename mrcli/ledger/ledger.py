@@ -1,6 +1,5 @@
 """M, C and R, with every fish accounted for."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from mrcli.findings import Finding
@@ -77,9 +76,9 @@ def _build(season: Season) -> Ledger:
         corrections = Corrections(examined_share=examined_share, unread_share=unread_share)
     tracked = track(season, marking, marked, book) if season.radio else []
     periods = marks_available(season, marked, tracked, book) if season.radio else []
-    corrections = replace(corrections, availability=tuple(period.share for period in periods))
+    corrections = corrections._replace(availability=tuple(period.share for period in periods))
     if detection := correct_for_detection(season, recaptures, tracked, book, matching.uncounted):
-        recaptures, corrections = detection.recaptures, replace(corrections, detection=detection.groups)
+        recaptures, corrections = detection.recaptures, corrections._replace(detection=detection.groups)
     return Ledger(
         book.total("M"),
         book.total("C"),

@@ -1,8 +1,7 @@
 """Limiting both events to fish of a minimum length."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,8 +55,7 @@ def _effective_size(whole: Weights, least: float, rate: float) -> float:
     return effective_size(measured, counted / measured)
 
 
-@dataclass(frozen=True)
-class LengthLimit:
+class LengthLimit(NamedTuple):
     """Each method keeps the fish of at least `least` mm, and enters the others in the book."""
 
     season: Season
@@ -107,7 +105,7 @@ class LengthLimit:
         if fish < total and 0 < rate < 1:
             size = _effective_size(whole, self.least, rate)
             share = Share(total, rate * size, size)
-        return replace(examining, counts=_cut_counts(examining, whole, limited, rate), samples=kept), share
+        return examining._replace(counts=_cut_counts(examining, whole, limited, rate), samples=kept), share
 
     def recaptured(self, recaptures: list[Recapture], from_weir: bool) -> tuple[list[Recapture], Share | None]:
         """A read tag goes by its length at tagging. Marks with no length are cut like those that have one."""

@@ -8,6 +8,7 @@ each fish takes `ledger_of(season).weighing.examined.of("length")`.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from mrcli.forms.fish import Sample
 from mrcli.ledger.count_cells import MEASURES, Cell, Measure, cells_of, known, uneven_by_mark, uneven_in_time, weeks_of
@@ -20,8 +21,7 @@ from mrcli.stats.composition import proportion
 from mrcli.stats.weighting import CellKey, join_cells
 
 
-@dataclass(frozen=True)
-class Weights:
+class Weights(NamedTuple):
     """The cells of a count, and what tells them apart.
 
     A site's periods share one weight for each measure that is not `timed`. `ignored` is set if the sample is out
@@ -88,7 +88,7 @@ class Weights:
         covered = sum(cell.fish for cell in cut)
         overall = sum(cell.fish for cell in cut.values()) / covered if covered else 0.0
         cells = [cut.get(cell) or replace(cell, fish=cell.fish * overall, samples=[]) for cell in self.cells]
-        return replace(self, cells=cells)
+        return self._replace(cells=cells)
 
     def at_least(self, length: float | None) -> "Weights":
         if length is None:
@@ -147,7 +147,7 @@ class Weighing:
             return alike
         weights = self._by_cell
         if weights.equal or (weights.placed and 2 * weights.placed.unplaced > known(samples, None)):
-            return replace(alike, placed=weights.placed, ignored=weights.ignored or weights.by_time or weights.by_mark)
+            return alike._replace(placed=weights.placed, ignored=weights.ignored or weights.by_time or weights.by_mark)
         return weights
 
     @cached_property

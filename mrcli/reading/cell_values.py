@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from mrcli.findings import Finding, Place, note, waivable, warning
 from mrcli.forms.base import FormColumn
@@ -90,7 +90,7 @@ def _other_unit(texts: Counter[str], conventions: Conventions, habits: Habits, a
     """One question for a column that is mostly implausible in millimetres. Small fish and large units look alike."""
     if 2 * _plausible_lengths(texts, conventions) >= texts.total() or texts.total() < 2:
         return []
-    units = [u for u in _UNIT_NAMES if 2 * _plausible_lengths(texts, replace(conventions, unit=u)) > texts.total()]
+    units = [u for u in _UNIT_NAMES if 2 * _plausible_lengths(texts, conventions._replace(unit=u)) > texts.total()]
     if not units:
         return []
     low, high = habits.length_range

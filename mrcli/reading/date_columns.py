@@ -4,7 +4,6 @@ import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from mrcli.findings import Finding, Place, note, warning
@@ -45,7 +44,7 @@ def _as_dates(texts: Sequence[str], conventions: Conventions) -> list[dt.date]:
 def _digits(texts: list[str], conventions: Conventions, habits: Habits, at: Place) -> tuple[str | None, list[Finding]]:
     """How dates in five or six digits are written: the way that reads the most, and then gives the shortest season."""
     orders = {None: (None, "mdy", "ymd", "dmy"), "month-first": (None, "mdy", "ymd"), "day-first": (None, "dmy", "ymd")}
-    readings = {order: _as_dates(texts, replace(conventions, digits=order)) for order in orders[habits.date_order]}
+    readings = {order: _as_dates(texts, conventions._replace(digits=order)) for order in orders[habits.date_order]}
     most = max(map(len, readings.values()))
     days = {o: (max(dates) - min(dates)).days for o, dates in readings.items() if dates and len(dates) >= 0.9 * most}
     if not days:
@@ -54,7 +53,7 @@ def _digits(texts: list[str], conventions: Conventions, habits: Habits, at: Plac
     if "mdy" in days and "dmy" in days and days["mdy"] <= 3 * days["dmy"] + 100:
         del days["dmy"]
     best = min(days, key=days.__getitem__)
-    example = next(text for text in texts if _as_dates([text], replace(conventions, digits=best)))
+    example = next(text for text in texts if _as_dates([text], conventions._replace(digits=best)))
     message = f"These dates were read as {_ORDERS[best]}, so {quoted(example)} is {full_day(readings[best][0])}."
     rivals = [o for o in days if o != best and days[o] <= 2 * days[best] + 30]
     if rivals:
@@ -84,7 +83,7 @@ def date_conventions(texts: list[str], habits: Habits, from_1904: bool, at: Plac
     )
     if packed := list(filter(is_digits, texts)):
         digits, found = _digits(packed, conventions, habits, at)
-        return replace(conventions, digits=digits), findings + found
+        return conventions._replace(digits=digits), findings + found
     return conventions, findings
 
 

@@ -35,7 +35,7 @@ class Part:
     def only(self, wanted: Callable[[int], bool]) -> "Part":
         """With the rows whose numbers are wanted. A bad cell in any other row no longer matters."""
         form = self.form
-        set_aside = [replace(left, rows=tuple(filter(wanted, left.rows))) for left in form.set_aside]
+        set_aside = [left._replace(rows=tuple(filter(wanted, left.rows))) for left in form.set_aside]
         kept = replace(
             form,
             rows=[row for row in form.rows if wanted(row.row)],

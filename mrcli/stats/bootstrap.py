@@ -1,7 +1,7 @@
 """A parametric bootstrap that draws every estimated quantity, in arrays and in chunks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -18,8 +18,7 @@ Progress = Callable[[int, int], None]
 """Told the replicates done and the replicates wanted."""
 
 
-@dataclass(frozen=True)
-class Bootstrap:
+class Bootstrap(NamedTuple):
     """`histogram` holds counts and bin edges up to the 99.5th percentile; `covariance` is that of the strata."""
 
     replicates: int

@@ -1,7 +1,6 @@
 """The selectivity decision table (Polum and Reimer 2018, Table A1-1) and its rules for Case V."""
 
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 SMALL_RECAPTURES = 30
 SMALL_EVENT = 100
@@ -12,8 +11,7 @@ FAIRLY_LARGE_P = 0.30
 Case = Literal["I", "II", "III", "IV", "V"]
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     """`treated_as` is the case to act on; it is None when Case V stays unresolved.
 
     `uncorroborated` names an event whose selectivity the M-C test did not bear out.

@@ -1,7 +1,7 @@
 """Tests of independence in a table of counts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,7 @@ MONTE_CARLO_TABLES = 10_000
 _MONTE_CARLO_CELLS = 3_000_000
 
 
-@dataclass(frozen=True)
-class TableTest:
+class TableTest(NamedTuple):
     """`monte_carlo_p` is given only where an expected count is below 5."""
 
     statistic: float

@@ -1,10 +1,9 @@
 """Corrections to M, C and R that are themselves estimated from samples."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(NamedTuple):
     """`hits` of `trials`, applied to `fish` fish."""
 
     fish: float
@@ -20,8 +19,7 @@ class Share:
         return self.fish * self.rate
 
 
-@dataclass(frozen=True)
-class DetectionGroup:
+class DetectionGroup(NamedTuple):
     """Sites that share a detection rate (Smith and Liller 2017, Table 9).
 
     `watched` radio fish passed while the crew was recording tags, and it saw `seen` of them.
@@ -41,8 +39,7 @@ class DetectionGroup:
         return self.external_seen / self.rate
 
 
-@dataclass(frozen=True)
-class Corrections:
+class Corrections(NamedTuple):
     """Everything that makes M, C or R an estimate rather than a count.
 
     `availability` has a share for each release period. `examined_share` and `unread_share` are the parts of a

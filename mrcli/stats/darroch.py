@@ -5,7 +5,7 @@ mean sum_i theta[i, j] * odds[i], where odds[i] is the odds against a fish of ma
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ class UnfittableError(ValueError):
     """The matrix has no admissible Darroch estimate. The message says why."""
 
 
-@dataclass(frozen=True)
-class Matrix:
+class Matrix(NamedTuple):
     """Recaptures by marking stratum (rows) and recovery stratum (columns), with their margins."""
 
     recaptures: Floats
@@ -36,8 +35,7 @@ class Matrix:
         return Matrix(by_row @ self.recaptures @ by_column.T, by_row @ self.marked, by_column @ self.unmarked)
 
 
-@dataclass(frozen=True)
-class Darroch:
+class Darroch(NamedTuple):
     """`sizes` and their `covariance` are those of the marking strata. `deviance` has `df` degrees of freedom."""
 
     sizes: Floats

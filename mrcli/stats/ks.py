@@ -1,7 +1,7 @@
 """The two-sample Kolmogorov-Smirnov test, right for tied and weighted lengths."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ EXACT_BELOW = 10_000
 """The P-value is exact when the product of the sample sizes is below this, as in R 4.2."""
 
 
-@dataclass(frozen=True)
-class Lengths:
+class Lengths(NamedTuple):
     """Measured values, how many fish share each, and how many fish in the population each one stands for."""
 
     values: Floats
@@ -37,8 +36,7 @@ class Lengths:
         return shares
 
 
-@dataclass(frozen=True)
-class KsTest:
+class KsTest(NamedTuple):
     statistic: float
     p_value: float
     n1: float

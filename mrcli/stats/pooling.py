@@ -1,7 +1,7 @@
 """Pooling neighbouring strata until Darroch's model can be fitted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from mrcli.stats.chapman import FEW_RECAPTURES
 from mrcli.stats.darroch import Darroch, Matrix, UnfittableError, darroch
 
 
-@dataclass(frozen=True)
-class Pooling:
+class Pooling(NamedTuple):
     """A group number for each row and column, counted from 1, and the fit that they give."""
 
     rows: tuple[int, ...]

@@ -1,13 +1,12 @@
 """Chapman's estimator in strata of sex or length, when only some of the fish have a known stratum."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.stats.arrays import Floats
 from mrcli.stats.chapman import Chapman
 
 
-@dataclass(frozen=True)
-class Apportioned:
+class Apportioned(NamedTuple):
     """A total, and the fish of known stratum by which it is shared out.
 
     `sampled` is the share of the total whose stratum is known: 1 means that no sampling error arises.
@@ -23,8 +22,7 @@ class Apportioned:
         return counts
 
 
-@dataclass(frozen=True)
-class Stratified:
+class Stratified(NamedTuple):
     """M, C and R by stratum. A pooled experiment has one stratum."""
 
     marked: Apportioned

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
 from itertools import groupby
 
 from mrcli.analyses.asl import weir_wording
@@ -44,7 +43,7 @@ def _weights(season: Season, missed: Sequence[MissedRun]) -> Weights:
 def _design(weights: Weights, min_length: float | None) -> Design:
     """With a minimum length, each stratum's total is estimated from its own samples."""
     strata, variances = [], []
-    limited = replace(weights, timed=frozenset(MEASURES)).at_least(min_length)
+    limited = weights._replace(timed=frozenset(MEASURES)).at_least(min_length)
     for stratum, group in groupby(limited.cells, lambda cell: cell.stratum):
         cells = list(group)
         site, dates = (stratum.site, stratum.dates) if stratum else (None, None)
@@ -100,7 +99,7 @@ def _choose_estimator(population: Population, weights: Weights, study: Study) ->
         if study.estimator == "auto" and test.p_value < study.alpha:
             stratified |= {variable, "length"}
         estimator = "stratified" if variable in stratified else "pooled"
-        population.tests.append({"variable": variable, **asdict(test), "estimator": estimator})
+        population.tests.append({"variable": variable, **test._asdict(), "estimator": estimator})
     population.stratified = frozenset(stratified)
 
 
@@ -117,6 +116,6 @@ def weir_passage(season: Season) -> Population:
     weir_wording.explain(population, weights, study)
     if not season.tagged and not any(test["estimator"] == "pooled" for test in population.tests):
         # With no marks to oversample, the time strata have done the work of the weights.
-        weights = replace(weights, ignored=weights.ignored and not population.stratified)
+        weights = weights._replace(ignored=weights.ignored and not population.stratified)
     population.findings += weight_notes.doubts(weights, season.asl.at())
     return population

@@ -1,7 +1,5 @@
 """The tables of tests."""
 
-from dataclasses import asdict
-
 from mrcli.analyses.diagnose.recovery_rates import RecoveryRates
 from mrcli.analyses.shared.experiment.consistency import Consistency
 from mrcli.analyses.shared.experiment.explanations import QUESTIONS
@@ -40,7 +38,7 @@ def decision_table(selectivity: list[Selectivity], mixing: Consistency, of_captu
     """The reports' decisions, and under the full procedure the one that follows from the tests of capture."""
     rows: list[Record] = [
         {"variable": test.variable, "action": test.action, "reason": test.reason}
-        | (asdict(test.verdict) if test.verdict else {})
+        | (test.verdict._asdict() if test.verdict else {})
         for test in selectivity
     ]
     rows.append({"variable": "consistency", "action": mixing.action, "reason": mixing.reason})
@@ -56,7 +54,7 @@ def decision_table(selectivity: list[Selectivity], mixing: Consistency, of_captu
 
 def selectivity_table(tests: list[Selectivity], weighted: bool) -> Table:
     rows: list[Record] = [
-        {"variable": test.variable, **asdict(c)} for test in tests for c in test.comparisons if c.n1 and c.n2
+        {"variable": test.variable, **c._asdict()} for test in tests for c in test.comparisons if c.n1 and c.n2
     ]
     columns = [
         Column("variable", "Variable", TERM),
@@ -82,7 +80,7 @@ def selectivity_table(tests: list[Selectivity], weighted: bool) -> Table:
 
 
 def consistency_tables(mixing: Consistency, radio_only: bool = False) -> list[Table]:
-    rows: list[Record] = [{"test": t.test, **(asdict(t.result) if t.result else {})} for t in mixing.tables]
+    rows: list[Record] = [{"test": t.test, **(t.result._asdict() if t.result else {})} for t in mixing.tables]
     moves = mixing.movements
     footnotes = [f"Marking strata are by {moves.row_basis} and recovery strata by {moves.column_basis}."]
     if radio_only:
@@ -123,7 +121,7 @@ def recovery_table(tested: list[RecoveryRates]) -> Table:
     rows: list[Record] = []
     printed: list[list[Cell]] = []
     for rates in tested:
-        test = asdict(rates.test)
+        test = rates.test._asdict()
         for place, (group, marked) in enumerate(rates.marked.items()):
             recovered = rates.recovered[group]
             rate = recovered / marked

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
@@ -99,7 +99,7 @@ def _record(key: Key, marked: float, known: float, fit: Survival) -> Record:
 
 def _corrections_cv2(ledger: Ledger, seed: int) -> float:
     """What it costs that M or R is an estimate. C is no part of survival."""
-    corrections = replace(ledger.corrections, examined_share=None)
+    corrections = ledger.corrections._replace(examined_share=None)
     if not corrections:
         return 0.0
     from mrcli.stats.bootstrap import correction_cv2

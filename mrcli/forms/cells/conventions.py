@@ -2,9 +2,8 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 AgeFormat = Literal["european", "years"]
 
@@ -35,8 +34,7 @@ class CellError(ValueError):
         self.likely = likely
 
 
-@dataclass(frozen=True)
-class Conventions:
+class Conventions(NamedTuple):
     """How one column is written, decided from its heading, all of its cells and the study file."""
 
     day_first: bool = False

@@ -1,6 +1,6 @@
 """The three tests of whether the pooled estimator is consistent (Seber 1982)."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from mrcli.stats.arrays import Floats
 from mrcli.stats.contingency import TableTest, chi_square
 
 
-@dataclass(frozen=True)
-class Contingency:
+class Contingency(NamedTuple):
     """`result` is None when the table has too few strata to test."""
 
     test: str
@@ -22,8 +21,7 @@ class Contingency:
     result: TableTest | None
 
 
-@dataclass(frozen=True)
-class Consistency:
+class Consistency(NamedTuple):
     movements: Movements
     tables: list[Contingency]
     alpha: float

@@ -1,6 +1,6 @@
 """All of the tests together, and the model and samples that they call for."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mrcli.analyses.shared.experiment import capture, explanations, pairings, selectivity
 from mrcli.analyses.shared.experiment.capture import SUSPECT_BELOW, Capture
@@ -20,8 +20,7 @@ ENOUGH_RECAPTURES = 25
 """With fewer measured recaptures than this, the covariate model is too unsteady to be selected."""
 
 
-@dataclass(frozen=True)
-class Diagnosis:
+class Diagnosis(NamedTuple):
     """`selectivity` and the first of the `pairings` are the reports' tests, all that a plan goes by."""
 
     study: Study

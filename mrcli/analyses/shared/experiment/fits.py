@@ -27,8 +27,7 @@ if TYPE_CHECKING:
 NOTABLE_BIAS = 0.02
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """One row of the abundance table."""
 
     stratum: str
@@ -40,8 +39,7 @@ class Line:
     interval: Interval | None
 
 
-@dataclass(frozen=True)
-class RecoveryStrata:
+class RecoveryStrata(NamedTuple):
     """Darroch's estimate divided among the recovery strata, and how to place a second-event fish in one."""
 
     labels: list[str]

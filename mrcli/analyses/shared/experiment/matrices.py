@@ -1,7 +1,7 @@
 """Recaptures by marking and recovery stratum, from a season or from a matrix file."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from mrcli.stats.darroch import Matrix
 from mrcli.stats.pooling import renumbered
 
 
-@dataclass(frozen=True)
-class Movements:
+class Movements(NamedTuple):
     """`matrix` holds the recaptures whose strata are both known.
 
     `recovered` counts by marking stratum every recapture of known origin, and `marks_seen` by recovery
@@ -37,8 +36,7 @@ class Movements:
 
     def pooled(self, rows: Sequence[int], columns: Sequence[int]) -> "Movements":
         rows, columns = renumbered(rows), renumbered(columns)
-        return replace(
-            self,
+        return self._replace(
             matrix=self.matrix.pooled(rows, columns),
             recovered=_sums(zip(rows, self.recovered, strict=True), max(rows, default=0) + 1)[1:],
             marks_seen=_sums(zip(columns, self.marks_seen, strict=True), max(columns, default=0) + 1)[1:],
@@ -138,4 +136,4 @@ def as_corrected(ledger: Ledger, strata: tuple[Strata, Strata]) -> tuple[Movemen
     examined = _scaled(seen.matrix.unmarked + seen.marks_seen, ledger.total_examined)
     matrix = Matrix(shared, _scaled(seen.matrix.marked, ledger.total_marked), np.maximum(examined - marks, 0))
     apportioned = max(1 - float(read.sum()) / ledger.total_recaptured, 0.0)
-    return replace(seen, matrix=matrix, recovered=shared.sum(axis=1), marks_seen=marks), apportioned
+    return seen._replace(matrix=matrix, recovered=shared.sum(axis=1), marks_seen=marks), apportioned

@@ -1,7 +1,6 @@
 """Did either event favour some lengths, or one sex? The three comparisons and what they mean."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from mrcli.analyses.shared.experiment import selectivity_wording
@@ -23,8 +22,7 @@ class Sizes(NamedTuple):
     recaptured: int
 
 
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(NamedTuple):
     """Where C is weighted, the `unweighted` figures are those of the samples as they stand."""
 
     comparison: str
@@ -39,8 +37,7 @@ class Comparison:
     unweighted_p_value: float | None = None
 
 
-@dataclass(frozen=True)
-class Selectivity:
+class Selectivity(NamedTuple):
     """`verdict` is None when the three comparisons could not all be made."""
 
     variable: Variable
@@ -101,7 +98,7 @@ def _compare(variable: Variable, name: str, first: Group, second: Group, seed: i
     if not (first.weighted(variable) or second.weighted(variable)):
         return comparison
     plain = _test(variable, name, first.unweighted(), second.unweighted(), seed)
-    return replace(comparison, unweighted_statistic=plain.statistic, unweighted_p_value=plain.p_value)
+    return comparison._replace(unweighted_statistic=plain.statistic, unweighted_p_value=plain.p_value)
 
 
 def events_allowed(tests: Sequence[Selectivity]) -> EventChoice:
