@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import repeat
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -73,11 +74,11 @@ class Row(BaseModel):
 
         Each distinct cell of a column is validated once; `model_construct` would cost more than that.
         """
-        names, given, store = tuple(columns), set(columns), object.__setattr__
+        given, store = set(columns), object.__setattr__
         rows = []
-        for cells in zip(*columns.values(), strict=True):
+        for values in map(dict, map(zip, repeat(tuple(columns)), zip(*columns.values(), strict=True))):
             row = object.__new__(cls)
-            store(row, "__dict__", dict(zip(names, cells, strict=False)))
+            store(row, "__dict__", values)
             store(row, "__pydantic_fields_set__", given)
             store(row, "__pydantic_extra__", None)
             store(row, "__pydantic_private__", None)

@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import islice, pairwise, takewhile
 
 from mrcli.findings import Finding, Place, warning
 from mrcli.forms.base import Row, columns_of
@@ -79,14 +79,15 @@ def pasted_twice(
 ) -> list[Finding]:
     """A run of fish that repeats an earlier run cell for cell, where the dates start again."""
     named = {column.spec.field: column.values for column in columns}
-    if "date" not in named or "length" not in named:
+    if "date" not in named or "length" not in named or len(set(named["date"])) < 2:
         return []
     dates, first_row = named["date"], (at.row or 0) + 1
-    restarts = [
+    earlier_than_above = (
         place
-        for place, (above, index) in enumerate(pairwise(records), 1)
-        if isinstance(day := dates[index], dt.date) and isinstance(last := dates[above], dt.date) and day < last
-    ]
+        for place, (last, day) in enumerate(pairwise(map(dates.__getitem__, records)), 1)
+        if isinstance(day, dt.date) and isinstance(last, dt.date) and day < last
+    )
+    restarts = list(islice(earlier_than_above, _MOST_RESTARTS + 1))
     if not 0 < len(restarts) <= _MOST_RESTARTS:
         return []
     fish = [tuple(rows[index]) for index in records]

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import filterfalse
+from operator import itemgetter
 
 from mrcli.forms.base import Row
 from mrcli.forms.cells.codes import is_total
@@ -37,16 +39,16 @@ def _by_a_label(
     model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], indexes: Sequence[int]
 ) -> set[int]:
     """Undated rows with a cell such as "Season total". One on most rows, such as "Total length", describes a fish."""
-    # A date that the sheet's name gave to every row says nothing of any one of them.
-    dates = [column for column in columns if column.spec.cell.kind == "date" and not _set_for_all(column)]
+    # One date on every row of fish, as a sheet's name gives, says nothing of any one of them.
+    dates = [c for c in columns if c.spec.cell.kind == "date" and not (model.per_fish and _set_for_all(c))]
     undated = indexes
     for column in dates:
         undated = [index for index in undated if not _has_value(column, index)]
     remarks = {column.heading.index for column in columns if column.spec.cell.accepts == "text"}
     kinds_of_length = {column.heading.index for column in columns if column.spec.field == "length_type"}
-    found = set()
+    found, candidates = set(), [rows[index] for index in undated]
     for place in set(range(len(rows[0]) if rows else 0)) - kinds_of_length:
-        cells = Counter(rows[index][place] for index in undated)
+        cells = Counter(filterfalse(str.isdigit, map(itemgetter(place), candidates)))
         most = max(len(indexes) / 2, 1) if model.per_fish else len(indexes)
         labels = {cell for cell, n in cells.items() if n <= most and len(cell) < 80 and _TOTAL.fullmatch(tidy(cell))}
         for index in (index for index in undated if rows[index][place] in labels) if labels else ():
