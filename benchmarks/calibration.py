@@ -54,16 +54,16 @@ def calibrate(row: str, trials: int, seed: int = 1) -> Calibration:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("word", nargs="?", default="", help="run only the scenarios whose name holds this")
-    parser.add_argument("--trials", type=int, default=2000)
+    parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, help="processes to use; by default one for each core")
     options = parser.parse_args()
     names = [name for name in SCENARIOS if options.word in name]
-    print("| scenario | bias | coverage | warned | on target |\n| --- | ---: | ---: | ---: | --- |")
+    print("| scenario | seasons | bias | coverage | warned | on target |\n| --- | ---: | ---: | ---: | ---: | --- |")
     with ProcessPoolExecutor(options.workers) as pool:
         for rows in pool.map(partial(calibrate_rows, trials=options.trials, seed=options.seed), names):
             for name, found in rows.items():
-                figures = f"{found.bias:+.1%} | {found.coverage:.1%} | {found.warned:.0%}"
+                figures = f"{options.trials:,} | {found.bias:+.1%} | {found.coverage:.1%} | {found.warned:.0%}"
                 print(f"| {name} | {figures} | {'yes' if found.on_target else 'no'} |", flush=True)
 
 
