@@ -1,24 +1,32 @@
 """The terms that a covariate model may have, and one model's fit."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from mrcli.stats.arrays import Floats
 from mrcli.stats.huggins import Design, Huggins, Seen, huggins
+from mrcli.stats.special import xlogy
 
 SLOPE_PENALTY = 0.25
 """A slope on sex or standardised length costs this times β² / 2: a normal prior with a standard deviation of 2."""
 STRATUM_PENALTY = 0.5
 """The cost of a stratum's departure from its event's logit, and for how its fish differ in length and sex."""
+LEAST_BESIDE_STEP = 0.1
+"""The share of the fish seen that a step must leave on each side."""
 
 
 class Terms(NamedTuple):
-    """The degree of each event's logit in length: 0, 1 or 2. With `sex`, each event has a term for that too."""
+    """The degree of each event's logit in length: 0, 1 or 2. With `sex`, each event has a term for that too.
+
+    With a `step`, each logit also jumps at that place on the grid of lengths.
+    """
 
     first: int
     second: int
     sex: bool
+    step: int | None = None
 
 
 class Term(NamedTuple):
@@ -30,10 +38,25 @@ class Term(NamedTuple):
     penalty: float
 
 
-def candidates(degree: int, sex: bool) -> list[Terms]:
-    """Every model up to this degree in length, from the plainest to the fullest."""
-    degrees, sexes = range(degree + 1), (False, True) if sex else (False,)
-    return [Terms(first, second, by_sex) for by_sex in sexes for first in degrees for second in degrees]
+def best_step(seen: Seen) -> int | None:
+    """The first place on the grid of the longer of two classes that, each with its own chances, fit the fish best."""
+    histories = np.column_stack([seen.first_only.sum(axis=1), seen.second_only.sum(axis=1), seen.both.sum(axis=(1, 2))])
+    by_length = histories.reshape(3, -1, 3).sum(axis=0)  # the grid comes once for each sex
+    shorter = np.cumsum(by_length, axis=0)[:-1]
+    classes = np.maximum([shorter, by_length.sum(axis=0) - shorter], 0)  # by class, place of the step, and history
+    fish = classes.sum(axis=2)
+    allowed = fish.min(axis=0) >= LEAST_BESIDE_STEP * by_length.sum()
+    log_likelihoods = xlogy(classes, classes).sum(axis=(0, 2)) - xlogy(fish, fish).sum(axis=0)
+    return int(np.where(allowed, log_likelihoods, -np.inf).argmax()) + 1 if allowed.any() else None
+
+
+def candidates(degree: int, sex: bool, step: int | None = None) -> list[Terms]:
+    """Every model up to this degree in length, and any with the step, from the plainest to the fullest curve."""
+    found = []
+    for by_sex in (False, True) if sex else (False,):
+        plainest, *curves = (Terms(first, second, by_sex) for first, second in product(range(degree + 1), repeat=2))
+        found += [plainest, *([Terms(0, 0, by_sex, step)] if step else []), *curves]
+    return found
 
 
 def _of_events(seen: Seen, terms: Terms, penalty: float) -> list[Term]:
@@ -45,6 +68,8 @@ def _of_events(seen: Seen, terms: Terms, penalty: float) -> list[Term]:
             found.append(Term(event, "length", lengths, penalty))
         if degree >= 2:
             found.append(Term(event, "length²", lengths**2, penalty))
+        if terms.step:
+            found.append(Term(event, "step", 1.0 * (lengths >= lengths[terms.step]), penalty))
         if terms.sex:
             found.append(Term(event, "sex", sexes, penalty))
     return found
@@ -78,6 +103,11 @@ class Fitted(NamedTuple):
     terms: Terms
     columns: list[Term]
     model: Huggins
+
+    @property
+    def parameters(self) -> int:
+        """A step's place was chosen from the data, so it counts as one."""
+        return len(self.columns) + bool(self.terms.step)
 
     @property
     def coefficients(self) -> dict[tuple[str, str], float]:

@@ -95,7 +95,7 @@ def _inflation(catch: Catch, fullest: Fitted) -> float:
 
 
 def _aicc(fitted: Fitted, fish: float, inflation: float) -> float:
-    k = len(fitted.columns)
+    k = fitted.parameters
     return -2 * fitted.model.log_likelihood / inflation + 2 * k + 2 * k * (k + 1) / max(fish - k - 1, 1)
 
 
@@ -115,15 +115,13 @@ def average(catch: Catch, wanted: list[Terms]) -> Average:
     aicc = np.array([_aicc(model.fitted, fish, inflation) for model in models])
     weights = np.exp((aicc.min() - aicc) / 2)
     weights /= weights.sum()
-    logs = np.log([model.never_seen for model in models])
+    # The reciprocal of an uncertain rate runs high by its squared CV. With constant rates, this is Chapman's + 1.
+    logs = np.log([m.never_seen / (1 + m.fitted.model.variance / m.never_seen**2) for m in models])
     mean = float(weights @ logs)
     log_variance = float(weights @ (np.array([model.log_variance for model in models]) + (logs - mean) ** 2))
-    # The reciprocal of a count of recaptures runs high, which this mends as Chapman's + 1 does.
-    recaptured = float(catch.recaptured.total.sum())
-    never_seen = math.exp(mean) * recaptured / (recaptured + 1)
     pairs = zip(models, aicc.tolist(), weights.tolist(), strict=True)
     models = [model._replace(aicc=own, weight=weight) for model, own, weight in pairs]
-    return Average(catch, models, failed, never_seen, log_variance, inflation)
+    return Average(catch, models, failed, math.exp(mean), log_variance, inflation)
 
 
 class ByKind(NamedTuple):

@@ -147,7 +147,7 @@ def test_the_covariate_model_brings_its_own_equations_and_references(tmp_path):
     assert "the AICc weight of that model" in draft.part("METHODS")
     assert "The abundance of each class and its variance were (Goodman 1960)" not in draft.part("METHODS")
     assert "Huggins, R. M. 1989" in draft.part("REFERENCES CITED")
-    assert len(draft.table("Models of capture probability")) == 2 + 18
+    assert len(draft.table("Models of capture probability")) == 2 + 20
     assert not PROGRAM_TERMS.findall("\n".join(find(draft.body, ".//w:t/text()")))
 
 

@@ -1,6 +1,7 @@
 """Tests of capture, growth and the covariate model, on synthetic seasons whose counts are exactly those expected."""
 
 import itertools
+import re
 
 import pytest
 from helpers import FIELD_DATA, SAMPLES, needs_field_data, run
@@ -182,6 +183,42 @@ def test_a_hint_of_selectivity_that_changes_nothing_keeps_chapmans_estimate():
     assert "hardly change" in hinted.notes
     asked = run("abundance", SAMPLES / "karluk_1996", "--model", "covariate").selected
     assert asked["estimate"] == pytest.approx(hinted.selected["estimate"], abs=hinted.selected["se"] / 4)
+
+
+def test_a_hint_that_raises_the_upper_limit_selects_the_covariate_model(tmp_path):
+    """Both events favour middle-sized fish, too slightly to move the estimate by a quarter of its SE."""
+    middle = range(620, 700, 20)
+    groups = (
+        caught(fish, p, p, lengths=own)
+        for fish, p, own in ((900, 0.07, SMALL), (2000, 0.15, middle), (900, 0.07, LARGE))
+    )
+    season(tmp_path, *groups)
+    found = run("abundance", tmp_path)
+    pooled = found.row("abundance", model="pooled")
+    assert abs(found.selected["estimate"] - pooled["estimate"]) < pooled["se"] / 4
+    assert found.selected["upper"] > pooled["upper"] + pooled["se"]
+    assert (
+        found.selected["model"] == run("abundance", tmp_path, "--interval", "normal").selected["model"] == "covariate"
+    )
+
+
+def test_mild_selectivity_in_both_events_still_warns_of_the_ages(tmp_path):
+    """A small fish is seen with chance 0.28, and the average one with 0.38."""
+    season(
+        tmp_path, caught(2000, 0.15, 0.15, lengths=SMALL, age="1.2"), caught(2000, 0.28, 0.28, lengths=LARGE, age="1.4")
+    )
+    (warned,) = run("asl", tmp_path).found("selectivity-remains")
+    assert int(re.match(r"The smallest fish were only (\d+)%", warned["message"])[1]) == pytest.approx(73, abs=5)
+
+
+def test_a_step_is_named_by_its_length(tmp_path):
+    groups = (
+        caught(3000, 0.08, 0.08, lengths=range(500, 650, 10)),
+        caught(3000, 0.25, 0.25, lengths=range(650, 800, 10)),
+    )
+    found = run("abundance", season(tmp_path, *groups))
+    assert re.fullmatch(r"first: step at (64\d) mm; second: step at \1 mm", found.rows("covariate_models")[0]["terms"])
+    assert found.selected["estimate"] == pytest.approx(6000, rel=0.03)
 
 
 @needs_field_data

@@ -7,7 +7,7 @@ import pytest
 from helpers import FIELD_DATA, needs_field_data
 from scipy import optimize, stats
 
-from mrcli.stats.capture_terms import Terms, candidates, fit_terms
+from mrcli.stats.capture_terms import Terms, best_step, candidates, fit_terms
 from mrcli.stats.catch import Catch, Measured
 from mrcli.stats.darroch import UnfittableError
 from mrcli.stats.growth import estimate_growth
@@ -93,11 +93,37 @@ def test_the_average_goes_by_aicc_weights_on_the_log_of_the_fish_never_seen():
     k = floats(*(2 + model.fitted.terms.first + model.fitted.terms.second for model in found.models))
     aicc = floats(*(-2 * model.fitted.model.log_likelihood for model in found.models)) + 2 * k * 780 / (780 - k - 1)
     weights = np.exp((aicc.min() - aicc) / 2)
-    never_seen = stats.gmean([model.never_seen for model in found.models], weights=weights)
-    assert found.estimate == pytest.approx(780 + never_seen * 61 / 62)
+    never_seen = [m.never_seen**3 / (m.never_seen**2 + m.variance) for m in found.models]
+    assert found.estimate == pytest.approx(780 + stats.gmean(never_seen, weights=weights))
     kinds, fish = by_kind(found), catch.seen.fish
     assert fish @ (1 + kinds.unseen) == pytest.approx(found.estimate)
     assert ((kinds.errors @ fish) ** 2).sum() + fish @ (kinds.unseen + kinds.unseen**2) == pytest.approx(found.se**2)
+
+
+def test_with_constant_rates_the_corrected_estimate_is_all_but_chapmans():
+    catch = Catch(*(measured([600], [n]) for n in (500, 720, 30)))
+    assert average(catch, [Terms(0, 0, False)]).estimate == pytest.approx(501 * 751 / 31 - 1, rel=0.004)
+
+
+def test_a_step_in_both_events_is_found_and_gives_petersen_on_each_side_of_it():
+    """The counts are those expected of 60,000 fish, of which those from 700 mm are three times as catchable."""
+    lengths, chance = [500, 550, 650, 700, 750, 850], floats(0.05, 0.05, 0.05, 0.15, 0.15, 0.15)
+    catch = Catch(*(measured(lengths, 10_000 * p) for p in (chance, chance * (1 - chance), chance**2)))
+    step = best_step(catch.seen)
+    assert 650 < catch.grid[step] <= 702
+    found = average(catch, candidates(2, sex=False, step=step))
+    best = max(found.models, key=lambda model: model.weight)
+    assert (best.fitted.terms.step, best.fitted.parameters, found.models[-1].fitted.terms) == (
+        step,
+        5,
+        Terms(2, 2, False),
+    )
+    assert found.estimate == pytest.approx(60_000, rel=0.015)
+
+
+def test_a_step_leaves_a_tenth_of_the_fish_on_each_side():
+    catch = Catch(*(measured([500, 900], n) for n in ([5, 400], [9, 500], [1, 60])))
+    assert best_step(catch.seen) is None
 
 
 def test_measuring_a_tenth_of_the_unmarked_fish_widens_the_se_but_keeps_the_estimate():
@@ -111,8 +137,8 @@ def test_measuring_a_tenth_of_the_unmarked_fish_widens_the_se_but_keeps_the_esti
     rng, estimates = np.random.default_rng(1), []
     for _ in range(150):
         sample = measured(lengths, rng.multivariate_hypergeometric(unmarked.astype(int), 80), 10)
-        estimates.append(average(Catch(marked, sample, recaptured), [Terms(2, 2, False)]).estimate)
-    assert np.sqrt(some.se**2 - every.se**2) == pytest.approx(np.std(estimates), rel=0.2)
+        estimates.append(average(Catch(marked, sample, recaptured), [Terms(2, 2, False)]).models[0].never_seen)
+    assert np.sqrt(some.models[0].variance - every.models[0].variance) == pytest.approx(np.std(estimates), rel=0.2)
 
 
 def test_a_model_with_no_maximum_is_not_fitted():

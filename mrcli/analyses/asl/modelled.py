@@ -29,6 +29,8 @@ from mrcli.stats.weighting import effective_size
 
 HARD_TO_CATCH = 0.45
 """Fish seen at under this share of the average rate leave few recaptures, and their classes run low in simulation."""
+HARD_TO_CATCH_IN_BOTH = 0.8
+"""The share when both events select by length. A curve that comes out mild is then the one that hides the most fish."""
 
 
 class Source(NamedTuple):
@@ -100,13 +102,13 @@ def modelled(ledger: Ledger, covariates: Covariates, total: Line, events: EventC
     )
 
 
-def hard_to_catch(covariates: Covariates) -> list[tuple[str, float]]:
+def hard_to_catch(covariates: Covariates, in_both: bool) -> list[tuple[str, float]]:
     """Each end of the lengths at which few fish were caught, with their chance of being seen over the average one."""
     averaged = covariates.averaged
     _, first, second = chances_by_length(averaged)
     relative = (first + second - first * second) / (averaged.seen / averaged.estimate)
     ends = (("smallest", float(relative[0])), ("largest", float(relative[-1])))
-    return [(name, chance) for name, chance in ends if chance < HARD_TO_CATCH]
+    return [(name, chance) for name, chance in ends if chance < (HARD_TO_CATCH_IN_BOTH if in_both else HARD_TO_CATCH)]
 
 
 def _measure(split: Split) -> Measure:

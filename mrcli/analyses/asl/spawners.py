@@ -147,7 +147,8 @@ def _by_covariates(season: Season, choice: Choice, covariates: Covariates) -> Po
     population = modelled(ledger, covariates, choice.selected.total, events)
     population.findings += choice.findings
     spawner_wording.explain_modelled(population, choice.selected, events, population.unmeasured)
-    spawner_wording.warn_of_scarce_sizes(population, hard_to_catch(covariates))
+    scarce = hard_to_catch(covariates, in_both="length" in diagnosis_of(season).varying)
+    spawner_wording.warn_of_scarce_sizes(population, scarce)
     spawner_wording.note_growth(population, ledger.scale, events)
     if events != "first":
         population.notes += weight_notes.notes(ledger.weighing.counted)

@@ -34,22 +34,26 @@ _DARROCH = Equations(
 )
 _COVARIATE = Equations(
     {
-        "capture logit": r"\text{ln}(\frac{p_{ei}}{1 - p_{ei}}) = β_{e0} + β_{e1} z_i + β_{e2} z_i^2 + β_{e3} x_i",
+        "capture logit": r"\text{ln}(\frac{p_{ei}}{1 - p_{ei}}) = β_{e0} + β_{e1} z_i + β_{e2} z_i^2 + β_{e3} x_i"
+        r" + β_{e4} s_i",
         "ever caught": r"p_i^{\text{*}} = 1 - (1 - p_{1i})(1 - p_{2i})",
         "never seen": r"\hat{U}_m = \sum_i{(\frac{1}{\hat{p}_i^{\text{*}}} - 1)}",
-        "model average": r"\text{ln}(\hat{U}) = \sum_m{ω_m \text{ln}(\hat{U}_m)}",
-        "covariate": r"\hat{N} = M + C - R + \frac{R}{R + 1} \hat{U}",
-        "covariate variance": r"\text{var}(\hat{N}) = (\frac{R}{R + 1} \hat{U})^2 \sum_m{ω_m"
-        r" [\frac{\text{var}(\hat{U}_m)}{\hat{U}_m^2} + (\text{ln}(\hat{U}_m) - \text{ln}(\hat{U}))^2]}",
+        "less its bias": r"L_m = \text{ln}(\frac{\hat{U}_m}{1 + c_m^2})",
+        "model average": r"L = \sum_m{ω_m L_m}",
+        "covariate": r"\hat{N} = M + C - R + \text{exp}(L)",
+        "covariate variance": r"\text{var}(\hat{N}) = \text{exp}(2L) \sum_m{ω_m"
+        r" [\frac{\text{var}(\hat{U}_m)}{\hat{U}_m^2} + (L_m - L)^2]}",
     },
     {
         "p_{ei}": "the probability that fish i was caught in event e",
         "z_i, x_i": "its standardized length, and an indicator of its sex",
+        "s_i": "an indicator of whether it was longer than the length at which a step fitted best",
         "β": "the coefficients, of which each model kept some",
         r"p_i^{\text{*}}": "the probability that the fish was caught at least once",
         r"\hat{U}_m": "the number of fish never seen under model m, summed over the fish that were seen",
+        "c_m": "the CV of that number, without any error from measuring only some fish",
+        "L_m, L": "the log of that number corrected for bias, and its average over the models",
         "ω_m": "the AICc weight of that model",
-        r"\hat{U}": "the average over the models",
     },
 )
 _STAYING = Equations(

@@ -12,7 +12,7 @@ from mrcli.analyses.shared.experiment.measured import Sampled, measured_fish
 from mrcli.ledger.ledger import Ledger
 from mrcli.results import ALL
 from mrcli.stats.bootstrap import correction_cv2
-from mrcli.stats.capture_terms import candidates
+from mrcli.stats.capture_terms import best_step, candidates
 from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
 from mrcli.stats.darroch import UnfittableError
 from mrcli.stats.intervals import normal
@@ -37,7 +37,8 @@ def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fit
     if catch.recaptured.fish.sum() < FEW_RECAPTURES:
         raise UnfittableError(f"fewer than {FEW_RECAPTURES} recaptures were measured")
     distinct_lengths = len(set(catch.recaptured.lengths.tolist()))
-    averaged = average(catch, candidates(min(distinct_lengths - 1, 2), sampled.by_sex))
+    step = best_step(catch.seen) if distinct_lengths > 3 else None
+    averaged = average(catch, candidates(min(distinct_lengths - 1, 2), sampled.by_sex, step))
 
     other_cv2 = 0.0
     if fitter.corrections:

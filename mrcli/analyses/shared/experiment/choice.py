@@ -17,10 +17,12 @@ from mrcli.ledger.ledger import ledger_of
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.bootstrap import Progress
+from mrcli.stats.chapman import Chapman, exact_interval
 from mrcli.stats.darroch import UnfittableError
 
 IMMATERIAL_SES = 0.25
-"""A covariate estimate within this many of the pooled estimate's SEs does not displace it on a hint."""
+IMMATERIAL_SES_OF_LIMIT = 1.0
+"""On a hint, Chapman's estimate stays if the covariate estimate and upper limit are within this many SEs of its own."""
 
 
 @dataclass
@@ -66,12 +68,22 @@ def _select(
     return choice
 
 
+def _much_the_same(covariate: Fit, pooled: Chapman) -> bool:
+    """The limits compared are always the usual ones, so that no option about intervals can change the model."""
+    assert covariate.covariates
+    upper = covariate.covariates.averaged.interval(0.95).upper
+    return (
+        abs(covariate.total.estimate - pooled.estimate) < IMMATERIAL_SES * pooled.se
+        and upper - exact_interval(pooled, 0.95).upper < IMMATERIAL_SES_OF_LIMIT * pooled.se
+    )
+
+
 def models_called_for(season: Season) -> list[str]:
     """Those of the diagnosis, unless the covariate model is only hinted at and gives Chapman's answer again."""
-    diagnosis, pooled = diagnosis_of(season), counts_of(season)
+    diagnosis = diagnosis_of(season)
     if diagnosis.only_hinted:
         with suppress(UnfittableError):
-            if abs(fit_of(season, "covariate").total.estimate - pooled.estimate) < IMMATERIAL_SES * pooled.se:
+            if _much_the_same(fit_of(season, "covariate"), counts_of(season)):
                 return []
     return diagnosis.called_for
 

@@ -32,7 +32,7 @@ def why(selected: str, asked_for: str, called_for: Sequence[str]) -> str:
 def why_by_tests(selected: str, called_for: Sequence[str], diagnosis: Diagnosis) -> str | None:
     """A fuller reason, where the choice rests on more than the reports' tests."""
     if diagnosis.only_hinted and not called_for:
-        return "The pooled model is used because allowing for selectivity would hardly change its estimate."
+        return "The pooled model is used because allowing for selectivity would hardly change its estimate or limits."
     if selected != diagnosis.model:
         return None
     if selected == "covariate":

@@ -24,8 +24,8 @@ def covariate_table(averaged: Average) -> Table:
     models = sorted(averaged.models, key=lambda model: model.aicc)
     rows: list[Record] = [
         {
-            "terms": name_of(model.fitted.terms),
-            "parameters": len(model.fitted.columns),
+            "terms": name_of(model.fitted.terms, averaged),
+            "parameters": model.fitted.parameters,
             "log_likelihood": model.fitted.model.log_likelihood,
             "aicc": model.aicc,
             "delta_aicc": model.aicc - models[0].aicc,
@@ -36,8 +36,8 @@ def covariate_table(averaged: Average) -> Table:
         }
         for model in models
     ]
-    rows += [{"terms": name_of(terms), "weight": 0.0, "converged": False} for terms in averaged.failed]
-    footnotes = ["These estimates are before the correction of R / (R + 1), which is made to their average."]
+    rows += [{"terms": name_of(terms, averaged), "weight": 0.0, "converged": False} for terms in averaged.failed]
+    footnotes = ["These estimates are before the correction for bias, which is made in averaging them."]
     if averaged.inflation > 1:
         footnotes.append(f"As only some fish were measured, deviances were divided by {averaged.inflation:.2f}.")
     if averaged.failed:

@@ -14,10 +14,14 @@ _IN_LENGTH: tuple[list[str], ...] = ([], ["length"], ["length", "length^2"])
 _SHAPES = ("no change with length", "a steady change with length", "a curve in length")
 
 
-def name_of(terms: Terms) -> str:
+def _step(step: int, averaged: Average) -> str:
+    return f"step at {number(averaged.catch.grid[step - 1 : step + 1].mean())} mm"
+
+
+def name_of(terms: Terms, averaged: Average) -> str:
     """As in "first: length + sex; second: sex"."""
-    sex = ["sex"] if terms.sex else []
-    first, second = (" + ".join(_IN_LENGTH[degree] + sex) or "constant" for degree in (terms.first, terms.second))
+    shared = ([_step(terms.step, averaged)] if terms.step else []) + (["sex"] if terms.sex else [])
+    first, second = (" + ".join(_IN_LENGTH[degree] + shared) or "constant" for degree in (terms.first, terms.second))
     return f"first: {first}; second: {second}"
 
 
@@ -25,7 +29,9 @@ def _averaged(averaged: Average) -> str:
     best = max(averaged.models, key=lambda model: model.weight)
     terms = best.fitted.terms
     shapes = f"{_SHAPES[terms.first]} at the first event and {_SHAPES[terms.second]} at the second"
-    if terms.first == terms.second:
+    if terms.step:
+        shapes = f"a {_step(terms.step, averaged)} at both events"
+    elif terms.first == terms.second:
         shapes = f"{_SHAPES[terms.first]} at both events"
     return (
         f"The covariate estimate averages {plural(len(averaged.models), 'model')} of capture. The best, with "
@@ -76,7 +82,7 @@ def explain(fit: Fit, averaged: Average, sampled: Sampled, study: Study) -> None
     if study.interval in ("exact", "bootstrap"):
         fit.notes.append(f"The covariate model has no {study.interval} interval, so it is given a lognormal one.")
     if averaged.failed:
-        names_failed = listing((f'"{name_of(terms)}"' for terms in averaged.failed), most=3)
+        names_failed = listing((f'"{name_of(terms, averaged)}"' for terms in averaged.failed), most=3)
         message = (
             f"{plural(len(averaged.failed), 'covariate model')} did not converge ({names_failed}), so the estimate "
             "averages the others. It may be too low, and its interval too narrow."
@@ -88,15 +94,17 @@ def explain(fit: Fit, averaged: Average, sampled: Sampled, study: Study) -> None
 
 def methods(covariates: Covariates) -> list[str]:
     sex = ", with or without sex" if covariates.by_sex else ""
+    stepped = any(model.fitted.terms.step for model in covariates.averaged.models)
+    step = ", or both changed in a step at the length that fitted best" if stepped else ""
     sentences = [
         "Abundance was estimated as the sum of 1/p* over the fish seen, where p* was a fish's probability of being "
         "caught at least once, by the conditional likelihood of Huggins (1989).",
-        f"The logit of each event's capture probability was constant, linear or quadratic in length{sex}. Lengths "
-        f"were held within the range of the recaptures, and standardized slopes had a ridge penalty of "
-        f"{SLOPE_PENALTY:g}.",
+        f"The logit of each event's capture probability was constant, linear or quadratic in length{step}{sex}. "
+        "Lengths were held within the range of the recaptures, and standardized slopes had a ridge "
+        f"penalty of {SLOPE_PENALTY:g}.",
         f"The {len(covariates.averaged.models)} models were averaged by their AICc weights on the log of the number of "
-        "fish never seen, with the variance between models (Burnham and Anderson 2002), and that number was "
-        "multiplied by R/(R + 1).",
+        "fish never seen, with the variance between models (Burnham and Anderson 2002), after each model's number "
+        "was divided by 1 plus its squared CV to correct its bias.",
     ]
     if covariates.strata:
         sentences.append(
