@@ -1,6 +1,5 @@
 """Bias and 95% interval coverage over simulated seasons: `python -m benchmarks.calibration [--trials N] [WORD]`."""
 
-import argparse
 import zlib
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
@@ -9,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.arguments import simulation_options
 from benchmarks.scenarios import SCENARIOS, Trial
 
 COVERAGE = (0.93, 0.975)
@@ -52,12 +52,7 @@ def calibrate(row: str, trials: int, seed: int = 1) -> Calibration:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("word", nargs="?", default="", help="run only the scenarios whose name holds this")
-    parser.add_argument("--trials", type=int, default=1000)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--workers", type=int, help="processes to use; by default one for each core")
-    options = parser.parse_args()
+    options = simulation_options(__doc__, trials=1000)
     names = [name for name in SCENARIOS if options.word in name]
     print("| scenario | seasons | bias | coverage | warned | on target |\n| --- | ---: | ---: | ---: | ---: | --- |")
     with ProcessPoolExecutor(options.workers) as pool:

@@ -3,7 +3,6 @@
 Each synthetic season is read from its forms, tested, estimated by the model selected, and described by `asl`.
 """
 
-import argparse
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -13,8 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 import mrcli
+from benchmarks.arguments import simulation_options
 from benchmarks.selective_gear import AGES, Study, areas, both, dome, later, logistic, males, step
 from benchmarks.simulate import as_season
+from mrcli.results import Result
 
 _STEEP, _MIDDLING, _MILD, _DOME = logistic(650, 70), logistic(650, 110), logistic(650, 160), dome(680, 110)
 _SEX_AND_SIZE = both(males(2), _MIDDLING)
@@ -39,6 +40,7 @@ IN_BOTH = {
     "Opposite slopes": Study(_MIDDLING, logistic(650, -110)),
     "Sex and size": Study(_SEX_AND_SIZE, _SEX_AND_SIZE),
     "Both, a step of 3 to 1": Study(step(650, 3), step(650, 3)),
+    "Both, small fish hardly caught": Study(logistic(600, 40), logistic(600, 40)),
     "Logistic, then dome": Study(logistic(600, 50), dome(720, 130)),
     "Both, logistic, growth of 20 mm": Study(_STEEP, _STEEP, growth=20),
     "Both, logistic, 40% measured": Study(_STEEP, _STEEP, measured=0.4),
@@ -65,26 +67,33 @@ class Score(NamedTuple):
 class Calibration(NamedTuple):
     recaptures: float
     covariate_share: float
+    warned: float
+    ages_warned: float
     scores: dict[str, Score]
 
 
-def _season(design: Study, rng: np.random.Generator) -> tuple[float, bool, dict[str, tuple[float, ...]]]:
-    """R, whether the covariate model was selected, and each estimate with its truth and limits."""
+def _warned(result: Result) -> bool:
+    return any(finding.level == "warning" for finding in result.findings)
+
+
+def _season(design: Study, rng: np.random.Generator) -> tuple[tuple[float, ...], dict[str, tuple[float, ...]]]:
+    """What `Calibration` averages, and each estimate with its truth and limits."""
     forms, truth = design.draw(rng)
     season = as_season(forms, replicates=2000, min_length=design.min_length)
-    rows = mrcli.abundance(season).table("abundance").rows
+    abundance, asl = mrcli.abundance(season), mrcli.asl(season)
+    rows = abundance.table("abundance").rows
     selected = next(row for row in rows if row["selected"])
     found = {
         name: (truth.total, row["estimate"], row["lower"], row["upper"])
         for name, row in (("pooled", rows[0]), ("selected", selected))
     }
-    for row in mrcli.asl(season).table("composition").rows:
+    for row in asl.table("composition").rows:
         overall = (row["population"], row["stratum"], row["history"], row["marine_age"]) == ("spawners", *["all"] * 3)
         for name, sex_and_age in _CLASSES.items():
             if overall and (row["sex"], row["age"]) == sex_and_age:
                 fish, reach = row["abundance"], 1.96 * (row["abundance_se"] or 0)
                 found[name] = (getattr(truth, name), fish, fish - reach, fish + reach)
-    return selected["recaptured"], selected["model"] == "covariate", found
+    return (selected["recaptured"], selected["model"] == "covariate", _warned(abundance), _warned(asl)), found
 
 
 def _score(estimates: list[tuple[float, ...]]) -> Score:
@@ -95,9 +104,10 @@ def _score(estimates: list[tuple[float, ...]]) -> Score:
 
 def calibrate(name: str, trials: int, seed: int = 1) -> Calibration:
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
-    recaptures, by_covariates, found = zip(*(_season(DESIGNS[name], rng) for _ in range(trials)), strict=True)
+    facts, found = zip(*(_season(DESIGNS[name], rng) for _ in range(trials)), strict=True)
     scores = {key: _score([one[key] for one in found if key in one]) for key in ("pooled", "selected", *_CLASSES)}
-    return Calibration(float(np.mean(recaptures)), float(np.mean(by_covariates)), scores)
+    recaptures, by_covariates, warned, ages_warned = np.mean(facts, axis=0).tolist()
+    return Calibration(recaptures, by_covariates, warned, ages_warned, scores)
 
 
 def verdict(name: str, found: Calibration) -> str:
@@ -111,16 +121,11 @@ def verdict(name: str, found: Calibration) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("word", nargs="?", default="", help="run only the designs whose name holds this")
-    parser.add_argument("--trials", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--workers", type=int, help="processes to use; by default one for each core")
-    options = parser.parse_args()
+    options = simulation_options(__doc__, trials=600)
     names = [name for name in DESIGNS if options.word in name]
-    print("| design | R | covariate selected | pooled | selected | RMSE ratio | on target |")
-    print("| --- | ---: | ---: | --- | --- | ---: | --- |")
-    by_class = ["\n| design | " + " | ".join(_CLASSES) + " |", "| --- | --- | --- | --- |"]
+    print("| design | R | covariate selected | pooled | selected | RMSE ratio | warned | on target |")
+    print("| --- | ---: | ---: | --- | --- | ---: | ---: | --- |")
+    by_class = ["\n| design | " + " | ".join(_CLASSES) + " | warned |", "| --- | --- | --- | --- | ---: |"]
     with ProcessPoolExecutor(options.workers) as pool:
         results = pool.map(partial(calibrate, trials=options.trials, seed=options.seed), names)
         for name, found in zip(names, results, strict=True):
@@ -128,10 +133,12 @@ def main() -> None:
             ratio = found.scores["selected"].rmse / found.scores["pooled"].rmse
             print(
                 f"| {name} | {found.recaptures:.0f} | {found.covariate_share:.0%} | {cells['pooled']} | "
-                f"{cells['selected']} | {ratio:.2f} | {verdict(name, found)} |",
+                f"{cells['selected']} | {ratio:.2f} | {found.warned:.0%} | {verdict(name, found)} |",
                 flush=True,
             )
-            by_class.append(f"| {name} | " + " | ".join(cells[key] for key in _CLASSES) + " |")
+            by_class.append(
+                f"| {name} | " + " | ".join(cells[key] for key in _CLASSES) + f" | {found.ages_warned:.0%} |"
+            )
     print("\n".join(by_class))
 
 
