@@ -60,13 +60,9 @@ def command(*words: object) -> str:
 
 def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each stretch of consecutive numbers."""
-    found: list[tuple[int, int]] = []
-    for last in sorted(set(numbers)):
-        first = last
-        if found and found[-1][1] == last - 1:
-            first, _ = found.pop()
-        found.append((first, last))
-    return found
+    present = set(numbers)
+    firsts, lasts = (sorted(n for n in present if n + step not in present) for step in (-1, 1))
+    return list(zip(firsts, lasts, strict=True))
 
 
 def row_ranges(rows: Iterable[int], most: int | None = None) -> str:

@@ -8,7 +8,6 @@ from mrcli.cli.streams import printing_to, use_utf8
 from mrcli.findings import DataError, Finding, Level, UsageError
 from mrcli.output.folding import leading_notes
 from mrcli.output.terminal import console_for, print_findings, print_note_count, print_result
-from mrcli.output.text import tidy_csv, to_json
 from mrcli.prose import listing, quoted
 from mrcli.results import ALL, Result, Table, findings_table
 
@@ -53,6 +52,8 @@ def _write(result: Result, output: FileOutput) -> None:
 
 
 def _print_data(result: Result, output: Output, chosen: list[Table] | None) -> None:
+    from mrcli.output.text import tidy_csv, to_json
+
     use_utf8(sys.stdout)
     if output.format == Format.JSON:
         sys.stdout.write(to_json(result))

@@ -1,6 +1,6 @@
 """M, C and R, with every fish accounted for."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mrcli.findings import Finding
 from mrcli.forms.fish import Recovery, Tagging
@@ -9,15 +9,16 @@ from mrcli.ledger.examining import Examining, examine
 from mrcli.ledger.growth import LengthScale, at_tagging, length_scale
 from mrcli.ledger.marking import Marking, mark
 from mrcli.ledger.matching import match
-from mrcli.ledger.min_length import LengthLimit, long_enough
-from mrcli.ledger.missed_tags import SiteDetection, correct_for_detection
-from mrcli.ledger.radio_fates import ReleasePeriod, Tracked, marks_available, track
 from mrcli.ledger.recapture import recapture
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.steps import Book, Question, Step
 from mrcli.ledger.weights import Weighing
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Corrections
+
+if TYPE_CHECKING:
+    from mrcli.ledger.missed_tags import SiteDetection
+    from mrcli.ledger.radio_fates import ReleasePeriod, Tracked
 
 
 class Ledger(NamedTuple):
@@ -41,9 +42,9 @@ class Ledger(NamedTuple):
     recaptures: list[Recapture]
     sighted: list[Recapture]
     returns: list[Recovery]
-    tracked: list[Tracked]
-    periods: list[ReleasePeriod]
-    sites: list[SiteDetection]
+    tracked: list["Tracked"]
+    periods: list["ReleasePeriod"]
+    sites: list["SiteDetection"]
     corrections: Corrections
     checked: Examining
     matched: list[Recapture]
@@ -64,21 +65,29 @@ def _build(season: Season) -> Ledger:
     book.set_aside("C", season.weir)
     book.set_aside("R" if examining.from_weir else "C", season.asl)
     book.set_aside("R", season.recoveries)
-    marked, recaptures, corrections = marking.released, matching.kept, Corrections()
+    marked, handled, recaptures, corrections = marking.released, marking.handled, matching.kept, Corrections()
     scale = length_scale(recaptures, season.study)
     weighing = at_tagging(Weighing(season, checked, recaptures), scale)
     examining, recaptures = weighing.examining, list(weighing.marks)
     if least is not None:
+        from mrcli.ledger.min_length import LengthLimit, long_enough
+
+        handled = long_enough(handled, least)
         limit = LengthLimit(season, book, least)
         marked = limit.marked(marked)
         examining, examined_share = limit.examined(examining, weighing)
         recaptures, unread_share = limit.recaptured(recaptures, examining.from_weir)
         corrections = Corrections(examined_share=examined_share, unread_share=unread_share)
-    tracked = track(season, marking, marked, book) if season.radio else []
-    periods = marks_available(season, marked, tracked, book) if season.radio else []
-    corrections = corrections._replace(availability=tuple(period.share for period in periods))
-    if detection := correct_for_detection(season, recaptures, tracked, book, matching.uncounted):
-        recaptures, corrections = detection.recaptures, corrections._replace(detection=detection.groups)
+    tracked, periods, detection = list["Tracked"](), list["ReleasePeriod"](), None
+    if season.radio:
+        from mrcli.ledger.missed_tags import correct_for_detection
+        from mrcli.ledger.radio_fates import marks_available, track
+
+        tracked = track(season, marking, marked, book)
+        periods = marks_available(season, marked, tracked, book)
+        corrections = corrections._replace(availability=tuple(period.share for period in periods))
+        if detection := correct_for_detection(season, recaptures, tracked, book, matching.uncounted):
+            recaptures, corrections = detection.recaptures, corrections._replace(detection=detection.groups)
     return Ledger(
         book.total("M"),
         book.total("C"),
@@ -87,7 +96,7 @@ def _build(season: Season) -> Ledger:
         findings=book.findings,
         marking=marking,
         marked=marked,
-        first_samples=[row for row in long_enough(marking.handled, least) if row.fish],
+        first_samples=[row for row in handled if row.fish],
         examining=examining,
         recaptures=recaptures,
         sighted=sighted,

@@ -2,21 +2,21 @@
 
 import datetime as dt
 import math
-import re
 import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 
-from mrcli.prose import SEX_NAMES, day, number, percentage, sentence
+from mrcli.patterns import regex
+from mrcli.prose import NO_BREAK, SEX_NAMES, day, number, percentage, sentence
 from mrcli.results import ALL, Cell, Layout
 
 _TERMS = {**SEX_NAMES, "True": "Yes", "False": "No"}
-_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = regex(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
     """Without control characters, which a terminal would obey and a document would refuse."""
-    return _UNPRINTABLE.sub(" ", text)
+    return text if text.replace("\n", "").replace(NO_BREAK, "").isprintable() else _UNPRINTABLE.sub(" ", text)
 
 
 def lines_in(text: str, width: int) -> int:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import itemgetter
 
 from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.reading.cell_values import ReadColumn
@@ -29,9 +30,11 @@ class Evidence:
         self.rows = rows
         self.read = {column.heading.index: column for column in columns}
         latest = [rows[index] for index in records[-2000:]]
-        self.usual = [[tidy(row[place]) for row in latest] for place in range(len(rows[0]))]
-        self.filled_down = Counter((place, cell) for index in tail for place, cell in enumerate(rows[index]) if cell)
-        self.per_fish = [2 * sum(map(bool, texts)) > len(texts) for texts in self.usual]
+        self.usual = [list(map(tidy, map(itemgetter(place), latest))) for place in range(len(rows[0]))]
+        self.filled_down = Counter[tuple[int, str]]()
+        for cells, like_rows in Counter(tuple(rows[index]) for index in tail).items():
+            self.filled_down.update(dict.fromkeys(enumerate(cells), like_rows))
+        self.per_fish = [2 * texts.count("") < len(texts) for texts in self.usual]
         self._varying: dict[int, bool] = {}
 
     def _varies(self, place: int) -> bool:

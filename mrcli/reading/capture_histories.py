@@ -7,18 +7,19 @@ from typing import NamedTuple
 
 from mrcli.findings import DataError, Place, error
 from mrcli.forms.cells.conventions import is_blank, tidy
+from mrcli.patterns import regex
 from mrcli.prose import quoted
 from mrcli.reading.headings import HEADER_SEARCH_ROWS, match_heading, squash
 from mrcli.reading.sheets import Sheet
 from mrcli.reading.source import Source, source_block
 
-_HISTORY = re.compile(r"(cap(ture)?|enc(ounter)?)?(hist|history|histories)|ch")
-_NUMBERED_EVENT = re.compile(r"(event|occasion|occ|sample|capture|caught|time|period|visit|[etsxy])(number)?(\d{1,2})")
+_HISTORY = regex(r"(cap(ture)?|enc(ounter)?)?(hist|history|histories)|ch")
+_NUMBERED_EVENT = regex(r"(event|occasion|occ|sample|capture|caught|time|period|visit|[etsxy])(number)?(\d{1,2})")
 _NAMED_EVENTS = (
-    re.compile(r"first(event|sample|capture)?|mark(ed|ing)?(event)?|tagged"),
-    re.compile(r"second(event|sample|capture)?|recap(ture|tured)?(event)?|examined"),
+    regex(r"first(event|sample|capture)?|mark(ed|ing)?(event)?|tagged"),
+    regex(r"second(event|sample|capture)?|recap(ture|tured)?(event)?|examined"),
 )
-_FREQUENCY = re.compile(r"freq(uency)?|count|n|number(offish)?|fish|total")
+_FREQUENCY = regex(r"freq(uency)?|count|n|number(offish)?|fish|total")
 _CAUGHT = {"1": "1", "y": "1", "yes": "1", "true": "1", "0": "0", "n": "0", "no": "0", "false": "0"}
 _NOT_OF_ONE_EVENT = ("date", "tag", "tag_color", "clip", "batch_mark", "recapture", "radio_tag", "count")
 
@@ -69,15 +70,15 @@ def _in_several_columns(sheet: Sheet, heading_row: int, columns: Sequence[int]) 
 
 def find_histories(sheet: Sheet) -> Histories | None:
     for heading_row, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
-        names = [squash(text) if text[:1].isalpha() else "" for text in row[:100]]
-        for column, name in enumerate(names):
+        names = {at: squash(text) for at, text in enumerate(row[:100]) if text[:1].isalpha()}
+        for column, name in names.items():
             if _HISTORY.fullmatch(name) and (found := _in_one_column(sheet, heading_row, column)):
                 return found
-        numbered = sorted((int(m[3]), at) for at, name in enumerate(names) if (m := _NUMBERED_EVENT.fullmatch(name)))
-        named = [at for event in _NAMED_EVENTS for at, name in enumerate(names) if event.fullmatch(name)]
+        numbered = sorted((int(m[3]), at) for at, name in names.items() if (m := _NUMBERED_EVENT.fullmatch(name)))
+        named = [at for event in _NAMED_EVENTS for at, name in names.items() if event.fullmatch(name)]
         if len(numbered) > 1 and (found := _in_several_columns(sheet, heading_row, [at for _, at in numbered])):
             return found
-        dated = any("date" in name for name in names)
+        dated = any("date" in name for name in names.values())
         if len(named) == 2 and not dated and (found := _in_several_columns(sheet, heading_row, named)):
             return found
     return None

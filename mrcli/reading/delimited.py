@@ -10,11 +10,12 @@ from itertools import islice
 from pathlib import Path
 
 from mrcli.findings import Finding, Place, note, warning
+from mrcli.patterns import regex
 from mrcli.reading.sheets import MAX_BYTES, MAX_CELLS, MAX_ROWS, Sheet, refusal, too_large
 
 _DELIMITERS = ",;\t|"
-_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SEP_LINE = regex(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_CONTROL = regex(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,15 +61,16 @@ def _delimiter(text: str) -> str:
     Decimal commas can be as regular as the semicolons between them, but seldom cut the header into words,
     and lose a tie.
     """
+    top = text[:100_000]
 
     def score(delimiter: str) -> tuple[bool, int, bool, int]:
-        rows = list(islice(csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=delimiter), 200))
+        rows = list(islice(csv.reader(io.StringIO(top, newline=""), delimiter=delimiter), 200))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         width, lines = max(widths.items(), key=lambda item: (item[1], item[0]), default=(0, 0))
         cuts_words = any(sum(bool(re.match(r"\W*[^\W\d]", c)) for c in row) > 1 for row in rows[:50])
         return cuts_words, lines, delimiter != ",", width
 
-    return max(_DELIMITERS, key=score)
+    return max((mark for mark in _DELIMITERS if mark == "," or mark in top), key=score)
 
 
 def _swallows_rows(rows: list[list[str]], delimiter: str) -> int | None:
@@ -84,7 +86,20 @@ def _swallows_rows(rows: list[list[str]], delimiter: str) -> int | None:
     return None
 
 
+def _line_by_line(text: str, delimiter: str) -> list[list[str]] | None:
+    """Lines that are alike share one row, which is split once. None if a quoted cell runs over a line's end."""
+    lines = text.removesuffix("\n").split("\n")
+    distinct = dict.fromkeys(lines)
+    reader = csv.reader([*distinct, ""], delimiter=delimiter, skipinitialspace=True)
+    *rows, _ = (list(map(sys.intern, row)) for row in reader)
+    if len(rows) < len(distinct):
+        return None
+    return list(map(dict(zip(distinct, rows, strict=True)).__getitem__, lines))
+
+
 def _split(text: str, delimiter: str, place: Place) -> tuple[list[list[str]], list[Finding]]:
+    if rows := _line_by_line(text, delimiter):
+        return rows, []
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows = [list(map(sys.intern, row)) for row in reader]
     stray = _swallows_rows(rows, delimiter) if reader.line_num > len(rows) else None

@@ -41,6 +41,8 @@ def meanings(source: Source, column: int) -> dict[int, object]:
     cells = source.cells(column)
     known = {cell: meaning(source, column, cell) for cell in set(cells.values())}
     dittos = {cell for cell in known if tidy(cell).lower() in DITTOS}
+    if not dittos:
+        return dict(zip(cells, map(known.get, cells.values()), strict=True))
     found: dict[int, object] = {}
     above = None
     for number, cell in cells.items():

@@ -11,6 +11,7 @@ from mrcli.forms.cells.codes import length_type_in
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
+from mrcli.patterns import regex
 from mrcli.reading.vocabulary import DIRECTIONS, FILLER, rule_for, unglued
 from mrcli.reading.words import UNITS, is_hint, without_brackets, words_of
 from mrcli.reading.words import squash as squash
@@ -22,8 +23,8 @@ BY_WORDS = 500
 LOOSE = 1000
 """Added to the rank of a heading that matches only without its brackets, as "Length (corrected)" does."""
 
-_CODES_HINT = re.compile(r"( (y n|m f|l r))+$")
-_UNIT_HINT = re.compile(rf"( in)?( ({'|'.join(UNITS)}|deg|ft))+$")
+_CODES_HINT = regex(r"( (y n|m f|l r))+$")
+_UNIT_HINT = regex(rf"( in)?( ({'|'.join(UNITS)}|deg|ft))+$")
 
 
 @dataclass(frozen=True)
@@ -214,8 +215,10 @@ def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mappin
     top = [row[:MOST_COLUMNS] for row in rows[:HEADER_SEARCH_ROWS]]
     texts = {text for row in top for text in row}
     known = {text for text in texts if (mapped and squash(text) in mapped) or _could_name(model, text)}
-    singles = [_header(model, row, end, mapped) for end, row in enumerate(top, 1) if not known.isdisjoint(row)]
-    best = max(singles, key=lambda header: header.score, default=Header(0, (), ()))
+    best = Header(0, (), ())
+    for end, row in enumerate(top, 1):
+        if sum(map(known.__contains__, row)) > best.score:
+            best = max(best, _header(model, row, end, mapped), key=lambda header: header.score)
     if top and not best.score:
         fullest = max(range(len(top)), key=lambda index: sum(bool(tidy(text)) for text in top[index]))
         best = _header(model, top[fullest], fullest + 1, mapped)

@@ -11,14 +11,15 @@ from mrcli.forms.cells.species import split_species
 from mrcli.forms.counts import Survey
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.office import Amendment, ScaleReading
+from mrcli.patterns import regex
 from mrcli.reading.edits import Edits
 from mrcli.reading.headings import Header, find_header
 from mrcli.reading.sheets import Sheet
 
 FIELD_FORMS = [model for model in FORMS.values() if model not in (ScaleReading, Amendment)]
-_FIRST_EVENT = re.compile(r"\b(mark(s|ed|ing)?|tagged|releases?|first|event ?1)\b")
-_SECOND_EVENT = re.compile(r"\b(recaps?|recaptured?|second|event ?2)\b")
-_PLACE = re.compile(r"\w+ (salmon )?(river|creek|cr|lake|bay|fork|slough|lagoon|cove|cliffs?)\b")
+_FIRST_EVENT = regex(r"\b(mark(s|ed|ing)?|tagged|releases?|first|event ?1)\b")
+_SECOND_EVENT = regex(r"\b(recaps?|recaptured?|second|event ?2)\b")
+_PLACE = regex(r"\w+ (salmon )?(river|creek|cr|lake|bay|fork|slough|lagoon|cove|cliffs?)\b")
 _OUR_TIDY_COLUMNS = frozenset({"samples_due", "proportion_se", "relative_precision", "median_days", "paper"})
 
 

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Hashable
 from functools import cached_property
 
+from mrcli.patterns import regex
 from mrcli.reading.parts import Part, date_of
 
-_COPY_WORDS = re.compile(r"(?<![a-z])(old|copy|backup|bak|orig(inal)?|draft|prev(ious)?|superseded)(?![a-z])")
+_COPY_WORDS = regex(r"(?<![a-z])(old|copy|backup|bak|orig(inal)?|draft|prev(ious)?|superseded)(?![a-z])")
 _IDENTITY = {
     "weir": ("date", "site", "species"),
     "radio": ("radio_tag", "date"),

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mrcli.forms.base import Row
+from mrcli.patterns import regex
 from mrcli.prose import plural, quoted, quoted_list
 from mrcli.reading.columns import all_like, first_written, written
 from mrcli.reading.headings import Header, Heading, squash
 from mrcli.reading.remedies import block, codes_block
 from mrcli.reading.words import LENGTH_UNITS
 
-_DEAD = re.compile(r"(?i)(dead|died|morts?|mortality|killed|euthani[sz]ed|sacrificed|harvested|kept|not released)\b")
+_DEAD = regex(r"(?i)(dead|died|morts?|mortality|killed|euthani[sz]ed|sacrificed|harvested|kept|not released)\b")
 _YES, _NO = "y|yes|1|true|x", "n|no|0|false"
 _YOUNG = "smolts?|fry|parr|juv(eniles?)?|fingerlings?"
 _FEW_CODES = 12
@@ -61,8 +62,8 @@ def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Head
         return "projects" if words.startswith("project") else "waters"
     if not model.per_fish:
         return None
-    events = {"first" if re.match(r"mark|tag|first", t.lower()) else "second" for t in texts}
-    if len(events) > 1 and all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
+    of_first = {text.lower().startswith(("mark", "tag", "first")) for text in texts}
+    if len(of_first) > 1 and all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
         return "events"
     if 1 < len(texts) < 10 and re.fullmatch(r"(sampl\w+ |capture )?(pass|session|phase)( number)?", words):
         return "events"

@@ -22,7 +22,6 @@ from mrcli.reading.row_kinds import find_records
 from mrcli.reading.series import among_species, one_direction, rows_going_the_other_way, without_species
 from mrcli.reading.sheets import MAX_CELLS, Sheet, too_large
 from mrcli.reading.unread import unread_columns
-from mrcli.reading.worked_out import use_worked_out
 
 
 def _squared(sheet: Sheet, header: Header, lenient: bool, at: Place) -> tuple[list[list[str]], list[Finding]]:
@@ -32,7 +31,7 @@ def _squared(sheet: Sheet, header: Header, lenient: bool, at: Place) -> tuple[li
         raise too_large(sheet.path, f"The sheet has more than {MAX_CELLS:,} cells")
     ends_in_comments = any(m.field == "comments" and m.index == width - 1 for m in header.matches)
     rows, findings = [], []
-    for number, row in enumerate(sheet.rows[header.end :], header.end + 1):
+    for number, row in enumerate(sheet.rows[header.end : sheet.last_row], header.end + 1):
         # A stray comma in a number leaves its last three digits in the next cell, here the last one.
         if len(row) > width and (
             any(map(str.strip, row[width:])) or (ends_in_comments and re.fullmatch(r"\d{3}", row[width - 1]))
@@ -54,7 +53,7 @@ def _unmerge_numbers(model: type[R], sheet: Sheet, header: Header, rows: list[li
     numbers = {m.index for m in header.matches if not m.part and columns_of(model)[m.field].cell.kind == "number"}
     numbers -= {m.index for m in header.matches if m.field in ("households", "hours")}
     for row, column in sheet.merged:
-        if column in numbers and row >= header.end:
+        if column in numbers and header.end <= row < sheet.last_row:
             rows[row - header.end][column] = ""
 
 
@@ -149,6 +148,8 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     }
     form.set_aside += [SetAside(why, form.file, tuple(sorted(own))) for why, own in skipped.items() if own]
     if model is WeirDay:
+        from mrcli.reading.worked_out import use_worked_out
+
         about_rows += use_worked_out(cast(list[WeirDay], form.rows), header.matches, grid, at)
     findings += [found for found in about_rows if found.level == "note" or found.place.row not in reasons]
     return form, findings + about_direction + about_above + about_exclusions

@@ -1,6 +1,8 @@
 """A grid of text cells from a file, and the limits on its size."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby, takewhile
 from pathlib import Path
 
 from mrcli.findings import DataError, Finding, Place, error
@@ -13,7 +15,7 @@ MAX_CELLS = 60_000_000
 
 @dataclass
 class Sheet:
-    """A CSV file or one sheet of a workbook. `rows[0]` is the spreadsheet's row 1."""
+    """A CSV file or one sheet of a workbook. `rows[0]` is the spreadsheet's row 1. No row is ever changed."""
 
     path: Path
     rows: list[list[str]]
@@ -35,6 +37,12 @@ class Sheet:
     def label(self) -> str:
         name = self.shown or self.path.name
         return name if self.tab is None else f"{name}[{self.tab}]"
+
+    @cached_property
+    def last_row(self) -> int:
+        """The number of the last row that holds anything. Formulas that show nothing can leave thousands beneath."""
+        blank = takewhile(lambda run: not any(run[0]), groupby(reversed(self.rows)))
+        return len(self.rows) - sum(len(list(like_rows)) for _, like_rows in blank)
 
     @property
     def is_our_output(self) -> bool:

@@ -10,6 +10,7 @@ from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.species import split_species
+from mrcli.patterns import regex
 from mrcli.prose import plural, quoted, row_ranges
 from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.headings import match_heading, squash
@@ -17,8 +18,8 @@ from mrcli.reading.headings import match_heading, squash
 Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
 """The last four might be records: they hold only flags, only a tag number, only a date, or not even those."""
 
-_SUBTOTAL = re.compile(r"(?i)(daily|day'?s?|weekly|week'?s?|sub)[ -]?totals?\W*|totals? for .*")
-FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
+_SUBTOTAL = regex(r"(?i)(daily|day'?s?|weekly|week'?s?|sub)[ -]?totals?\W*|totals? for .*")
+FOOTNOTE = regex(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
 
 
 def other_headings(

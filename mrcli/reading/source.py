@@ -84,7 +84,7 @@ class Source:
         end = self.header.end
         return {
             number: row[column] if column < len(row) else ""
-            for number, row in enumerate(self.sheet.rows[end:], end + 1)
+            for number, row in enumerate(self.sheet.rows[end : self.sheet.last_row], end + 1)
             if any(row)
         }
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mrcli.findings import Finding, error, note, warning
 from mrcli.forms.base import columns_of
 from mrcli.forms.form import Form
 from mrcli.prose import listing, plural
-from mrcli.reading.overlap import Contents, is_copy, plainly_different
 from mrcli.reading.parts import Part
 from mrcli.reading.source import source_block
+
+if TYPE_CHECKING:
+    from mrcli.reading.overlap import Contents
 
 _MARKS = ("tag", "batch_mark", "clip", "recapture", "tag_color")
 
@@ -30,7 +32,7 @@ def _each_row_once(parts: Sequence[Part]) -> list[Part]:
     return kept
 
 
-def _choices(parts: Sequence[Part], first: Contents, second: Contents) -> str:
+def _choices(parts: Sequence[Part], first: "Contents", second: "Contents") -> str:
     """The [[source]] lines for leaving one of two files out, and for reading them all."""
     form = parts[0].source.form
     older = min(second, first, key=lambda own: (not own.named_as_copy, len(own.rows))).part
@@ -49,6 +51,8 @@ def _choices(parts: Sequence[Part], first: Contents, second: Contents) -> str:
 
 def _overlaps(parts: Sequence[Part]) -> list[Finding]:
     """Files that were only found must be plainly different. Files that were asked for must not be plain copies."""
+    from mrcli.reading.overlap import Contents, is_copy, plainly_different
+
     for first, second in combinations(map(Contents, parts), 2):
         ours, theirs = first.part.source, second.part.source
         if ours.sheet is theirs.sheet:

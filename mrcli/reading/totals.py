@@ -3,20 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import filterfalse
+from itertools import chain, filterfalse
 from operator import itemgetter
 
 from mrcli.forms.base import Row
 from mrcli.forms.cells.codes import is_total
 from mrcli.forms.cells.conventions import CellError, is_blank, tidy
+from mrcli.patterns import regex
 from mrcli.reading.cell_values import ReadColumn
 
-_TOTAL = re.compile(
+_TOTAL = regex(
     r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*|"
     r"(min|max)(imum)?:?|median:?|s(t?d)?\.? ?dev\w*:?",
     re.IGNORECASE,
 )
-_BARE_TOTAL = re.compile(r"(grand |season )?totals?:?", re.IGNORECASE)
+_BARE_TOTAL = regex(r"(grand |season )?totals?:?", re.IGNORECASE)
 _NOT_SUMMED_OVER = ("gear", "clarity", "batch_mark", "fate", "card")
 """Fields in which "All" or "Combined" is a value like any other."""
 
@@ -46,11 +47,13 @@ def _by_a_label(
         undated = [index for index in undated if not _has_value(column, index)]
     remarks = {column.heading.index for column in columns if column.spec.cell.accepts == "text"}
     kinds_of_length = {column.heading.index for column in columns if column.spec.field == "length_type"}
-    found, candidates = set(), [rows[index] for index in undated]
-    for place in set(range(len(rows[0]) if rows else 0)) - kinds_of_length:
-        cells = Counter(filterfalse(str.isdigit, map(itemgetter(place), candidates)))
-        most = max(len(indexes) / 2, 1) if model.per_fish else len(indexes)
-        labels = {cell for cell, n in cells.items() if n <= most and len(cell) < 80 and _TOTAL.fullmatch(tidy(cell))}
+    found, candidates = set[int](), [rows[index] for index in undated]
+    texts = filterfalse(str.isdigit, set(chain.from_iterable(candidates)))
+    totals = {text for text in texts if len(text) < 80 and _TOTAL.fullmatch(tidy(text))}
+    most = max(len(indexes) / 2, 1) if model.per_fish else len(indexes)
+    for place in set(range(len(rows[0]) if totals else 0)) - kinds_of_length:
+        cells = Counter(map(itemgetter(place), candidates))
+        labels = {text for text in totals if 0 < cells[text] <= most}
         for index in (index for index in undated if rows[index][place] in labels) if labels else ():
             if place not in remarks or all(is_blank(tidy(cell)) for cell in rows[index][:place]):
                 found.add(index)
@@ -61,7 +64,7 @@ def _by_a_name(column: ReadColumn) -> set[int]:
     """Rows whose site, species, permit or comment is "Total", or "All" among other names."""
     if column.spec.cell.kind != "label" and column.spec.field not in ("species", "comments"):
         return set()
-    names = {value for value in column.values if isinstance(value, str)}
+    names = {value for value in set(column.values) if isinstance(value, str)}
     if column.spec.field == "comments":
         totals = set(filter(_BARE_TOTAL.fullmatch, names))
     else:

@@ -10,6 +10,7 @@ from itertools import pairwise
 from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.cells.dates import parse_date
+from mrcli.patterns import regex
 from mrcli.prose import full_day, listing, natural_order, plural
 from mrcli.reading.capture_histories import find_histories
 from mrcli.reading.filters import meaning, meanings
@@ -19,10 +20,10 @@ from mrcli.reading.source import Choice, Source, Sources, Window, distinct_sheet
 
 EVENT_FORMS = ("tagging", "asl")
 ONE_DAY = dt.timedelta(days=1)
-_EVENT = re.compile(r"(mr|sampl(e|ing)|capture|cap)?(event|occasion)(number|id|type|code|name)?")
+_EVENT = regex(r"(mr|sampl(e|ing)|capture|cap)?(event|occasion)(number|id|type|code|name)?")
 _ABOUT_A_FISH = ("date", "tag", "batch_mark", "recapture", "sex", "length", "count")
-_FIRST = re.compile(r"(?i)mark|tag|first|1st|release|capture|initial|m$")
-_SECOND = re.compile(r"(?i)recap|recov|second|2nd|exam|[rc]$")
+_FIRST = regex(r"(?i)mark|tag|first|1st|release|capture|initial|m$")
+_SECOND = regex(r"(?i)recap|recov|second|2nd|exam|[rc]$")
 
 AsForm = Callable[[Source, str], Source]
 """The same sheet as a source of another form, with that form's edits."""

@@ -13,6 +13,7 @@ from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import is_known_species, species_like, species_name, split_species
 from mrcli.forms.cells.tags import COLORS
+from mrcli.patterns import regex
 from mrcli.prose import quoted, quoted_list
 from mrcli.reading.columns import (
     Grid,
@@ -43,12 +44,13 @@ _SIGNS = {
     "hours_missed": r"(hours|hrs).*(miss|out|down|lost)\w*|downtime|outage",
 }
 """Words that suggest each field, the more particular first."""
+_TOLD_BY_CONTENTS = ("sex", "age", "length_type", "species", "date", "tag", "length", "estimated", "source")
 _ALSO_WHEN_READ = ("tag", "sex", "length", "age")
-_ABOUT_SOMETHING_ELSE = re.compile(
+_ABOUT_SOMETHING_ELSE = regex(
     r"\b(area|site|location|lat\w*|long|longitude|time|strat\w+|class|bin|group|category|weight|wt|mass|kg|lbs?|g|girth|"
     r"depth|mesh|net|gear|hook|error|reader|growth|adipose|ad|cwt|hatchery|brood|entered|days|elevation|temp\w*)\b"
 )
-_WORKED_OUT = re.compile(
+_WORKED_OUT = regex(
     r"\b(cum\w*|percent|pct|proportion|ratio|project\w+|forecast|goal|beg|seg|average|avg|mean|last year|historic\w*|"
     r"to date|due|needed|strat\w+|week|(19|20)\d\d|temp\w*|stage|id|code|time|julian|doy|day|crew|flow|cfs|depth|"
     r"weather|air|wind|cloud\w*|sky|rain\w*|precip\w*|turbidity|secchi|water|discharge|hours|minutes|anglers|kayaks|"
@@ -56,26 +58,37 @@ _WORKED_OUT = re.compile(
 )
 
 
-def _by_contents(texts: Counter[str], cells: Sequence[str]) -> list[str]:
-    """The fields that the cells plainly resemble, whatever their heading."""
-    varied = len(texts) > 1 and not numbers_the_rows(cells[:2000])
-    scattered = len(texts) >= 0.8 * texts.total() > 1 and 2 * sum(not is_blank(cell) for cell in cells[:2000]) < len(
-        cells[:2000]
-    )
-    signs = {
-        "sex": len(texts) > 1 and all_like(texts, r"m|f|u|male|female|unk(nown)?"),
-        "age": varied and len(texts) < 20 and all_like(texts, r"[0-3rx]\.[1-5](s\d?)*"),
-        "length_type": mostly(texts, lambda text: len(text) < 40 and length_type_in(text)),
-        "species": mostly(
-            texts, lambda t: not t.isdigit() and t.lower() not in COLORS and is_known_species(species_name(t))
-        ),
-        "date": mostly(texts, lambda text: looks_like_date(text) and re.search(r"[-/ ]", text)),
-        "tag": all_like(texts, rf"({'|'.join(COLORS)})\W*\d+") or (scattered and all_like(texts, r"\d+")),
-        "length": varied and not scattered and all_like(texts, r"([1-9]|1[0-2])\d\d(\.\d)?"),
-    }
-    signs["estimated"] = any(len(t) < 30 and re.match(r"estimat|interpol|imput", t, re.IGNORECASE) for t in texts)
-    signs["source"] = any(text.lower() in FISHERY_SOURCES for text in texts)
-    return [name for name, found in signs.items() if found]
+def _holds(name: str, texts: Counter[str], cells: Sequence[str]) -> bool:
+    """Whether the cells plainly resemble one of the `_TOLD_BY_CONTENTS`, whatever their heading."""
+
+    def varied() -> bool:
+        return len(texts) > 1 and not numbers_the_rows(cells[:2000])
+
+    def scattered() -> bool:
+        top = cells[:2000]
+        return len(texts) >= 0.8 * texts.total() > 1 and 2 * sum(map(is_blank, top)) > len(top)
+
+    match name:
+        case "sex":
+            return len(texts) > 1 and all_like(texts, r"m|f|u|male|female|unk(nown)?")
+        case "age":
+            return len(texts) < 20 and all_like(texts, r"[0-3rx]\.[1-5](s\d?)*") and varied()
+        case "length_type":
+            return mostly(texts, lambda text: len(text) < 40 and length_type_in(text))
+        case "species":
+            return mostly(
+                texts, lambda t: not t.isdigit() and t.lower() not in COLORS and is_known_species(species_name(t))
+            )
+        case "date":
+            return mostly(texts, lambda text: looks_like_date(text) and re.search(r"[-/ ]", text))
+        case "tag":
+            return all_like(texts, rf"({'|'.join(COLORS)})\W*\d+") or (all_like(texts, r"\d+") and scattered())
+        case "length":
+            return all_like(texts, r"([1-9]|1[0-2])\d\d(\.\d)?") and varied() and not scattered()
+        case "estimated":
+            return any(len(t) < 30 and re.match(r"estimat|interpol|imput", t, re.IGNORECASE) for t in texts)
+        case _:
+            return any(text.lower() in FISHERY_SOURCES for text in texts)
 
 
 def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -> str | None:
@@ -110,13 +123,14 @@ def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -
         lacking = [name for name in lacking if name != "length"]
     if "length" not in header.fields:
         lacking = [name for name in lacking if name != "length_type"]
-    return next((name for name in _by_contents(first_written(cells), cells) if name in lacking), None)
+    texts = first_written(cells)
+    return next((name for name in _TOLD_BY_CONTENTS if name in lacking and _holds(name, texts, cells)), None)
 
 
 def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[str]) -> Heading | None:
     """The count that an unread column of whole numbers on a weir or deliveries form may be."""
-    words, texts = " ".join(heading.words), first_written(cells)
-    if not model.per_species or not all_like(texts, r"-?[\d,]+(\.0+)?") or _WORKED_OUT.search(words):
+    words = " ".join(heading.words)
+    if not model.per_species or not all_like(first_written(cells), r"-?[\d,]+(\.0+)?") or _WORKED_OUT.search(words):
         return None
     species = split_species(words)[0] or next(filter(None, map(species_like, heading.words)), None)
     counted = any(match.species == species and match.field == model.per_species[0] for match in header.matches)

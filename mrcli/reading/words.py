@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from mrcli.forms.cells.conventions import tidy
+from mrcli.patterns import regex
 
 LENGTH_UNITS = {
     **dict.fromkeys(("mm", "millimeters", "millimetres"), "mm"),
@@ -19,8 +20,8 @@ _HINT_WORDS = {
     *("female", "1", "2", "0", "ft", "feet", "km", "h", "hr", "hours", "fish", "fl", "mef", "metf", "deg"),
     *("tl", "sl", "poh", "years", "yrs", "yr", "degrees", "mmddyy", "yyyymmdd", "unknown"),
 }
-_BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
-_LOGGER_DETAIL = re.compile(r"(gmt|utc) ?[+-][\d:]*|\(lgr.*|^ch ?:? ?\d+ ?-|\b(ak|[aehmp])[sd]t\b|\b(utc|gmt)\b")
+_BRACKETS = regex(r"[(\[][^)\]]*[)\]]?")
+_LOGGER_DETAIL = regex(r"(gmt|utc) ?[+-][\d:]*|\(lgr.*|^ch ?:? ?\d+ ?-|\b(ak|[aehmp])[sd]t\b|\b(utc|gmt)\b")
 
 
 @lru_cache(maxsize=4096)
@@ -44,5 +45,7 @@ def is_hint(text: str) -> bool:
 def without_brackets(text: str) -> tuple[tuple[str, ...], bool]:
     """The words outside any brackets, and whether the brackets held more than a hint."""
     text = tidy(text[:200])
+    if "(" not in text and "[" not in text:
+        return words_of(text), False
     telling = not all(map(is_hint, _BRACKETS.findall(_LOGGER_DETAIL.sub("", text.lower()))))
     return words_of(_BRACKETS.sub(" ", text)), telling

@@ -10,6 +10,7 @@ from mrcli.findings import note, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.dates import date_order, parse_date
 from mrcli.forms.cells.numbers import parse_count
+from mrcli.patterns import regex
 from mrcli.reading.headings import HEADER_SEARCH_ROWS, match_heading
 from mrcli.reading.sheets import Sheet
 from mrcli.reading.source import Source
@@ -19,9 +20,9 @@ LEAP_YEAR = 2000
 RISING_DAYS = 8
 """Counts that never fall over this many days, in every year, are running totals."""
 
-_YEAR = re.compile(r"(?i)([a-z ._]*?)((?:19[3-9]|20\d)\d)(?:\.0)?([a-z ._]*)")
-_DAILY = re.compile(r"(?i)[ ._]*(x|y|yr|year|daily|count|daily count|passage)?[ ._]*")
-_RUNNING = re.compile(r"(?i)cum|to date|running")
+_YEAR = regex(r"(?i)([a-z ._]*?)((?:19[3-9]|20\d)\d)(?:\.0)?([a-z ._]*)")
+_DAILY = regex(r"(?i)[ ._]*(x|y|yr|year|daily|count|daily count|passage)?[ ._]*")
+_RUNNING = regex(r"(?i)cum|to date|running")
 
 
 class _Layout(NamedTuple):

@@ -11,7 +11,6 @@ from mrcli.prose import listing, runs
 from mrcli.reading.parts import Part
 from mrcli.reading.sheets import Sheet
 from mrcli.reading.stacking import stack
-from mrcli.season.scale_ages import with_ages
 from mrcli.season.years import FOLLOWING_FORMS, Dating, date_rows, mismatched, seasons_in
 
 Forms = dict[str, Form[Any]]
@@ -90,6 +89,8 @@ class Archive:
         forms = {name: stack(own) for name, own in parts.items()}
         findings = [*self.findings, *(f for own in parts.values() for part in own for f in part.findings), *findings]
         if forms.get("ages"):
+            from mrcli.season.scale_ages import with_ages
+
             of_any_year = self.several and bool(self.undated("ages"))
             forms, about_ages = with_ages(forms, self._every_fish if of_any_year else None)
             findings += about_ages

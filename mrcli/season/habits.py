@@ -1,6 +1,5 @@
 """What study.toml and the forms together tell the reader about how each form is written."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -9,12 +8,13 @@ from pathlib import Path
 from mrcli.forms.base import columns_of
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.dates import written_year
+from mrcli.patterns import regex
 from mrcli.reading.cell_values import is_zero
 from mrcli.reading.columns import Habits
 from mrcli.reading.source import Source, Sources
 from mrcli.season.study import Study
 
-_YEAR = re.compile(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)")
+_YEAR = regex(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)")
 
 
 def one_year(texts: Sequence[str]) -> int | None:

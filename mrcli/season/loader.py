@@ -15,9 +15,7 @@ from mrcli.reading.filters import unmatched_choices
 from mrcli.reading.parts import Part
 from mrcli.reading.source import Source, Sources
 from mrcli.reading.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
-from mrcli.season.amendments import amendments
 from mrcli.season.archive import Archive
-from mrcli.season.discovery import Finder
 from mrcli.season.gathering import read_parts, with_where
 from mrcli.season.habits import habits_of, year_finder, zero_finder
 from mrcli.season.keys.values import is_yearless
@@ -72,6 +70,8 @@ def _locate(
         sources.setdefault(entry.form, []).extend(own)
         findings += found
     if path is not None:
+        from mrcli.season.discovery import Finder
+
         finder = Finder(study, shelf, set(sources), [source.sheet for own in sources.values() for source in own])
         sources |= finder.search(path)
         findings += finder.findings
@@ -82,6 +82,8 @@ def _amended(sources: Sources, study: Study, habits: Habits) -> tuple[Study, lis
     """The study with the corrections form's entries. A fault in that form stops every analysis."""
     if "corrections" not in sources:
         return study, [], []
+    from mrcli.season.amendments import amendments
+
     parts, findings = read_parts(sources["corrections"], study, replace(habits, lenient=False))
     corrections, exclusions, found = amendments(parts)
     findings += [*found, *(finding for part in parts for finding in part.findings)]
@@ -147,7 +149,7 @@ def load_season(
     if place is not None and not place.exists():
         raise UsageError(f"The season {quoted(place, 200)} does not exist.")
     study_path = _study_path(place, study)
-    recorded = read_study(study_path) if study_path else Study()
+    recorded = read_study(study_path) if study_path else Study.model_construct()
     chosen = overridden(recorded, settings)
     if place is None and not forms and not chosen.source:
         raise UsageError("Name a season (a folder or a workbook), or list its files as [[source]] in the study file.")

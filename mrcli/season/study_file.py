@@ -1,7 +1,6 @@
 """Reading study.toml, and laying options over it."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
@@ -11,6 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from mrcli.findings import DataError, Place, UsageError, error
+from mrcli.patterns import regex
 from mrcli.prose import NO_BREAK, did_you_mean, listing, quoted
 from mrcli.reading.delimited import decode
 from mrcli.reading.entries import Correction
@@ -18,7 +18,7 @@ from mrcli.season.keys.counting_keys import Radio
 from mrcli.season.keys.source_keys import SourceEntry
 from mrcli.season.study import PER_SPECIES, Study
 
-_PASTED_TABLE = re.compile(r"(?m)^[ \t]*\[(ignore|columns\.\w+|codes\.\w+\.\w+)\][ \t]*(#.*)?$")
+_PASTED_TABLE = regex(r"(?m)^[ \t]*\[(ignore|columns\.\w+|codes\.\w+\.\w+)\][ \t]*(#.*)?$")
 _TIME_STRATA = ("strata", "strata_ends", "period_days")
 
 
@@ -63,6 +63,8 @@ def _merge(settings: dict[str, Any], more: dict[str, Any]) -> None:
 
 def _parsed(text: str) -> dict[str, Any]:
     """TOML refuses a table that is named twice, but two remedies pasted one after the other often do that."""
+    import tomllib
+
     starts = [0, *(match.start() for match in _PASTED_TABLE.finditer(text)), len(text)]
     settings: dict[str, Any] = {}
     for start, end in pairwise(starts):
@@ -98,6 +100,8 @@ def read_study(path: Path) -> Study:
 def overridden(study: Study, options: Mapping[str, Any]) -> Study:
     """The study with options laid over it. None means that an option was not given."""
     given = {name: value for name, value in options.items() if value is not None}
+    if not given:
+        return study
     try:
         checked = Study.model_validate(given)
     except ValidationError as failure:

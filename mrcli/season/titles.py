@@ -1,10 +1,10 @@
 """What a sheet's name or title says of its fish, where no column does: their species, or that they are apart."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mrcli.findings import Finding, note, warning
+from mrcli.patterns import regex
 from mrcli.prose import listing, quoted
 from mrcli.reading.identify import species_in, species_named_by
 from mrcli.reading.parts import Part
@@ -12,10 +12,10 @@ from mrcli.reading.source import Source
 from mrcli.season.habits import titles_of
 
 _FORMS = ("tagging", "recoveries", "weir", "asl", "ages")
-_OTHER_FISH = re.compile(
+_OTHER_FISH = regex(
     r"(?<![a-z])(morts?|mortalit[a-z]+|dead|sport|commercial|subsistence|harvest|fishery|creel)(?![a-z])"
 )
-_COLORS = re.compile(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
+_COLORS = regex(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
 
 
 def _own_name(source: Source) -> str:

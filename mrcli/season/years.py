@@ -10,6 +10,7 @@ from itertools import groupby, pairwise
 from mrcli.findings import Finding, error, warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import tidy
+from mrcli.patterns import regex
 from mrcli.prose import full_day, listing, plural, row_ranges
 from mrcli.reading.headings import squash
 from mrcli.reading.parts import Part, date_of
@@ -26,8 +27,8 @@ LONGEST_PAUSE_DAYS = {"weir": 200, "asl": 200}
 MOST_SLIPS = 5
 _FALL_PAUSE_DAYS = 30
 
-_YEAR_HEADING = re.compile(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
-_YEAR = re.compile(r"((?:19|20)\d\d)(?:\.0+)?|(?:19|20)\d\d ?[-/] ?((?:19|20)?\d\d)")
+_YEAR_HEADING = regex(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
+_YEAR = regex(r"((?:19|20)\d\d)(?:\.0+)?|(?:19|20)\d\d ?[-/] ?((?:19|20)?\d\d)")
 
 
 @dataclass

@@ -1,10 +1,11 @@
 """A parametric bootstrap that draws every estimated quantity, in arrays and in chunks."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from mrcli.stats.arrays import Floats
 from mrcli.stats.chapman import chapman_estimate, recapture_distribution
@@ -30,23 +31,25 @@ class Bootstrap(NamedTuple):
     histogram: tuple[Floats, Floats]
 
 
-def _dealt(values: Floats, chances: Floats, rng: Generator, size: int) -> Floats:
+def _dealt(values: Floats, chances: Floats, rng: np.random.Generator, size: int) -> Floats:
     """Independent draws from a table: how often each value falls, then a shuffle. Faster than one at a time."""
     return rng.permutation(np.repeat(values, rng.multinomial(size, chances / chances.sum())))
 
 
-def _rates(trials: int, rate: float, rng: Generator, size: int) -> Floats:
+def _rates(trials: int, rate: float, rng: np.random.Generator, size: int) -> Floats:
     """The share of hits in each of `size` binomial samples."""
     hits = np.arange(trials + 1)
     chances = np.maximum(np.diff(bdtr(hits, trials, min(rate, 1.0)), prepend=0), 0)
     return _dealt(hits / trials, chances, rng, size)
 
 
-def _redrawn(share: Share, rng: Generator, size: int) -> Floats:
+def _redrawn(share: Share, rng: np.random.Generator, size: int) -> Floats:
     return share.fish * _rates(max(round(share.trials), 1), share.rate, rng, size)
 
 
-def _detection_error(groups: tuple[DetectionGroup, ...], recaptured: float, drawn: Floats, rng: Generator) -> Floats:
+def _detection_error(
+    groups: tuple[DetectionGroup, ...], recaptured: float, drawn: Floats, rng: np.random.Generator
+) -> Floats:
     """How far the corrected recaptures fall from the `drawn` true ones, when crews miss tags at random."""
     error = np.zeros(len(drawn))
     for group in groups:
@@ -56,7 +59,7 @@ def _detection_error(groups: tuple[DetectionGroup, ...], recaptured: float, draw
     return error
 
 
-def _reapportioned(part: Apportioned, counts: Floats, rng: Generator) -> Floats:
+def _reapportioned(part: Apportioned, counts: Floats, rng: np.random.Generator) -> Floats:
     """Share each replicate's total out again by a fresh sample of its fish."""
     if part.sampled >= 1:
         return counts
@@ -66,7 +69,7 @@ def _reapportioned(part: Apportioned, counts: Floats, rng: Generator) -> Floats:
 
 
 def correction_factors(
-    corrections: Corrections, recaptured: float, drawn: Floats, rng: Generator
+    corrections: Corrections, recaptured: float, drawn: Floats, rng: np.random.Generator
 ) -> tuple[Floats, Floats, Floats]:
     """The factors by which M, C and R would be out if their corrections were estimated again.
 
@@ -86,7 +89,7 @@ def correction_factors(
     return marked, examined, np.maximum(1 + error / np.maximum(drawn, 1), 0)
 
 
-def _replicates(design: Stratified, corrections: Corrections, rng: Generator, size: int) -> Floats:
+def _replicates(design: Stratified, corrections: Corrections, rng: np.random.Generator, size: int) -> Floats:
     """Estimates by stratum (rows) and replicate (columns)."""
     recaptures = np.empty((len(design.strata), size))
     for row, fit in zip(recaptures, design.strata, strict=True):

@@ -1,6 +1,7 @@
 """Growth between the events, from fish that were measured at both."""
 
 import math
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -39,9 +40,9 @@ class Growth(NamedTuple):
 
 def _without_strays(at_tagging: Floats, at_recapture: Floats) -> tuple[Floats, Floats]:
     gains = at_recapture - at_tagging
-    distances = np.abs(gains - np.median(gains))
-    robust_sd = 1.4826 * float(np.median(distances))
-    kept = distances <= max(STRAY_SDS * robust_sd, LEAST_STRAY * float(np.median(at_tagging)))
+    distances = np.abs(gains - median(gains.tolist()))
+    robust_sd = 1.4826 * median(distances.tolist())
+    kept = distances <= max(STRAY_SDS * robust_sd, LEAST_STRAY * median(at_tagging.tolist()))
     return at_tagging[kept], at_recapture[kept]
 
 

@@ -61,7 +61,7 @@ def _exact_p(gap: int, n1: int, n2: int, tie_ends: set[int]) -> float:
 
 def ks_test(first: Lengths, second: Lengths) -> KsTest:
     """Test whether two samples, neither empty, share a distribution."""
-    grid = np.union1d(first.values, second.values)
+    grid = np.sort(np.append(first.values, second.values))
     first_cdf, second_cdf = first.cdf(grid), second.cdf(grid)
     statistic = float(np.abs(first_cdf - second_cdf).max())
     n1, n2 = first.effective_size, second.effective_size

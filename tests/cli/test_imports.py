@@ -1,12 +1,17 @@
 """The Python interface, and what it loads."""
 
+import importlib
+import pkgutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from helpers import ROOT, SAMPLES, SMALL_ESTIMATE, small
 
 import mrcli
+from benchmarks.simulate import Experiment, write_season
+from mrcli.patterns import regex
 
 
 def test_heavy_imports_wait():
@@ -16,6 +21,30 @@ def test_heavy_imports_wait():
         "print(sorted({'scipy.stats', 'pandas', 'matplotlib'} & sys.modules.keys()))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["False", "[]"]
+
+
+def test_a_plain_experiment_loads_no_code_for_what_it_lacks(tmp_path):
+    folder = write_season(Experiment(2000, 0.1, 0.1).draw(np.random.default_rng(1)), tmp_path)
+    unused = ["mrcli.ledger.radio_fates", "mrcli.ledger.min_length", "mrcli.reading.overlap", "mrcli.reading.matrix"]
+    script = (
+        f"import sys, mrcli; mrcli.abundance(mrcli.load_season({str(folder)!r}));"
+        f"print(sorted({set(unused)} & sys.modules.keys()))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["[]"]
+
+
+def test_every_deferred_pattern_compiles():
+    modules = [
+        importlib.import_module(one.name)
+        for one in pkgutil.walk_packages(mrcli.__path__, "mrcli.")
+        if "__main__" not in one.name
+    ]
+    values = [value for module in modules for value in vars(module).values()]
+    values += [part for value in values if isinstance(value, dict) for part in value.values()]
+    values += [part for value in values if isinstance(value, tuple | list) for part in value]
+    deferred = [value for value in values if type(value) is type(regex(""))]
+    assert len(deferred) > 50
+    assert all(one.pattern for one in deferred)
 
 
 def test_the_python_interface(tmp_path):

@@ -26,6 +26,13 @@ def test_a_correction_stops_when_its_cell_has_moved(tmp_path, was, status):
     assert status or result.counts == (6, 61, 3)
 
 
+def test_a_correction_changes_one_of_several_like_rows(tmp_path):
+    asl = "Sex,Length\nF,600\nF,600\nF,600\n,\n,\n"
+    entry = '[[correct]]\nform = "asl"\nrow = 3\ncolumn = "Length"\nvalue = "610"\nreason = "notebook"\n'
+    season = mrcli.load_season(small(tmp_path, asl=asl, study=entry))
+    assert [(row.row, row.length) for row in season.asl.rows] == [(2, 600), (3, 610), (4, 600)]
+
+
 def test_a_table_may_be_pasted_twice(tmp_path):
     study = '[ignore]\ntagging = ["Length"]\n  [ignore]\n  tagging = ["Age"]\n[[exclude]]\nform = "tagging"\nrow = 7\n'
     season = mrcli.load_season(small(tmp_path, study=study + 'reason = "died"'))

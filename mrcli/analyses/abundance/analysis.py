@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from mrcli.analyses.abundance import wording
-from mrcli.analyses.abundance.expansion import add_expansion
 from mrcli.analyses.abundance.ledger_tables import ledger_table, supporting_tables, tag_loss_table
 from mrcli.analyses.abundance.sensitivity import Alternative, alternatives
 from mrcli.analyses.abundance.tables import abundance_table, bootstrap_tables, sensitivity_table
@@ -24,7 +23,6 @@ from mrcli.findings import Finding, UsageError
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.steps import Step
 from mrcli.ledger.tag_loss import tag_loss
-from mrcli.reading.matrix import read_matrix
 from mrcli.results import Result, Table
 from mrcli.season.season import Season
 from mrcli.season.study import Study
@@ -89,7 +87,10 @@ def abundance(season: Season, progress: Progress | None = None) -> Result:
         result.tables.append(tag_loss_table(loss))
         result.summary.append(wording.tag_loss_sentence(loss))
     result.tables += supporting_tables(ledger)
-    add_expansion(result, season, total)
+    if season.forms.get("surveys"):
+        from mrcli.analyses.abundance.expansion import add_expansion
+
+        add_expansion(result, season, total)
     exact = choice.selected.model == "pooled" and not ledger.corrections and not study.min_length
     result.tables.append(sensitivity_table(others, exact))
     return result
@@ -119,6 +120,8 @@ def abundance_from_counts(
 
 def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None = None, **settings: Any) -> Result:
     """The pooled and Darroch estimates from a matrix in the SPAS layout."""
+    from mrcli.reading.matrix import read_matrix
+
     study, file = overridden(Study(), settings), Path(path)
     if study.model in ("stratified", "covariate") or study.by or study.length_breaks or study.min_length:
         raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")

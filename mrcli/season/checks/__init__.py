@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 
 from mrcli.findings import Finding
-from mrcli.season.checks import comments, fish_rows, weir_comments, weir_ends, weir_rows
+from mrcli.season.checks import comments, fish_rows
 from mrcli.season.season import Season
 
 Check = tuple[tuple[str, ...], Callable[[Season], Iterable[Finding]]]
@@ -11,19 +11,24 @@ Check = tuple[tuple[str, ...], Callable[[Season], Iterable[Finding]]]
 
 
 def row_checks(forms: Collection[str]) -> list[Check]:
-    """Each check runs when all of its forms are present and wanted. Those for rarer forms load only for them."""
+    """Each check runs when all of its forms are present and wanted. Most load only for their forms."""
     checks: list[Check] = [
         (("tagging",), comments.check_comments),
         (("tagging",), fish_rows.check_tagging),
         (("recoveries",), fish_rows.check_recoveries),
         (("asl",), fish_rows.check_samples),
-        (("weir",), weir_rows.check_days),
-        (("weir",), weir_ends.check_ends),
-        (("weir",), weir_ends.check_zeros),
-        (("weir",), weir_comments.check_weir_comments),
-        (("weir", "asl"), weir_rows.check_samples),
-        (("temperatures",), weir_rows.check_logger),
     ]
+    if "weir" in forms or "temperatures" in forms:
+        from mrcli.season.checks import weir_comments, weir_ends, weir_rows
+
+        checks += [
+            (("weir",), weir_rows.check_days),
+            (("weir",), weir_ends.check_ends),
+            (("weir",), weir_ends.check_zeros),
+            (("weir",), weir_comments.check_weir_comments),
+            (("weir", "asl"), weir_rows.check_samples),
+            (("temperatures",), weir_rows.check_logger),
+        ]
     if "radio" in forms or "towers" in forms:
         from mrcli.season.checks import radio_rows
 

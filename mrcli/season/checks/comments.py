@@ -1,42 +1,44 @@
 """Comments that hint at something which the columns do not record. A comment never changes a count."""
 
 import re
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.cells.tags import COLORS
 from mrcli.forms.fish import FishRow, Recovery, Sample, Tagging
 from mrcli.forms.form import Form
+from mrcli.patterns import regex
 from mrcli.prose import quoted
 from mrcli.reading.remedies import correction_block, exclusion_block
 from mrcli.season.season import Season
 
-_DEATH = re.compile(
+_DEATH = regex(
     r"\b(dead|died|dying|death|deceased|morts?|mortality|killed|euthani[sz]ed|sacrificed|doa|belly.up)\b", re.I
 )
-_RECAPTURE = re.compile(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
-_CLIPPED = re.compile(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
-_NO_RELEASE = re.compile(r"\b(not released|void(ed)?|not used|unused)\b", re.I)
+_RECAPTURE = regex(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
+_CLIPPED = regex(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
+_NO_RELEASE = regex(r"\b(not released|void(ed)?|not used|unused)\b", re.I)
 _NOT_A_SCAR = r"(?![- ]?(mark|scar|wound|damage))"
 _FISHERIES = {
-    "subsistence": re.compile(r"\b(subsistence|fish camp)\b", re.I),
-    "personal use": re.compile(r"\b(personal.use|dip.?netters?)\b", re.I),
-    "sport": re.compile(r"\b(anglers?|sport(fish\w*)?|guided?|fly.?fish\w*|rod (and|&) reel|creel)\b", re.I),
-    "commercial": re.compile(
+    "subsistence": regex(r"\b(subsistence|fish camp)\b", re.I),
+    "personal use": regex(r"\b(personal.use|dip.?netters?)\b", re.I),
+    "sport": regex(r"\b(anglers?|sport(fish\w*)?|guided?|fly.?fish\w*|rod (and|&) reel|creel)\b", re.I),
+    "commercial": regex(
         rf"\b(commercial(ly)?|comm.? ?fish\w*|(set|drift).?net(s|ters?)?\b{_NOT_A_SCAR}|gill.?netters?|seiners?"
         r"|purse.seine|trollers?|cannery|processor|tender|fish ticket)\b",
         re.I,
     ),
 }
-_SOME_FISHERY = re.compile(
+_SOME_FISHERY = regex(
     rf"\b(harvested|fishery|fisherm[ae]n|gill.?net\b{_NOT_A_SCAR}|caught by|(called|phoned|mailed|turned) in)\b", re.I
 )
-_TAG_NUMBER = re.compile(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
-_COLORED_TAG = re.compile(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
-_YEAR = re.compile(r"(?<![#=\d])(?<!# )(?<!tag )\b((?:19|20)\d\d)\b", re.I)
-_EARLIER_SEASON = re.compile(r"\b(last|previous|prior|earlier|another) (year|season)", re.I)
-_OLD_TAG = re.compile(r"\b(?:old|original|previous|former|replace[ds]|replacing)(?: tag)?(?: was)?[\s#=:]*(\d+)", re.I)
-_CAUGHT_LATER = re.compile(r"\bre-?cap\S* (later|on \d+[/-]\d)", re.I)
+_TAG_NUMBER = regex(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
+_COLORED_TAG = regex(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
+_YEAR = regex(r"(?<![#=\d])(?<!# )(?<!tag )\b((?:19|20)\d\d)\b", re.I)
+_EARLIER_SEASON = regex(r"\b(last|previous|prior|earlier|another) (year|season)", re.I)
+_OLD_TAG = regex(r"\b(?:old|original|previous|former|replace[ds]|replacing)(?: tag)?(?: was)?[\s#=:]*(\d+)", re.I)
+_CAUGHT_LATER = regex(r"\bre-?cap\S* (later|on \d+[/-]\d)", re.I)
 _SAME_FISH_MM = 50
 _OLDEST_TAG_YEARS = 25
 _NEVER_CHANGES = "but a comment never changes a count"
@@ -182,11 +184,19 @@ def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
     return comment.recapture(row.recapture) if not marked and _RECAPTURE.search(text) else None
 
 
+@lru_cache(maxsize=4096)
+def _has_a_cue(text: str) -> bool:
+    """Most comments at the first event, or on samples, hold none of the words that matter."""
+    return any(cue.search(text) for cue in (_RECAPTURE, _TAG_NUMBER, _OLD_TAG, _DEATH, _NO_RELEASE, _CLIPPED))
+
+
 def hints(season: Season) -> list[Hint]:
-    found = [_on_tagging(season, row, "comments", row.comments) for row in season.tagged if row.comments]
-    found += [_on_tagging(season, row, "condition", row.condition) for row in season.tagged if row.condition]
+    found = []
+    for name in ("comments", "condition"):
+        written = ((row, getattr(row, name)) for row in season.tagged)
+        found += [_on_tagging(season, row, name, text) for row, text in written if text and _has_a_cue(text)]
     found += [_on_recoveries(season, row, row.comments) for row in season.recovered if row.comments]
-    found += [_on_samples(season, row, row.comments) for row in season.samples if row.comments]
+    found += [_on_samples(season, row, text) for row in season.samples if (text := row.comments) and _has_a_cue(text)]
     return [hint for hint in found if hint]
 
 

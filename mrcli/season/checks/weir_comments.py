@@ -4,21 +4,22 @@ import re
 
 from mrcli.findings import Finding, warning
 from mrcli.forms.counts import WeirDay
+from mrcli.patterns import regex
 from mrcli.prose import quoted
 from mrcli.reading.remedies import correction_block
 from mrcli.season.season import HOURS_IN_A_DAY, Season
 
-_OUT = re.compile(
+_OUT = regex(
     r"\b(flood(s|ed|ing)?|submerged|under ?water|(over-?)?topp(ed|ing)|(washed|blown|blew) ?(out|away)|(wash|blow)-?out"
     r"|(weir|panels?|pickets?|video|camera) (is |was |were |went |still )*(out|down|sunk|sank|collapsed|failed)"
     r"|water over|not fish.?tight|breach(ed)?|holes? (in|under)|inoperable|inoperative|not operat\w+|out of operation"
     r"|(no|partial|incomplete) count|not counted|(unable to|could not|couldn't|did not|didn't) count)\b",
     re.I,
 )
-_ESTIMATE = re.compile(r"\b(estimat\w*|est|interpolat\w*|extrapolat\w*|imputed|guess\w*|filled.in)\b", re.I)
-_NOT_THE_COUNT = re.compile(r"\b(holding|below|behind|downstream|staging|milling|stage|gauge|temp\w*|cfs|flow)\b", re.I)
-_DENIED = re.compile(r"\b(no|not|never|without) (\w+ )?$", re.I)
-_CLAUSE_END = re.compile(r"[;,]|\.\s| - ")
+_ESTIMATE = regex(r"\b(estimat\w*|est|interpolat\w*|extrapolat\w*|imputed|guess\w*|filled.in)\b", re.I)
+_NOT_THE_COUNT = regex(r"\b(holding|below|behind|downstream|staging|milling|stage|gauge|temp\w*|cfs|flow)\b", re.I)
+_DENIED = regex(r"\b(no|not|never|without) (\w+ )?$", re.I)
+_CLAUSE_END = regex(r"[;,]|\.\s| - ")
 
 
 def _says(pattern: re.Pattern[str], clause: str) -> bool:

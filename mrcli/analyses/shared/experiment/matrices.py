@@ -1,7 +1,7 @@
 """Recaptures by marking and recovery stratum, from a season or from a matrix file."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from mrcli.ledger.examining import DayAndSite
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.sightings import Recapture
 from mrcli.prose import listing
-from mrcli.reading.matrix import MatrixFile
 from mrcli.season.study import Study
 from mrcli.stats.arrays import Floats
 from mrcli.stats.darroch import Matrix
 from mrcli.stats.pooling import renumbered
+
+if TYPE_CHECKING:
+    from mrcli.reading.matrix import MatrixFile
 
 
 class Movements(NamedTuple):
@@ -69,7 +71,7 @@ def _sums(counts: Iterable[tuple[int | None, float]], size: int) -> Floats:
     return np.array(sums, dtype=np.float64)
 
 
-def from_file(file: MatrixFile) -> Movements:
+def from_file(file: "MatrixFile") -> Movements:
     recaptures = np.array(file.recaptures, dtype=np.float64)
     recovered = recaptures.sum(axis=1)
     matrix = Matrix(recaptures, recovered + file.never_recovered, np.array(file.unmarked, dtype=np.float64))

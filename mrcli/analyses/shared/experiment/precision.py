@@ -5,7 +5,6 @@ from mrcli.prose import percent, percentage, plural
 from mrcli.results import PERCENT, TERM, WHOLE, Column, Record, Result, Table
 from mrcli.season.study import Study
 from mrcli.stats.intervals import relative_precision
-from mrcli.stats.planning import round_up, sample_for_precision
 
 _COLUMNS = [
     Column("variable"),
@@ -20,6 +19,8 @@ _COLUMNS = [
 
 def _judge(total: Line, objective: float, confidence: float) -> Record:
     """With no recaptures the SE means nothing, so no precision was achieved."""
+    from mrcli.stats.planning import round_up, sample_for_precision
+
     achieved = relative_precision(total.estimate, total.se, confidence) if total.recaptured else None
     met = achieved is not None and achieved <= objective
     row = {"variable": "abundance", "objective": objective, "confidence": confidence, "achieved": achieved, "met": met}
