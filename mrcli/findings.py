@@ -17,6 +17,11 @@ class Place:
     value: str | None = None
     form: str | None = None
 
+    @property
+    def next_row(self) -> int:
+        """The first row beneath a header that is at this place."""
+        return (self.row or 0) + 1
+
     def __str__(self) -> str:
         where = " ".join(part for part in (self.file, self.row and f"row {self.row}") if part)
         return ", ".join(part for part in (where, self.column) if part)

@@ -110,7 +110,7 @@ def settle_cells(
     form: Form[Any], column: ReadColumn, records: Sequence[int], lenient: bool, at: Place
 ) -> list[Finding]:
     """Leave each record's cell with a value or None, and report on the way. `at` is the header's place."""
-    first_row, place = (at.row or 0) + 1, replace(at, row=None, column=column.heading.text)
+    first_row, place = at.next_row, replace(at, row=None, column=column.heading.text)
     findings = _carried(form.model, column, records, first_row, place)
     if column.spec.field in ("tag", "batch_mark"):
         # Some forms write 0 in every Batch Mark cell that was not used.

@@ -11,12 +11,12 @@ from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.cells.dates import (
     YEARS,
     date_order,
-    full_year,
     is_digits,
     lacks_year,
     latest_year,
     month_of,
     parse_date,
+    season_year,
 )
 from mrcli.prose import MONTHS, full_day, quoted
 from mrcli.reading.columns import Habits
@@ -87,14 +87,6 @@ def date_conventions(texts: list[str], habits: Habits, from_1904: bool, at: Plac
     return conventions, findings
 
 
-def _year_in(cell: str) -> int | None:
-    """A season such as 2020-21 is named for the year in which it ends."""
-    match = re.fullmatch(r"(?:(\d{4}) ?[-/] ?)?(\d{4}|\d{2})(?:\.0+)?", tidy(cell), re.ASCII)
-    if match is None:
-        return None
-    return int(match[1]) + 1 if match[1] else full_year(match[2])
-
-
 def _autumn(months: Sequence[int]) -> set[int]:
     """The months that belong to the year before, where the rows run on from one year's end into the next."""
     start = months[0]
@@ -128,7 +120,7 @@ def from_day_numbers(days: Sequence[str], years: Sequence[str] | None, habits: H
 
     def dated(day: str, written: str) -> str:
         number = re.fullmatch(r"(\d{1,3})(?:\.0+)?", tidy(day))
-        year = _year_in(written) if years else habits.year()
+        year = season_year(tidy(written)) if years else habits.year()
         if number is None or year is None or year not in YEARS or not 1 <= int(number[1]) <= 366:
             return day
         return str(dt.date(year, 1, 1) + dt.timedelta(int(number[1]) - 1))
@@ -147,7 +139,7 @@ def with_years(
         return cells, []
     day_first = (habits.date_order or date_order(map(tidy, set(cells)))) == "day-first"
     months = {cell: month_of(text, day_first) or 0 for cell, text in short.items()}
-    stated = {cell: _year_in(cell) for cell in set(years or ())}
+    stated = {cell: season_year(tidy(cell)) for cell in set(years or ())}
     seasons: defaultdict[int | None, list[int]] = defaultdict(list)
     above = None
     for index, cell in enumerate(cells):

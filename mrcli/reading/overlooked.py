@@ -81,7 +81,7 @@ def pasted_twice(
     named = {column.spec.field: column.values for column in columns}
     if "date" not in named or "length" not in named or len(set(named["date"])) < 2:
         return []
-    dates, first_row = named["date"], (at.row or 0) + 1
+    dates, first_row = named["date"], at.next_row
     earlier_than_above = (
         place
         for place, (last, day) in enumerate(pairwise(map(dates.__getitem__, records)), 1)

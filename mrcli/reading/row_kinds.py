@@ -128,7 +128,7 @@ def _settle_fish(
     findings, unmeasured = [], []
     uncounted: list[int] = []
     for index in doubtful:
-        kind, number = kinds[index], index + (at.row or 0) + 1
+        kind, number = kinds[index], index + at.next_row
         if index and kind == "bare" and kinds[index - 1] == "template" and rows[index] == rows[index - 1]:
             kinds[index] = "template"
             uncounted += [number] if uncounted[-1:] == [number - 1] else []
@@ -194,7 +194,7 @@ def find_records(
     else:
         _settle_counts(model, kinds)
     records = [index for index, kind in enumerate(kinds) if kind == "record"]
-    first_row, last = (at.row or 0) + 1, max(records, default=-1)
+    first_row, last = at.next_row, max(records, default=-1)
     skipped = {
         "taken as prefilled": [index for index, kind in enumerate(kinds) if kind == "template"],
         "taken as remarks": [index for index in range(last) if kinds[index] == "text"],

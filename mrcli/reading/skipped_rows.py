@@ -37,7 +37,7 @@ def other_headings(
                     f"This row heads the column {quoted(named.text)}, so the rows beneath it would be misread. "
                     "Put the columns in one order, or move these rows to a file of their own."
                 )
-                place = Place(at.file, index + (at.row or 0) + 1, column.heading.text, form=at.form)
+                place = Place(at.file, index + at.next_row, column.heading.text, form=at.form)
                 findings.append(error("repeated-column", message, place))
                 break
     return findings
@@ -52,7 +52,7 @@ def remarks_among_fish(kinds: list[Kind], columns: Sequence[ReadColumn], at: Pla
             "bare-row",
             f"This row has only the comment {quoted(column.values[index])}, and was not counted. "
             "If it is a fish, give it a date, or unknown for its sex.",
-            replace(at, row=index + (at.row or 0) + 1),
+            replace(at, row=index + at.next_row),
         )
         for column in comments
         for index in range(last)
@@ -66,7 +66,7 @@ def possible_subtotals(kinds: list[Kind], columns: Sequence[ReadColumn], at: Pla
     if "count" not in named or "comments" not in named:
         return []
     rows = [
-        index + (at.row or 0) + 1
+        index + at.next_row
         for index, comment in enumerate(named["comments"])
         if kinds[index] == "record" and named["count"][index] and _SUBTOTAL.fullmatch(str(comment))
     ]
@@ -90,7 +90,7 @@ def species_headings(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place
                 f"{quoted(text)} was skipped, so the rows beneath it are pooled with those above. If they are of "
                 "another species, add a Species column."
             )
-            findings.append(warning("species-assumed", message, replace(at, row=index + (at.row or 0) + 1)))
+            findings.append(warning("species-assumed", message, replace(at, row=index + at.next_row)))
     return findings
 
 
@@ -99,7 +99,7 @@ def skipped_rows(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) ->
     numbers: defaultdict[str, list[int]] = defaultdict(list)
     findings = []
     for index, kind in enumerate(kinds):
-        number = index + (at.row or 0) + 1
+        number = index + at.next_row
         if kind in names:
             numbers[kind].append(number)
         elif kind == "text":

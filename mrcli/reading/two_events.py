@@ -19,7 +19,6 @@ from mrcli.reading.parts import Part
 from mrcli.reading.source import Choice, Source, Sources, Window, distinct_sheets, source_block
 
 EVENT_FORMS = ("tagging", "asl")
-ONE_DAY = dt.timedelta(days=1)
 _EVENT = regex(r"(mr|sampl(e|ing)|capture|cap)?(event|occasion)(number|id|type|code|name)?")
 _ABOUT_A_FISH = ("date", "tag", "batch_mark", "recapture", "sex", "length", "count")
 _FIRST = regex(r"(?i)mark|tag|first|1st|release|capture|initial|m$")
@@ -94,7 +93,7 @@ def _by_date(source: Source, start: dt.date, yearly: bool) -> Source:
     for date in set(_dates(source).values()):
         sides[date.year].add((date.month, date.day) < (start.month, start.day))
     yearly = yearly or sum(len(both) == 2 for both in sides.values()) > 1
-    first, last = (None, start - ONE_DAY) if source.form == "tagging" else (start, None)
+    first, last = (None, start - dt.timedelta(1)) if source.form == "tagging" else (start, None)
     return replace(source, window=Window(first, last, yearly, splits_events=True))
 
 

@@ -1,7 +1,6 @@
 """Which season each row belongs to. A run that crosses New Year is one, named for the year in which it ends."""
 
 import datetime as dt
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,6 +9,7 @@ from itertools import groupby, pairwise
 from mrcli.findings import Finding, error, warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.dates import season_year
 from mrcli.patterns import regex
 from mrcli.prose import full_day, listing, plural, row_ranges
 from mrcli.reading.headings import squash
@@ -28,7 +28,6 @@ MOST_SLIPS = 5
 _FALL_PAUSE_DAYS = 30
 
 _YEAR_HEADING = regex(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
-_YEAR = regex(r"((?:19|20)\d\d)(?:\.0+)?|(?:19|20)\d\d ?[-/] ?((?:19|20)?\d\d)")
 
 
 @dataclass
@@ -42,17 +41,6 @@ class Dating:
     doubts: list[tuple[set[int], Finding]] = field(default_factory=list)
 
 
-def _year_in(text: str) -> int | None:
-    if re.fullmatch(r"\d\d", text := tidy(text)):
-        return int(text) + (1900 if int(text) >= 60 else 2000)
-    if (match := _YEAR.fullmatch(text)) is None:
-        return None
-    if match[1]:
-        return int(match[1])
-    start = int(match[0][:4])
-    return start + (int(match[2]) - start) % 100
-
-
 def _dating(part: Part) -> Dating:
     source, records = part.source, part.records
     dates = {row.row: date for row in records if (date := row.date if row.per_fish else date_of(row))}
@@ -62,7 +50,7 @@ def _dating(part: Part) -> Dating:
     for column, text in enumerate(source.header.texts):
         if _YEAR_HEADING.fullmatch(squash(text)) and squash(text) not in ignored:
             cells = source.cells(column)
-            years = {cell: _year_in(cell) for cell in set(cells.values())}
+            years = {cell: season_year(tidy(cell)) for cell in set(cells.values())}
             if stated := {
                 row.row: year
                 for row in records

@@ -11,7 +11,7 @@ from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.codes import Clip
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
-from mrcli.forms.cells.dates import date_order
+from mrcli.forms.cells.dates import date_order, season_year
 from mrcli.forms.cells.tags import Tag
 from mrcli.forms.fish import Sample, Tagging
 
@@ -134,3 +134,19 @@ def test_any_text_is_a_value_or_a_clear_refusal(text):
             cell.read(tidy(text), Conventions(year=2019))
         except CellError as refused:
             assert refused.code and str(refused)
+
+
+@pytest.mark.parametrize(
+    ("text", "year"),
+    [
+        ("2019", 2019),
+        ("2019.0", 2019),
+        ("19", 2019),
+        ("55", 1955),
+        ("2020-21", 2021),
+        ("1999/2000", 2000),
+        ("410", None),
+    ],
+)
+def test_a_year_cell_names_the_season_as_a_date_would(text, year):
+    assert season_year(text) == year

@@ -49,6 +49,14 @@ def full_year(text: str) -> int:
     return int(text) if len(text) == 4 else int(text) + (1900 if int(text) >= 50 else 2000)
 
 
+def season_year(text: str) -> int | None:
+    """What a cell under Year says. A season such as 2020-21 is named for the year in which it ends."""
+    match = re.fullmatch(r"(?:((?:19|20)\d\d) ?[-/] ?)?((?:19|20)?\d\d)(?:\.0+)?", text, re.ASCII)
+    if match is None:
+        return None
+    return int(match[1]) + (int(match[2]) - int(match[1])) % 100 if match[1] else full_year(match[2])
+
+
 def _year(text: str | None) -> int | None:
     return None if text is None else full_year(text)
 
