@@ -73,3 +73,4 @@ class Household(Row):
     households: cells.Count | None = column(
         "Households In Community", "Total Households|Households", "Surveyed or not; once is enough.", "context"
     )
+    species: cells.Species | None = column("Species", "", "Needed with a row for each species.", "context")

@@ -1,7 +1,8 @@
 """In-river harvest: the creel's totals, and community harvest from surveyed households."""
 
 from mrcli.analyses.harvest import wording
-from mrcli.analyses.harvest.estimates import add_up_creel, expand_households
+from mrcli.analyses.harvest.estimates import add_up_creel, expand_households, one_for_each
+from mrcli.analyses.harvest.species import households_of_one_species
 from mrcli.analyses.harvest.tables import creel_table, households_table
 from mrcli.analyses.shared.audit import admit
 from mrcli.findings import DataError, error
@@ -23,11 +24,13 @@ def harvest(season: Season) -> Result:
         result.methods.append(wording.CREEL_METHOD)
         result.notes += wording.creel_notes(creel)
         result.findings += wording.creel_doubts(creel, season.form(AnglerDay).at())
-    if households := season.form(Household).rows:
+    if season.form(Household).rows:
+        households, about_species = households_of_one_species(season)
+        result.findings += about_species
         confidence = season.study.confidence
         communities = expand_households(households, confidence)
         result.tables.append(households_table(communities, confidence))
-        result.summary += wording.household_summary(communities, confidence)
+        result.summary += wording.household_summary(one_for_each(communities, season.study.year), confidence)
         result.methods.append(wording.HOUSEHOLD_METHOD)
         result.findings += wording.household_doubts(communities, season.form(Household).at())
     return result

@@ -106,3 +106,10 @@ def expand_households(households: Sequence[Household], confidence: float) -> lis
                 record |= {"lower": interval.lower, "upper": interval.upper, "interval": interval.method}
         rows.append(record)
     return rows
+
+
+def one_for_each(rows: Sequence[Record], year: int | None) -> list[Record]:
+    """Each community's estimate for the year, or else its latest."""
+    estimated = [row for row in rows if row.get("estimate") is not None]
+    asked = [row for row in estimated if row["year"] == str(year)]
+    return list({row["community"]: row for row in (*estimated, *asked)}.values())

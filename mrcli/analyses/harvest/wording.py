@@ -33,6 +33,9 @@ def creel_notes(creel: Creel) -> list[str]:
         notes.append(f"{plural(unnamed, 'row')} with no angler count as one angler-day each.")
     if creel.total["hours"] is not None and any(row.hours is None for row in creel.interviews):
         notes.append("Hours leave out the angler-days for which none were given.")
+    for absent, present in (("released", "harvested"), ("harvested", "released")):
+        if all(getattr(row, absent) is None for row in creel.interviews):
+            notes.append(f"The creel has no figures for fish {absent}, so the catch is only those {present}.")
     return notes
 
 
@@ -51,7 +54,7 @@ def household_doubts(rows: Sequence[Record], at: Place) -> list[Finding]:
     thin = [
         row["community"] if row["year"] == ALL else f"{row['community']} in {row['year']}"
         for row in rows
-        if "lower" in row and row["surveyed"] < min(FEW_HOUSEHOLDS, MOST_HOUSEHOLDS * row["households"])
+        if "estimate" in row and row["surveyed"] < min(FEW_HOUSEHOLDS, MOST_HOUSEHOLDS * row["households"])
     ]
     if not thin:
         return []
@@ -63,13 +66,11 @@ def household_doubts(rows: Sequence[Record], at: Place) -> list[Finding]:
 
 
 def household_summary(rows: Sequence[Record], confidence: float) -> list[str]:
-    """A sentence for each community's latest estimate."""
-    latest = {row["community"]: row for row in rows if "estimate" in row}
     sentences = []
-    for community, row in latest.items():
+    for row in rows:
         se = "" if row["se"] is None else f" (SE {number(row['se'])})"
         when = "" if row["year"] == ALL else f" in {row['year']}"
-        text = f"{community} harvested an estimated {number(row['estimate'])} fish{se}{when}"
+        text = f"{row['community']} harvested an estimated {number(row['estimate'])} fish{se}{when}"
         if row["se"] and "lower" in row:
             text += f", with a {percent(confidence)} interval from {number(row['lower'])} to {number(row['upper'])}"
         sentences.append(sentence(f"{text}."))

@@ -1,6 +1,6 @@
 """Checks on the commercial, creel and household forms."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import pairwise
 
 from mrcli.findings import Finding, error, waivable, warning
@@ -132,7 +132,7 @@ def check_creel(season: Season) -> list[Finding]:
 
 
 def _household(row: Household) -> tuple[object, ...] | None:
-    return (row.year, row.community, row.household) if row.household else None
+    return (row.year, row.community, row.household, row.species) if row.household else None
 
 
 def check_households(season: Season) -> list[Finding]:
@@ -153,9 +153,10 @@ def check_households(season: Season) -> list[Finding]:
             findings.append(warning("missing-value", message, form.at(row, "harvest")))
     for rows in surveys.values():
         sizes = sorted({row.households for row in rows if row.households is not None})
-        if len(sizes) != 1 or sizes[0] < len(rows):
+        surveyed = max(*Counter(row.species for row in rows).values(), len({row.household for row in rows} - {None}))
+        if len(sizes) != 1 or sizes[0] < surveyed:
             message = (
-                f"{rows[0].community} has {plural(len(rows), 'surveyed household')}, and its size is given as "
+                f"{rows[0].community} has {plural(surveyed, 'surveyed household')}, and its size is given as "
                 f"{listing(sizes) or 'nothing'}. Give one size, at least as large as the survey."
             )
             findings.append(error("bad-community-size", message, form.at(rows[0], "households")))

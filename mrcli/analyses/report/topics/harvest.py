@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from mrcli.analyses.harvest.estimates import UNRECORDED, WITHIN_SPECIES
+from mrcli.analyses.harvest.estimates import UNRECORDED, WITHIN_SPECIES, one_for_each
 from mrcli.analyses.report.layouts import RANGE, tabulate, under
 from mrcli.analyses.report.phrases import date, during, estimate, limits, series
 from mrcli.analyses.report.setting import common_name
@@ -72,13 +72,11 @@ def _creel_layout(source: Source) -> Layout:
 
 
 def _community_sentences(source: Source) -> list[str]:
-    """Each community's latest estimate."""
-    latest = {row["community"]: row for row in source.rows("households") if row.get("estimate") is not None}
     return [
         f"From a survey of {number(row['surveyed'])} of {plural(row['households'], 'household')}, the estimated "
-        f"harvest by {community}{'' if row['year'] == ALL else ' in ' + str(row['year'])} was "
+        f"harvest by {row['community']}{'' if row['year'] == ALL else ' in ' + str(row['year'])} was "
         f"{estimate(row, 'fish', source.study.confidence)}."
-        for community, row in latest.items()
+        for row in one_for_each(source.rows("households"), source.study.year)
     ]
 
 
