@@ -18,6 +18,11 @@ _TOTAL = regex(
     re.IGNORECASE,
 )
 _BARE_TOTAL = regex(r"(grand |season )?totals?:?", re.IGNORECASE)
+_NO_ONE = regex(
+    r"(?i)\b(sub-?)?totals?:?$|^(sub-?)?totals?,? (for|week|wk)\b|^(sum|mean|average|expanded|estimated?)( harvest)?:?$"
+)
+_PEOPLE = ("permit", "angler", "household")
+"""Fields in which a name such as "Week 1 total" or "Mean" is no one's."""
 _NOT_SUMMED_OVER = ("gear", "clarity", "batch_mark", "fate", "card")
 """Fields in which "All" or "Combined" is a value like any other."""
 
@@ -71,6 +76,8 @@ def _by_a_name(column: ReadColumn) -> set[int]:
         totals = {
             n for n in names if is_total(n) and ("total" in n.lower() or column.spec.field not in _NOT_SUMMED_OVER)
         }
+        if column.spec.field in _PEOPLE:
+            totals |= set(filter(_NO_ONE.search, names))
         totals = set() if totals == names else totals
     return {index for index, value in enumerate(column.values) if value in totals} if totals else set()
 

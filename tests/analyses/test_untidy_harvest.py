@@ -43,3 +43,69 @@ def test_one_household_is_too_few(tmp_path):
 def test_a_creel_with_no_releases_says_so(tmp_path):
     found = run("harvest", write(tmp_path, creel="Date,Angler,Kept\n10/1/2026,A,1"))
     assert "no figures for fish released" in found.notes
+
+
+TICKETS = "Fishery,Start Date,End Date,Salmon,Permits\nSeine,8/1/2026,8/7/2026,30000,10"
+DELIVERIES = "Date,Fishery,Permit,Salmon,Retained\n" + "".join(
+    f"8/2/2026,Seine,{row}\n" for row in ("S01K 55123A,1000,1", "B,2000,0", "C,3000,4", "Total Eclipse,4000,3")
+)
+BY_HAND = 3393 / 140
+"""docs/bycatch_example.md"""
+CREEL = "Date,Angler,Source,Hours,Harvested,Released\n" + "".join(
+    f"10/1/2026,{row}\n" for row in ("Ann,dock,4,1,2", "2,dock,6,0,3", "3,dock,5,1,0")
+)
+HOUSEHOLDS = "Community,Household,Harvest,Households\nK,1,4,4\nK,2,6,4\nK,3,0,4\n"
+
+
+def bycatch(folder, deliveries=DELIVERIES, tickets=TICKETS):
+    return run("bycatch", write(folder, deliveries=deliveries, tickets=tickets))
+
+
+def test_a_labelled_subtotal_is_no_permit_or_household(tmp_path):
+    found = bycatch(tmp_path, DELIVERIES + "8/7/2026,Seine,Week 1 total,10000,8")
+    assert found.row("bycatch", fishery="all", disposition="retained")["estimate"] == pytest.approx(BY_HAND)
+    found = run("harvest", write(tmp_path, households=HOUSEHOLDS + "K,Expanded,13,4"))
+    assert found.row("households")["estimate"] == pytest.approx(4 * 10 / 3)
+
+
+@pytest.mark.parametrize(
+    ("last", "levels"),
+    [
+        ("Week 31 total,30000", ["error"]),
+        ("District,30000", ["warning"]),
+        ("West total,35000", ["warning"]),
+        ("254-30,31000", []),
+    ],
+)
+def test_a_total_among_the_areas(tmp_path, last, levels):
+    rows = "".join(f"Seine,8/1/2026,8/7/2026,{row}\n" for row in ("254-10,19000", "254-20,11000", last))
+    found = bycatch(tmp_path, tickets="Fishery,Start Date,End Date,Stat Area,Salmon\n" + rows)
+    assert [finding["level"] for finding in found.found("overlapping-strata")] == levels
+
+
+@pytest.mark.parametrize(
+    ("rows", "code"),
+    [
+        (["C,3000,0"], "repeated-row"),
+        (["55123A,500,0"], "similar-name"),
+        (["unknown,500,0", "unknown,600,1"], "missing-value"),
+        (["C,500,0", "S01K 55124B,600,1"], None),
+    ],
+)
+def test_deliveries_that_may_be_miscounted(tmp_path, rows, code):
+    found = bycatch(tmp_path, DELIVERIES + "".join(f"8/2/2026,Seine,{row}\n" for row in rows))
+    assert [finding["code"] for finding in found.findings if finding["level"] != "note"] == [code] * bool(code)
+
+
+@pytest.mark.parametrize(
+    ("row", "doubted"),
+    [("Season,dock,15,2,5", [5]), ("Ann,log,5,1,2", [5]), ("2,log,6,0,3", [5]), ("2,log,4,1,1", [])],
+)
+def test_anglers_that_may_count_twice(tmp_path, row, doubted):
+    assert run("harvest", write(tmp_path, creel=f"{CREEL}10/1/2026,{row}")).rows_with("repeated-row") == doubted
+
+
+@pytest.mark.parametrize(("row", "codes"), [(",10", ["repeated-row"]), ("4,999", ["doubtful-codes"]), ("4,10", [])])
+def test_harvests_that_may_be_no_households(tmp_path, row, codes):
+    found = run("harvest", write(tmp_path, households=f"{HOUSEHOLDS}K,{row},4"))
+    assert [finding["code"] for finding in found.findings] == codes
