@@ -146,6 +146,11 @@ def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[
 
 def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at: Place) -> str | None:
     cells = grid[heading.index]
+    if model.form in ("deliveries", "tickets", "creel", "households", "surveys"):
+        from mrcli.reading.harvest_columns import consequence_for_harvest
+
+        if consequence := consequence_for_harvest(model.form, heading, header, grid):
+            return consequence
     if consequence := consequence_of_ignoring(model, heading, header, cells):
         return consequence
     if name := _resembles(model, heading, header, grid):

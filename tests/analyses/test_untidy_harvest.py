@@ -109,3 +109,37 @@ def test_anglers_that_may_count_twice(tmp_path, row, doubted):
 def test_harvests_that_may_be_no_households(tmp_path, row, codes):
     found = run("harvest", write(tmp_path, households=f"{HOUSEHOLDS}K,{row},4"))
     assert [finding["code"] for finding in found.findings] == codes
+
+
+def with_column(form, heading, *cells):
+    lines = form.splitlines()
+    return "\n".join(f"{line},{cell}" for line, cell in zip(lines, (heading, *cells), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "form", "says"),
+    [
+        ("households", with_column(HOUSEHOLDS, "Surveyed", *"YYN"), "0 on 1 row"),
+        ("households", with_column(HOUSEHOLDS, "Comments", "", "", "refused"), "0 on 1 row"),
+        ("households", with_column(HOUSEHOLDS.replace(",0,", ",,"), "Surveyed", *"YYN"), None),
+        ("households", with_column(HOUSEHOLDS, "Fished", *"YYN"), None),
+        ("households", with_column(HOUSEHOLDS, "Stratum", "high", "high", "low"), "different rates"),
+        ("households", with_column(HOUSEHOLDS, "Date", "1/5/24", "1/6/24", "1/5/25"), "years were pooled"),
+        ("households", with_column(HOUSEHOLDS, "Date", "1/5/24", "1/6/24", "2/5/24"), None),
+        ("households", with_column(HOUSEHOLDS, "Households Surveyed", 3, 3, 3), "total of several"),
+        ("households", "Community,Gear,Harvest,Households\nK,net,4,9\nK,rod,0,9", "several rows"),
+        ("deliveries", with_column(DELIVERIES, "Sampled", *"YNYY"), "0 on 1 row"),
+        ("deliveries", with_column(DELIVERIES, "Personal Use", 0, 2, 0, 0), "add them in"),
+        ("deliveries", with_column(DELIVERIES, "Discarded", 0, 2, 0, 0), "add them in"),
+        ("deliveries", with_column(DELIVERIES, "Salmon Examined", *[500] * 4), "enter them as Salmon"),
+        ("tickets", with_column(TICKETS, "Units", "lbs"), "number of fish"),
+        ("tickets", with_column(TICKETS, "Pounds", 180000), None),
+        ("creel", with_column(CREEL, "Trip Complete", *"YNY"), "Unfinished"),
+        ("creel", with_column(CREEL, "Trip Complete", *"YYY"), None),
+        ("surveys", "Tributary,Count\nBear,10\nMoose,20", "head this column Reach"),
+        ("surveys", "Live,Dead\n10,5", "dead fish"),
+    ],
+)
+def test_unread_columns_that_change_the_answer(tmp_path, name, form, says):
+    found = run("validate", write(tmp_path, **{name: form})).found("similar-column")
+    assert [says in finding["message"] for finding in found] == [True] * bool(says)
