@@ -2,6 +2,7 @@
 
 from mrcli.analyses.shared.experiment.fits import Line
 from mrcli.analyses.shared.peak_survey import peak_of
+from mrcli.analyses.shared.survey_doubts import peak_doubts
 from mrcli.findings import warning
 from mrcli.forms.counts import Survey
 from mrcli.prose import day, listing, number
@@ -30,6 +31,8 @@ def add_expansion(result: Result, season: Season, abundance: Line) -> None:
     if peak.left_out:
         message = f"No count of {listing(peak.left_out)} is marked Peak, so the peak count leaves that out."
         result.findings.append(warning("bad-peak", message, form.at(None, "peak")))
+    days = {row.date for rows in (season.tagging.rows, season.asl.rows, season.weir.rows) for row in rows if row.date}
+    result.findings += peak_doubts(peak, form, sorted(days))
     factor = expansion_factor(abundance.estimate, abundance.se, total)
     parts = listing(
         f"{row.reach or 'the stream'} {row.count:,}" + (f" on {day(row.date)}" if row.date else "")

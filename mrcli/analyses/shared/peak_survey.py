@@ -7,11 +7,15 @@ from mrcli.season.season import Season
 
 
 class Peak(NamedTuple):
-    """`flagged` is whether the form marks the counts, and `left_out` names the reaches that it gives no peak."""
+    """`flagged` is whether the form marks the counts, and `left_out` names the reaches that it gives no peak.
+
+    `surveys` are all that the counts were chosen from.
+    """
 
     counts: list[Survey]
     flagged: bool
     left_out: list[str]
+    surveys: list[Survey]
 
     @property
     def total(self) -> int:
@@ -38,4 +42,4 @@ def peak_of(season: Season) -> Peak | None:
     highest = {row.reach: row for row in sorted(surveys, key=lambda row: row.count)}
     flagged = [row for row in surveys if row.peak]
     counts = flagged or sorted(highest.values(), key=lambda row: row.key)
-    return Peak(counts, bool(flagged), sorted(filter(None, highest.keys() - {row.reach for row in counts})))
+    return Peak(counts, bool(flagged), sorted(filter(None, highest.keys() - {row.reach for row in counts})), surveys)

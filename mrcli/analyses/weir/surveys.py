@@ -7,6 +7,7 @@ from mrcli.analyses.shared.passage.counted_runs import CountedRun
 from mrcli.analyses.shared.passage.series import WeirSeries, hours_by_day, weir_series
 from mrcli.analyses.shared.passage.usual_run import LARGE_GAP
 from mrcli.analyses.shared.peak_survey import Peak, peak_of
+from mrcli.analyses.shared.survey_doubts import peak_doubts
 from mrcli.analyses.weir.worksheet import Run
 from mrcli.findings import Finding, warning
 from mrcli.forms.counts import Survey, WeirDay
@@ -88,6 +89,8 @@ def _compared(
             continue
         findings += _doubts(own, peak, form)
         if not peak.problem:
+            days = season.weir.rows if own == year else counted.past[own]
+            findings += peak_doubts(peak, form, [row.date for row in days if row.date])
             escapement, dates = weir["escapement"], [row.date for row in peak.counts if row.date]
             rows.append(
                 {"year": own, "species": run.species or ALL, "date": max(dates, default=None), "survey": peak.total}
