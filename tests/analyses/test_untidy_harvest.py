@@ -2,6 +2,7 @@
 
 import pytest
 from helpers import invoke, run, write
+from word import drafted
 
 BY_SPECIES = """
     Community,Household,Species,Harvest,Households
@@ -143,3 +144,14 @@ def with_column(form, heading, *cells):
 def test_unread_columns_that_change_the_answer(tmp_path, name, form, says):
     found = run("validate", write(tmp_path, **{name: form})).found("similar-column")
     assert [says in finding["message"] for finding in found] == [True] * bool(says)
+
+
+def test_a_survey_that_never_names_the_species(tmp_path):
+    write(tmp_path, households=BY_SPECIES + "L,1,coho,5,9")
+    (doubt,) = run("harvest", tmp_path, "--species", "steelhead").found("species-assumed")
+    assert "No row of L names steelhead" in doubt["message"]
+
+
+def test_the_abstract_says_what_the_bycatch_leaves_out(tmp_path):
+    season = write(tmp_path / "in", deliveries=DELIVERIES, tickets=TICKETS + "\nSeine,8/8/2026,8/14/2026,10000,5")
+    assert "25.0% of the salmon harvest" in drafted(tmp_path / "out", season).part("ABSTRACT")

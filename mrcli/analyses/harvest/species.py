@@ -31,6 +31,11 @@ def _doubt(season: Season, rows: Sequence[Household], species: str | None) -> st
         return None
     if any(row.species is None and row.harvest for row in rows):
         return f"Harvests with no species are taken as {species}. Name the species on every row."
+    asked = {(row.year, row.community) for row in rows if row.species == species}
+    if silent := {
+        f"{row.community} {row.year or ''}".strip() for row in rows if (row.year, row.community) not in asked
+    }:
+        return f"No row of {listing(sorted(silent), most=4)} names {species}. If it was not asked about, 0 is wrong."
     uncoded = Counter(row.species for row in rows if row.species and not row.household)
     if uncoded[species or ""] < max(uncoded.values(), default=0):
         return (

@@ -107,15 +107,16 @@ def topic(source: Source) -> Topic:
     headline = "No stratum was sampled, so bycatch could not be estimated."
     if total["estimate"] is not None:
         headline = f"The estimated commercial bycatch{when} was {estimate(total, fish, source.study.confidence)}."
+    made.abstract.append(headline)
     left_out = None
     if total["estimate"] is not None and total["share_left_out"]:
         share = percentage(total["share_left_out"])
         text = f"This total left out the strata that were not sampled, which held {share} of the salmon harvest."
         left_out = Sentence(text, [key("strata")], [key("unsampled")])
+        made.abstract.append(text)
     see = [key("totals"), key("figure"), *([] if left_out else [key("strata")])]
     made.result(Sentence(headline, see, [key("answer")]), left_out)
     made.result(*(_fishery(source, row) for row in fisheries))
-    made.abstract.append(headline)
     made.keywords.append("bycatch")
     made.show(key("totals"), caption(f"Estimated bycatch of {fish} in each commercial fishery"), _totals_layout(source))
     by_stratum = f"Estimated bycatch of {fish} by commercial fishery and time stratum"
