@@ -156,7 +156,8 @@ def plan_composition(
         f"truth, {percent(confidence)} of the time (Thompson 1987)."
     ]
     if run:
-        result.summary.append(f"In a run of {run:,}, that is 1 fish in {one_in:,}.")
+        rate = f"1 fish in {one_in:,}" if one_in != 1 else f"{percentage(size / run, 0)} of the fish"
+        result.summary.append(f"In a run of {run:,}, that is {rate}.")
         if size > run:
             result.findings.append(
                 warning(

@@ -1,15 +1,29 @@
 """`mrcli plan`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from mrcli.cli.options.declaring import fish_option, option
+import typer
+
+from mrcli.cli.options.declaring import fish_option
 from mrcli.cli.options.destinations import TableOutput
 
 if TYPE_CHECKING:
     from mrcli.results import Result
 
 
-Level = Annotated[float, option("How often the precision must be met (0.95).", "P")]
+def _share(text: object) -> float:
+    typed = str(text).strip()
+    try:
+        return float(f"{typed[:-1].strip()}e-2" if typed.endswith("%") else typed)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a share. Give it as 0.25 or 25%.") from None
+
+
+def _share_option(about: str, metavar: str) -> Any:
+    return typer.Option(help=about, metavar=metavar, show_default=False, parser=_share)
+
+
+Level = Annotated[float, _share_option("How often the precision must be met (0.95).", "P")]
 
 
 def abundance(
@@ -17,9 +31,9 @@ def abundance(
     population: Annotated[int, fish_option("The abundance that you expect.", "N")],
     examined: Annotated[int | None, fish_option("Fish that will be examined; solves for the marks.", "C")] = None,
     marked: Annotated[int | None, fish_option("Fish that will be marked; solves for those to examine.", "M")] = None,
-    precision: Annotated[float, option("Relative precision wanted (0.25).", "D")] = 0.25,
+    precision: Annotated[float, _share_option("Relative precision wanted (0.25).", "D")] = 0.25,
     confidence: Level = 0.95,
-    mark_loss: Annotated[float, option("Share of marks expected to leave the experiment (0).", "P")] = 0.0,
+    mark_loss: Annotated[float, _share_option("Share of marks expected to leave the experiment (0).", "P")] = 0.0,
     output: TableOutput,
 ) -> "Result":
     """Find how many fish to mark or examine; with neither given, equal numbers.
@@ -36,9 +50,11 @@ def abundance(
 
 def composition(
     *,
-    precision: Annotated[float, option("Precision wanted; 0.07, the default, is 7 percentage points.", "D")] = 0.07,
+    precision: Annotated[
+        float, _share_option("Precision wanted; 0.07, the default, is 7 percentage points.", "D")
+    ] = 0.07,
     confidence: Level = 0.95,
-    unreadable: Annotated[float, option("Share of scales that cannot be read (0).", "P")] = 0.0,
+    unreadable: Annotated[float, _share_option("Share of scales that cannot be read (0).", "P")] = 0.0,
     population: Annotated[int | None, fish_option("Correct for a finite population of this size.", "N")] = None,
     run: Annotated[int | None, fish_option("The expected run, for a sampling rate.", "N")] = None,
     output: TableOutput,
