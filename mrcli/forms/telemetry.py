@@ -5,8 +5,21 @@ import datetime as dt
 from mrcli.forms import cells
 from mrcli.forms.base import Row, column
 from mrcli.forms.fish import COMMENTS, RADIO_TAG, TAG
+from mrcli.patterns import regex
 
 _TOWER = "Station|Receiver|Tower ID|Tower Name"
+_CODE = "Pulse Code|Radio Code"
+_CODE_MEANING = "Needed only when Radio Tag is the frequency alone."
+_FREQUENCY_AND_CODE = regex(r"(\d{2,3})[.,](\d{1,3})(?:MHZ)?(?:(?:[-\u2013_/.,:(#]|CODE)+(\d+)\)?|(\d+))?")
+
+
+def transmitter_of(radio_tag: str, code: str | None = None) -> str:
+    """What the spellings of one frequency and code share: 149.52-7, 149.520/07 and 149.52007 are 149.520-7."""
+    if match := _FREQUENCY_AND_CODE.fullmatch(radio_tag):
+        frequency = f"{match[1]}.{match[2]:0<3}"
+        code = match[3] or (match[4] and match[4].ljust(2, "0")) or code
+        return f"{frequency}-{code.lstrip('0') or 0}" if code else frequency
+    return radio_tag
 
 
 def _moment(date: dt.datetime | None, time: dt.datetime | dt.time | None) -> dt.datetime | None:
@@ -38,6 +51,11 @@ class RadioFish(Row):
     stock: cells.Label | None = column("Stock", "Subarea", "Its group for run timing.", "context")
     time: cells.Time | None = column("Time", "Release Time", "Time of release.", "context")
     comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
+    code: cells.Label | None = column("Code", _CODE, _CODE_MEANING, "context")
+
+    @property
+    def transmitter(self) -> str:
+        return transmitter_of(self.radio_tag, self.code)
 
     @property
     def released(self) -> dt.datetime | None:
@@ -69,6 +87,11 @@ class Detection(Row):
     tower: cells.Label = column("Tower", _TOWER, "As on the towers form.", "context", required=True)
     time: cells.Time | None = column("Time", "Date Time|Timestamp|Detection Time", "When it was heard.")
     date: cells.Moment | None = column("Date", "Detection Date", "Needed only when Time has no date.")
+    code: cells.Label | None = column("Code", _CODE, _CODE_MEANING, "context")
+
+    @property
+    def transmitter(self) -> str:
+        return transmitter_of(self.radio_tag, self.code)
 
     @property
     def heard(self) -> dt.datetime | None:

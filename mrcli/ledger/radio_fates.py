@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mrcli.findings import Place, error, note, warning
 from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.fish import Tagging
-from mrcli.forms.telemetry import RadioFish
+from mrcli.forms.telemetry import RadioFish, transmitter_of
 from mrcli.ledger.marking import Marking
 from mrcli.ledger.steps import Book, fish_in
 from mrcli.prose import day, did_you_mean, number, quoted, quoted_list, span
@@ -48,13 +48,14 @@ def track(season: Season, marking: Marking, marked: list[Tagging], book: Book) -
     by_radio: defaultdict[str, list[Tagging]] = defaultdict(list)
     for row in (*marking.handled, *(row for row, _ in season.tagging.excluded)):
         if row.radio_tag:
-            by_radio[row.radio_tag].append(row)
+            by_radio[transmitter_of(row.radio_tag)].append(row)
     in_m = {row.key for row in marked}
     tracked, taken = [], set[int]()
     for record in form.rows:
         rows = marking.by_number.get(record.tag.number or "", []) if record.tag else []
         if len(rows) != 1:
-            rows = [row for row in by_radio[record.radio_tag] if row.key not in taken]
+            carriers = by_radio[record.transmitter] or by_radio[transmitter_of(record.radio_tag)]
+            rows = [row for row in carriers if row.key not in taken]
         if len(rows) > 1 and record.released:
             rows = [row for row in rows if row.date == record.released.date()]
         release = rows[0] if rows else None

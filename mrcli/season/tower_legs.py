@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from mrcli.findings import Finding, warning
-from mrcli.forms.telemetry import Detection, RadioFish, Tower
+from mrcli.forms.telemetry import Detection, RadioFish, Tower, transmitter_of
 from mrcli.prose import did_you_mean, full_day, quoted
 from mrcli.season.season import Season
 
@@ -30,15 +30,24 @@ class Passages:
     findings: list[Finding]
 
 
+def _carriers(season: Season) -> dict[str, list[RadioFish]]:
+    """Each transmitter's fish in order of release. A frequency alone names a transmitter that shares it with none."""
+    carriers: defaultdict[str, list[RadioFish]] = defaultdict(list)
+    on_frequency: defaultdict[str, set[str]] = defaultdict(set)
+    for fish in sorted(season.radio.rows, key=lambda row: row.released or dt.datetime.min):
+        carriers[fish.transmitter].append(fish)
+        on_frequency[transmitter_of(fish.radio_tag)].add(fish.transmitter)
+    return {name: carriers[own.pop()] for name, own in on_frequency.items() if len(own) == 1} | carriers
+
+
 def _first_detections(season: Season, findings: list[Finding]) -> dict[int, dict[str, Detection]]:
     """By radio row and tower. A detection belongs to the latest fish released with its radio tag."""
     form, towers = season.form(Detection), {row.tower for row in season.form(Tower).rows}
-    carriers: defaultdict[str, list[RadioFish]] = defaultdict(list)
-    for fish in sorted(season.radio.rows, key=lambda row: row.released or dt.datetime.min):
-        carriers[fish.radio_tag].append(fish)
+    carriers = _carriers(season)
+    uncoded = {name: fishes for name, fishes in carriers.items() if name == fishes[0].transmitter}
     first: defaultdict[int, dict[str, Detection]] = defaultdict(dict)
     for row in sorted(form.rows, key=lambda row: row.heard or dt.datetime.max):
-        heard, fishes = row.heard, carriers.get(row.radio_tag, [])
+        heard, fishes = row.heard, carriers.get(row.transmitter) or uncoded.get(transmitter_of(row.radio_tag), [])
         out = [fish for fish in fishes if heard and (fish.released or dt.datetime.min) <= heard]
         if heard is None:
             code, name, problem = "missing-value", "time", "This detection has no date"
@@ -46,11 +55,11 @@ def _first_detections(season: Season, findings: list[Finding]) -> dict[int, dict
             code, name = "unknown-tower", "tower"
             problem = f"{quoted(row.tower)} is not on the towers form.{did_you_mean(row.tower, towers)}".rstrip(".")
         elif not fishes:
-            code, name, problem = ("unknown-tag", "radio_tag", f"Radio tag {row.radio_tag} is not on the radio form")
+            code, name, problem = ("unknown-tag", "radio_tag", f"Radio tag {row.transmitter} is not on the radio form")
         elif not out:
             code, name = "detected-before-release", "time"
             released = full_day((fishes[0].released or heard).date())
-            problem = f"Radio tag {row.radio_tag} was heard before its release on {released}"
+            problem = f"Radio tag {row.transmitter} was heard before its release on {released}"
         else:
             first[out[-1].key].setdefault(row.tower, row)
             continue
@@ -86,7 +95,7 @@ def find_passages(season: Season) -> Passages:
             if arrived <= left and after[0] in detections and before[1] != after[1]:
                 doubted |= {before, after}
                 message = (
-                    f"Radio tag {fish.radio_tag} was first heard at {after[0]} no later than at {before[0]}, "
+                    f"Radio tag {fish.transmitter} was first heard at {after[0]} no later than at {before[0]}, "
                     "which comes before it. Reaches that start or end at either were not used for this fish."
                 )
                 findings.append(

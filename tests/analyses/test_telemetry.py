@@ -133,3 +133,27 @@ def test_a_release_period_in_the_wrong_year(tmp_path):
 def test_only_our_species_surveys_make_the_peak(tmp_path):
     small(tmp_path, surveys="Reach,Species,Count\nA,steelhead,20\nA,sockeye,900", study='species = "steelhead"')
     assert run("abundance", tmp_path).tables["expansion"][0]["peak_count"] == 20
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("Radio Tag", "149.52 7", "149.52 10"),
+        ("Radio Tag", "149.520-07", "149.520.10"),
+        ("Radio Tag", "149.52007", "149.5201"),
+        ("Radio Tag", "149.520 code 7", "149.520 (10)"),
+        ("Radio Tag,Code", "149.52,07", "149.52,10"),
+    ],
+)
+def test_a_frequency_and_code_match_however_they_are_typed(tmp_path, heading, first, second):
+    radio = "Date,Radio Tag\n6/1/2020 12:00,149.520-7\n6/2/2020 12:00,149.520-10"
+    detections = f"{heading},Tower,Time\n{first},A,6/3/2020 12:00\n{second},A,6/6/2020 12:00"
+    found = run("timing", write(tmp_path, **TRACKING | {"radio": radio, "detections": detections}))
+    assert [(row["n"], row["median_days"]) for row in found.tables["migration"]] == [(2, (2 + 4) / 2)]
+
+
+def test_codes_on_one_frequency_are_not_one_tag_used_again(tmp_path):
+    radio = "Date,Radio Tag,Code\n6/1/2020 12:00,149.52,7\n6/2/2020 12:00,149.52,10\n6/2/2020 12:00,150.1,3"
+    detections = "Radio Tag,Code,Tower,Time\n149.52,7,A,6/5/2020 12:00\n150.1,,A,6/4/2020 12:00"
+    found = run("timing", write(tmp_path, **TRACKING | {"radio": radio, "detections": detections}))
+    assert [(row["n"], row["median_days"]) for row in found.tables["migration"]] == [(2, (4 + 2) / 2)]

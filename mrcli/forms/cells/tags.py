@@ -99,7 +99,7 @@ def parse_tag(text: str, column: Conventions) -> Tag | None:
 
 def parse_radio_tag(text: str, column: Conventions) -> str | None:
     """A frequency and code, kept as text. Excel's trailing zeros and decimal commas make no difference."""
-    rest = text.lower().removeprefix("#").replace(" ", "")
+    rest = re.sub(r"^(\d+[.,]\d+) +(?=\d+$)", r"\1-", text.lower().removeprefix("#").strip()).replace(" ", "")
     if _NO_TAG.fullmatch(rest):
         return None
     rest = _without_exponent(rest)

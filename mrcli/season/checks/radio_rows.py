@@ -10,8 +10,8 @@ from mrcli.season.tower_legs import find_passages
 
 def check_radio(season: Season) -> list[Finding]:
     form, findings = season.radio, []
-    for first, row in repeats(form.rows, lambda row: row.radio_tag):
-        where = f"Radio tag {row.radio_tag} is on {form.cite(first)} and {form.cite(row)}"
+    for first, row in repeats(form.rows, lambda row: row.transmitter):
+        where = f"Radio tag {row.transmitter} is on {form.cite(first)} and {form.cite(row)}"
         if first.released and row.released and first.released.date() != row.released.date():
             message = f"{where}, on different days: it is taken as returned and used on a second fish."
             findings.append(note("radio-reused", message, form.at(row, "radio_tag")))
