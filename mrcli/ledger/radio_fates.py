@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from mrcli.findings import Place, error, note, warning
@@ -11,9 +11,16 @@ from mrcli.forms.fish import Tagging
 from mrcli.forms.telemetry import RadioFish, transmitter_of
 from mrcli.ledger.marking import Marking
 from mrcli.ledger.steps import Book, fish_in
-from mrcli.prose import day, did_you_mean, number, quoted, quoted_list, span
+from mrcli.patterns import regex
+from mrcli.prose import day, did_you_mean, number, plural, quoted, quoted_list, span
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Share
+
+_DOUBTFUL_FATE = regex(
+    r"\b(regurg|spit|spat|shed\b|drop|backed|back ?out|left\b(?! (fork|bank|channel))|mort|died|dead|censor|fail|malfunction|lost\b|missing"
+    r"|unk|no signal|(never|not) (re)?(detect|locat|found|heard|migrat))|^\?+$"
+)
+_SPAWNED = regex(r"\bspawned|post.?spawn|after spawn")
 
 
 class Tracked(NamedTuple):
@@ -75,6 +82,41 @@ def track(season: Season, marking: Marking, marked: list[Tagging], book: Book) -
     return tracked
 
 
+def _check_all_are_listed(season: Season, marked: list[Tagging], tracked: list[Tracked], book: Book) -> None:
+    """A radio form made from the tracking records lacks the fish that were never heard, which are those that left."""
+    form = season.radio
+    records = [*form.rows, *(row for row, _ in form.excluded)]
+    listed = {name for row in records for name in (row.transmitter, transmitter_of(row.radio_tag))}
+    linked = {fish.release.key for fish in tracked if fish.release}
+    absent = [
+        row
+        for row in marked
+        if row.radio_tag
+        and any(map(str.isdigit, row.radio_tag))
+        and row.key not in linked
+        and transmitter_of(row.radio_tag) not in listed
+    ]
+    if len(absent) > sum(fish.release is None for fish in tracked):
+        message = (
+            f"The radio form lacks {plural(len(absent), 'radio tag')} of the tagging form, first this one. If the fish "
+            "that are not listed left, M and the estimate are too high. Give each a row and a fate."
+        )
+        book.findings.append(warning("no-fate", message, season.tagging.at(absent[0], "radio_tag")))
+
+
+def _check_staying_fates(season: Season, tracked: list[Tracked], book: Book) -> None:
+    """Any fate that is not under `leave` stays, including one that was first typed after the list was made."""
+    staying = Counter(fish.record.outcome for fish in tracked if fish.stayed and fish.record.outcome)
+    if doubtful := [f for f in staying if _DOUBTFUL_FATE.search(name_key(f)) and not _SPAWNED.search(name_key(f))]:
+        fish = sum(staying[fate] for fate in doubtful)
+        message = (
+            f"The share that stayed includes {number(fish)} radio fish with the fate {quoted_list(doubtful, 'or')}. "
+            "If they left, M and the estimate are too high: add the fate to leave under [radio]. If they stayed, "
+            'read it as "stayed" under [codes.radio.fate]; if it is not known, as "".'
+        )
+        book.findings.append(warning("doubtful-fate", message, season.radio.at()))
+
+
 def _fates_are_usable(season: Season, tracked: list[Tracked], book: Book) -> bool:
     form, leave = season.radio, season.study.radio.leave
     fates = sorted({row.outcome for row in form.rows if row.outcome})
@@ -108,6 +150,9 @@ def marks_available(season: Season, marked: list[Tagging], tracked: list[Tracked
     """For each release period, its marks and the share of its radio fish that stayed (Clark et al. 2005)."""
     if not _fates_are_usable(season, tracked, book):
         return []
+    if season.study.radio.leave:
+        _check_staying_fates(season, tracked, book)
+        _check_all_are_listed(season, marked, tracked, book)
     ends, form = season.study.radio.release_periods, season.radio
     fated = [fish for fish in tracked if fish.stayed is not None]
     if ends and not (all(row.date for row in marked) and all(fish.date for fish in fated)):

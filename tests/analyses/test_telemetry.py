@@ -157,3 +157,29 @@ def test_codes_on_one_frequency_are_not_one_tag_used_again(tmp_path):
     detections = "Radio Tag,Code,Tower,Time\n149.52,7,A,6/5/2020 12:00\n150.1,,A,6/4/2020 12:00"
     found = run("timing", write(tmp_path, **TRACKING | {"radio": radio, "detections": detections}))
     assert [(row["n"], row["median_days"]) for row in found.tables["migration"]] == [(2, (4 + 2) / 2)]
+
+
+@pytest.mark.parametrize(
+    ("fate", "doubted"),
+    [
+        ("regurgitated", True),
+        ("Never detected", True),
+        ("unknown", True),
+        ("spawned, died", False),
+        ("Left Fork", False),
+    ],
+)
+def test_a_fate_that_sounds_like_leaving_is_not_kept_in_silence(tmp_path, fate, doubted):
+    radio = f'Radio Tag,Fate\n1,stayed\n2,stayed\n3,went to sea\n4,"{fate}"'
+    study = '[radio]\nleave = ["went to sea"]'
+    found = run("abundance", write(tmp_path, **BATCHES | {"radio": radio}, study=study))
+    assert (found.counts[0], bool(found.found("doubtful-fate"))) == (160 * 3 / 4, doubted)
+    found = run("abundance", write(tmp_path, study=f'{study}\n[codes.radio.fate]\n"{fate}" = "stayed"'))
+    assert (found.counts[0], found.found("doubtful-fate")) == (160 * 3 / 4, [])
+
+
+def test_radio_fish_missing_from_the_radio_form(tmp_path):
+    tagging = "Tag Number,Radio Tag\n1,150.1-1\n2,150.1-2\n3,150.1-3\n4,150.1-4\n5,\n6,"
+    radio = "Radio Tag,Fate\n150.100-01,stayed\n150.100-02,stayed\n150.100-03,left"
+    found = run("abundance", small(tmp_path, tagging=tagging, radio=radio, study='[radio]\nleave = ["left"]'))
+    assert (found.counts[0], found.rows_with("no-fate"), found.found("radio-not-marked")) == (6 * 2 / 3, [5], [])
