@@ -46,7 +46,10 @@ class RadioFish(Row):
     )
     site: cells.Label | None = column("Site Passed", "Site|Weir Passed|Weir", "The weir that it passed.")
     seen: cells.Seen | None = column(
-        "Seen By Crew", "Seen", "Whether that weir's crew recorded it; blank is not recording.", "context"
+        "Seen By Crew",
+        "Seen|Seen At Weir|Seen By Weir Crew|Observed At Weir|Observed By Crew|Recorded By Crew",
+        "Whether that weir's crew recorded it; blank is not recording.",
+        "context",
     )
     stock: cells.Label | None = column("Stock", "Subarea", "Its group for run timing.", "context")
     time: cells.Time | None = column("Time", "Release Time", "Time of release.", "context")

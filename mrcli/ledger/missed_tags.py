@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from mrcli.findings import Place, error, warning
+from mrcli.findings import Finding, Place, error, warning
 from mrcli.forms.cells.conventions import name_key
 from mrcli.ledger.radio_fates import Tracked
 from mrcli.ledger.sightings import Recapture
@@ -39,7 +39,42 @@ def _with_sites(season: Season, recaptures: list[Recapture], passers: list[Track
     return [replace(found) for found in recaptures]
 
 
-def _seen(season: Season, fish: Tracked, recaptures: list[Recapture], read: dict[int, Recapture], book: Book) -> bool:
+def _has_no_number(fish: Tracked) -> bool:
+    """Whether nothing says which of the crew's read tags would be this fish's."""
+    return fish.release is None and not (fish.record.tag and fish.record.tag.number)
+
+
+def _mark_for(fish: Tracked, recaptures: list[Recapture], others: set[int]) -> Recapture | None:
+    """An unread mark at the fish's site; failing that, if it has no number, a read tag that is none of the `others`."""
+    here = [found for found in recaptures if found.site == fish.passed and found.fish and found.kind != "radio"]
+    unread = [found for found in here if not found.release]
+    read = [found for found in here if found.release and found.release.key not in others and _has_no_number(fish)]
+    return next(iter(unread + read), None)
+
+
+def _doubts(season: Season, passers: list[Tracked], recorded: set[int], any_read: bool) -> list[Finding]:
+    findings, form = [], season.radio
+    unlinked = [fish for fish in passers if fish.record.key in recorded and _has_no_number(fish)]
+    if unlinked and any_read:
+        message = (
+            f"No tag number is known for {number(len(unlinked))} radio fish that the crews saw, so they are taken to be "
+            "among the marks recorded at their sites. If the recoveries leave them out, R is too low. Enter the numbers."
+        )
+        findings.append(warning("radio-not-marked", message, form.at(unlinked[0].record)))
+    unwatched = [fish for fish in passers if not fish.record.seen and fish.record.key not in recorded]
+    if unwatched and not any(fish.record.seen == "missed" for fish in passers):
+        message = (
+            "No radio fish has N under Seen By Crew, so the crews are taken to have seen every tag. "
+            f'{number(len(unwatched))} with a blank or "not recording" are left out of that rate. If they were missed, '
+            "the estimate is too high: enter N."
+        )
+        findings.append(warning("no-detection-rate", message, form.at(unwatched[0].record, "seen")))
+    return findings
+
+
+def _seen(
+    season: Season, fish: Tracked, recaptures: list[Recapture], read: dict[int, Recapture], others: set[int], book: Book
+) -> bool:
     """Whether the crew's marks include this fish. If so it is taken from them, to be counted as a radio fish."""
     record, form = fish.record, season.radio
     if found := read.pop(fish.release.key if fish.release else 0, None):
@@ -51,7 +86,7 @@ def _seen(season: Season, fish: Tracked, recaptures: list[Recapture], read: dict
             )
             book.findings.append(warning("radio-disagrees", message, form.at(record, "radio_tag")))
     elif record.seen == "seen":
-        found = next((r for r in recaptures if r.site == fish.passed and r.fish and not r.release), None)
+        found = _mark_for(fish, recaptures, others)
         if found is None:
             message = (
                 f"The crew at {fish.passed} saw this fish, but none of that site's recorded marks can be it. It "
@@ -121,7 +156,9 @@ def correct_for_detection(
         book.findings.append(error("no-detection-rate", message, form.at()))
     recaptures = _with_sites(season, recaptures, passers, book)
     read = {found.release.key: found for found in recaptures if found.release}
-    recorded = {fish.record.key for fish in passers if _seen(season, fish, recaptures, read, book)}
+    linked = {fish.release.key for fish in tracked if fish.release}
+    recorded = {fish.record.key for fish in passers if _seen(season, fish, recaptures, read, linked, book)}
+    book.findings += _doubts(season, passers, recorded, any_read=bool(read))
     book.findings += [
         warning(
             "radio-disagrees",

@@ -183,3 +183,23 @@ def test_radio_fish_missing_from_the_radio_form(tmp_path):
     radio = "Radio Tag,Fate\n150.100-01,stayed\n150.100-02,stayed\n150.100-03,left"
     found = run("abundance", small(tmp_path, tagging=tagging, radio=radio, study='[radio]\nleave = ["left"]'))
     assert (found.counts[0], found.rows_with("no-fate"), found.found("radio-not-marked")) == (6 * 2 / 3, [5], [])
+
+
+NUMBERED = {
+    "tagging": "Date,Tag Number\n" + "\n".join(f"6/1/2020,{tag}" for tag in range(1, 101)),
+    "weir": BATCHES["weir"],
+    "recoveries": "Date,Tag Number,Site\n" + "\n".join(f"7/1/2020,{tag},North" for tag in range(1, 13)),
+}
+
+
+def test_a_radio_fish_with_no_tag_number_is_counted_once(tmp_path):
+    radio = "Radio Tag,Site Passed,Observed at Weir?\n1,North,Y\n2,North,Y\n3,North,Y\n4,North,N"
+    found = run("abundance", write(tmp_path, **NUMBERED, radio=radio))
+    assert found.counts[2] == pytest.approx(4 + (12 - 3) / (3 / 4))
+    assert found.rows_with("radio-not-marked") == [2]
+
+
+def test_ticks_and_blanks_are_not_a_perfect_crew_in_silence(tmp_path):
+    radio = "Radio Tag,Tag Number,Site Passed,Seen By Crew\n1,1,North,x\n2,2,North,x\n3,50,North,"
+    found = run("abundance", write(tmp_path, **NUMBERED, radio=radio))
+    assert (found.counts[2], found.rows_with("no-detection-rate")) == (3 + 10, [4])
