@@ -1,6 +1,7 @@
 """The radio-telemetry forms: tagged fish, towers and detections."""
 
 import datetime as dt
+from functools import cache
 
 from mrcli.forms import cells
 from mrcli.forms.base import Row, column
@@ -13,6 +14,7 @@ _CODE_MEANING = "Needed only when Radio Tag is the frequency alone."
 _FREQUENCY_AND_CODE = regex(r"(\d{2,3})[.,](\d{1,3})(?:MHZ)?(?:(?:[-\u2013_/.,:(#]|CODE)+(\d+)\)?|(\d+))?")
 
 
+@cache
 def transmitter_of(radio_tag: str, code: str | None = None) -> str:
     """What the spellings of one frequency and code share: 149.52-7, 149.520/07 and 149.52007 are 149.520-7."""
     if match := _FREQUENCY_AND_CODE.fullmatch(radio_tag):

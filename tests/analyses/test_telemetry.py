@@ -203,3 +203,33 @@ def test_ticks_and_blanks_are_not_a_perfect_crew_in_silence(tmp_path):
     radio = "Radio Tag,Tag Number,Site Passed,Seen By Crew\n1,1,North,x\n2,2,North,x\n3,50,North,"
     found = run("abundance", write(tmp_path, **NUMBERED, radio=radio))
     assert (found.counts[2], found.rows_with("no-detection-rate")) == (3 + 10, [4])
+
+
+def test_a_release_with_no_time_is_not_at_midnight(tmp_path):
+    forms = {"radio": "Date,Radio Tag\n6/1/2020,1", "detections": "Radio Tag,Tower,Time\n1,A,6/2/2020 12:00"}
+    found = run("timing", write(tmp_path, **TRACKING | forms))
+    assert (found.row("migration")["median_km_per_day"], len(found.found("no-time-of-day"))) == (20, 1)
+
+
+def test_a_detection_dated_the_day_of_release_is_not_before_it(tmp_path):
+    detections = "Radio Tag,Tower,Date\n2,A,6/2/2020\n2,B,6/10/2020"
+    found = run("timing", write(tmp_path, **TRACKING | {"detections": detections}))
+    assert found.row("migration", group="all")["median_km_per_day"] == 40 / 8
+    assert (found.rows_with("no-time-of-day"), found.found("detected-before-release")) == ([2], [])
+
+
+def test_a_tributary_tower_does_not_hide_the_mainstem_reach(tmp_path):
+    radio = "Date,Radio Tag\n" + "\n".join(f"6/1/2020 12:00,{tag}" for tag in range(1, 5))
+    heard = [f"{tag},A,6/2/2020 12:00" for tag in range(1, 5)] + [
+        f"{tag},B,6/{3 + tag}/2020 12:00" for tag in (1, 2, 3)
+    ]
+    detections = "\n".join(["Radio Tag,Tower,Time", *heard, "4,Creek,6/4/2020 12:00"])
+    towers = TRACKING["towers"] + "\nCreek,50"
+    found = run("timing", write(tmp_path, radio=radio, towers=towers, detections=detections))
+    rates = {row["reach"]: row["median_km_per_day"] for row in found.tables["migration"]}
+    assert rates == pytest.approx({"A to Creek": 20 / 2, "A to B": 40 / 3})
+
+
+def test_river_miles_mapped_as_km(tmp_path):
+    forms = {"towers": "Tower,River Mile\nB,70\nA,30", "study": '[columns.towers]\nkm = "River Mile"'}
+    assert run("timing", write(tmp_path, **TRACKING | forms)).found("river-miles")

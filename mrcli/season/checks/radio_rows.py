@@ -1,5 +1,7 @@
 """Checks on the radio, towers and detections forms."""
 
+import re
+
 from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.telemetry import Tower
 from mrcli.prose import did_you_mean, listing, quoted
@@ -41,10 +43,14 @@ def check_radio(season: Season) -> list[Finding]:
 
 def check_towers(season: Season) -> list[Finding]:
     form = season.form(Tower)
-    return [
+    findings = [
         error("repeated-row", f"{row.tower} is also on {form.cite(first)}. List it once.", form.at(row, "tower"))
         for first, row in repeats(form.rows, lambda row: row.tower)
     ]
+    if re.search(r"mile|\b(rm|mi)\b", form.headings.get("km", ""), re.IGNORECASE):
+        message = "This column looks like miles but is read as km, so rates shown as km/day are in miles a day."
+        findings.append(warning("river-miles", f"{message} Multiply it and tagging_km by 1.609.", form.at(None, "km")))
+    return findings
 
 
 def check_detections(season: Season) -> list[Finding]:
