@@ -5,10 +5,11 @@ import shlex
 from pathlib import Path
 from typing import NamedTuple
 
-from mrcli.findings import Finding, Place, UsageError, error, note, stop_on_errors
+from mrcli.findings import Finding, Place, UsageError, error, note, stop_on_errors, warning
 from mrcli.forms.cells.codes import is_total
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.numbers import parse_count
+from mrcli.patterns import regex
 from mrcli.prose import quoted
 from mrcli.reading.opening import open_sheets
 from mrcli.reading.sheets import Sheet, refusal
@@ -18,6 +19,9 @@ _LAYOUT = (
     "A matrix has a row of recaptures for each marking stratum, ending with its marks never recovered, "
     "and a last row of the unmarked fish in each recovery stratum."
 )
+_RELEASED = regex(r"((total|number|no\.?|fish|marks|tags) )*(released?|releases|marked|tagged)( \(m\))?", re.IGNORECASE)
+_EXAMINED = regex(r"((total|number|no\.?|fish) )*(examined|inspected)( for marks)?( \(c\))?|total catch", re.IGNORECASE)
+_CAUGHT = regex(r"((total|number|no\.?|fish|weir) )*(catch|caught|captured|captures|count)", re.IGNORECASE)
 Rows = dict[int, list[str]]
 """Cells by row number."""
 
@@ -27,6 +31,11 @@ class MatrixFile(NamedTuple):
     never_recovered: list[int]
     unmarked: list[int]
     findings: tuple[Finding, ...] = ()
+
+
+class _Labels(NamedTuple):
+    last_column: str
+    last_row: str
 
 
 def _is_number(cell: str) -> bool:
@@ -72,8 +81,8 @@ def _is_heading(cells: list[str], beneath: list[str]) -> bool:
     )
 
 
-def _without_names(rows: Rows) -> tuple[Rows, list[str]]:
-    """The rows of numbers alone, and what was taken off them."""
+def _without_names(rows: Rows) -> tuple[Rows, list[str], _Labels]:
+    """The rows of numbers alone, what was taken off them, and what their margins are called."""
     heading: list[str] = []
     rows = dict(rows)
     while len(rows) > 1:
@@ -86,15 +95,62 @@ def _without_names(rows: Rows) -> tuple[Rows, list[str]]:
     named = not any(map(_is_number, first)) or (bool(heading) and is_blank(heading[0]) and len(heading) > 1)
     numbered = _counts_up(first) or (_counts_up(first[:-1]) and not _is_number(first[-1]))
     short_numbers = first == ["1", "2"] and len(heading) == widest - 1
-    dropped = []
+    dropped, last_row = [], ""
     if heading and is_total(heading[-1]):
         rows = {number: _trimmed(cells[: widest - 1]) for number, cells in rows.items()}
         dropped.append("its column of totals")
+        heading = heading[:-1]
     if named or numbered or short_numbers or (heading and not _is_number(first[-1])):
         kept = {number: cells[1:] for number, cells in rows.items() if not is_total(cells[0])}
         dropped += ["the row names in its first column", *(["its row of totals"] if len(kept) < len(rows) else [])]
+        last_row = rows[max(kept)][0] if kept else ""
         rows = kept
-    return rows, dropped
+    return rows, dropped, _Labels(heading[-1] if heading else "", last_row)
+
+
+def _without_sums(matrix: MatrixFile, at: Place) -> MatrixFile:
+    """A last stratum that is the sum of all the others would count every fish twice."""
+    recaptures, never, unmarked, findings = matrix
+    message = "The last {} stratum is the sum of the others, so it is taken for their total and left out."
+    if len(recaptures) > 2 and any(recaptures[-1]):
+        *rows, last = ([*row, rest] for row, rest in zip(recaptures, never, strict=True))
+        if last == [sum(column) for column in zip(*rows, strict=True)]:
+            recaptures, never = recaptures[:-1], never[:-1]
+            findings += (warning("skipped-rows", message.format("marking"), at),)
+    if len(unmarked) > 2 and unmarked[-1] and all(row[-1] == sum(row[:-1]) for row in (*recaptures, unmarked)):
+        recaptures, unmarked = [row[:-1] for row in recaptures], unmarked[:-1]
+        findings += (warning("skipped-rows", message.format("recovery"), at),)
+    return MatrixFile(recaptures, never, unmarked, findings)
+
+
+def _as_labelled(matrix: MatrixFile, labels: _Labels, at: Place) -> MatrixFile:
+    """Reports print the marks released and the fish examined, and both of those include the recaptures."""
+    recaptures, never, unmarked, findings = matrix
+
+    def less_recaptures(totals: list[int], found: list[int], label: str, meant: str) -> tuple[list[int], Finding]:
+        rest = [total - fish for total, fish in zip(totals, found, strict=True)]
+        if min(rest) < 0:
+            return totals, warning(
+                "bad-matrix", f"{quoted(label)} is under its recaptures, so it is read as {meant}.", at
+            )
+        return rest, note("bad-matrix", f"The recaptures were taken from {quoted(label)} to give {meant}.", at)
+
+    if _RELEASED.fullmatch(labels.last_column):
+        never, said = less_recaptures(
+            never, list(map(sum, recaptures)), labels.last_column, "the marks never recovered"
+        )
+        findings += (said,)
+    if _EXAMINED.fullmatch(labels.last_row):
+        by_column = [sum(column) for column in zip(*recaptures, strict=True)]
+        unmarked, said = less_recaptures(unmarked, by_column, labels.last_row, "the unmarked fish")
+        findings += (said,)
+    elif _CAUGHT.fullmatch(labels.last_row):
+        message = (
+            f"The row {quoted(labels.last_row)} is read as unmarked fish. If it includes the recaptures, the estimate "
+            'is too high: name it "Examined". If not, name it "Unmarked".'
+        )
+        findings += (warning("bad-matrix", message, at),)
+    return MatrixFile(recaptures, never, unmarked, findings)
 
 
 def read_matrix(path: Path) -> MatrixFile:
@@ -103,7 +159,7 @@ def read_matrix(path: Path) -> MatrixFile:
         raise UsageError(f"The matrix file {quoted(path, 200)} does not exist.")
     sheet = open_sheets(path)[0]
     column = Conventions(decimal_comma=sheet.delimiter == ";")
-    typed, dropped = _without_names(_cells(sheet))
+    typed, dropped, labels = _without_names(_cells(sheet))
     rows: list[list[int]] = []
     findings = [note("skipped-rows", f"The matrix was read without {what}.", Place(sheet.label)) for what in dropped]
     for number, cells in typed.items():
@@ -122,4 +178,5 @@ def read_matrix(path: Path) -> MatrixFile:
     if any(len(row) != width for row in marked) or last[width - 1 :] not in ([], [0]) or len(last) < width - 1:
         message = f"The rows differ in length, or the last does not end in 0 or a blank. {_LAYOUT}"
         raise refusal(path, "bad-matrix", message)
-    return MatrixFile([row[:-1] for row in marked], [row[-1] for row in marked], last[: width - 1], tuple(findings))
+    matrix = MatrixFile([row[:-1] for row in marked], [row[-1] for row in marked], last[: width - 1], tuple(findings))
+    return _as_labelled(_without_sums(matrix, Place(sheet.label)), labels, Place(sheet.label))
