@@ -57,8 +57,9 @@ def _doubts(season: Season, passers: list[Tracked], recorded: set[int], any_read
     unlinked = [fish for fish in passers if fish.record.key in recorded and _has_no_number(fish)]
     if unlinked and any_read:
         message = (
-            f"No tag number is known for {number(len(unlinked))} radio fish that the crews saw, so they are taken to be "
-            "among the marks recorded at their sites. If the recoveries leave them out, R is too low. Enter the numbers."
+            f"No tag number is known for {number(len(unlinked))} radio fish that the crews saw, so they are taken to "
+            "be among the marks recorded at their sites. If the recoveries leave them out, R is too low. Enter the "
+            "numbers."
         )
         findings.append(warning("radio-not-marked", message, form.at(unlinked[0].record)))
     unwatched = [fish for fish in passers if not fish.record.seen and fish.record.key not in recorded]

@@ -17,8 +17,9 @@ from mrcli.season.season import Season
 from mrcli.stats.corrections import Share
 
 _DOUBTFUL_FATE = regex(
-    r"\b(regurg|spit|spat|shed\b|drop|backed|back ?out|left\b(?! (fork|bank|channel))|mort|died|dead|censor|fail|malfunction|lost\b|missing"
-    r"|unk|no signal|(never|not) (re)?(detect|locat|found|heard|migrat))|^\?+$"
+    r"\b(regurg|spit|spat|shed\b|drop|backed|back ?out|left\b(?! (fork|bank|channel))|mort|died|dead"
+    r"|censor|fail|malfunction|lost\b(?! (river|creek|lake))|missing|unk|no signal"
+    r"|(never|not) (re)?(detect|locat|found|heard|migrat))|^\?+$"
 )
 _SPAWNED = regex(r"\bspawned|post.?spawn|after spawn")
 
