@@ -16,6 +16,7 @@ TAGGING_SITE = "Tagging site"
 SHORT_REACH_DAYS = 5
 """On a quicker reach, half a day is over a tenth of the travel time."""
 LEAST_ON_A_BRANCH = 3
+LONGEST_LEG_DAYS = 330
 _HALF_DAY = dt.timedelta(hours=12)
 
 Station = tuple[str, float]
@@ -115,8 +116,13 @@ def _journey(
         if before[1] == after[1]:
             continue
         dates_only = not untimed.isdisjoint((before[0], after[0]))
-        if arrived > left:
-            days = (arrived - left) / dt.timedelta(days=1)
+        days = (arrived - left) / dt.timedelta(days=1)
+        if days > LONGEST_LEG_DAYS and after[0] in detections:
+            message = (
+                f"Radio tag {fish.transmitter} took {days:,.0f} days to reach {after[0]}. It is used; check the year."
+            )
+            findings.append(warning("long-passage", message, season.form(Detection).at(detections[after[0]], "time")))
+        if days > 0:
             legs[before, after] = Leg(fish, f"{before[0]} to {after[0]}", abs(after[1] - before[1]), days, dates_only)
         elif after[0] in detections:
             place = season.form(Detection).at(detections[after[0]], "time")

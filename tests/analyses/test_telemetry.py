@@ -233,3 +233,9 @@ def test_a_tributary_tower_does_not_hide_the_mainstem_reach(tmp_path):
 def test_river_miles_mapped_as_km(tmp_path):
     forms = {"towers": "Tower,River Mile\nB,70\nA,30", "study": '[columns.towers]\nkm = "River Mile"'}
     assert run("timing", write(tmp_path, **TRACKING | forms)).found("river-miles")
+
+
+def test_a_detection_in_the_wrong_year(tmp_path):
+    detections = TRACKING["detections"].replace("6/8/2020", "6/8/2021")
+    forms = {"radio": TRACKING["radio"].replace("Date", "Time"), "detections": detections}
+    assert run("timing", write(tmp_path, **TRACKING | forms)).rows_with("long-passage") == [6]
