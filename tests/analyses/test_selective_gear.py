@@ -4,7 +4,7 @@ import itertools
 import re
 
 import pytest
-from helpers import FIELD_DATA, SAMPLES, needs_field_data, run
+from helpers import FIELD_DATA, SAMPLES, needs_field_data, run, write
 from scipy import stats
 
 import mrcli
@@ -234,3 +234,14 @@ def test_karluk_2019_keeps_its_estimate_and_its_comparison_by_sex():
     assert (found.selected["model"], round(found.selected["estimate"])) == ("pooled", 7712)
     assert [row["stratum"] for row in found.rows("abundance", model="stratified")] == ["all", "F", "M"]
     assert {"within_strata", "bootstrap"} <= found.tables.keys()
+
+
+def test_gear_that_only_misses_small_fish_does_not_favour_middle_sized_ones(tmp_path):
+    # One mark in 20 is recaptured at 500 mm, and five in 20 at each greater length.
+    lengths = [length for length in range(500, 901, 50) for _ in range(400)]
+    tagging = [f"{tag},{length}" for tag, length in enumerate(lengths, 1)]
+    caught = [f"{tag},{length}" for tag, length in enumerate(lengths, 1) if tag % 20 < (1 if length == 500 else 5)]
+    unmarked = [f",{row.split(',')[1]}" for row in caught] * 3
+    forms = {"tagging": tagging, "asl": caught + unmarked}
+    write(tmp_path, **{name: "\n".join(["Tag Number,Length", *rows]) for name, rows in forms.items()})
+    assert "favoured larger fish" in run("diagnose", tmp_path).notes

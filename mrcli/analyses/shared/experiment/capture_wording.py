@@ -22,14 +22,30 @@ _THE_EVENTS = {
 }
 
 
+def _both_ends_differ(test: CaptureTest) -> bool:
+    """Whether the shortest and the longest fifth of the fish were both caught unlike the rest, in the same direction.
+
+    A parabola also bends where capture only levels off.
+    """
+    hits, trials = test.outcomes.tallies()
+    places = (np.cumsum(trials) - trials / 2) / trials.sum()
+    parts = [places < 0.2, (places >= 0.2) & (places <= 0.8), places > 0.8]
+    if not all(trials[part].sum() for part in parts):
+        return True
+    small, middle, large = (float(hits[part].sum() / trials[part].sum()) for part in parts)
+    lesser, greater = sorted((small - middle, large - middle), key=abs)
+    return lesser * greater > 0 and 4 * abs(lesser) > abs(greater)
+
+
 def _favoured_lengths(test: CaptureTest) -> str:
     """Goes by the fitted curve at the 10th, 50th and 90th percentiles of the fish tested."""
     values, (_, trials), curve = np.array(test.outcomes.values), test.outcomes.tallies(), test.curve
     shares = np.cumsum(trials) / trials.sum()
     small, middle, large = curve.rate(values[np.searchsorted(shares, [0.1, 0.5, 0.9])]) if curve else (0, 0, 0)
-    if middle > max(small, large) and max(small, large) < 2 * min(small, large):
+    bends = max(small, large) < 2 * min(small, large) and _both_ends_differ(test)
+    if bends and middle > max(small, large):
         return "middle-sized fish"
-    if middle < min(small, large) and max(small, large) < 2 * min(small, large):
+    if bends and middle < min(small, large):
         return "the smallest and largest fish"
     return "larger fish" if large > small else "smaller fish"
 
