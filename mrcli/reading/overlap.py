@@ -11,14 +11,14 @@ from mrcli.reading.parts import Part, date_of
 _COPY_WORDS = regex(r"(?<![a-z])(old|copy|backup|bak|orig(inal)?|draft|prev(ious)?|superseded)(?![a-z])")
 _IDENTITY = {
     "weir": ("date", "site", "species"),
-    "radio": ("radio_tag", "date"),
+    "radio": ("radio_tag", "code", "date"),
     "towers": ("tower",),
-    "detections": ("radio_tag", "tower", "date", "time"),
+    "detections": ("radio_tag", "code", "tower", "date", "time"),
     "surveys": ("date", "reach", "species"),
     "deliveries": ("date", "fishery", "permit"),
     "tickets": ("fishery", "start", "stat_area"),
     "creel": ("date", "angler", "source"),
-    "households": ("year", "community", "household"),
+    "households": ("year", "community", "household", "species"),
     "temperatures": ("date", "temperature"),
     "ages": ("tag", "card", "fish_number", "vial"),
     "corrections": ("of_form", "in_file", "at_row", "tag", "column_name"),

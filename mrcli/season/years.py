@@ -43,7 +43,7 @@ class Dating:
 
 def _dating(part: Part) -> Dating:
     source, records = part.source, part.records
-    dates = {row.row: date for row in records if (date := row.date if row.per_fish else date_of(row))}
+    dates = {row.row: date for row in records if (date := date_of(row))}
     if source.year:
         return Dating(part, {row.row: source.year for row in records}, dates)
     ignored = set(map(squash, source.edits.ignore))

@@ -170,3 +170,16 @@ def test_fall_and_spring_tags_are_of_one_season(tmp_path):
         asl += [f"6/{1 + n % 9}/{year},{f'{year}{n:02}' if n % 5 == 0 else ''},600" for n in range(50)]
     write(tmp_path, tagging="\n".join(tagging), asl="\n".join(asl))
     assert [run("abundance", tmp_path, "--year", year).counts for year in (2021, 2023)] == [(50, 50, 10)] * 2
+
+
+def test_a_radio_form_may_hold_several_seasons(tmp_path):
+    rows = [f"6/{day}/{year} 9:30,149.520-{day},Upper" for year in (2023, 2024) for day in range(1, year - 2016)]
+    write(tmp_path, radio="\n".join(["Date,Radio Tag,Stock", *rows]))
+    assert [len(mrcli.load_season(tmp_path, year=year).radio.rows) for year in (2023, 2024)] == [6, 7]
+
+
+def test_radio_files_with_one_frequency_and_different_codes_are_stacked(tmp_path):
+    def crew(*codes):
+        return "\n".join(["Date,Radio Tag,Code,Stock", *(f"6/1/2024,149.520,{code},Upper" for code in codes)])
+
+    assert len(mrcli.load_season(write(tmp_path, radio_east=crew(1, 2), radio_west=crew(3, 4))).radio.rows) == 4
