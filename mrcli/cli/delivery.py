@@ -26,8 +26,10 @@ def _chosen(result: Result, output: Output) -> list[Table] | None:
         return result.tables
     names = [table.name for table in result.tables]
     if output.table not in names:
+        warned = any(finding.level == "warning" for finding in result.findings)
         raise UsageError(
             f"There is no table {quoted(output.table)} for these forms and options. Tables: {listing(names, most=30)}."
+            + (" Run it without --table to see the warnings, which may say why." if warned else "")
         )
     return [result.table(output.table)]
 

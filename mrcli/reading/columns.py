@@ -163,6 +163,15 @@ def _measured_otherwise(best: Heading, others: Sequence[Heading], grid: Grid) ->
     )
 
 
+def _in_other_units(heading: Heading) -> str:
+    """The end of a sentence, where a count of fish or of hours is headed with another unit."""
+    if heading.field == "hours" and not {"min", "mins", "minutes"}.isdisjoint(heading.words):
+        return ", so its minutes are taken as hours"
+    if not {"lb", "lbs", "pounds", "kg"}.isdisjoint(heading.words):
+        return ", and not as a weight: each pound or kilogram counts as a fish"
+    return ""
+
+
 def _doubts(model: type[Row], heading: Heading, at: Place) -> list[Finding]:
     """What a heading says that may change its column's meaning."""
     place, text = replace(at, column=heading.text), heading.text.lower()
@@ -170,8 +179,9 @@ def _doubts(model: type[Row], heading: Heading, at: Place) -> list[Finding]:
         return [error("bad-code", "1 is read as male and 2 as female. Recode this column as M and F.", place)]
     if heading.rank >= LOOSE or (model.per_fish and squash(text) == "number" and heading.rank >= 0):
         message = (
-            f"This column was read as {columns_of(model)[heading.field].heading}. If that is right, add this to "
-            f"study.toml:{mapping_block(at.form, heading)}\nIf not:{ignoring_block(at.form, [heading.text])}"
+            f"This column was read as {columns_of(model)[heading.field].heading}{_in_other_units(heading)}. If that is "
+            f"right, add this to study.toml:{mapping_block(at.form, heading)}\n"
+            f"If not:{ignoring_block(at.form, [heading.text])}"
         )
         return [warning("loose-column", message, place)]
     return []
@@ -219,8 +229,8 @@ def missing_columns(model: type[Row], header: Header, at: Place) -> list[Finding
     return [
         error(
             "missing-column",
-            f"The {model.form} form needs a {listing((columns_of(model)[n].heading for n in group), 'or')} "
-            f'column. Columns found: {found}. Rename one, or add {group[0]} = "its heading" under '
+            f"The {model.form} form needs a column for {listing((columns_of(model)[n].heading for n in group), 'or')}. "
+            f'Columns found: {found}. Rename one, or add {group[0]} = "its heading" under '
             f"[columns.{model.form}] in study.toml.{advice.get(group[0], '')}",
             at,
         )

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mrcli.forms.base import Row
+from mrcli.forms.cells.codes import NO, YES
 from mrcli.patterns import regex
 from mrcli.prose import plural, quoted, quoted_list
 from mrcli.reading.columns import all_like, first_written, written
@@ -13,7 +14,6 @@ from mrcli.reading.remedies import block, codes_block
 from mrcli.reading.words import LENGTH_UNITS
 
 _DEAD = regex(r"(?i)(dead|died|morts?|mortality|killed|euthani[sz]ed|sacrificed|harvested|kept|not released)\b")
-_YES, _NO = "y|yes|1|true|x", "n|no|0|false"
 _YOUNG = "smolts?|fry|parr|juv(eniles?)?|fingerlings?"
 _FEW_CODES = 12
 _UNUSED = (
@@ -74,8 +74,8 @@ def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Head
 def _deaths(heading: Heading, header: Header, texts: Counter[str]) -> str | None:
     """A column of fates at the first event, with the lines that read it as Released where it holds a few codes."""
     named = re.search(r"mort|dead|died|fate", squash(heading.text))
-    dead = [text for text in texts if _DEAD.match(text) or (named and re.fullmatch(_YES, text.lower()))]
-    if not dead and (not named or all_like(texts, _NO)):
+    dead = [text for text in texts if _DEAD.match(text) or (named and re.fullmatch(YES, text.lower()))]
+    if not dead and (not named or all_like(texts, NO)):
         return None
     message = "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
     if not dead or "released" in header.fields or len(texts) > _FEW_CODES or not header.texts[heading.index]:
@@ -92,9 +92,9 @@ def _left_out(heading: Heading, texts: Counter[str]) -> str | None:
     """A column in which someone has said which rows to use."""
     words = " ".join(heading.words)
     if re.match(r"(exclude|omit|drop|discard|censor|delete|remove|invalid|void|duplicate)(d|ed|ted|ped)?\b", words):
-        rows = sum(count for text, count in texts.items() if not re.fullmatch(_NO, text.lower()))
+        rows = sum(count for text, count in texts.items() if not re.fullmatch(NO, text.lower()))
     elif re.match(r"(included?|use|usable|valid|keep)\b", words):
-        rows = sum(count for text, count in texts.items() if re.fullmatch(_NO, text.lower()))
+        rows = sum(count for text, count in texts.items() if re.fullmatch(NO, text.lower()))
     else:
         return None
     message = (

@@ -103,6 +103,8 @@ def _resembles(model: type[Row], heading: Heading, header: Header, grid: Grid) -
         if len(squash(spelling)) > 5
     }
     key = squash(heading.text)
+    if key.startswith("freq") and "radio_tag" in lacking and all_like(first_written(cells), r"1[4-7]\d[.,]\d.*"):
+        return "radio_tag"
     if like := difflib.get_close_matches(key, spellings, 1, 0.85):
         return spellings[like[0]]
     species, rest = split_species(words)

@@ -155,3 +155,18 @@ def test_a_survey_that_never_names_the_species(tmp_path):
 def test_the_abstract_says_what_the_bycatch_leaves_out(tmp_path):
     season = write(tmp_path / "in", deliveries=DELIVERIES, tickets=TICKETS + "\nSeine,8/8/2026,8/14/2026,10000,5")
     assert "25.0% of the salmon harvest" in drafted(tmp_path / "out", season).part("ABSTRACT")
+
+
+def test_a_harvest_in_pounds_says_how_it_was_taken(tmp_path):
+    found = run("harvest", write(tmp_path, households="Community,Harvest (lbs),Households\nK,40,9\nK,70,9"))
+    assert "each pound or kilogram counts as a fish" in found.found("loose-column")[0]["message"]
+
+
+def test_a_household_is_one_with_or_without_its_leading_zero(tmp_path):
+    households = "Community,Household,Harvest,Households\nK,9,4,9\nK,09,4,9"
+    assert run("harvest", write(tmp_path, households=households)).found("repeated-row")
+
+
+def test_a_survey_of_every_household_says_so(tmp_path):
+    write(tmp_path, households="Community,Harvest,Households\nK,4,2\nK,7,2")
+    assert "if the 2 surveyed are all of its households" in " ".join(invoke("harvest", tmp_path).stdout.split())

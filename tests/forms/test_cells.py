@@ -11,7 +11,7 @@ from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.codes import Clip
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
-from mrcli.forms.cells.dates import date_order, season_year
+from mrcli.forms.cells.dates import date_order, parse_time, season_year
 from mrcli.forms.cells.tags import Tag
 from mrcli.forms.fish import Sample, Tagging
 
@@ -150,3 +150,9 @@ def test_any_text_is_a_value_or_a_clear_refusal(text):
 )
 def test_a_year_cell_names_the_season_as_a_date_would(text, year):
     assert season_year(text) == year
+
+
+def test_a_time_may_be_a_share_of_the_day_but_not_a_bare_hour():
+    assert parse_time("0.63264", Conventions()) == dt.time(15, 11)
+    with pytest.raises(CellError, match="minutes after midnight"):
+        parse_time("28", Conventions())

@@ -92,3 +92,9 @@ def test_what_is_doubted(tmp_path, forms, code):
 
 def test_an_unlabelled_mean_is_no_fish(tmp_path):
     assert run("asl", write(tmp_path, asl="Sex,Length\nF,600\nM,611\nF,620\n,610.3")).of_class("composition")["n"] == 3
+
+
+def test_a_column_of_radio_frequencies_is_not_offered_as_a_count(tmp_path):
+    tagging = "Date,Tag Number,Frequency\n6/1/2024,1,149.520\n6/1/2024,2,149.560"
+    (found,) = run("validate", write(tmp_path, tagging=tagging)).found("similar-column")
+    assert 'radio_tag = "Frequency"' in found["message"]

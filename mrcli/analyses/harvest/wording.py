@@ -73,5 +73,7 @@ def household_summary(rows: Sequence[Record], confidence: float) -> list[str]:
         text = f"{row['community']} harvested an estimated {number(row['estimate'])} fish{se}{when}"
         if row["se"] and "lower" in row:
             text += f", with a {percent(confidence)} interval from {number(row['lower'])} to {number(row['upper'])}"
+        if row["surveyed"] == row["households"]:
+            text += f", if the {number(row['surveyed'])} surveyed are all of its households"
         sentences.append(sentence(f"{text}."))
     return sentences

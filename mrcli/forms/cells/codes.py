@@ -9,8 +9,8 @@ from mrcli.patterns import regex
 
 T = TypeVar("T")
 
-_YES = "y|yes|1|true|t|x"
-_NO = "n|no|0|false|f"
+YES = "y|yes|1|true|t|x"
+NO = "n|no|0|false|f"
 _UNKNOWN = "u|unk|unkn|unknown|?|not recorded|not checked"
 _FIN = regex(
     r"(?:(?:yes|y) ?)?(?:(?P<side>l|r|left|right|lt|rt) ?(?P<paired>p|v|pec|pect|pectoral|pelvic|pelv|ventral)?"
@@ -55,9 +55,9 @@ def _one_of(meanings: Mapping[str, T], expected: str) -> Callable[[str, Conventi
     return parse
 
 
-parse_yes_no = _one_of({_YES: True, _NO: False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)")
+parse_yes_no = _one_of({YES: True, NO: False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)")
 parse_recapture = _one_of(
-    {f"{_YES}|r|recap|recapture": True, f"{_NO}|new": False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)"
+    {f"{YES}|r|recap|recapture": True, f"{NO}|new": False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)"
 )
 parse_sex = _one_of(
     {"m|male|1|buck": "M", "f|female|2|hen": "F", f"{_UNKNOWN}|0|3|-1|-9|undetermined|unsexed": None},
@@ -77,8 +77,8 @@ parse_source = _one_of(
 )
 parse_seen = _one_of(
     {
-        f"{_YES}|seen": "seen",
-        f"{_NO}|missed": "missed",
+        f"{YES}|seen": "seen",
+        f"{NO}|missed": "missed",
         f"{_UNKNOWN}|not recording|nr": None,
         "weir out|out|not operating|out of operation": "weir out",
     },
@@ -109,7 +109,7 @@ def parse_estimated(text: str, column: Conventions) -> bool | None:
         re.search(counted, code) and not re.search(r"carcass|dead|mort|down", code)
     ):
         return False
-    if re.fullmatch(rf"{_YES}|{_NO}", code) or code in _UNKNOWN.split("|"):
+    if re.fullmatch(rf"{YES}|{NO}", code) or code in _UNKNOWN.split("|"):
         return parse_yes_no(text, column)
     raise CellError("bad-code", "does not say whether live fish were counted or estimated")
 
@@ -120,9 +120,9 @@ def parse_clip(text: str, column: Conventions) -> Clip | None:
     if code in _UNKNOWN.split("|"):
         return None
     code = " ".join(re.sub(r"[-/,:()]", " ", code).split())
-    if re.fullmatch(rf"({_NO}|no clip|nc|unclipped|not clipped)( (n|na|n a|l|r))?", code):
+    if re.fullmatch(rf"({NO}|no clip|nc|unclipped|not clipped)( (n|na|n a|l|r))?", code):
         return Clip(False)
-    if re.fullmatch(_YES, code):
+    if re.fullmatch(YES, code):
         return Clip(True)
     if match := _FIN.fullmatch(code):
         if single := match["single"]:

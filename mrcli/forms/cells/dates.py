@@ -139,6 +139,10 @@ def parse_time(text: str, column: Conventions) -> dt.datetime | dt.time:
     """A time of day alone (14:30, 1430), or with its date."""
     if _TIME.fullmatch(text.lower()) or re.fullmatch(r"\d{3,4}", text):
         return _clock(text.lower())
+    if re.fullmatch(r"0?\.\d{3,}", text):  # Excel's time, as a share of the day
+        return (dt.datetime.min + dt.timedelta(minutes=min(round(float(text) * 1440), 1439))).time()
+    if re.fullmatch(r"\d\d?", text):
+        raise CellError("bad-date", "could be an hour, or minutes after midnight (write it as 14:00 or 0:14)")
     return parse_moment(text, column)
 
 

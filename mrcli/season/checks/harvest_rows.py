@@ -214,7 +214,7 @@ def check_creel(season: Season) -> list[Finding]:
 
 
 def _household(row: Household) -> tuple[object, ...] | None:
-    return (row.year, row.community, row.household, row.species) if row.household else None
+    return (row.year, row.community, row.household.lstrip("0"), row.species) if row.household else None
 
 
 def _doubtful_harvests(form: Form[Household], rows: list[Household]) -> list[Finding]:

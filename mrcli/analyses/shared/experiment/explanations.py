@@ -81,7 +81,7 @@ def outcome_of_tests(diagnosis: "Diagnosis") -> str:
         return outcome
     if outcome.startswith("Of "):
         return f"{outcome}, as did the tests of {uneven}"
-    return f"The reports' tests found nothing, but those of {uneven} failed"
+    return f"None of the reports' tests failed, but those of {uneven} did"
 
 
 def _hidden_by_place(diagnosis: "Diagnosis") -> list[str]:
