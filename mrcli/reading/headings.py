@@ -25,6 +25,16 @@ LOOSE = 1000
 
 _CODES_HINT = regex(r"( (y n|m f|l r))+$")
 _UNIT_HINT = regex(rf"( in)?( ({'|'.join(UNITS)}|deg|ft))+$")
+_MEASURED = regex(
+    r"(?i)\b(mef|metf|poh|mid(dle)?[ -]?(of )?(the )?eye[ -](to[ -])?(the )?(tail[ -])?(fork|hypural)"
+    r"|snout[ -](to[ -])?fork|(fork|total|standard) lengths?)\b"
+)
+
+
+def length_type_titled(titles: Sequence[Sequence[str]]) -> str | None:
+    """The one way of measuring that the rows above the headings spell out. South Fork is a place."""
+    kinds = {length_type_in(match[0]) for row in titles for cell in row for match in _MEASURED.finditer(cell)}
+    return kinds.pop() if len(kinds) == 1 else None
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from mrcli.reading.cell_findings import settle_cells, with_recaptures_flagged
 from mrcli.reading.cell_values import ReadColumn, read_column
 from mrcli.reading.columns import Grid, Habits, borne_out, choose_columns, missing_columns, written
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
-from mrcli.reading.headings import Header, find_header
+from mrcli.reading.headings import Header, find_header, length_type_titled
 from mrcli.reading.joining import joined_cells, unheaded_comments, with_all_comments
 from mrcli.reading.overlooked import columns_beyond, hidden_or_struck, pasted_twice, records_above
 from mrcli.reading.row_kinds import find_records
@@ -76,8 +76,13 @@ def _read_columns(
     return columns, findings
 
 
-def _assemble(form: Form[R], columns: Sequence[ReadColumn], records: Sequence[int], first_row: int) -> list[R]:
-    """One row for each record and, where species have columns of their own, for each species."""
+def _assemble(
+    form: Form[R], columns: Sequence[ReadColumn], records: Sequence[int], first_row: int, titled: str | None
+) -> list[R]:
+    """One row for each record and, where species have columns of their own, for each species.
+
+    `titled` is the length type that the sheet's title gives.
+    """
     model = form.model
     shared = {column.spec.field: column for column in columns if column.heading.species is None}
     named = dict.fromkeys(column.heading.species for column in columns if column.heading.species)
@@ -95,7 +100,7 @@ def _assemble(form: Form[R], columns: Sequence[ReadColumn], records: Sequence[in
         values["file"] = [form.file] * len(records)
         if species:
             values["species"] = [species] * len(records)
-        if "length" in group and (kind := group["length"].heading.length_type):
+        if "length" in group and (kind := group["length"].heading.length_type or titled):
             values["length_type"] = [own or kind for own in values.get("length_type", [None] * len(records))]
         rows += model.assemble(values)
     return rows
@@ -134,7 +139,8 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     about_rows += [found for found in ragged if found.place.row in numbers]
     above, about_above = records_above(model, sheet, header, at)
 
-    everything = _assemble(form, with_recaptures_flagged(model, columns), records, first_row)
+    titled = length_type_titled(sheet.rows[: max(header.end - 1, 0)])
+    everything = _assemble(form, with_recaptures_flagged(model, columns), records, first_row, titled)
     reasons, about_exclusions = excluded_rows(edits, everything, at)
     about_rows += hidden_or_struck(sheet, columns, numbers - reasons.keys(), at)
     form.excluded = [(row, reasons[row.row]) for row in everything if row.row in reasons]
