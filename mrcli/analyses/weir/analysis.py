@@ -68,6 +68,18 @@ def _count_findings(season: Season, rows: Sequence[WeirDay], runs: Sequence[Run]
     return findings
 
 
+def _harvest_left_out(season: Season, rows: Sequence[WeirDay], date: dt.date) -> list[Finding]:
+    """Anglers fish on after the weir is pulled, and a season's harvest may come as one figure."""
+    left = [row for row in season.so_far(rows) if row.harvest and (row.date is None or row.date > date)]
+    if not left:
+        return []
+    message = (
+        f"{sum(row.harvest or 0 for row in left):,} fish harvested above the weir have no date, or one after the last "
+        f"count, so escapement is too high by them. Enter them on {full_day(date)}."
+    )
+    return [warning("missing-value", message, season.weir.at(left[0], "harvest"))]
+
+
 def _add_outlooks(
     result: Result,
     season: Season,
@@ -131,6 +143,7 @@ def weir(
     runs = [with_missed(run, missed[run.key]) if run.key in missed else run for run in runs]
 
     result = Result("weir", season.name, findings=[*findings, *_count_findings(season, rows, runs), *about_history])
+    result.findings += _harvest_left_out(season, rows, date)
     result.charts = passage_chart(season, as_of=date, missed=passage.runs)
     result.methods.append("Fish were counted each day at the weir.")
     if not passage.runs:
