@@ -60,6 +60,13 @@ def _of_year(year: int, finding: Finding) -> Finding:
     return finding if finding.place.row else replace(finding, message=f"{year}: {finding.message}")
 
 
+def _as_a_year(finding: Finding) -> Finding:
+    """Midway through a season, a count that is cut short is no news. Among whole years, it misleads."""
+    if (finding.code, finding.level) != ("cut-short", "note"):
+        return finding
+    return replace(finding, level="warning", message=f"{finding.message} That year lowers the mean and the range.")
+
+
 def by_year(command: str, season: Season, years: str = "all", **arguments: Any) -> Result:
     """`command` names the analysis, and takes the `arguments`. `years` is "all", "2015-2019" or, for asl, "pooled"."""
     if command not in SUMMARIES:
@@ -92,6 +99,8 @@ def by_year(command: str, season: Season, years: str = "all", **arguments: Any) 
         ]
     result = seasons_result(command, season, results, causes)
     result.findings = list(dict.fromkeys(findings))
+    if command == "weir" and len(results) > 1:
+        result.findings = list(map(_as_a_year, result.findings))
     if as_of := next(iter(seasons.values())).as_of:
         result.summary.append(f"Each year is taken only to {day(as_of)}.")
     return result
