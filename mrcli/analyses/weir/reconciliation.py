@@ -36,6 +36,9 @@ def _text(row: WeirDay | None, name: str) -> str | None:
 def differences(season: Season, other: Form[WeirDay], as_of: dt.date) -> list[Record]:
     """Only the columns that both have are compared. One that is not by species is compared once a day."""
     ours, theirs = keyed(season, season.weir, as_of), keyed(season, other, as_of)
+    our_sites = {key.site for key in ours}
+    if len(our_sites) == 1 and len(their_sites := {key.site for key in theirs}) == 1 and "" in our_sites | their_sites:
+        theirs = {key._replace(site=min(our_sites)): row for key, row in theirs.items()}
     our_days = {(key.date, key.site): row for key, row in ours.items()}
     their_days = {(key.date, key.site): row for key, row in theirs.items()}
     shared = [
