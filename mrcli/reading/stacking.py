@@ -36,9 +36,12 @@ def _choices(parts: Sequence[Part], first: "Contents", second: "Contents") -> st
     """The [[source]] lines for leaving one of two files out, and for reading them all."""
     form = parts[0].source.form
     older = min(second, first, key=lambda own: (not own.named_as_copy, len(own.rows))).part
-    one = "".join(source_block(form, part.source.sheet) for part in parts if part is not older)
+    sheets = {part.source.sheet.label: part for part in parts}
+    one = "".join(
+        source_block(form, p.source.sheet) for label, p in sheets.items() if label != older.source.sheet.label
+    )
     both = ""
-    for part in parts:
+    for part in sheets.values():
         sheet = part.source.sheet
         apart = form == "weir" and "site" not in part.form.headings
         both += source_block(form, sheet, {"set": {"site": sheet.tab or sheet.path.stem}} if apart else {})

@@ -17,7 +17,7 @@ from mrcli.reading.source import Choice, Source, Sources, source_block
 from mrcli.reading.stacking import settled
 from mrcli.reading.two_events import EVENT_FORMS, event_column
 from mrcli.reading.years_across import by_year
-from mrcli.season.habits import one_year, titles_of
+from mrcli.season.habits import one_year, titles_of, winter_named_by, year_of_dates
 from mrcli.season.study import Study
 from mrcli.season.titles import titled_apart, with_species
 
@@ -49,7 +49,10 @@ def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
 
 def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
     """Each source as a plain table, with the year or the day that its name or its layout gives."""
-    years = [one_year([s.sheet.tab or ""]) or one_year([s.sheet.path.stem]) or one_year(titles_of(s)) for s in sources]
+    years = [
+        winter_named_by(s) or one_year([s.sheet.tab or ""]) or one_year([s.sheet.path.stem]) or one_year(titles_of(s))
+        for s in sources
+    ]
     if len(set(years) - {None}) > 1:
         sources = [replace(source, year=year) for source, year in zip(sources, years, strict=True)]
     plain = []
@@ -71,7 +74,7 @@ def _read(source: Source, habits: Habits) -> Part:
     if undated and (day := day_named_by(source.sheet)):
         edits = replace(edits, values={**edits.values, "date": day})
         findings.append(note("date-from-name", "With no date column, the sheet's name is its date.", source.place))
-    if year := source.year:
+    if year := year_of_dates(source):
         habits = replace(habits, year=lambda: year)
     form, found = read_form(source.model, source.sheet, habits, edits)
     return filtered(Part(source, form, found + findings), habits.lenient)

@@ -2,24 +2,48 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from mrcli.forms.base import columns_of
-from mrcli.forms.cells.conventions import tidy
-from mrcli.forms.cells.dates import written_year
+from mrcli.forms.cells.conventions import CellError, Conventions, tidy
+from mrcli.forms.cells.dates import parse_date, season_year, written_year
 from mrcli.patterns import regex
 from mrcli.reading.cell_values import is_zero
 from mrcli.reading.columns import Habits
 from mrcli.reading.source import Source, Sources
+from mrcli.reading.years_across import LEAP_YEAR
 from mrcli.season.study import Study
 
 _YEAR = regex(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)")
+_WINTER = regex(r"(?<!\d)((?:19|20)\d\d)-(?:19|20)?\d\d(?![-_.]?\d)")
 
 
 def one_year(texts: Sequence[str]) -> int | None:
     named = set(_YEAR.findall(" ".join(texts)))
     return int(named.pop()) if len(named) == 1 else None
+
+
+def winter_named_by(source: Source) -> int | None:
+    """The year in which a sheet named for a winter, such as 2020-21, ends."""
+    for name in (source.sheet.tab or "", source.sheet.path.stem):
+        if _YEAR.search(name):
+            match = _WINTER.search(name)
+            end = season_year(match[0]) if match else None
+            return end if match and end == int(match[1]) + 1 else None
+    return None
+
+
+def year_of_dates(source: Source) -> int | None:
+    """For dates with no year. A winter's sheet that has not reached New Year is still in the year before."""
+    if source.year is None or source.year != winter_named_by(source):
+        return source.year
+    months = set()
+    for cell in {cell for column in source.columns_of("date") for cell in source.cells(column).values()}:
+        with suppress(CellError):
+            months.add(parse_date(tidy(cell), Conventions(year=LEAP_YEAR)).month)
+    return source.year - 1 if months and min(months) > 6 else source.year
 
 
 def titles_of(source: Source) -> list[str]:

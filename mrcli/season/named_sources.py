@@ -11,10 +11,18 @@ from mrcli.forms.catalog import FORMS
 from mrcli.prose import did_you_mean, quoted, quoted_list
 from mrcli.reading.capture_histories import find_histories
 from mrcli.reading.headings import find_header
-from mrcli.reading.identify import FIELD_FORMS, day_named_by, forms_fitting, forms_named_in, is_our_output
+from mrcli.reading.identify import (
+    FIELD_FORMS,
+    day_named_by,
+    forms_fitting,
+    forms_named_in,
+    is_our_output,
+    species_named_by,
+)
 from mrcli.reading.opening import SUFFIXES, open_sheets
 from mrcli.reading.sheets import Sheet
 from mrcli.reading.source import Choice, Origin, Source, Window
+from mrcli.reading.years_across import years_across
 from mrcli.season.keys.source_keys import SourceEntry
 from mrcli.season.keys.values import is_yearless
 from mrcli.season.study import STUDY_FILE, Study
@@ -84,9 +92,27 @@ def _sheets_for(
     fitting = [sheet for sheet in (*named, *free) if fits(form, sheet, study, entry)]
     best = _best_fitted(form, [sheet for sheet in fitting if not any(sheet is own for own in named)], study)
     chosen = [sheet for sheet in named if any(sheet is own for own in fitting)] or named
+    across = [sheet for sheet in free if form == "weir" and years_across(sheet)]
+    others = [sheet for sheet in across if not any(sheet is own for own in fitting)]
     if chosen:
-        return chosen, best
-    return best or fitting or [sheet for sheet in sheets if fits(form, sheet, study, entry)] or sheets[:1], []
+        return chosen, best + others
+    if plain := best or fitting or [sheet for sheet in sheets if fits(form, sheet, study, entry)]:
+        return plain, others
+    return _unlike(across) if across else (sheets[:1], [])
+
+
+def _unlike(sheets: list[Sheet]) -> tuple[list[Sheet], list[Sheet]]:
+    """Of sheets with years across, those of other species or years, and those that may repeat one of them."""
+    chosen, passed, taken = [], [], set[tuple[str | None, int]]()
+    for sheet in sheets:
+        species = species_named_by(sheet)
+        years = years_across(sheet)
+        if any(year in years and (species == other or None in (species, other)) for other, year in taken):
+            passed.append(sheet)
+        else:
+            chosen.append(sheet)
+            taken |= {(species, year) for year in years}
+    return chosen, passed
 
 
 def _best_fitted(form: str, sheets: list[Sheet], study: Study) -> list[Sheet]:
