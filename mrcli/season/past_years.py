@@ -13,6 +13,7 @@ from mrcli.season.archive import Archive, year_ranges
 from mrcli.season.checks.weir_rows import repeated_days
 from mrcli.season.gathering import read_parts
 from mrcli.season.habits import habits_of
+from mrcli.season.like_history import chosen_alike, counted_otherwise
 from mrcli.season.loader import PathNames, as_paths
 from mrcli.season.named_sources import Shelf, files_matching, from_option
 from mrcli.season.season import Season
@@ -29,14 +30,19 @@ def _own_edits(source: Source) -> Source:
     return replace(source, origin="given", edits=Edits(columns, ignore=edits.ignore, codes=edits.codes))
 
 
-def _archive(season: Season, paths: PathNames, year: int | None) -> Archive:
+def _archive(season: Season, paths: PathNames, year: int | None, as_history: bool = False) -> Archive:
     shelf, sources, findings = Shelf(), list[Source](), list[Finding]()
     for path in as_paths(paths):
         own, found = from_option("weir", path, shelf, season.study)
         sources += map(_own_edits, own)
         findings += stop_on_errors(found)
+    if as_history:
+        sources, found = chosen_alike(season, sources)
+        findings += found
     parts, found = read_parts(sources, season.study, habits_of(season.study, lambda: year, season.lenient))
-    found += titled_otherwise({"weir": parts}, season.species) if len(season.species_present) < 2 else []
+    if as_history or len(season.species_present) < 2:
+        found += titled_otherwise({"weir": parts}, season.species)
+    found += counted_otherwise(season, parts) if as_history else []
     return Archive({"weir": parts}, stop_on_errors([*findings, *found]), {}, picking=False)
 
 
@@ -57,7 +63,7 @@ def _by_year(archive: Archive, years: Sequence[int]) -> dict[int, tuple[Form[Wei
 
 
 def _read_history(season: Season, paths: PathNames) -> History:
-    archive = _archive(season, paths, None)
+    archive = _archive(season, paths, None, as_history=True)
     years = _by_year(archive, archive.years)
     form = archive.parts["weir"][0].form
     findings = [finding for _, own in years.values() for finding in own] if years else archive.season(None)[1]
