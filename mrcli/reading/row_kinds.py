@@ -18,6 +18,7 @@ from mrcli.reading.remedies import exclusion_block
 from mrcli.reading.skipped_rows import (
     FOOTNOTE,
     Kind,
+    harvest_only_in_totals,
     other_headings,
     possible_subtotals,
     remarks_among_fish,
@@ -193,6 +194,7 @@ def find_records(
         findings += possible_subtotals(kinds, columns, at)
     else:
         _settle_counts(model, kinds)
+        findings += harvest_only_in_totals(kinds, columns, at) if model.form == "weir" else []
     records = [index for index, kind in enumerate(kinds) if kind == "record"]
     first_row, last = at.next_row, max(records, default=-1)
     skipped = {

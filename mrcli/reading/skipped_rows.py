@@ -77,6 +77,21 @@ def possible_subtotals(kinds: list[Kind], columns: Sequence[ReadColumn], at: Pla
     return [warning("bare-row", message, replace(at, row=rows[0]))] if rows else []
 
 
+def harvest_only_in_totals(kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
+    """A season's harvest above the weir often comes as one figure, and is typed on the row of totals."""
+    findings = []
+    for column in (column for column in columns if column.spec.field == "harvest"):
+        fish = [(kind, value) for kind, value in zip(kinds, column.values, strict=True) if isinstance(value, int)]
+        total = max((value for kind, value in fish if kind == "total"), default=0)
+        if (missing := total - sum(value for kind, value in fish if kind == "record")) > 0:
+            message = (
+                f"A row of totals has {missing:,} more fish harvested than the days do. That row is skipped, so "
+                "escapement is too high by them. Enter them on a day."
+            )
+            findings.append(warning("skipped-rows", message, replace(at, column=column.heading.text)))
+    return findings
+
+
 def species_headings(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:
     """A species' name on a row of its own, among the records, heads those beneath it."""
     if "text" not in kinds or "record" not in kinds:

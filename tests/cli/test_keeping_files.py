@@ -61,7 +61,7 @@ def test_a_failed_write_leaves_the_earlier_output_whole(tmp_path, monkeypatch, f
 def test_a_new_report_replaces_only_the_old_one(tmp_path):
     out = write(tmp_path / "out/tables", mine="my own work").parent
     invoke("report", write(tmp_path / "a", creel="Date,Harvested\n6/1/2020,1"), "--out", out)
-    households = write(tmp_path / "b", households="Community,Harvest,Households\nK,1,5")
+    households = write(tmp_path / "b", households="Community,Harvest,Households\nK,1,1")
     (out / "~$report.docx").touch()
     before = contents(out)
     (refusal,) = run("report", households, "--out", out).found("cannot-write")

@@ -3,6 +3,8 @@
 import pytest
 from helpers import paste, run, write
 
+import mrcli
+
 
 def table(heading, rows):
     return "\n".join([heading, *rows])
@@ -98,3 +100,19 @@ def test_a_column_of_radio_frequencies_is_not_offered_as_a_count(tmp_path):
     tagging = "Date,Tag Number,Frequency\n6/1/2024,1,149.520\n6/1/2024,2,149.560"
     (found,) = run("validate", write(tmp_path, tagging=tagging)).found("similar-column")
     assert 'radio_tag = "Frequency"' in found["message"]
+
+
+def test_jacks_named_as_a_species_are_not_left_out_in_silence(tmp_path):
+    weir = "Date,Species,Count\n6/1/2024,Chinook,9\n6/1/2024,Chinook jack,4\n6/1/2024,coho,70"
+    found = run("weir", write(tmp_path, weir=weir), "--species", "chinook")
+    (doubt,) = found.found("similar-name")
+    assert "chinook jack" in doubt["message"]
+    paste(tmp_path, doubt["message"])
+    assert sum(day.count for day in mrcli.load_season(tmp_path, species="chinook").days) == 9 + 4
+
+
+@pytest.mark.parametrize(("daily", "warned"), [("", True), ("120", False)])
+def test_a_harvest_typed_only_among_the_totals_is_pointed_out(tmp_path, daily, warned):
+    weir = f"Date,Count,Harvest Above Weir\n6/1/2024,400,\n6/2/2024,500,{daily}\nTotal,900,120"
+    found = run("weir", write(tmp_path, weir=weir)).found("skipped-rows")
+    assert any("120 more fish harvested" in one["message"] for one in found) == warned

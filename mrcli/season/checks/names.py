@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Any
 
 from mrcli.findings import Finding, warning
-from mrcli.forms.cells.species import is_known_species, species_like
+from mrcli.forms.cells.species import is_known_species, species_like, split_species
 from mrcli.forms.form import Form
 from mrcli.prose import listing, quoted
 from mrcli.reading.remedies import block, toml_value
@@ -15,6 +15,8 @@ from mrcli.season.season import Season
 
 ALIKE = 0.85
 MOST_NAMES = 100
+_OF_THE_RUN = r"\b(jacks?|adults?|(fe)?males?|wild|hatchery|(un)?marked|(un)?clipped|large|small)\b"
+"""Words that name a part of a species' run, as in "Chinook jack"."""
 _GROUPING_FIELDS = ("species", "site", "fate", "final_location", "community", "reach")
 
 
@@ -35,6 +37,9 @@ def _likely_names(field: str, names: Counter[str]) -> dict[str, str]:
         for name, _ in names.most_common(MOST_NAMES):
             if not is_known_species(name) and (known := species_like(name)):
                 likely[name] = known
+            whole, part = split_species(name)
+            if whole and whole in names and not is_known_species(name) and re.search(_OF_THE_RUN, part):
+                likely[name] = whole
     return likely
 
 
