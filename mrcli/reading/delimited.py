@@ -14,6 +14,8 @@ from mrcli.patterns import regex
 from mrcli.reading.sheets import MAX_BYTES, MAX_CELLS, MAX_ROWS, Sheet, refusal, too_large
 
 _DELIMITERS = ",;\t|"
+_LARGE = 10_000
+"""With more lines than this, cells that are alike share their text, which saves memory but takes time."""
 _SEP_LINE = regex(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CONTROL = regex(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
@@ -91,7 +93,7 @@ def _line_by_line(text: str, delimiter: str) -> list[list[str]] | None:
     lines = text.removesuffix("\n").split("\n")
     distinct = dict.fromkeys(lines)
     reader = csv.reader([*distinct, ""], delimiter=delimiter, skipinitialspace=True)
-    *rows, _ = (list(map(sys.intern, row)) for row in reader)
+    *rows, _ = (list(map(sys.intern, row)) for row in reader) if len(distinct) > _LARGE else reader
     if len(rows) < len(distinct):
         return None
     return list(map(dict(zip(distinct, rows, strict=True)).__getitem__, lines))

@@ -89,6 +89,8 @@ parse_seen = _one_of(
 def length_type_in(text: str) -> str | None:
     """The way of measuring that a heading or a cell names, in letters or in words."""
     words = " ".join(re.findall(r"[a-z]+", text.lower()))
+    if not words:
+        return None
     return next((kind for kind, sign in _LENGTH_TYPES.items() if re.search(rf"\b({sign})\b", words)), None)
 
 

@@ -13,6 +13,7 @@ _PLAIN = regex(r"(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 _GROUPED = regex(r"([1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3}){0,3})(?:(?!\2)[.,](\d+))?", re.ASCII)
 _SIGNED = regex(r"-\s?(.+)|(.+)-|\((.+)\)")
 _UNIT_SUFFIX = regex(r"(.*\d)\s?([a-z°]+)\.?", re.IGNORECASE)
+_INCHES = regex(r'(?<=\d) ?("|inch(es)?)$')
 _CLEAR_DECIMAL = regex(r"-?(?:\d+([.,])(?:\d{1,2}|\d{4,})|0([.,])\d+)", re.ASCII)
 
 
@@ -24,6 +25,8 @@ def uses_decimal_comma(cells: Iterable[str], semicolons: bool) -> bool:
 
 def _number(text: str, group_marks: str) -> float:
     """Read a number in which any of `group_marks` before exactly three digits separates thousands."""
+    if text.isdigit() and _PLAIN.fullmatch(text):
+        return float(text)
     sign = 1.0
     if signed := _SIGNED.fullmatch(text):
         sign, text = -1.0, signed[1] or signed[2] or signed[3]
@@ -98,7 +101,7 @@ def parse_passage(text: str, column: Conventions) -> int:
 
 def parse_length(text: str, column: Conventions) -> float:
     """A fish's length, returned in millimetres."""
-    text, unit = _split_unit(re.sub(r'(?<=\d) ?("|inch(es)?)$', "in", text), MM_PER_UNIT)
+    text, unit = (text, None) if text.isdigit() else _split_unit(_INCHES.sub("in", text), MM_PER_UNIT)
     scale = MM_PER_UNIT.get(unit or column.unit or "mm", 1.0)
     thousands = "" if scale > 1 else ",." if column.decimal_comma else ","
     length = round(_number(text, thousands) * scale, 6)
