@@ -85,6 +85,27 @@ def test_unaged_fish_that_differ_in_sex(tmp_path):
     assert run("asl", tmp_path, "--within-sex").of_class("composition", age="1.1")["proportion"] == pytest.approx(0.5)
 
 
+def test_unaged_fish_that_differ_in_length(tmp_path):
+    # Ten of each size were aged, but small fish are 90 of the 120, so a key gives 75% to their age.
+    write(tmp_path, asl="Length,Age,Count\n500,1.1,10\n500,,80\n700,1.3,10\n700,,20")
+    found = run("asl", tmp_path)
+    assert "n = 120, of which 20 were aged" in found.notes
+    (doubt,) = found.found("unaged-differ")
+    assert "75.0%, not 50.0%" in doubt["message"] or "25.0%, not 50.0%" in doubt["message"]
+
+
+def test_sizes_that_are_aged_alike_raise_no_doubt(tmp_path):
+    write(tmp_path, asl="Length,Age,Count\n500,1.1,30\n500,,60\n700,1.3,10\n700,,20")
+    assert not run("asl", tmp_path).found("unaged-differ")
+
+
+@pytest.mark.parametrize(("read", "doubted"), [(range(1, 11), True), (range(1, 21, 2), False)])
+def test_ages_for_only_part_of_the_run(tmp_path, read, doubted):
+    rows = [f"6/{day}/2020,600,{'1.2' if day in read else ''},5" for day in range(1, 21)]
+    doubts = run("asl", write(tmp_path, asl="\n".join(["Date,Length,Age,Count", *rows]))).found("unaged-differ")
+    assert ["50% of those sampled" in doubt["message"] for doubt in doubts] == [True] * doubted
+
+
 def test_the_precision_objective(tmp_path):
     write(tmp_path, asl="Sex,Count\nF,50\nM,51")  # 1.96 * sqrt(0.25 / 100) is 0.098
     assert [run("asl", tmp_path, "--objective", d).tables["objective"][0]["met"] for d in (0.1, 0.09)] == [True, False]

@@ -10,6 +10,7 @@ from mrcli.analyses.asl.layouts import composition_layouts, length_class_layout
 from mrcli.analyses.asl.modelled import estimator_for
 from mrcli.analyses.asl.population import Population
 from mrcli.analyses.asl.spawners import plain_sample, spawners
+from mrcli.analyses.asl.unaged import unaged_doubts, unaged_row
 from mrcli.analyses.asl.weir_population import weir_passage
 from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.analyses.shared.experiment.admission import admit_experiment
@@ -70,7 +71,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         own, classes = estimator.rows(AGE_SPLITS), estimator.rows(LENGTH_SPLITS)
         rows += own
         by_length += classes
-        unaged.append(sampling.unaged_row(population, study))
+        unaged.append(unaged_row(population, study))
         if study.objective is not None:
             judged += sampling.objective_rows(estimator, [*own, *classes], study.objective)
         if season.species and population.name == "weir":
@@ -80,7 +81,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         result.summary.append(wording.summary(population, own))
         result.notes += [*population.notes, *wording.workarounds(estimator)]
         result.methods += population.methods
-        result.findings += [*population.findings, *wording.unaged_doubts(population, unaged[-1], study)]
+        result.findings += [*population.findings, *unaged_doubts(estimator, unaged[-1], classes)]
         result.charts += figures.length_by_age(population, own, unit)
         if population.name == "weir":
             strata = population.design.strata

@@ -152,10 +152,14 @@ class Estimator:
                 parts |= {stratum.label: level.alone(index) for index, stratum in enumerate(level.strata)}
         return {label: part for label, part in parts.items() if part.totals.sum() > 0}
 
+    def overall(self, split: Split) -> list[Record]:
+        """The rows for the whole population."""
+        return self.records(ALL, self._design(split), split) if self._tallies.of(split).keys else []
+
     def rows(self, splits: Sequence[Split]) -> list[Record]:
         """The `all` rows first, then those of each stratum."""
         splits = [split for split in splits if self._tallies.of(split).keys]
-        rows = [row for split in splits for row in self.records(ALL, self._design(split), split)]
+        rows = [row for split in splits for row in self.overall(split)]
         for label, part in self._parts().items():
             rows += [row for split in splits for row in self.records(label, part, split)]
         return rows

@@ -94,6 +94,7 @@ def modelled(ledger: Ledger, covariates: Covariates, total: Line, events: EventC
         "spawners",
         "the spawning population",
         Design.independent([stratum], [total.se**2]),
+        rows=used,
         sources=list(cells),
         catch=catch,
         kinds=by_kind(covariates.averaged, covariates.other_cv2),

@@ -142,7 +142,7 @@ class Population:
     """`design` holds the finest strata. For a variable not in `stratified`, each site's strata are pooled.
 
     `counted` means that the totals are counts; with no `expanded` total, only proportions are given.
-    `planned` are a weir's time strata as they were set, before any were joined.
+    `planned` are a weir's time strata as they were set, before any were joined. `rows` are the fish sampled.
     """
 
     name: str
@@ -152,6 +152,7 @@ class Population:
     counted: bool = False
     expanded: bool = True
     planned: list[Stratum] = field(default_factory=list)
+    rows: Sequence[Tagging | Sample] = ()
     tests: list[Record] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

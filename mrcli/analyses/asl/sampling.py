@@ -1,14 +1,11 @@
-"""How well a population was sampled: its unaged fish, and its precision against the objective."""
+"""How well a population was sampled: its time strata, and its precision against the objective."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from mrcli.analyses.asl.estimates import Estimator
 from mrcli.analyses.asl.population import Design, Population, Stratum
 from mrcli.analyses.asl.tallies import DIMENSIONS
 from mrcli.results import ALL, Record
-from mrcli.season.study import Study
-from mrcli.stats.contingency import chi_square
 from mrcli.stats.intervals import wilson, z_value
 from mrcli.stats.planning import round_up, sample_for_variance
 
@@ -32,25 +29,6 @@ def strata_rows(weir: Population) -> list[Record]:
             | {"share_of_count": stratum.total / passed, "share_of_samples": stratum.fish.total() / sampled}
         )
     return rows
-
-
-def unaged_row(population: Population, study: Study) -> Record:
-    """`p_value` tests whether the unaged fish differ in sex from the aged."""
-    aged, unaged = Counter[str | None](), Counter[str | None]()
-    for trait, fish in population.everyone.fish.items():
-        (aged if trait.age else unaged)[trait.sex] += fish
-    test = chi_square([[aged["F"], aged["M"]], [unaged["F"], unaged["M"]]], study.seed)
-    return {
-        "population": population.name,
-        "aged": aged.total(),
-        "unaged": unaged.total(),
-        "aged_females": aged["F"],
-        "aged_males": aged["M"],
-        "unaged_females": unaged["F"],
-        "unaged_males": unaged["M"],
-        "unsexed": aged[None] + unaged[None],
-        "p_value": test.p_value if test else None,
-    }
 
 
 def _achieved(classes: Sequence[Record], census: bool, confidence: float) -> float | None:

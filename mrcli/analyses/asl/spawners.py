@@ -8,6 +8,7 @@ import numpy as np
 from mrcli.analyses.asl import spawner_wording
 from mrcli.analyses.asl.modelled import hard_to_catch, modelled
 from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, tally
+from mrcli.analyses.asl.unaged import unaged_gap
 from mrcli.analyses.shared.experiment.choice import Choice, choose
 from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
 from mrcli.analyses.shared.experiment.fits import Covariates, Fit, RecoveryStrata
@@ -63,6 +64,8 @@ def _weir_is_safer(season: Season, diagnosis: Diagnosis) -> bool:
     if not (diagnosis.full and (weights.by_time or weights.by_mark)) or weight_notes.doubts(weights, season.asl.at()):
         return False
     if not capture.of("second", "length") or capture.selective("second", season.study.alpha / 2):
+        return False
+    if unaged_gap(ledger.examining.samples) and "age" in _measures(_samples(ledger, "first")):
         return False
     return _measures(_samples(ledger, "first")) <= _measures(_samples(ledger, "second"))
 
@@ -176,11 +179,14 @@ def spawners(season: Season) -> Population:
         design = Design.independent([Stratum(ALL, fit.total.estimate, cells)], [fit.total.se**2])
 
     population = Population("spawners", "the spawning population", design, findings=list(choice.findings))
+    events_used = set(used.events.values())
+    first = ledger.first_samples if events_used != {"second"} else []
+    population.rows = [*first, *(ledger.examining.samples if events_used != {"first"} else [])]
     spawner_wording.explain(population, fit, used, why, basis)
     spawner_wording.add_doubts(population, fit, used, diagnosis, basis)
-    if set(used.events.values()) == {events}:
+    if events_used == {events}:
         spawner_wording.note_left_out(population, sum(cell.fish.total() for cell in cells))
-    if set(used.events.values()) != {"first"}:
+    if events_used != {"first"}:
         spawner_wording.note_growth(population, ledger.scale, "both")
         population.notes += weight_notes.notes(weights)
         population.findings += weight_notes.doubts(weights, season.asl.at())
@@ -195,7 +201,7 @@ def plain_sample(rows: Sequence[Tagging | Sample], total: float | None, total_se
         raise DataError(error("impossible-counts", message))
     design = Design.independent([Stratum(ALL, total or 1.0, [Sampled(fish)])], [(total_se or 0.0) ** 2])
     population = Population(
-        "sample", "the fish sampled", design, counted=bool(total) and not total_se, expanded=bool(total)
+        "sample", "the fish sampled", design, counted=bool(total) and not total_se, expanded=bool(total), rows=rows
     )
     spawner_wording.explain_sample(population, total, total_se)
     return population

@@ -112,6 +112,7 @@ def weir_passage(season: Season) -> Population:
         design = allowing_for(missed, weights.placed.strata, design)
     joined = design.joined(_usable_samples(design))
     population = Population("weir", "the fish passing the weir", joined, counted=True, planned=design.strata)
+    population.rows = season.samples
     _choose_estimator(population, weights, study)
     weir_wording.explain(population, weights, study)
     if not season.tagged and not any(test["estimator"] == "pooled" for test in population.tests):

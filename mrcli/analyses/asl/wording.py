@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 from mrcli.analyses.asl.estimates import Estimator
 from mrcli.analyses.asl.population import Population
-from mrcli.findings import Finding, warning
-from mrcli.prose import listing, number, p_value, percent, percentage
+from mrcli.prose import listing, number, percent, percentage
 from mrcli.results import ALL, Record
-from mrcli.season.study import Study
 
 
 def summary(population: Population, rows: Sequence[Record]) -> str:
@@ -30,7 +28,9 @@ def summary(population: Population, rows: Sequence[Record]) -> str:
         parts.append(f"the weighted mean length was {number(everyone['weighted_mean_length'])} mm")
     elif "mean_length" in everyone:
         parts.append(f"the sample's mean length was {number(everyone['mean_length'])} mm")
-    return f"In {population.description} (n = {everyone['n']:,}), {listing(parts) or 'every sexed fish was male'}."
+    aged = sum(row["n"] for row in only("age"))
+    sampled = f"n = {everyone['n']:,}" + (f", of which {aged:,} were aged" if 0 < 2 * aged < everyone["n"] else "")
+    return f"In {population.description} ({sampled}), {listing(parts) or 'every sexed fish was male'}."
 
 
 def workarounds(estimator: Estimator) -> list[str]:
@@ -50,20 +50,6 @@ def blanks(rows: Sequence[Record]) -> list[str]:
     if len({row["sex"] for row in rows} - {ALL}) == 1:
         notes.append("The samples hold one sex only, so nothing is estimated for the other.")
     return notes
-
-
-def unaged_doubts(population: Population, row: Record, study: Study) -> list[Finding]:
-    if row["p_value"] is None or row["p_value"] >= study.alpha or study.within_sex:
-        return []
-    females, males = (
-        percentage(row[f"unaged_{sex}"] / (row[f"unaged_{sex}"] + row[f"aged_{sex}"]), 0)
-        for sex in ("females", "males")
-    )
-    message = (
-        f"In {population.description}, {females} of females and {males} of males are unaged "
-        f"({p_value(row['p_value'])}), which biases the ages. Consider --within-sex."
-    )
-    return [warning("unaged-differ", message)]
 
 
 def _shortfall(missed: Sequence[Record]) -> str:
