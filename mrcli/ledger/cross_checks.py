@@ -5,6 +5,7 @@ from statistics import median
 from mrcli.findings import Finding, waivable, warning
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.sightings import form_of
+from mrcli.ledger.tag_loss import loss_doubts
 from mrcli.prose import full_day, percentage
 from mrcli.season.checks import Check
 from mrcli.season.season import Season
@@ -15,7 +16,7 @@ _MOST_SHRINKAGE = 0.05
 
 
 def ledger_findings(season: Season) -> list[Finding]:
-    return ledger_of(season).findings
+    return [*ledger_of(season).findings, *loss_doubts(season, ledger_of(season))]
 
 
 def check_recaptures(season: Season) -> list[Finding]:

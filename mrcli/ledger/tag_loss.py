@@ -2,12 +2,17 @@
 
 from typing import NamedTuple
 
+from mrcli.findings import Finding, warning
 from mrcli.forms.fish import Tagging
 from mrcli.ledger.clips import stated_clips
 from mrcli.ledger.ledger import Ledger
-from mrcli.ledger.sightings import marks_in
+from mrcli.ledger.sightings import form_of, marks_in
+from mrcli.ledger.steps import Question
+from mrcli.prose import percentage
 from mrcli.season.season import Season
 from mrcli.stats.composition import Estimate, proportion
+
+HIGH_LOSS, FEW_LOST = 0.35, 5
 
 
 class TagLoss(NamedTuple):
@@ -57,3 +62,18 @@ def tag_loss(season: Season, ledger: Ledger) -> TagLoss | None:
     if not kept and (not lost or any(found.kind == "unread" for found in ledger.sighted)):
         return TagLoss(recaptured, 0, 0, "no tag was read on a fish with a second mark")
     return TagLoss(recaptured, kept + lost, lost)
+
+
+def loss_doubts(season: Season, ledger: Ledger) -> dict[Finding, Question]:
+    """So many lost tags may be fish that never had one, and each such fish in R lowers the estimate."""
+    loss = tag_loss(season, ledger)
+    if loss is None or loss.lost < max(FEW_LOST, HIGH_LOSS * loss.seen):
+        return {}
+    untagged = next(found for found in ledger.sighted if found.kind in ("lost", "batch"))
+    message = (
+        f"{loss.lost:,} fish with a second mark or a recapture flag, and no tag, are in R, which means a tag loss of "
+        f"{percentage(loss.lost / loss.seen, 0)}. Check that they are not hatchery fish (give --clip none), or "
+        "unmarked fish seen twice (exclude them). For a tag that was seen but not read, write unread."
+    )
+    question = Question("the fish with lost tags were never tagged", recaptured=-loss.lost)
+    return {warning("high-tag-loss", message, form_of(season, untagged).at()): question}

@@ -105,3 +105,24 @@ def test_recaptures_measured_another_way(tmp_path, scale, warned):
     tagging = "\n".join(["Tag,Length", *(f"{n},{600 + 9 * n}" for n in range(1, 21))])
     asl = "\n".join(["Tag,Length", *(f"{n if n % 2 else ''},{round(scale * (600 + 9 * n))}" for n in range(1, 21))])
     assert bool(run("abundance", write(tmp_path, tagging=tagging, asl=asl)).found("mixed-length-types")) == warned
+
+
+def clipped_season(folder, clip_on, untagged):
+    """40 tags, of which 20 are seen again among 100 fish. `untagged` other fish have the clip."""
+    tagging = [f"5/1/2024,{n},{'AD' if clip_on(n) else 'N'}" for n in range(1, 41)]
+    second = [f"6/1/2024,{n},{'AD' if clip_on(n) else 'N'}" for n in range(1, 21)]
+    second += [f"6/1/2024,,{'AD' if n < untagged else 'N'}" for n in range(80)]
+    return write(folder, tagging="\n".join(["Date,Tag,Clip", *tagging]), asl="\n".join(["Date,Tag,Clip", *second]))
+
+
+def test_hatchery_clips_are_not_taken_for_lost_tags_in_silence(tmp_path):
+    found = run("abundance", clipped_season(tmp_path, lambda n: n % 10 == 0, 8))
+    assert found.found("high-tag-loss")
+    assert found.row("sensitivity", code="high-tag-loss")["estimate"] == pytest.approx(41 * 101 / 21 - 1)
+    settled = run("abundance", tmp_path, "--clip", "none")
+    assert (settled.counts, settled.found("high-tag-loss")) == ((40, 100, 20), [])
+
+
+def test_ordinary_tag_loss_is_no_warning(tmp_path):
+    found = run("abundance", clipped_season(tmp_path, lambda n: True, 6))
+    assert (found.counts, found.found("high-tag-loss")) == ((40, 100, 26), [])

@@ -57,7 +57,7 @@ def test_recoveries_that_lag(tmp_path):
     assert "--as-of 2026-06-10" in finding["message"]
     assert other_estimates(found) == pytest.approx([chapman(500, 20)])
     so_far = run("abundance", tmp_path, "--as-of", "6/10")
-    assert (so_far.counts, warned(so_far)) == ((100, 500, 20), set())
+    assert (so_far.counts, warned(so_far)) == ((100, 500, 20), {"as-of"})
 
 
 def test_a_page_of_recoveries_is_missing(tmp_path):

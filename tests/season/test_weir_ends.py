@@ -38,3 +38,11 @@ def test_the_crews_own_estimate_is_not_called_counted(tmp_path):
 def test_zeros_amid_a_strong_run(tmp_path, zeros, warned):
     rows = (f"6/{day + 1}/2026,{0 if day in zeros else fish}" for day, fish in enumerate(RUN))
     assert bool(run("weir", write(tmp_path, weir="\n".join(["Date,Count", *rows]))).found("doubtful-zeros")) == warned
+
+
+@pytest.mark.parametrize(("days", "levels"), [(range(11), ["warning"]), (range(10, 21), ["note"]), (range(21), [])])
+def test_an_abundance_estimate_made_in_the_thick_of_the_run(tmp_path, days, levels):
+    tagging = "\n".join(["Date,Tag", *(f"5/1/2026,{tag}" for tag in range(1, 41))])
+    recoveries = "\n".join(["Date,Tag", *(f"6/11/2026,{tag}" for tag in range(1, 11))])
+    write(tmp_path, weir=weir(South=days), tagging=tagging, recoveries=recoveries)
+    assert [found["level"] for found in run("abundance", tmp_path).found("cut-short")] == levels

@@ -8,6 +8,7 @@ from mrcli.ledger.comment_questions import comment_questions
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.sightings import marks_in
 from mrcli.ledger.steps import Question, fish_in
+from mrcli.ledger.tag_loss import loss_doubts
 from mrcli.season.season import Season
 from mrcli.stats.chapman import Chapman
 
@@ -75,7 +76,7 @@ def alternatives(season: Season, ledger: Ledger, estimate: float) -> list[Altern
         r = min(max(recaptured + question.recaptured, 0), m, c)
         return Chapman(m, c, r).estimate if m > 0 and c > 0 else None
 
-    asked = ledger.questions | comment_questions(season, ledger) | _doubtful_cells(season)
+    asked = ledger.questions | comment_questions(season, ledger) | loss_doubts(season, ledger) | _doubtful_cells(season)
     by_code: defaultdict[str, list[Question]] = defaultdict(list)
     candidates: list[tuple[Question, str, Finding | None]] = []
     for finding, question in asked.items():

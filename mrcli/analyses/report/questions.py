@@ -31,6 +31,7 @@ _SUBJECTS = {
             "zero-tag",
         ),
         "doubtful-recapture",
+        "high-tag-loss",
     ),
     "stayed": ("fates-unset", "no-fate", "radio-not-marked"),
     "detection": ("radio-disagrees", "no-detection-rate"),

@@ -60,6 +60,8 @@ _UNSEEN_MARK_EFFECTS = {
     SURVIVAL: "Any mark missed makes survival too low.",
     EVERYTHING: "Any mark missed makes abundance too high and survival too low.",
 }
+_SAME_RATE = "The estimate holds only if the fish in the rest of the run were marked at the same rate."
+_PART_OF_THE_RUN = {ABUNDANCE: _SAME_RATE, SPAWNERS: f"{_SAME_RATE} The second event's samples lack those fish."}
 _EFFECTS = {
     "missing-day": _GAP_EFFECTS,
     "hours-missed": _GAP_EFFECTS,
@@ -70,14 +72,15 @@ _EFFECTS = {
     "handled-share": _UNSEEN_MARK_EFFECTS | {ABUNDANCE: ""},
     "marks-uncounted": {SURVIVAL: "They still count as survivors."},
     "marked-later": {SURVIVAL: "They count as not surviving, so survival is too low."},
-    "as-of": {
+    "as-of": _PART_OF_THE_RUN
+    | {
         SURVIVAL: "Fish still to pass are counted as not surviving, so survival is too low.",
         TIMING: "The dates describe only that part of the run.",
     },
 }
 _MOVES_MOST = (
     *("marks-outside-c", "marks-from-sample", "marks-overdue", "handled-share", "marks-uncounted", "species-assumed"),
-    *("marks-unmatched", "weir-comment", "as-of", *_GAPS, "estimated-days"),
+    *("marks-unmatched", "high-tag-loss", "weir-comment", "as-of", *_GAPS, "estimated-days"),
 )
 """Findings about whole days or forms, which come before those about one fish."""
 _LEVELS = ("error", "warning", "note")
@@ -107,8 +110,16 @@ def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[st
     return codes
 
 
-def _worded(finding: Finding, purpose: str, no_bearing: set[str]) -> Finding:
-    effect = _EFFECTS.get(finding.code, {}).get(purpose)
+def _effect(season: Season, finding: Finding, purpose: str) -> str | None:
+    if finding.code == "cut-short" and purpose in _PART_OF_THE_RUN:
+        from mrcli.season.checks.weir_ends import unfinished
+
+        return _PART_OF_THE_RUN[purpose] if finding in unfinished(season) else None
+    return _EFFECTS.get(finding.code, {}).get(purpose)
+
+
+def _worded(season: Season, finding: Finding, purpose: str, no_bearing: set[str]) -> Finding:
+    effect = _effect(season, finding, purpose)
     if finding.code in ("as-of", "cut-short") and effect:
         return replace(with_sentence(finding, effect), level="warning")
     if effect and finding.level == "warning":
@@ -128,7 +139,7 @@ def for_answer(season: Season, purpose: str, findings: list[Finding]) -> list[Fi
     if season.study.missed == "estimate" and purpose in (*_ESTIMATES_GAPS, EVERYTHING):
         findings = [replace(found, level="note") if found.code in _GAPS else found for found in findings]
     no_bearing = _no_bearing(season, purpose, findings)
-    return sorted((_worded(found, purpose, no_bearing) for found in findings), key=_rank)
+    return sorted((_worded(season, found, purpose, no_bearing) for found in findings), key=_rank)
 
 
 def merged(findings: Iterable[Finding]) -> list[Finding]:

@@ -43,6 +43,14 @@ def check_ends(season: Season) -> list[Finding]:
     return findings
 
 
+def unfinished(season: Season) -> list[Finding]:
+    """Those of `check_ends` that are about the season's last count, as they are while the run goes on."""
+    counted = [day for day in season.days if day.date and season.passage(day) is not None]
+    last = max((day.date for day in counted if day.date), default=None)
+    places = {season.weir.at(day, "date") for day in counted if day.date == last}
+    return [found for found in season.derive(check_ends) if found.place in places]
+
+
 def check_zeros(season: Season) -> list[Finding]:
     """Days of 0 straight after three busy ones, with three more or nothing else to follow."""
     findings = []
