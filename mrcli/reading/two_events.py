@@ -75,9 +75,12 @@ def _in_order(events: dict[object, str], sources: Sequence[Source]) -> list[str]
 
 
 def _event_blocks(sources: Sequence[Source], names: Sequence[str]) -> str:
+    """Mark, Capture and Recapture are two events, of which the second has its marked fish named apart."""
+    marking, *second = sorted(names, key=lambda name: name[0].lower() != "m")
+    as_m_c_r = sorted(name[0].lower() for name in names) == ["c", "m", "r"]
     return "".join(
         source_block(form, source.sheet, {"where": {source.header.texts[event_column(source) or 0]: name}})
-        for form, name in zip(EVENT_FORMS, names, strict=False)
+        for form, name in zip(EVENT_FORMS, (marking, second) if as_m_c_r else names, strict=False)
         for source in sources
     )
 
@@ -127,7 +130,8 @@ def split_events(
     others = {form: own for form, own in sources.items() if form not in EVENT_FORMS and own != mistaken}
     as_both = len(pool) < len(fish)
     alone = as_both or not ({"weir", "recoveries"} & others.keys())
-    if not pool or any(source.window or source.events for source in pool):
+    chosen_apart = as_both and len({(id(source.sheet), source.choices) for source in fish}) > len(pool)
+    if not pool or chosen_apart or any(source.window or source.events for source in (*pool, *fish)):
         return sources, _unsplit(sources)
     whole = {form: [as_form(source, form) for source in pool] for form in EVENT_FORMS}
     place = Place(pool[0].sheet.label, form="tagging")

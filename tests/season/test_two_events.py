@@ -108,3 +108,20 @@ def test_a_footnote_in_the_event_column_is_no_event(tmp_path):
     forms = {"tagging": [*with_events(1), footnote], "asl": [[*HEADING, "Event"], *([*row, 2] for row in SECOND)]}
     result = run("abundance", write_forms(tmp_path, forms))
     assert (result.counts, result.found("unsplit-events")) == ((20, 30, 8), [])
+
+
+def test_events_that_are_joined_are_not_split_again(tmp_path):
+    passes = {1: range(1, 21), 2: [*range(1, 5), *range(31, 41)], 3: [*range(5, 9), *range(41, 53)]}
+    rows = [f"{event},6/{event}/2024,{tag if tag < 30 else ''},600" for event, tags in passes.items() for tag in tags]
+    study = """
+        [[source]]
+        form = "tagging"
+        file = "fish.csv"
+        where = { Event = 1 }
+        [[source]]
+        form = "asl"
+        file = "fish.csv"
+        where = { Event = [2, 3] }
+        """
+    write(tmp_path, fish="\n".join(["Event,Date,Tag,Length", *rows]), study=study)
+    assert run("abundance", tmp_path).counts == (20, 30, 8)
