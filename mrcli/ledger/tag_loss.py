@@ -56,7 +56,7 @@ def tag_loss(season: Season, ledger: Ledger) -> TagLoss | None:
     read = [found.release for found in ledger.sighted if found.release]
     kept = sum(map(marked_twice, read)) if any_second_mark else len(read)
     if not lost and not any_second_mark:
-        return TagLoss(recaptured, 0, 0, "the tagging form records no second mark")
+        return TagLoss(recaptured, 0, 0, "no second mark was read on the tagging form")
     if not lost and not _looked_for_second_marks(season):
         return TagLoss(recaptured, 0, 0, "the second event records no check for the second mark")
     if not kept and (not lost or any(found.kind == "unread" for found in ledger.sighted)):

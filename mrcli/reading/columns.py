@@ -10,6 +10,7 @@ from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import FormColumn, Row, columns_of
 from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE, AgeFormat, CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.dates import is_clock_time, is_digits
+from mrcli.patterns import regex
 from mrcli.prose import listing, quoted, quoted_list
 from mrcli.reading.headings import BY_WORDS, LOOSE, Header, Heading, squash
 from mrcli.reading.remedies import block
@@ -24,6 +25,7 @@ _ANY_WAY = (
 _PART_OF = {"fresh": "age", "month": "date", "day": "date", "percent": "samples"}
 """The field without which each part is of no use."""
 _OF_A_DAYS_COUNT = " It must hold all of each day's fish: add a column that sums any parts, and name no running total."
+SEXES_REVERSED = regex(r"(?i)1 ?= ?f|2 ?= ?m|\bf\w* ?= ?1|\bm\w* ?= ?2")
 _SAMPLE = 500
 _CODED = ("sex", "age", "species", "site", "length_type")
 
@@ -175,7 +177,7 @@ def _in_other_units(heading: Heading) -> str:
 def _doubts(model: type[Row], heading: Heading, at: Place) -> list[Finding]:
     """What a heading says that may change its column's meaning."""
     place, text = replace(at, column=heading.text), heading.text.lower()
-    if heading.field == "sex" and re.search(r"1 ?= ?f|2 ?= ?m|\bf\w* ?= ?1|\bm\w* ?= ?2", text):
+    if heading.field == "sex" and SEXES_REVERSED.search(text):
         return [error("bad-code", "1 is read as male and 2 as female. Recode this column as M and F.", place)]
     if heading.rank >= LOOSE or (model.per_fish and squash(text) == "number" and heading.rank >= 0):
         message = (

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from mrcli.findings import Finding, Place, warning
+from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.prose import listing, plural
 from mrcli.reading.remedies import codes_block
 
-DOUBTED = ("sex", "age", "tag", "length", "count")
+DOUBTED = ("sex", "age", "tag", "length", "count", "source")
 """The fields that are looked at."""
 _FEW_REPEATS = 3
 _MANY_REPEATS = 10
@@ -28,6 +29,30 @@ def _sexes_from_zero(texts: Counter[str], at: Place) -> list[Finding]:
         "which in study.toml:"
     )
     return _doubt(message, "sex", {text: "F" if text.startswith("0") else "M" for text in sorted(texts)}, at)
+
+
+def _one_sex_typed(values: Sequence[object], at: Place) -> list[Finding]:
+    sexes = Counter(value for value in values if value in ("F", "M"))
+    typed = [index for index, value in enumerate(values) if value in ("F", "M")]
+    blanks = typed[-1] - typed[0] + 1 - len(typed) if typed else 0
+    if len(sexes) != 1 or min(len(typed), blanks) < max(_MANY_REPEATS, 0.1 * len(typed)):
+        return []
+    message = (
+        f"Every fish with a sex is {next(iter(sexes))}, and {blanks:,} rows among them have none. Those are left out "
+        "of the sex ratio. If a blank means the other sex, fill it in."
+    )
+    return [warning("doubtful-codes", message, at)]
+
+
+def _source_typed_once(values: Sequence[object], at: Place) -> list[Finding]:
+    """A Source on the first row of each block only. A blank one is the weir, and not the one above."""
+    typed = [value for value in values if value]
+    if not values or not values[0] or not 2 <= len(typed) < len(values) / 2 or any(a == b for a, b in pairwise(typed)):
+        return []
+    if not any(value in FISHERY_SOURCES and not after for value, after in pairwise(values)):
+        return []
+    message = "A blank Source is the weir, so those rows are in R. If a blank means the same as above, fill it in."
+    return [warning("doubtful-codes", message, at)]
 
 
 def _stand_in(field: str, text: str, rows: int, at: Place) -> list[Finding]:
@@ -74,7 +99,9 @@ def _odd_ages(texts: Counter[str], at: Place) -> list[Finding]:
     """In the notation of Gilbert and Rich, 52 is a fish in its fifth year that went to sea in its second: 1.3."""
     pairs = {text: (int(text[0]), int(text[1])) for text in texts if re.fullmatch(r"\d\d", text)}
     fitting = {text: pair for text, pair in pairs.items() if 1 <= pair[1] <= 3 and pair[1] < pair[0] <= 8}
-    if len(fitting) == len(texts) > 1 and 2 * sum(texts[t] for t in fitting if t >= "40") > texts.total():
+    old = sum(texts[text] for text in fitting if text >= "40")
+    # Beside European ages, they are one crew's or one reader's.
+    if len(fitting) == len(pairs) > 1 and 2 * old > sum(texts[text] for text in pairs):
         message = (
             f"Ages such as {listing(fitting, most=3)} may be Gilbert-Rich ages, in which 52 is the European 1.3. They "
             "were not read so. If they are, add this to study.toml:"
@@ -112,7 +139,9 @@ def _running_total(heading: str, values: Sequence[object], at: Place) -> list[Fi
 def doubts_about(field: str, texts: Counter[str], values: Sequence[object], at: Place) -> list[Finding]:
     """`texts` counts the column's cells as written, and `values` are what each was read as."""
     if field == "sex":
-        return _sexes_from_zero(texts, at)
+        return _sexes_from_zero(texts, at) or _one_sex_typed(values, at)
+    if field == "source":
+        return _source_typed_once(values, at)
     if field == "age":
         return _odd_ages(texts, at)
     if field == "tag":

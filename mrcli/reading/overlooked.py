@@ -9,11 +9,11 @@ from itertools import islice, pairwise, takewhile
 from mrcli.findings import Finding, Place, warning
 from mrcli.forms.base import Row, columns_of
 from mrcli.forms.cells.conventions import is_blank, tidy
-from mrcli.prose import plural, row_ranges
+from mrcli.prose import plural, quoted, row_ranges
 from mrcli.reading.cell_values import ReadColumn
-from mrcli.reading.columns import could_hold
+from mrcli.reading.columns import SEXES_REVERSED, could_hold
 from mrcli.reading.headings import MOST_COLUMNS, Header
-from mrcli.reading.remedies import exclusion_block
+from mrcli.reading.remedies import codes_block, exclusion_block
 from mrcli.reading.sheets import Sheet
 
 _MOST_REMEDIES = 10
@@ -104,3 +104,18 @@ def pasted_twice(
             )
             return [warning("copied-rows", message, replace(at, row=run[0] + first_row))]
     return []
+
+
+def reversed_legend(titles: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
+    """A key above the headings in which 1 is a female, where the sexes are in figures."""
+    coded = [column for column in columns if column.spec.field == "sex" and {"1", "2"} & column.distinct.keys()]
+    legends = [
+        cell for row in titles if coded for cell in row if SEXES_REVERSED.search(cell) and "male" in cell.lower()
+    ]
+    if not legends:
+        return []
+    message = (
+        f"1 was read as male and 2 as female, but the sheet says {quoted(tidy(legends[0]))}. To follow it, add this to "
+        f"study.toml:{codes_block(at.form, 'sex', {'1': 'F', '2': 'M'})}"
+    )
+    return [warning("doubtful-codes", message, replace(at, column=coded[0].heading.text))]

@@ -5,17 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mrcli.forms.base import Row
-from mrcli.forms.cells.codes import NO, YES
-from mrcli.patterns import regex
+from mrcli.forms.cells.codes import NO
 from mrcli.prose import plural, quoted, quoted_list
 from mrcli.reading.columns import all_like, first_written, written
-from mrcli.reading.headings import Header, Heading, squash
-from mrcli.reading.remedies import block, codes_block
+from mrcli.reading.fish_columns import FEW_CODES, consequence_for_fish
+from mrcli.reading.headings import Header, Heading
 from mrcli.reading.words import LENGTH_UNITS
 
-_DEAD = regex(r"(?i)(dead|died|morts?|mortality|killed|euthani[sz]ed|sacrificed|harvested|kept|not released)\b")
 _YOUNG = "smolts?|fry|parr|juv(eniles?)?|fingerlings?"
-_FEW_CODES = 12
 _UNUSED = (
     (
         "weir",
@@ -71,23 +68,6 @@ def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Head
     return "years" if years and "date" not in header.fields and "brood" not in words else None
 
 
-def _deaths(heading: Heading, header: Header, texts: Counter[str]) -> str | None:
-    """A column of fates at the first event, with the lines that read it as Released where it holds a few codes."""
-    named = re.search(r"mort|dead|died|fate", squash(heading.text))
-    dead = [text for text in texts if _DEAD.match(text) or (named and re.fullmatch(YES, text.lower()))]
-    if not dead and (not named or all_like(texts, NO)):
-        return None
-    message = "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
-    if not dead or "released" in header.fields or len(texts) > _FEW_CODES or not header.texts[heading.index]:
-        return message
-    return (
-        f"This column was ignored, so M holds {plural(sum(texts[text] for text in dead), 'fish', 'fish')} marked "
-        f"{quoted_list(dead, 'or')} here, and the estimate may be too high. To take them out, add this to study.toml:"
-        + block("[columns.tagging]", {"released": heading.text})
-        + codes_block("tagging", "released", {text: "N" if text in dead else "Y" for text in texts})
-    )
-
-
 def _left_out(heading: Heading, texts: Counter[str]) -> str | None:
     """A column in which someone has said which rows to use."""
     words = " ".join(heading.words)
@@ -128,6 +108,6 @@ def consequence_of_ignoring(model: type[Row], heading: Heading, header: Header, 
             return f"This column was ignored. {consequence}"
     if model.form == "creel" and "released" not in header.fields and re.fullmatch(r"(\w+ )?(catch|caught)", words):
         return "This column was ignored, so the catch is only the fish harvested. Add a Released column."
-    texts = written(cells) if len(sample) <= _FEW_CODES else sample
-    deaths = _deaths(heading, header, texts) if model.form == "tagging" else None
-    return deaths or _left_out(heading, texts) or _units(header, texts)
+    texts = written(cells) if len(sample) <= FEW_CODES else sample
+    for_fish = consequence_for_fish(model.form, heading, header, texts, len(cells)) if model.per_fish else None
+    return for_fish or _left_out(heading, texts) or _units(header, texts)

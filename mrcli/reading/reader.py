@@ -17,7 +17,7 @@ from mrcli.reading.columns import Grid, Habits, borne_out, choose_columns, missi
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
 from mrcli.reading.headings import Header, find_header, length_type_titled
 from mrcli.reading.joining import joined_cells, unheaded_comments, with_all_comments
-from mrcli.reading.overlooked import columns_beyond, hidden_or_struck, pasted_twice, records_above
+from mrcli.reading.overlooked import columns_beyond, hidden_or_struck, pasted_twice, records_above, reversed_legend
 from mrcli.reading.row_kinds import find_records
 from mrcli.reading.series import among_species, one_direction, rows_going_the_other_way, without_species
 from mrcli.reading.sheets import MAX_CELLS, Sheet, too_large
@@ -139,8 +139,11 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     about_rows += [found for found in ragged if found.place.row in numbers]
     above, about_above = records_above(model, sheet, header, at)
 
-    titled = length_type_titled(sheet.rows[: max(header.end - 1, 0)])
-    everything = _assemble(form, with_recaptures_flagged(model, columns), records, first_row, titled)
+    titles = sheet.rows[: max(header.end - 1, 0)]
+    about_rows += reversed_legend(titles, columns, at)
+    everything = _assemble(
+        form, with_recaptures_flagged(model, columns), records, first_row, length_type_titled(titles)
+    )
     reasons, about_exclusions = excluded_rows(edits, everything, at)
     about_rows += hidden_or_struck(sheet, columns, numbers - reasons.keys(), at)
     form.excluded = [(row, reasons[row.row]) for row in everything if row.row in reasons]

@@ -24,6 +24,7 @@ from mrcli.reading.skipped_rows import (
     remarks_among_fish,
     skipped_rows,
     species_headings,
+    telling_remarks,
 )
 from mrcli.reading.totals import is_unlabelled_mean, is_unlabelled_total, labelled_totals
 
@@ -186,7 +187,7 @@ def find_records(
     counts = [index for index, kind in enumerate(kinds) if kind in ("record", "flags")]
     if is_unlabelled_total(columns, counts) or is_unlabelled_mean(columns, counts):
         kinds[counts[-1]] = "total"
-    findings = other_headings(model, kinds, rows, columns, at)
+    findings = other_headings(model, kinds, rows, columns, at) + telling_remarks(model.form, kinds, rows, at)
     if not any(column.spec.field == "species" or column.heading.species for column in columns):
         findings += species_headings(kinds, rows, at)
     if model.per_fish:

@@ -13,6 +13,7 @@ from mrcli.forms.cells.species import split_species
 from mrcli.patterns import regex
 from mrcli.prose import plural, quoted, row_ranges
 from mrcli.reading.cell_values import ReadColumn
+from mrcli.reading.cues import DEATH, ESTIMATE, WEIR_OUT, names_a_fishery
 from mrcli.reading.headings import match_heading, squash
 
 Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
@@ -106,6 +107,26 @@ def species_headings(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place
                 "another species, add a Species column."
             )
             findings.append(warning("species-assumed", message, replace(at, row=index + at.next_row)))
+    return findings
+
+
+def telling_remarks(form: str, kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:
+    """A line that heads a list of deaths or of anglers' returns, or a footnote on a count that was not made."""
+    last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+    findings = []
+    for index in (index for index, kind in enumerate(kinds) if kind == "text"):
+        text = " ".join(filter(None, map(tidy, rows[index])))
+        heads_rows = index < last and not FOOTNOTE.match(text)
+        if form == "tagging" and heads_rows and DEATH.search(text):
+            effect = "the fish beneath it are in M. If they died, put N under Released"
+        elif form == "recoveries" and heads_rows and names_a_fishery(text):
+            effect = "the tags beneath it are in R. If a fishery returned them, name it under Source"
+        elif form == "weir" and re.search(r"\d", text) and (ESTIMATE.search(text) or WEIR_OUT.search(text)):
+            effect = "no day is changed by it. Check that those days have Y under Estimated, or their Hours Missed"
+        else:
+            continue
+        message = f"{quoted(text)} was skipped, so {effect}."
+        findings.append(warning("skipped-rows", message, replace(at, row=index + at.next_row)))
     return findings
 
 

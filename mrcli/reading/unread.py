@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from mrcli.findings import Finding, Place, note, warning
 from mrcli.forms.base import Row, columns_of
@@ -146,6 +147,23 @@ def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[
     return None
 
 
+def _larger_total(heading: Heading, header: Header, grid: Grid) -> str | None:
+    """A Total beside the only count, of which it holds more: the count may leave out the fish that were sampled."""
+    counts = [match for match in header.matches if match.field == "count"]
+    if heading.words != ["total"] or len(counts) != 1:
+        return None
+    cells = zip(grid[counts[0].index], grid[heading.index], strict=True)
+    days = [(int(count), int(total)) for count, total in cells if count.isdecimal() and total.isdecimal()]
+    # A running total falls only at a new year or site, or on a last row of totals.
+    running = sum(after < before for (_, before), (_, after) in pairwise(days)) <= len(days) / 10
+    if running or any(total < count for count, total in days) or all(a == b for a, b in days):
+        return None
+    return (
+        f"This column was ignored, and it holds more fish than {quoted(counts[0].text)}, which was read. If it is each "
+        f"day's whole count, add this to study.toml:{mapping_block('weir', replace(heading, field='count'))}"
+    )
+
+
 def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at: Place) -> str | None:
     cells = grid[heading.index]
     if model.form in ("deliveries", "tickets", "creel", "households", "surveys"):
@@ -155,6 +173,8 @@ def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at:
             return consequence
     if consequence := consequence_of_ignoring(model, heading, header, cells):
         return consequence
+    if model.form == "weir" and (larger := _larger_total(heading, header, grid)):
+        return larger
     if name := _resembles(model, heading, header, grid):
         meant = replace(heading, field=name)
     elif series := _series(model, heading, header, cells):

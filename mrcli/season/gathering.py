@@ -13,13 +13,13 @@ from mrcli.reading.identify import day_named_by
 from mrcli.reading.parts import Part
 from mrcli.reading.reader import read_form
 from mrcli.reading.routing import of_the_other_event, routed
-from mrcli.reading.source import Choice, Source, Sources, source_block
+from mrcli.reading.source import Choice, Source, Sources
 from mrcli.reading.stacking import settled
 from mrcli.reading.two_events import EVENT_FORMS, event_column
 from mrcli.reading.years_across import by_year
 from mrcli.season.habits import one_year, titles_of, winter_named_by, year_of_dates
 from mrcli.season.study import Study
-from mrcli.season.titles import titled_apart, with_species
+from mrcli.season.titles import passed_over, titled_apart, with_species
 
 
 def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
@@ -80,13 +80,6 @@ def _read(source: Source, habits: Habits) -> Part:
     return filtered(Part(source, form, found + findings), habits.lenient)
 
 
-def _passed_over(used: Sequence[Source], others: Sequence[Source]) -> list[Finding]:
-    form = used[0].form
-    blocks = "".join(source_block(form, source.sheet) for source in (*used, *others))
-    message = f"Not read, since {used[0].sheet.label} is the {form} form. If it holds more of it, add to study.toml:"
-    return [warning("file-skipped", message + blocks, source.place) for source in others]
-
-
 def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple[list[Part], list[Finding]]:
     """One form's parts, and the findings that are about none of them alone.
 
@@ -97,7 +90,7 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
     if first and spare:
         parts, findings = read_parts(first, study, habits)
         if any(part.records or not part.form.headings for part in parts):
-            return parts, findings + _passed_over(first, spare)
+            return parts, findings + passed_over(first, spare)
         sources = spare
     sources, about_species = with_species(sources)
     try:

@@ -6,9 +6,10 @@ from dataclasses import replace
 from mrcli.findings import Finding, note, warning
 from mrcli.patterns import regex
 from mrcli.prose import listing, quoted
+from mrcli.reading.cues import DEATH, FISHERIES
 from mrcli.reading.identify import species_in, species_named_by
 from mrcli.reading.parts import Part
-from mrcli.reading.source import Source
+from mrcli.reading.source import Source, source_block
 from mrcli.season.habits import titles_of
 
 _FORMS = ("tagging", "recoveries", "weir", "asl", "ages")
@@ -19,7 +20,7 @@ _COLORS = regex(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
 
 
 def _own_name(source: Source) -> str:
-    return f"{source.sheet.path.stem} {source.sheet.tab or ''}".lower()
+    return f"{source.sheet.path.stem} {source.sheet.tab or ''}".lower().replace("_", " ")
 
 
 def _is_bare(source: Source) -> bool:
@@ -85,3 +86,21 @@ def titled_apart(parts: Sequence[Part]) -> list[Finding]:
         message = f"This is named {quoted(word)}, but is read like any other of the form. If it differs, {remedy}."
         findings.append(warning("uneven-sources", message, place))
     return findings
+
+
+def _addition(source: Source) -> str:
+    """The lines that add a sheet to its form. Tags on one named for a fishery are that fishery's."""
+    name = _own_name(source)
+    fisheries = [fishery for fishery, words in FISHERIES.items() if source.form == "recoveries" and words.search(name)]
+    return source_block(source.form, source.sheet, {"set": {"source": fisheries[0]}} if fisheries else {})
+
+
+def passed_over(used: Sequence[Source], others: Sequence[Source]) -> list[Finding]:
+    """For sheets that fit a form by their headings, where another is named for it."""
+    form = used[0].form
+    deaths = [s for s in others if form in ("tagging", "recoveries") and DEATH.search(_own_name(s))]
+    rest = [source for source in others if source not in deaths]
+    message = f"Not read, since {used[0].sheet.label} is the {form} form. If it holds more of it, add to study.toml:"
+    message += "".join(source_block(form, source.sheet) for source in used) + "".join(map(_addition, rest))
+    of_deaths = "Not read. If these are tagged fish that died at marking, put N under Released on the tagging form."
+    return [warning("file-skipped", of_deaths if source in deaths else message, source.place) for source in others]

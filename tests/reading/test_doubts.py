@@ -63,6 +63,9 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
         ({"asl": "Sex,Age\nF,1.3\nM,9.9"}, "doubtful-codes"),
         ({"asl": "Sex,Age\nF,1.3\nM,4.0"}, "doubtful-codes"),
         ({"asl": "Sex,Age\nF,2.1\nM,2.0"}, None),
+        ({"asl": "Sex,Age\nF,1.3\nM,1.2\nF,52\nM,42"}, "doubtful-codes"),
+        ({"asl": table("Sex,Length", (f"{'F' * (n % 2)},{500 + n}" for n in range(30)))}, "doubtful-codes"),
+        ({"asl": table("Sex,Length", (f"F,{500 + n}" for n in range(30)))}, None),
         ({"asl": "Sex,Length,Units\nF,600,mm\nM,120,cm"}, "similar-column"),
         ({"asl": "Sex,Length,Exclude\nF,600,\nM,620,Y"}, "similar-column"),
         ({"asl": "Sex,Length,Use in analysis\nF,600,Y\nM,620,N"}, "similar-column"),
@@ -90,6 +93,17 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
 def test_what_is_doubted(tmp_path, forms, code):
     found = run("validate", write(tmp_path, study='species = "coho"', **forms)).findings
     assert {finding["code"] for finding in found if finding["level"] != "note"} == {code} - {None}
+
+
+def test_a_key_to_the_sexes_above_the_headings(tmp_path):
+    write(tmp_path, asl="Codes: 1 = female and 2 = male\nSex,Length\n1,600\n1,620\n2,640")
+    remedy(tmp_path, run("asl", tmp_path), "doubtful-codes")
+    assert run("asl", tmp_path).of_class("composition", sex="F")["n"] == 2
+
+
+def test_an_age_that_became_a_date(tmp_path):
+    (found,) = run("asl", write(tmp_path, asl="Sex,Age\nF,1.3\nM,2-Jan")).found("bad-age")
+    assert "Excel" in found["message"]
 
 
 def test_an_unlabelled_mean_is_no_fish(tmp_path):

@@ -80,6 +80,8 @@ def parse_age(text: str, column: Conventions) -> Age | None:
     code = re.sub(r"^(\d\.\d)0+$", r"\1", code)
     if match := _AGE.fullmatch(code):
         return Age(match[1].replace("r", "R"), match[2])
+    if re.fullmatch(r"\d{4}-\d\d-\d\d|\d-[a-z]{3}", code):
+        raise CellError("bad-age", "is a date, which Excel may have made of an age. Format the column as Text")
     raise CellError("bad-age", "is not an age (such as 1.3, 13, x.2s or 2.2s1s; r or one digit if unaged)")
 
 

@@ -5,45 +5,34 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from mrcli.findings import Finding, Place, note, warning
+from mrcli.forms.cells.species import is_known_species, species_name
 from mrcli.forms.cells.tags import COLORS
 from mrcli.forms.fish import FishRow, Recovery, Sample, Tagging
 from mrcli.forms.form import Form
 from mrcli.patterns import regex
 from mrcli.prose import quoted
+from mrcli.reading.cues import DEATH, FISHERIES, NOT_CHECKED, SOME_FISHERY
 from mrcli.reading.remedies import correction_block, exclusion_block
 from mrcli.season.season import Season
 
-_DEATH = regex(
-    r"\b(dead|died|dying|death|deceased|morts?|mortality|killed|euthani[sz]ed|sacrificed|doa|belly.up)\b", re.I
-)
 _RECAPTURE = regex(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
 _CLIPPED = regex(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
-_NO_RELEASE = regex(r"\b(not released|void(ed)?|not used|unused)\b", re.I)
-_NOT_A_SCAR = r"(?![- ]?(mark|scar|wound|damage))"
-_FISHERIES = {
-    "subsistence": regex(r"\b(subsistence|fish camp)\b", re.I),
-    "personal use": regex(r"\b(personal.use|dip.?netters?)\b", re.I),
-    "sport": regex(r"\b(anglers?|sport(fish\w*)?|guided?|fly.?fish\w*|rod (and|&) reel|creel)\b", re.I),
-    "commercial": regex(
-        rf"\b(commercial(ly)?|comm.? ?fish\w*|(set|drift).?net(s|ters?)?\b{_NOT_A_SCAR}|gill.?netters?|seiners?"
-        r"|purse.seine|trollers?|cannery|processor|tender|fish ticket)\b",
-        re.I,
-    ),
-}
-_SOME_FISHERY = regex(
-    rf"\b(harvested|fishery|fisherm[ae]n|gill.?net\b{_NOT_A_SCAR}|caught by|(called|phoned|mailed|turned) in)\b", re.I
-)
+_NO_RELEASE = regex(r"\b(not released|void(ed)?|not (used|applied)|unused|tag (pulled|broke in))\b", re.I)
+_SEVERAL = regex(r"(?i)^\+? ?(\d{1,5}) (more|additional|other|extra|unmarked|untagged|unsampled|fish)\b")
+_A_FISHERY = regex(r"(?i)(sport|commercial|subsistence|personal use)( fish\w*| harvest| catch)?|anglers?|creel")
+_DESCRIBED_TAG = regex(rf"(?i)\b({'|'.join(COLORS)}|(?:19|20)\d\d|last (?:year|season)'?s?) tag\b")
 _TAG_NUMBER = regex(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
 _COLORED_TAG = regex(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
 _YEAR = regex(r"(?<![#=\d])(?<!# )(?<!tag )\b((?:19|20)\d\d)\b", re.I)
 _EARLIER_SEASON = regex(r"\b(last|previous|prior|earlier|another) (year|season)", re.I)
 _OLD_TAG = regex(r"\b(?:old|original|previous|former|replace[ds]|replacing)(?: tag)?(?: was)?[\s#=:]*(\d+)", re.I)
 _CAUGHT_LATER = regex(r"\bre-?cap\S* (later|on \d+[/-]\d)", re.I)
+_LONGEST_NAME = 20
 _SAME_FISH_MM = 50
 _OLDEST_TAG_YEARS = 25
 _NEVER_CHANGES = "but a comment never changes a count"
 
-Meaning = Literal["no fish", "marked", "recapture", "fishery", "other tag"]
+Meaning = Literal["no fish", "marked", "recapture", "fishery", "other tag", "old tag", "several"]
 
 
 class Hint(NamedTuple):
@@ -61,7 +50,7 @@ class _Comment(NamedTuple):
     place: Place
 
     def _hint(self, meaning: Meaning, suggests: str, remedy: str) -> Hint:
-        message = f"{quoted(self.text)} {suggests}, {_NEVER_CHANGES}. If it should, {remedy}"
+        message = f"{quoted(self.text)} {suggests}, {_NEVER_CHANGES}. To act on it, {remedy}"
         return Hint(self.row, meaning, warning("comment", message, self.place))
 
     def note(self, meaning: str) -> Hint:
@@ -82,15 +71,21 @@ class _Comment(NamedTuple):
         )
 
     def fishery(self) -> Hint | None:
-        for source, words in _FISHERIES.items():
+        for source, words in FISHERIES.items():
             if words.search(self.text):
                 return self.correct(
                     "fishery", f"suggests a return from the {source} fishery", "source", "Source", "", source
                 )
-        if _SOME_FISHERY.search(self.text):
+        if SOME_FISHERY.search(self.text):
             remedy = "put sport, commercial, subsistence or personal use under Source."
             return self._hint("fishery", "suggests a return from a fishery", remedy)
         return None
+
+    def old_tag(self) -> Hint:
+        suggests = "suggests another season's tag, and its number was also released this season"
+        if isinstance(self.row, Recovery):
+            return self.exclude(suggests)
+        return self.correct("old tag", suggests, "tag", "Tag Number", str(self.row.tag), "")
 
     def other_tag(self) -> Hint | None:
         """A comment that names the row's own tag among others gives no reason to change the number."""
@@ -128,6 +123,24 @@ def _of_an_earlier_season(season: Season, row: FishRow, text: str) -> bool:
     return any(0 < first_year - own <= _OLDEST_TAG_YEARS for own in named) or bool(_EARLIER_SEASON.search(text))
 
 
+def _describes_an_old_tag(season: Season, row: FishRow, text: str) -> bool:
+    """Whether a tag that is taken as this season's is said to be of an earlier year, or of a colour not in use."""
+    released = season.derive(_released_by_number).get(row.tag.number or "") if row.tag else None
+    if released is None or not (said := _DESCRIBED_TAG.search(text)) or _TAG_NUMBER.search(text):
+        return False
+    if (word := said[1].lower()) in COLORS:
+        ours = {*season.study.tag_color, *([released.mark.color] if released.mark and released.mark.color else [])}
+        return bool(ours) and COLORS[word] not in ours
+    return not word.isdigit() or (released.date is not None and int(word) < released.date.year)
+
+
+def _species_named(text: str) -> str | None:
+    """The species that a comment names and no more. Silver, red, pink and kelt also describe a fish."""
+    if len(text) > _LONGEST_NAME or text.lower().strip(" .") in ("silver", "red", "pink", "kelt"):
+        return None
+    return name if is_known_species(name := species_name(text)) and not text.isdigit() else None
+
+
 def _old_tag(season: Season, comment: _Comment, row: Tagging, number: str) -> Hint:
     """The fish now carries its own row's tag. It is in M twice if another row releases the old one."""
     earlier = season.derive(_released_by_number).get(number)
@@ -144,7 +157,7 @@ def _old_tag(season: Season, comment: _Comment, row: Tagging, number: str) -> Hi
 
 def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | None:
     comment = _Comment(season.tagging, row, text, season.tagging.at(row, name))
-    if _DEATH.search(text) and row.released is not False:
+    if DEATH.search(text) and row.released is not False:
         return comment.exclude("suggests that the fish died")
     if _NO_RELEASE.search(text) and row.released is not False:
         return comment.exclude("suggests that no fish was released")
@@ -169,17 +182,36 @@ def _on_recoveries(season: Season, row: Recovery, text: str) -> Hint | None:
     comment = _Comment(season.recoveries, row, text, season.recoveries.at(row, "comments"))
     if row.source is None and (hint := comment.fishery()):
         return hint
-    if _DEATH.search(text) and row.source in (None, "weir"):
+    if _describes_an_old_tag(season, row, text):
+        return comment.old_tag()
+    if DEATH.search(text) and row.source in (None, "weir"):
         return comment.exclude("suggests a dead fish, which the weir count may lack")
     return comment.other_tag()
+
+
+def _caught_in_a_fishery(season: Season, row: Recovery) -> Hint | None:
+    if row.source or not (row.site and _A_FISHERY.fullmatch(row.site)):
+        return None
+    message = (
+        f"{quoted(row.site)} is read as a place, so this tag is in R. If it is a fishery's, put that under Source."
+    )
+    return Hint(row, "fishery", warning("comment", message, season.recoveries.at(row, "site")))
 
 
 def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
     comment = _Comment(season.asl, row, text, season.asl.at(row, "comments"))
     if not row.mark and _of_an_earlier_season(season, row, text):
         return comment.note("is about an earlier season's tag, which is no recapture")
+    if _describes_an_old_tag(season, row, text):
+        return comment.old_tag()
     if hint := comment.other_tag():
         return hint
+    if (several := _SEVERAL.search(text)) and row.count is None and not row.length:
+        return comment.correct("several", "suggests several fish", "count", "Count", "", several[1])
+    if NOT_CHECKED.search(text) and not (season.weir or row.mark):
+        return comment.exclude("suggests that the fish was not checked for a mark")
+    if (name := _species_named(text)) and not row.species and name != season.species:
+        return comment.exclude(f"suggests a fish of another species than {season.species or 'the others'}")
     marked = row.mark or row.recapture or row.clipped or row.batch_mark
     return comment.recapture(row.recapture) if not marked and _RECAPTURE.search(text) else None
 
@@ -187,7 +219,8 @@ def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
 @lru_cache(maxsize=4096)
 def _has_a_cue(text: str) -> bool:
     """Most comments at the first event, or on samples, hold none of the words that matter."""
-    return any(cue.search(text) for cue in (_RECAPTURE, _TAG_NUMBER, _OLD_TAG, _DEATH, _NO_RELEASE, _CLIPPED))
+    cues = (_RECAPTURE, _TAG_NUMBER, _OLD_TAG, DEATH, _NO_RELEASE, _CLIPPED, _DESCRIBED_TAG, _SEVERAL, NOT_CHECKED)
+    return any(cue.search(text) for cue in cues) or bool(_species_named(text))
 
 
 def hints(season: Season) -> list[Hint]:
@@ -196,6 +229,7 @@ def hints(season: Season) -> list[Hint]:
         written = ((row, getattr(row, name)) for row in season.tagged)
         found += [_on_tagging(season, row, name, text) for row, text in written if text and _has_a_cue(text)]
     found += [_on_recoveries(season, row, row.comments) for row in season.recovered if row.comments]
+    found += [_caught_in_a_fishery(season, row) for row in season.recovered]
     found += [_on_samples(season, row, text) for row in season.samples if (text := row.comments) and _has_a_cue(text)]
     return [hint for hint in found if hint]
 

@@ -3,6 +3,8 @@
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from mrcli.findings import Finding, error, warning
@@ -17,6 +19,7 @@ from mrcli.season.season import Season
 
 STRAY_DAYS = 250
 OUTLYING_RATIO = 3.5
+FEW_PAIRS = 10
 
 
 def stray_dates(form: Form[Any], rows: Sequence[FishRow | WeirDay]) -> list[Finding]:
@@ -79,6 +82,18 @@ def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list
     ]
 
 
+def _in_pairs(form: Form[Tagging], rows: Sequence[Tagging]) -> list[Finding]:
+    """A double-tagged fish may have been given a row for each tag."""
+    alike = [len(list(run)) for (_, _, length), run in groupby(rows, attrgetter("date", "sex", "length")) if length]
+    if alike.count(2) < max(FEW_PAIRS, 0.8 * len(alike)):
+        return []
+    message = (
+        f"{alike.count(2):,} pairs of rows have one date, sex and length, and are counted as two fish each. If a fish "
+        "has a row for each of two tags, M is twice too high: keep one row for each fish."
+    )
+    return [warning("repeated-tag", message, form.at(None, "tag"))]
+
+
 def check_tagging(season: Season) -> list[Finding]:
     form, rows = season.tagging, season.tagged
     several = [
@@ -90,7 +105,7 @@ def check_tagging(season: Season) -> list[Finding]:
         for row in rows
         if row.count not in (None, 1) and row.tag and row.tag.number
     ]
-    return _any_fish_form(form, rows) + _outlying_lengths(form, rows) + several
+    return _any_fish_form(form, rows) + _outlying_lengths(form, rows) + _in_pairs(form, rows) + several
 
 
 def check_recoveries(season: Season) -> list[Finding]:

@@ -6,17 +6,10 @@ from mrcli.findings import Finding, warning
 from mrcli.forms.counts import WeirDay
 from mrcli.patterns import regex
 from mrcli.prose import quoted
+from mrcli.reading.cues import ESTIMATE, NOT_CHECKED, WEIR_OUT
 from mrcli.reading.remedies import correction_block
 from mrcli.season.season import HOURS_IN_A_DAY, Season
 
-_OUT = regex(
-    r"\b(flood(s|ed|ing)?|submerged|under ?water|(over-?)?topp(ed|ing)|(washed|blown|blew) ?(out|away)|(wash|blow)-?out"
-    r"|(weir|panels?|pickets?|video|camera) (is |was |were |went |still )*(out|down|sunk|sank|collapsed|failed)"
-    r"|water over|not fish.?tight|breach(ed)?|holes? (in|under)|inoperable|inoperative|not operat\w+|out of operation"
-    r"|(no|partial|incomplete) count|not counted|(unable to|could not|couldn't|did not|didn't) count)\b",
-    re.I,
-)
-_ESTIMATE = regex(r"\b(estimat\w*|est|interpolat\w*|extrapolat\w*|imputed|guess\w*|filled.in)\b", re.I)
 _NOT_THE_COUNT = regex(r"\b(holding|below|behind|downstream|staging|milling|stage|gauge|temp\w*|cfs|flow)\b", re.I)
 _DENIED = regex(r"\b(no|not|never|without) (\w+ )?$", re.I)
 _CLAUSE_END = regex(r"[;,]|\.\s| - ")
@@ -29,13 +22,15 @@ def _says(pattern: re.Pattern[str], clause: str) -> bool:
 def _doubt(season: Season, day: WeirDay, comment: str, any_fish: bool) -> Finding | None:
     clauses, place = _CLAUSE_END.split(comment), season.weir.at(day, "comments")
     hours = "" if day.hours_missed is None else f"{day.hours_missed:g}"
-    if any_fish and any(_says(_ESTIMATE, clause) and not _NOT_THE_COUNT.search(clause) for clause in clauses):
+    if any_fish and any(_says(ESTIMATE, clause) and not _NOT_THE_COUNT.search(clause) for clause in clauses):
         meaning = (
             "suggests that the count is an estimate, but it is taken as fish seen. If it is one, add to study.toml:"
         )
         flag = "N" if day.estimated is False else ""
         meaning += correction_block(place, "Estimated", flag, "Y", comment[:60])
-    elif day.hours_missed or not any(_says(_OUT, clause) for clause in clauses):
+    elif any_fish and season.tagging and NOT_CHECKED.search(comment):
+        meaning = "suggests that marks could not be seen, but the day's fish are in C. If so, put Y under Estimated."
+    elif day.hours_missed or not any(_says(WEIR_OUT, clause) for clause in clauses):
         return None
     elif any_fish:
         meaning = "suggests that fish passed unseen, but the day is taken as fully counted. Enter its Hours Missed."

@@ -1,0 +1,114 @@
+"""Unread columns, comments and skipped lines that would change M, C or R. Each remedy is pasted and tried."""
+
+import pytest
+from helpers import paste, run, write
+
+TAGS = range(101, 121)
+SEEN = range(101, 109)
+
+
+def table(heading, rows):
+    return "\n".join([heading, *rows])
+
+
+def tagging(heading="Notes", cell=lambda tag: ""):
+    return table(f"Date,Tag,Length,{heading}", (f"5/1/2024,{tag},{400 + tag},{cell(tag)}" for tag in TAGS))
+
+
+def second(heading="Notes", tagged="", untagged="", *more):
+    """30 fish, of which 8 have a tag, and then `more`."""
+    rows = [f"6/1/2024,{tag},{400 + tag},{tagged}" for tag in SEEN]
+    return table(f"Date,Tag,Length,{heading}", [*rows, *(f"6/1/2024,,{500 + n},{untagged}" for n in range(22)), *more])
+
+
+def at_weir(heading, ours, *more):
+    """8 tags among 30 fish counted, and then `more` rows of recoveries."""
+    recoveries = table(f"Date,Tag,{heading}", [*(f"6/1/2024,{tag},{ours}" for tag in SEEN), *more])
+    return {"weir": "Date,Count\n6/1/2024,30", "recoveries": recoveries}
+
+
+RETURN = "6/1/2024,115,"
+DAYS = [(9, 1), (40, 5), (22, 2), (7, 0)]
+
+
+@pytest.mark.parametrize(
+    ("forms", "code", "mended"),
+    [
+        ({"tagging": tagging("Status", lambda tag: "AD"[tag > 118])}, "similar-column", (18, 30, 8)),
+        ({"tagging": tagging("Kept", lambda tag: "x" * (tag > 118))}, "similar-column", (18, 30, 8)),
+        ({"tagging": tagging(cell=lambda tag: "floater" * (tag > 118))}, "comment", (18, 30, 8)),
+        (
+            {"tagging": tagging("LOP", lambda tag: "Y"), "asl": second("LOP", "Y", "N", "6/1/2024,,640,Y")},
+            "similar-column",
+            (20, 31, 9),
+        ),
+        ({"asl": second("Tag Scar", "", "", "6/1/2024,,640,Y")}, "similar-column", (20, 31, 9)),
+        ({"asl": second("Notes", "", "", "6/1/2024,,640,too decomposed to check for marks")}, "comment", (20, 30, 8)),
+        ({"asl": second("Notes", "", "", "6/1/2024,,340,Dolly Varden")}, "comment", (20, 30, 8)),
+        ({"asl": second("Notes", "", "", "6/1/2024,,,12 more checked for tags")}, "comment", (20, 42, 8)),
+        ({"asl": second("Notes", "", "", "6/1/2024,115,515,2023 tag")}, "comment", (20, 31, 8)),
+        (at_weir("Notes", "", RETURN + "last year's tag"), "comment", (20, 30, 8)),
+        (at_weir("Method", "Weir", RETURN + "Angler"), "similar-column", (20, 30, 8)),
+        (at_weir("Notes", "") | {"sport_harvest": "Date,Tag\n6/1/2024,115"}, "file-skipped", (20, 30, 8)),
+        (
+            at_weir("Notes", "")
+            | {"weir": table("Date,Passed,Total", (f"6/{d}/2024,{a},{a + b}" for d, (a, b) in enumerate(DAYS, 1)))},
+            "similar-column",
+            (20, 86, 8),
+        ),
+    ],
+)
+def test_the_remedy_gives_the_right_counts(tmp_path, forms, code, mended):
+    write(tmp_path, **{"tagging": tagging(), "asl": None if "weir" in forms else second()} | forms)
+    messages = [
+        found["message"].partition("\nTo leave it unread")[0] for found in run("abundance", tmp_path).found(code)
+    ]
+    paste(tmp_path, "\n".join(["", *(message.partition("\n")[2] for message in messages)]))
+    assert run("abundance", tmp_path).counts == mended
+
+
+@pytest.mark.parametrize(
+    ("forms", "code"),
+    [
+        ({"asl": second("Unsampled", "", "", "6/1/2024,,640,35")}, "similar-column"),
+        ({"asl": second("Scale count", "3", "4")}, None),
+        ({"asl": second("Examined", "Y", "Y", "6/1/2024,,640,N")}, "similar-column"),
+        ({"asl": second("Scanned", "Y", "Y")}, None),
+        ({"asl": second("Previously Sampled", "N", "N", "6/1/2024,,640,Y")}, "similar-column"),
+        ({"asl": second("Notes", "2024 tag", "silver")}, None),
+        ({"tagging": tagging("Ad Clip", lambda tag: "Y")}, "similar-column"),
+        ({"tagging": tagging("Ad Clip", lambda tag: "NY"[tag > 118])}, None),
+        ({"tagging": tagging() + "\nMORTALITIES AT CAPTURE\n5/1/2024,130,600,"}, "skipped-rows"),
+        ({"tagging": tagging() + "\nSecond crew\n5/1/2024,130,600,"}, None),
+        ({"tagging": table("Tag,Length", (f"{n},{450 + n // 2}" for n in range(100, 124)))}, "repeated-tag"),
+        (at_weir("Notes", "", "SPORT FISHERY RETURNS", RETURN), "skipped-rows"),
+        (at_weir("Location", "", RETURN + "Sport fishery"), "comment"),
+        (at_weir("Tag Year", "2024", RETURN + "2023"), "similar-column"),
+        (at_weir("Notes", "") | {"weir": "Date,Count\n6/1/2024,30\nNote: 6/1 was interpolated"}, "skipped-rows"),
+        (at_weir("Notes", "") | {"weir": "Date,Count,Notes\n6/1/2024,30,too turbid to see tags"}, "weir-comment"),
+        (at_weir("Notes", "") | {"weir": "Date,Count,Total\n6/1/2024,30,30\n6/2/2024,5,35\n6/3/2024,1,36"}, None),
+        (
+            {"recoveries": "Tag,Source\n101,weir\n102,\n103,\n115,sport\n116,", "weir": "Date,Count\n6/1/2024,30"},
+            "doubtful-codes",
+        ),
+        ({"recoveries": "Tag,Source\n101,\n102,\n115,sport\n103,\n104,", "weir": "Date,Count\n6/1/2024,30"}, None),
+    ],
+)
+def test_what_is_pointed_out(tmp_path, forms, code):
+    write(tmp_path, **{"tagging": tagging(), "asl": None if "weir" in forms else second()} | forms)
+    found = run("validate", tmp_path).findings
+    assert {finding["code"] for finding in found if finding["level"] != "note"} == {code} - {None}
+
+
+def test_a_sheet_of_deaths_is_not_offered_as_recoveries(tmp_path):
+    write(tmp_path, tagging=tagging(), morts="Date,Tag\n5/2/2024,115", **at_weir("Notes", ""))
+    (skipped,) = run("abundance", tmp_path).found("file-skipped")
+    assert "N under Released" in skipped["message"]
+    assert "[[source]]" not in skipped["message"]
+
+
+def test_an_event_column_of_mark_capture_and_recapture(tmp_path):
+    rows = [f"Mark,5/1/2024,{tag},600" for tag in TAGS] + [f"Recap,6/1/2024,{tag},600" for tag in SEEN]
+    write(tmp_path, fish=table("Event,Date,Tag,Length", rows + ["Capture,6/1/2024,,600"] * 22))
+    paste(tmp_path, run("abundance", tmp_path).found("too-many-events")[0]["message"])
+    assert run("abundance", tmp_path).counts == (20, 30, 8)
