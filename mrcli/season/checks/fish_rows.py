@@ -3,7 +3,7 @@
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import Any
 
@@ -84,11 +84,15 @@ def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list
 
 def _in_pairs(form: Form[Tagging], rows: Sequence[Tagging]) -> list[Finding]:
     """A double-tagged fish may have been given a row for each tag."""
-    alike = [len(list(run)) for (_, _, length), run in groupby(rows, attrgetter("date", "sex", "length")) if length]
-    if alike.count(2) < max(FEW_PAIRS, 0.8 * len(alike)):
+    runs = groupby(rows, attrgetter("date", "sex", "length"))
+    alike = [(length, len(list(run))) for (_, _, length), run in runs if length]
+    pairs = sum(size == 2 for _, size in alike)
+    rises = sum(before < after for (before, _), (after, _) in pairwise(alike))
+    in_order_of_length = not 0.2 * len(alike) < rises < 0.8 * len(alike)
+    if pairs < max(FEW_PAIRS, 0.8 * len(alike)) or in_order_of_length:
         return []
     message = (
-        f"{alike.count(2):,} pairs of rows have one date, sex and length, and are counted as two fish each. If a fish "
+        f"{pairs:,} pairs of rows have one date, sex and length, and are counted as two fish each. If a fish "
         "has a row for each of two tags, M is twice too high: keep one row for each fish."
     )
     return [warning("repeated-tag", message, form.at(None, "tag"))]
