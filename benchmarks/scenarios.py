@@ -129,6 +129,18 @@ def long_fish(design: SampledRun, rng: Generator) -> dict[str, Trial]:
     }
 
 
+def glimpsed_marks(design: SampledRun, rng: Generator) -> dict[str, Trial]:
+    forms, truth = design.draw(rng)
+    season = as_season(forms, replicates=BOOTSTRAP_REPLICATES, length_classes=[LONG])
+    described, survived = mrcli.asl(season), mrcli.survival(season)
+    females = next(row for row in survived.table("survival").rows if row["sex"] == "F")
+    return {
+        "abundance": _spawners(truth.population, season, described),
+        "spawners' sex": _share(truth.female, described, "spawners", sex="F"),
+        "survival of females": _trial(truth.survival, survived, females, ("survival", "lower", "upper")),
+    }
+
+
 def households(design: Village, rng: Generator) -> Trial:
     forms, truth = design.draw(rng)
     result = mrcli.harvest(as_season(forms))
@@ -140,6 +152,7 @@ _UNMIXED = Experiment(10_000, 0.08, 0.25, areas=(1.8, 1, 0.4), periods=(1.6, 1, 
 _EVEN = Experiment(6000, 0.08, 0.25, sampled=0.4)
 _BY_SIZE = replace(_EVEN, marking=0.06, recovery=0.15, large=(3, 3))
 _KELTS = Experiment(7700, 0.0175, 0.4, male=(0.7, 0.8), sampled=0.02, read=0.4)
+_GLIMPSED = SampledRun(quota=40, read=0, marking=0.15)
 _STRATIFIED = {"model": "stratified", "by": "sex"}
 _DRIFTING = WeirRun((0.6, 0.2), (0.05, 0.16, 0.10, 0.08))
 
@@ -178,6 +191,8 @@ SCENARIOS: dict[str, Callable[[Generator], Trial | dict[str, Trial]]] = {
     "Every mark measured": partial(sampled_run, SampledRun(every_mark=True, large=2)),
     "Weekly quota, from 650 mm": partial(long_fish, SampledRun(quota=25, read=0.5)),
     "Every mark measured, from 650 mm": partial(long_fish, SampledRun(every_mark=True)),
+    "Only handled tags read": partial(glimpsed_marks, _GLIMPSED),
+    "Only handled tags read, from 650 mm": partial(long_fish, _GLIMPSED),
     "Survival of females, 40% of tags read": partial(survival, _KELTS, "F"),
     "Survival of males, 40% of tags read": partial(survival, _KELTS, "M"),
     "Bycatch, 7 fish seen": partial(bycatch, Fleet(42, 13, 7, 0.7)),

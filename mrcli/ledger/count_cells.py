@@ -72,12 +72,17 @@ def uneven_in_time(periods: Sequence[tuple[TimeStratum, list[Day]]]) -> frozense
     return frozenset(uneven)
 
 
+def week_of(date: dt.date | None, first_day: dt.date | None = None) -> int:
+    """Weeks are numbered from `first_day`, or else from a Monday. A day with no date is in week 0."""
+    start = first_day or _A_MONDAY
+    return ((date or start) - start).days // 7
+
+
 def weeks_of(stratum: TimeStratum, first_day: dt.date | None) -> list[list[Day]]:
     """The stratum's weeks if they were sampled at very different rates, as under a quota; otherwise all its days."""
     from mrcli.stats.pooling import join_sparse
 
-    start = first_day or _A_MONDAY
-    weeks = [list(days) for _, days in groupby(stratum.days, key=lambda day: ((day.date or start) - start).days // 7)]
+    weeks = [list(days) for _, days in groupby(stratum.days, key=lambda day: week_of(day.date, first_day))]
     groups = join_sparse(range(len(weeks)), _sampled(weeks, None), FEWEST_IN_WEEK)
     joined: dict[int, list[Day]] = {}
     for group, days in zip(groups, weeks, strict=True):

@@ -76,7 +76,7 @@ def _build(season: Season) -> Ledger:
         limit = LengthLimit(season, book, least)
         marked = limit.marked(marked)
         examining, examined_share = limit.examined(examining, weighing)
-        recaptures, unread_share = limit.recaptured(recaptures, examining.from_weir)
+        recaptures, unread_share = limit.recaptured(recaptures, examining.from_weir, weighing.of_marks)
         corrections = Corrections(examined_share=examined_share, unread_share=unread_share)
     tracked, periods, detection = list["Tracked"](), list["ReleasePeriod"](), None
     if season.radio:

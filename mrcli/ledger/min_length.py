@@ -11,7 +11,8 @@ from mrcli.forms.form import Form
 from mrcli.ledger import weight_notes
 from mrcli.ledger.count_cells import known
 from mrcli.ledger.examining import DayAndSite, Examining, counts_of
-from mrcli.ledger.sightings import Recapture
+from mrcli.ledger.mark_weights import MarkWeights
+from mrcli.ledger.sightings import Recapture, marks_in
 from mrcli.ledger.steps import Book, Quantity, Step, fish_in
 from mrcli.ledger.weights import Weighing, Weights
 from mrcli.prose import number, percentage, plural
@@ -53,6 +54,16 @@ def _effective_size(whole: Weights, least: float, rate: float) -> float:
     if len(groups) > 1 and variance > 0:
         return rate * (1 - rate) / variance + 1
     return effective_size(measured, counted / measured)
+
+
+def _long_among_unknown(unknown: int, long: list[Recapture], short: list[Recapture], weights: MarkWeights) -> Share:
+    """A measured mark of weight w stands for itself and for w - 1 of the `unknown` ones."""
+    fish = np.array([found.fish for found in (*long, *short)], dtype=np.float64)
+    others = np.array([weights.of("length", found) - 1 for found in (*long, *short)])
+    if not others.any():
+        return Share(unknown, marks_in(long), marks_in(long) + marks_in(short))
+    size = effective_size(fish, others)
+    return Share(unknown, size * float((fish * others)[: len(long)].sum() / (fish @ others)), size)
 
 
 class LengthLimit(NamedTuple):
@@ -107,7 +118,9 @@ class LengthLimit(NamedTuple):
             share = Share(total, rate * size, size)
         return examining._replace(counts=_cut_counts(examining, whole, limited, rate), samples=kept), share
 
-    def recaptured(self, recaptures: list[Recapture], from_weir: bool) -> tuple[list[Recapture], Share | None]:
+    def recaptured(
+        self, recaptures: list[Recapture], from_weir: bool, weights: MarkWeights
+    ) -> tuple[list[Recapture], Share | None]:
         """A read tag goes by its length at tagging. Marks with no length are cut like those that have one."""
         kept, short, unknown = list[Recapture](), list[Recapture](), list[Recapture]()
         for found in recaptures:
@@ -133,7 +146,7 @@ class LengthLimit(NamedTuple):
             message = "No recapture has a length, so R cannot be limited to a minimum length."
             self.book.findings.append(error("unmeasured", message))
             return recaptures, None
-        share = Share(unsized, long, long + removed)
+        share = _long_among_unknown(unsized, kept, short, weights)
         step = f"Under {self.least:g} mm among the {unsized:,} with no length, going by the others"
         self.book.steps.append(Step("R", step, share.kept - unsized))
         return kept + unknown, share

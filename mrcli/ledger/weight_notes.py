@@ -6,6 +6,7 @@ from collections import Counter
 
 from mrcli.findings import Finding, Place, warning
 from mrcli.ledger.count_cells import known
+from mrcli.ledger.mark_weights import MarkWeights
 from mrcli.ledger.time_strata import Placed, TimeStratum
 from mrcli.ledger.weights import Weights
 from mrcli.prose import day, listing, number, percentage, plural
@@ -29,6 +30,14 @@ def basis(weights: Weights) -> str:
     if weights.by_mark:
         names.append("mark")
     return listing(names)
+
+
+def about_marks(weights: MarkWeights) -> list[str]:
+    sentence = (
+        "The share of marks that were read or handled changed during the run or between sites, so each such "
+        "recapture stands for the marks seen in its own week and site."
+    )
+    return [sentence] if weights else []
 
 
 def notes(weights: Weights) -> list[str]:

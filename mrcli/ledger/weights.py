@@ -13,6 +13,7 @@ from typing import NamedTuple
 from mrcli.forms.fish import Sample
 from mrcli.ledger.count_cells import MEASURES, Cell, Measure, cells_of, known, uneven_by_mark, uneven_in_time, weeks_of
 from mrcli.ledger.examining import Examining
+from mrcli.ledger.mark_weights import MarkWeights, weigh_marks
 from mrcli.ledger.sightings import Recapture
 from mrcli.ledger.time_strata import Counts, Placed, passage_counts, place
 from mrcli.season.season import Season
@@ -154,6 +155,13 @@ class Weighing:
     def examined(self) -> Weights:
         """For the fish in C."""
         return self.counted.at_least(self.season.study.min_length)
+
+    @cached_property
+    def of_marks(self) -> MarkWeights:
+        """For the recaptures whose sex, length or age is known, before any length limit."""
+        if self.season.study.weights != "auto" or all(found.release for found in self.marks):
+            return MarkWeights({})
+        return weigh_marks(self.marks, self.examining.samples, self.counted.by_time or self.counted.by_site)
 
     @cached_property
     def passage(self) -> Weights:

@@ -55,16 +55,24 @@ def overall_survival(marked: float, recaptured: float, confidence: float, cv2: f
 
 
 def class_survival(
-    marked: float, known: Known, all_known: Known, classed: float, confidence: float, cv2: float = 0.0
+    marked: float,
+    known: Known,
+    all_known: Known,
+    classed: float,
+    confidence: float,
+    cv2: float = 0.0,
+    weighted: tuple[float, float] | None = None,
 ) -> Survival:
     """Survival of one class, which holds `known` of the `all_known` recaptures.
 
     These stand for `classed` recaptures, and the others are shared out in the same proportion. That proportion is
-    from a sample, and its sampling variance is added to the binomial one.
+    from a sample, and its sampling variance is added to the binomial one. Where the known recaptures have unequal
+    weights, `weighted` holds the effective number of this class's and of all.
     """
+    in_class, sample = weighted or (known.total, all_known.total)
     sharing: float | None = 0.0
     if classed > all_known.total:
-        share = proportion(known.total, all_known.total, classed)
+        share = proportion(in_class, sample, classed)
         recaptured = share.value * classed
         sharing = None if share.variance is None else (classed / marked) ** 2 * share.variance
     elif all_known.own:
@@ -73,5 +81,5 @@ def class_survival(
     else:
         recaptured = known.read
     added = None if sharing is None else sharing + cv2 * (recaptured / marked) ** 2
-    size = marked * min(all_known.total / classed, 1.0) if classed else marked
+    size = marked * min(sample / classed, 1.0) if classed else marked
     return _survival(marked, recaptured, known.total, added, size, confidence)

@@ -220,3 +220,34 @@ def test_darroch_weights_second_event_fish_by_their_recovery_stratum(tmp_path):
 
 def test_recovery_strata_that_would_hold_fewer_than_no_fish():
     assert recovery_shares(Matrix(np.array([[10.0, 5], [8, 5]]), np.array([100.0, 50]), np.array([300.0, 100]))) is None
+
+
+def glimpsed_run(folder):
+    """Of 200 marks, half on each sex, 50 small males pass in one week and 50 large females in a later one.
+
+    Forty of the males' tags are read, and ten of the females'. Each week has 1,000 fish, of which 50 are sampled.
+    """
+    fish = {"M": ("6/3/2024", 550, 0, 40), "F": ("6/17/2024", 750, 100, 10)}
+    forms = {"tagging": ["Date,Tag,Sex,Length"], "recoveries": ["Date,Tag"], "weir": ["Date,Count"]}
+    forms["asl"] = ["Date,Sex,Length"]
+    for sex, (date, length, first, read) in fish.items():
+        forms["tagging"] += [f"5/1/2024,{first + n + 1},{sex},{length + n % 10}" for n in range(100)]
+        forms["recoveries"] += [f"{date},{first + n + 1 if n < read else 'unread'}" for n in range(50)]
+        forms["weir"].append(f"{date},1000")
+        forms["asl"] += [f"{date},{sex},{length + n % 10}" for n in range(50)]
+    return write(folder, study='marks_checked = "all"', **{name: "\n".join(rows) for name, rows in forms.items()})
+
+
+def test_unread_marks_are_shared_out_within_their_own_week(tmp_path):
+    survival = run("survival", glimpsed_run(tmp_path))
+    assert [survival.of_class("survival", sex=sex)["survival"] for sex in "FM"] == pytest.approx([0.5, 0.5])
+    assert "its own week" in survival.notes
+    assert run("abundance", tmp_path, "--min-length", 650).counts == pytest.approx((100, 1000, 50))
+    by_sex = run("abundance", tmp_path, "--model", "stratified", "--by", "sex", "--replicates", 200)
+    assert by_sex.row("abundance", model="stratified", stratum="F")["recaptured"] == pytest.approx(50)
+    assert run("abundance", tmp_path).selected["model"] == "pooled"
+
+
+def test_the_reports_weights_share_unread_marks_over_the_whole_run(tmp_path):
+    survival = run("survival", write(glimpsed_run(tmp_path), study='weights = "sites"'))
+    assert survival.of_class("survival", sex="F")["survival"] == pytest.approx(10 / 50 * 100 / 100)

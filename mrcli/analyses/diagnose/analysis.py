@@ -61,13 +61,14 @@ def diagnose(season: Season) -> Result:
         charts[1:1] = _capture_chart(season, diagnosis, model)
     if diagnosis.full or ledger.scale.corrected:
         tables.append(growth_table(ledger.scale))
+    of_samples = weight_notes.notes(ledger.weighing.counted) if diagnosis.events.weighted and diagnosis.full else []
     return Result(
         "diagnose",
         season.name,
         tables=tables,
         summary=[wording.headline(diagnosis, model), f"{outcome_of_tests(diagnosis)}.", *diagnosis.reasons(model)],
         methods=wording.methods_of(diagnosis),
-        notes=weight_notes.notes(ledger.weighing.counted) if diagnosis.events.weighted and diagnosis.full else [],
+        notes=[*of_samples, *weight_notes.about_marks(ledger.weighing.of_marks)],
         findings=[*findings, *diagnosis.small_sample_warnings, *diagnosis.findings(model)],
         charts=charts,
     )

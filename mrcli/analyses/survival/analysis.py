@@ -6,6 +6,7 @@ from mrcli.analyses.survival.estimates import estimate_survival
 from mrcli.analyses.survival.tables import survival_table
 from mrcli.analyses.survival.wording import CAVEAT
 from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.weight_notes import about_marks
 from mrcli.results import Result
 from mrcli.season.season import Season
 
@@ -31,6 +32,6 @@ def survival(season: Season) -> Result:
         tables=[survival_table(found, season.study.confidence)],
         summary=wording.summary(found, season.study),
         methods=wording.methods(found),
-        notes=wording.notes(found),
+        notes=wording.notes(found) + (about_marks(ledger_of(season).weighing.of_marks) if found.shared else []),
         findings=findings + wording.doubts(found, measures_survival(season)),
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mrcli.forms.cells.ages import HISTORIES
 from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger.count_cells import Measure
 from mrcli.ledger.ledger import Ledger
 from mrcli.results import ALL, Record
 from mrcli.season.study import Study
@@ -114,6 +115,11 @@ def estimate_survival(ledger: Ledger, study: Study) -> Survivals:
     marked = _by_class((row, row.fish * stays.get(row.key, 1.0)) for row in ledger.marked)
     read = _by_class((found.release, found.fish) for found in recaptures if found.release)
     own = _by_class((found.sample, found.fish) for found in recaptures if found.sample and not found.release)
+    weights = ledger.weighing.of_marks
+    effective = {
+        measure: _by_class((f.record, fish) for f, fish in weights.effective(measure, recaptures) if f.record)
+        for measure in weights.by_day
+    }
     all_marked, all_read = ledger.total_marked, read.get(EVERYONE, 0.0)
     uncounted = sum(found.fish for found in ledger.uncounted_marks)
     total = min(ledger.total_recaptured + uncounted, all_marked)
@@ -130,16 +136,19 @@ def estimate_survival(ledger: Ledger, study: Study) -> Survivals:
         all_known = Known(_in_split(read, key), _in_split(own, key))
         marks_classed = _in_split(marked, key) / marked[EVERYONE]
         classed = classed_recaptures(total, marks_classed, all_known.read, all_read - all_known.read)
-        variable = "sex" if key == Key(key.sex) else "age"
+        variable: Measure = "sex" if key == Key(key.sex) else "age"
         if classed and not all_known.total:
             if variable == "sex" or key.sex == ALL:
                 unknown[variable] = None
             continue
+        weighted = None
         if classed > all_known.total + 1e-9:
             lacking.setdefault(variable, (classed - all_known.total, all_known.total))
+            if variable in effective and not as_reported:
+                weighted = effective[variable].get(key, 0.0), _in_split(effective[variable], key)
         if as_reported:
             classed = all_known.total
-        fit = class_survival(marked[key], known, all_known, _tidy(classed), study.confidence, cv2)
+        fit = class_survival(marked[key], known, all_known, _tidy(classed), study.confidence, cv2, weighted)
         rows.append(_record(key, marked[key], known.total, fit))
         if fit.recaptured > marked[key] + 1e-9:
             overfull.append(key)

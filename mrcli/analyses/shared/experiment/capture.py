@@ -103,13 +103,13 @@ def _among_marked(variable: Variable, marked: Group, ledger: Ledger) -> Outcomes
     """A recapture that cannot be traced to its tagging row is as likely as any mark to be among the known ones."""
     outcomes = Outcomes.among(((getattr(like, variable), like.fish) for like in marked.tallies), ())
     known_share = marked.known(variable) / max(sum(like.fish for like in marked.tallies), 1)
-    for found in ledger.recaptures:
+    for found, fish in ledger.weighing.of_marks.effective(variable, ledger.recaptures):
         value = getattr(found, variable)
-        outcomes.hits[value] += found.fish
+        outcomes.hits[value] += fish
         if found.release:
-            outcomes.misses[getattr(found.release, variable)] -= found.fish
+            outcomes.misses[getattr(found.release, variable)] -= fish
         else:
-            outcomes.misses[value] -= found.fish * known_share
+            outcomes.misses[value] -= fish * known_share
     return outcomes
 
 
@@ -123,9 +123,9 @@ def _among_examined(variable: Variable, examined: Group, ledger: Ledger) -> Outc
     weight_of = {} if ledger.weighing.counted.equal else ledger.weighing.examined.of(variable)
     for like, (count, weight) in zip(known, samples, strict=True):
         outcomes.misses[getattr(like, variable)] += count * weight
-    for found in ledger.recaptures:
+    for found, weighted in ledger.weighing.of_marks.effective(variable, ledger.recaptures):
         value = getattr(found.sample, variable) if found.sample else None
-        outcomes.hits[value or getattr(found, variable)] += found.fish
+        outcomes.hits[value or getattr(found, variable)] += weighted
         if found.sample and value:
             weight = weight_of.get(found.sample.key, 1.0)
             outcomes.misses[value] -= found.fish * weight

@@ -120,6 +120,7 @@ def choose(season: Season, progress: Progress | None = None, comparisons: bool =
     choice.reasons = diagnosis.reasons(fit.model)
     if diagnosis.events.weighted and diagnosis.full:
         choice.reasons += weight_notes.notes(ledger.weighing.counted)
+    choice.reasons += weight_notes.about_marks(ledger.weighing.of_marks)
     if fit.model in ("stratified", "covariate") and not study.min_length:
         # The samples stand for C. With a length limit, the ledger has already raised these.
         choice.findings += weight_notes.doubts(ledger.weighing.counted, season.asl.at())

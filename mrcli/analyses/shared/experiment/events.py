@@ -97,12 +97,16 @@ def _group(tally: Counter[tuple[str | None, float | None]]) -> Group:
     return Group([Like(sex, length, count) for (sex, length), count in tally.items() if count])
 
 
+def _with_weights(tally: Counter[tuple[str | None, float | None, float, float]]) -> Group:
+    return Group([Like(sex, length, count, *both) for (sex, length, *both), count in (+tally).items()])
+
+
 def _weighted(weights: Weights) -> Group:
     by_sex, by_length = weights.of("sex"), weights.of("length")
     tally: Counter[tuple[str | None, float | None, float, float]] = Counter()
     for row in (row for cell in weights.cells for row in cell.samples):
         tally[row.sex, row.length, by_sex.get(row.key, 1.0), by_length.get(row.key, 1.0)] += row.fish
-    return Group([Like(sex, length, count, *both) for (sex, length, *both), count in (+tally).items()])
+    return _with_weights(tally)
 
 
 def events_of(season: Season) -> Events:
@@ -111,7 +115,8 @@ def events_of(season: Season) -> Events:
         examined = _group(like_fish(ledger.examining.samples, "sex", "length"))
     else:
         examined = _weighted(ledger.weighing.examined)
-    recaptured: Counter[tuple[str | None, float | None]] = Counter()
+    weights = ledger.weighing.of_marks
+    recaptured: Counter[tuple[str | None, float | None, float, float]] = Counter()
     for found in ledger.recaptures:
-        recaptured[found.sex, found.length] += found.fish
-    return Events(_group(like_fish(ledger.marked, "sex", "length")), examined, _group(recaptured))
+        recaptured[found.sex, found.length, weights.of("sex", found), weights.of("length", found)] += found.fish
+    return Events(_group(like_fish(ledger.marked, "sex", "length")), examined, _with_weights(recaptured))

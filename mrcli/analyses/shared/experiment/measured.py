@@ -81,7 +81,8 @@ def _measured(ledger: Ledger, strata: tuple[Strata, Strata] | None) -> Catch:
     for found in ledger.recaptures:
         if found.length:
             cell = row_of(*origin_of(found)), column_of(found.date, found.site, None)
-            recaptured[found.length, SEX_CODES[found.sex], *cell, 1.0] += found.fish
+            weight = ledger.weighing.of_marks.of("length", found)
+            recaptured[found.length, SEX_CODES[found.sex], *cell, weight] += found.fish
     return Catch(_arrays(marked), _arrays(examined), _arrays(recaptured), examined_holds_marks=not with_mark)
 
 
