@@ -36,6 +36,8 @@ class Form(Generic[R]):
     """The keys of the rows whose tag or batch mark cell says outright that there was none."""
     set_aside: list[SetAside] = field(default_factory=list)
     """Each is a step in the ledger."""
+    filtered_out: list[R] = field(default_factory=list)
+    """Records that a filter left out, which may still be the fish that a scale reading names."""
     sources: dict[str, dict[str, str]] = field(default_factory=dict)
     """Where several files are stacked, the headings of each."""
 

@@ -129,5 +129,6 @@ def as_form(source: Source, histories: Histories) -> Source:
         if history.isdigit() and history[first if source.form == "tagging" else second] == "1":
             cells = (rows[index] + [""] * len(headings))[: len(headings)]
             fish = "1" if frequency is None else cells[frequency].strip() or "(blank)"
-            made[index] = [*cells, fish, "marked" if history[first] == "1" else "no"]
+            kept = ["" if at in (*histories.columns, frequency) else cell for at, cell in enumerate(cells)]
+            made[index] = [*kept, fish, "marked" if history[first] == "1" else "no"]
     return replace(source, sheet=replace(source.sheet, rows=made))

@@ -50,15 +50,34 @@ def meanings(source: Source, column: int) -> dict[int, object]:
     return found
 
 
+def _named(source: Source, column: int, value: str) -> object:
+    """What a filter's value means. It may be given as the sheet's own code."""
+    field, codes = source.edited.field_at(column), dict[str, str]()
+    for name, own in source.edits.codes.items():
+        if (meant := match_heading(source.model, name)) and meant.field == field:
+            codes |= {name_key(text): coded for text, coded in own.items()}
+    return meaning(source.edited, column, codes.get(name_key(value), value))
+
+
+def can_choose(source: Source, choice: Choice) -> bool:
+    """Whether the source has the heading, or the same field under another with one of the values in it."""
+    if source.column(choice.heading) is not None:
+        return True
+    if (column := column_for(source.edited, choice.heading)) is None:
+        return False
+    held = set(meanings(source.edited, column).values())
+    return any(_named(source, column, value) in held for value in choice.values)
+
+
 def _chosen(part: Part, choice: Choice, lenient: bool) -> Part:
-    source = part.source
+    source = part.source.edited
     column = column_for(source, choice.heading)
     if column is None:
         found = quoted_list(filter(None, source.header.texts))
         message = f"Rows are chosen by {quoted(choice.heading)}, which is no column here. Columns found: {found}."
         return replace(part, findings=[*part.findings, error("unmatched-edit", message, source.place)])
     values, heading = meanings(source, column), source.header.texts[column]
-    named = {meaning(source, column, value) for value in choice.values}
+    named = {_named(part.source, column, value) for value in choice.values}
     gone = {number for number, value in values.items() if (value in named) != choice.keep}
     findings = []
     if choice.keep and (blank := sorted({r.row for r in part.form.rows if r.row in gone and values[r.row] is None})):
@@ -105,6 +124,9 @@ def filtered(part: Part, lenient: bool) -> Part:
     if part.source.window:
         kept = _within(kept, part.source.window, lenient)
     own = {left.why for left in part.form.set_aside}
+    if kept is not part:
+        still = {row.row for row in kept.records}
+        kept.form.filtered_out = [row for row in part.records if row.row not in still]
     kept.findings.extend(
         note("rows-filtered", f"Left out {plural(len(left.rows), 'row')} {left.why}.", part.source.place)
         for left in kept.form.set_aside
@@ -117,17 +139,15 @@ def unmatched_choices(sources: Sequence[Source]) -> list[Finding]:
     """A value that no row of any of these sources holds is probably mistyped."""
     findings = []
     for choice in dict.fromkeys(choice for source in sources for choice in source.choices):
-        columns = [
-            (s, at) for s in sources if choice in s.choices and (at := column_for(s, choice.heading)) is not None
-        ]
-        typed = sorted(
-            {tidy(cell) for s, at in columns for cell in set(s.cells(at).values())} - {""}, key=natural_order
-        )
-        held = [{meaning(s, at, cell) for cell in set(s.cells(at).values())} for s, at in columns]
+        choosing = [source for source in sources if choice in source.choices]
+        columns = [(s, at) for s in choosing if (at := column_for(s.edited, choice.heading)) is not None]
+        cells = [set(s.edited.cells(at).values()) for s, at in columns]
+        typed = sorted({tidy(cell) for own in cells for cell in own} - {""}, key=natural_order)
+        held = [{meaning(s.edited, at, cell) for cell in own} for (s, at), own in zip(columns, cells, strict=True)]
         missing = [
             value
             for value in choice.values
-            if not any(meaning(s, at, value) in own for (s, at), own in zip(columns, held, strict=True))
+            if not any(_named(s, at, value) in own for (s, at), own in zip(columns, held, strict=True))
         ]
         if typed and missing:
             message = (

@@ -40,6 +40,7 @@ class Part:
             form,
             rows=[row for row in form.rows if wanted(row.row)],
             excluded=[(row, why) for row, why in form.excluded if wanted(row.row)],
+            filtered_out=[row for row in form.filtered_out if wanted(row.row)],
             set_aside=[left for left in set_aside if left.rows],
         )
         return Part(self.source, kept, [f for f in self.findings if (row := self.row_of(f)) is None or wanted(row)])

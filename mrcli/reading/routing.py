@@ -6,12 +6,14 @@ from pathlib import PurePosixPath
 
 from mrcli.findings import Finding
 from mrcli.prose import listing, quoted
+from mrcli.reading.capture_histories import find_histories
 from mrcli.reading.edits import is_tag, unmatched
-from mrcli.reading.entries import Correction, Exclusion
-from mrcli.reading.filters import OTHER_EVENT
+from mrcli.reading.entries import Correction, Entry, Exclusion
+from mrcli.reading.filters import OTHER_EVENT, column_for
 from mrcli.reading.parts import Part
 from mrcli.reading.sheets import Sheet
-from mrcli.reading.source import Source
+from mrcli.reading.source import Source, Sources
+from mrcli.reading.two_events import EVENT_FORMS
 
 
 def _names(entry: Correction | Exclusion, sheet: Sheet) -> bool:
@@ -83,5 +85,42 @@ def of_the_other_event(part: Part) -> list[Finding]:
     return [
         unmatched(f"Row {entry.row} is {OTHER_EVENT}, so it is not on the {entry.form} form.", part.source.place)
         for entry in (*edits.corrections, *edits.exclusions)
-        if entry.row in other
+        if entry.row in other and not _is_of_a_date(entry, part.source)
     ]
+
+
+def _in_both_events(entry: Correction | Exclusion, source: Source) -> bool:
+    """A capture history is a fish in both events, and a corrected date may move a fish from one to the other."""
+    if source.window and source.window.splits_events:
+        return _is_of_a_date(entry, source)
+    histories = find_histories(source.sheet)
+    history = histories.by_row.get(entry.row - 1, "") if histories and entry.row else ""
+    return all(history[event - 1 : event] == "1" for event in source.events or (1, 2))
+
+
+def _is_of_a_date(entry: Entry, source: Source) -> bool:
+    if not isinstance(entry, Correction) or not source.window:
+        return False
+    column = column_for(source, entry.column or "")
+    return column is not None and source.field_at(column) == "date"
+
+
+def shared_by_events(sources: Sources) -> Sources:
+    """Where one sheet holds both events, an edit that bears on both is made in both, whichever form it names."""
+    first, second = (sources.get(form, []) for form in EVENT_FORMS)
+    if len(first) != 1 or len(second) != 1 or first[0].sheet is not second[0].sheet:
+        return sources
+
+    def with_those_of(source: Source, other: Source) -> list[Source]:
+        ours, theirs = source.edits, other.edits
+        corrected = {(entry.row, entry.tag, entry.column) for entry in ours.corrections}
+        corrections = [
+            entry
+            for entry in theirs.corrections
+            if _in_both_events(entry, source) and (entry.row, entry.tag, entry.column) not in corrected
+        ]
+        exclusions = [entry for entry in theirs.exclusions if _in_both_events(entry, source)]
+        edits = replace(ours, corrections=[*ours.corrections, *corrections], exclusions=[*ours.exclusions, *exclusions])
+        return [replace(source, edits=edits) if corrections or exclusions else source]
+
+    return sources | {"tagging": with_those_of(first[0], second[0]), "asl": with_those_of(second[0], first[0])}

@@ -2,14 +2,14 @@
 
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from mrcli.findings import Place
 from mrcli.forms.base import Row
 from mrcli.forms.catalog import FORMS
-from mrcli.reading.edits import Edits
+from mrcli.reading.edits import Edits, correct
 from mrcli.reading.headings import Header, find_header, squash
 from mrcli.reading.remedies import block
 from mrcli.reading.sheets import Sheet
@@ -55,6 +55,7 @@ class Source:
     window: Window | None = None
     year: int | None = None
     events: tuple[int, ...] = ()
+    known_header: Header | None = None
 
     @property
     def model(self) -> type[Row]:
@@ -66,7 +67,20 @@ class Source:
 
     @cached_property
     def header(self) -> Header:
-        return find_header(self.model, self.sheet.rows, self.edits.mapped(self.model))
+        return self.known_header or find_header(self.model, self.sheet.rows, self.edits.mapped(self.model))
+
+    @cached_property
+    def edited(self) -> "Source":
+        """With its codes, set values and corrections written into a copy of the sheet, as a filter must see it."""
+        edits, header, sheet = self.edits, self.header, self.sheet
+        if not (edits.codes or edits.values or edits.corrections):
+            return self
+        width = len(header.texts)
+        rows = [(row + [""] * width)[:width] for row in sheet.rows[header.end : sheet.last_row]]
+        header, _ = correct(self.model, edits, header, rows, self.place)
+        return replace(
+            self, sheet=replace(sheet, rows=sheet.rows[: header.end] + rows), edits=Edits(), known_header=header
+        )
 
     def column(self, heading: str) -> int | None:
         wanted = squash(heading)

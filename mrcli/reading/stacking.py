@@ -115,6 +115,7 @@ def stack(parts: Sequence[Part]) -> Form[Any]:
         form = part.form
         whole.rows += form.rows
         whole.excluded += form.excluded
+        whole.filtered_out += form.filtered_out
         whole.unreadable |= form.unreadable
         whole.denied |= form.denied
         whole.set_aside += form.set_aside

@@ -8,7 +8,7 @@ from mrcli.forms.base import columns_of
 from mrcli.prose import quoted
 from mrcli.reading.capture_histories import as_form, find_histories
 from mrcli.reading.columns import Habits
-from mrcli.reading.filters import filtered
+from mrcli.reading.filters import can_choose, filtered
 from mrcli.reading.identify import day_named_by
 from mrcli.reading.parts import Part
 from mrcli.reading.reader import read_form
@@ -21,25 +21,27 @@ from mrcli.season.habits import one_year, titles_of, winter_named_by, year_of_da
 from mrcli.season.study import Study
 from mrcli.season.titles import passed_over, titled_apart, with_species
 
+_SAME_FISH = ("tagging", "weir", "asl")
+
 
 def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
-    """Filter every source that has a heading of `where`."""
+    """Filter every source that has a heading of `where`, or its field."""
     findings = []
     for heading, values in study.where.items():
-        having = {s for own in sources.values() for s in own if s.column(heading) is not None}
+        choice = Choice(heading, values)
+        having = {source for own in sources.values() for source in own if can_choose(source, choice)}
         if not having:
             findings.append(error("unmatched-edit", f"No form has a column {quoted(heading)} to choose rows by."))
         for form, own in sources.items():
             if having.intersection(own):
                 message = f"This file has no column {quoted(heading)}, so all of its rows are kept, unlike the others'."
                 findings += [warning("uneven-sources", message, source.place) for source in own if source not in having]
-            elif having and form in ("weir", "recoveries", "asl") and {s.form for s in having} & {"weir", "asl"}:
+            elif having and form in (*_SAME_FISH, "recoveries") and any(s.form in _SAME_FISH for s in having):
                 message = (
                     f"This form has no column {quoted(heading)}, so all of its rows are kept. Check that its fish are "
                     "still the same ones as those of the forms that were filtered."
                 )
                 findings.append(warning("uneven-sources", message, own[0].place))
-        choice = Choice(heading, values)
         sources = {
             form: [replace(s, choices=(*s.choices, choice)) if s in having else s for s in own]
             for form, own in sources.items()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mrcli.findings import Finding, warning
 from mrcli.prose import listing, quoted
-from mrcli.reading.filters import column_for
+from mrcli.reading.filters import can_choose, column_for
 from mrcli.reading.headings import Heading, match_heading
 from mrcli.reading.parts import Part
 from mrcli.reading.source import Choice, Source
@@ -20,7 +20,7 @@ def chosen_alike(season: Season, sources: Sequence[Source]) -> tuple[list[Source
     """The history with the season's `where`. Years are not chosen so, and species and sites are matched by name."""
     own, chosen, findings = _own_sources(season), list(sources), []
     for heading, values in season.study.where.items():
-        filtered = next((source for source in own if source.column(heading) is not None), None)
+        filtered = next((source for source in own if can_choose(source, Choice(heading, values))), None)
         if filtered is None:
             continue
         meant = match_heading(filtered.model, heading)

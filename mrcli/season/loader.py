@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from mrcli.reading.columns import Habits
 from mrcli.reading.edits import unmatched
 from mrcli.reading.filters import unmatched_choices
 from mrcli.reading.parts import Part
+from mrcli.reading.routing import shared_by_events
 from mrcli.reading.source import Source, Sources
 from mrcli.reading.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
 from mrcli.season.archive import Archive
@@ -22,6 +24,7 @@ from mrcli.season.keys.values import is_yearless
 from mrcli.season.named_sources import Shelf, entry_files, from_entry, from_option
 from mrcli.season.season import Season
 from mrcli.season.study import STUDY_FILE, Study
+from mrcli.season.study_dates import in_order_of
 from mrcli.season.study_file import overridden, read_study
 from mrcli.season.titles import titled_otherwise
 
@@ -109,8 +112,11 @@ def _read(
 
     sources = {form: [as_form(s, form) for s in own] for form, own in sources.items() if form != "corrections"}
     sources, about_where = with_where(sources, study)
-    start = study.second_event
+    start = in_order_of(
+        study.second_event, [s for form in EVENT_FORMS for s in sources.get(form, ())], study.date_order
+    )
     sources, about_events = split_events(sources, start, start is not None and is_yearless(start), as_form)
+    sources = shared_by_events(sources)
     findings = [*findings, *found, *about_where, *about_events]
     findings += unmatched_choices([source for own in sources.values() for source in own])
     whole = whole and not any(finding.level == "error" for finding in findings)
@@ -173,4 +179,5 @@ def load_season(
     label = first.resolve().name if first.is_dir() else first.stem
     if archive.several and chosen.year and str(chosen.year) != label:
         label = f"{label}, {chosen.year}"
-    return Season(label, recorded, dict(settings), lenient, *archive.season(chosen.year), list(inputs), archive)
+    reread = partial(load_season, path, forms=forms, study=study, lenient=lenient)
+    return Season(label, recorded, dict(settings), lenient, *archive.season(chosen.year), list(inputs), archive, reread)

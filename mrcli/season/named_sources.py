@@ -26,6 +26,7 @@ from mrcli.reading.years_across import years_across
 from mrcli.season.keys.source_keys import SourceEntry
 from mrcli.season.keys.values import is_yearless
 from mrcli.season.study import STUDY_FILE, Study
+from mrcli.season.study_dates import in_order_of
 
 
 @dataclass
@@ -127,8 +128,9 @@ def _source(form: str, sheet: Sheet, origin: Origin, study: Study, entry: Source
         return source
     choices = [Choice(heading, values) for heading, values in entry.where.items()]
     choices += [Choice(heading, values, keep=False) for heading, values in entry.leave_out.items()]
-    ends = [end for end in (entry.first, entry.last) if end]
-    window = Window(entry.first, entry.last, any(map(is_yearless, ends))) if ends else None
+    first, last = (in_order_of(end, [source], study.date_order) for end in (entry.first, entry.last))
+    ends = [end for end in (first, last) if end]
+    window = Window(first, last, any(map(is_yearless, ends))) if ends else None
     return replace(source, choices=tuple(choices), window=window, events=entry.events)
 
 

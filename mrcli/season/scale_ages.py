@@ -32,12 +32,18 @@ def _plain(label: str) -> str:
     return label.casefold().lstrip("0")
 
 
-def _index(forms: Forms) -> dict[Hashable, list[Fish]]:
+def _index(forms: Forms, filtered_too: bool) -> dict[Hashable, list[Fish]]:
+    """A row that one event's filter leaves out may be the other event's, and is then no second fish."""
+    own = [forms[name] for name in _FISH_FORMS if name in forms]
+    rows = [row for form in own for row in (*form.rows, *(row for row, _ in form.excluded))]
+    if filtered_too:
+        places = {(row.file, row.row) for row in rows}
+        left_out = {(row.file, row.row): row for form in own for row in form.filtered_out}
+        rows += [row for place, row in left_out.items() if place not in places]
     index: defaultdict[Hashable, list[Fish]] = defaultdict(list)
-    for form in (forms[name] for name in _FISH_FORMS if name in forms):
-        for row in (*form.rows, *(row for row, _ in form.excluded)):
-            for label in _labels(row).values():
-                index[label].append(row)
+    for row in rows:
+        for label in _labels(row).values():
+            index[label].append(row)
     return index
 
 
@@ -68,7 +74,8 @@ def _one_fish(rows: list[Fish]) -> bool:
 
 def with_ages(forms: Forms, every_year: Forms | None) -> tuple[dict[str, Form[Any]], list[Finding]]:
     """The forms with their fish aged. Readings that give no year are matched among the fish of `every_year`."""
-    ages, index = forms["ages"], _index(every_year or forms)
+    ages = forms["ages"]
+    index = _index(every_year or forms, filtered_too=not ages.filtered_out)
     readings: defaultdict[int, list[ScaleReading]] = defaultdict(list)
     findings = []
     for reading in ages.rows:

@@ -19,7 +19,7 @@ from mrcli.forms.form import Form
 from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import sentence
 from mrcli.season.archive import Archive
-from mrcli.season.study import PER_SPECIES, Study
+from mrcli.season.study import PER_SPECIES, READING_KEYS, Study
 from mrcli.season.study_dates import has_typed_dates, in_season
 from mrcli.season.study_file import for_species, overridden
 
@@ -44,10 +44,13 @@ class Season:
     findings: list[Finding]
     inputs: list[Path]
     archive: Archive | None = field(default=None, repr=False)
+    reread: Callable[..., "Season"] | None = field(default=None, repr=False, compare=False)
     _derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     def with_settings(self, **settings: Any) -> "Season":
-        """The same forms, not read again, under other settings."""
+        """The same forms under other settings. They are read again only for a setting that changes how."""
+        if self.reread and any(value is not None and name in READING_KEYS for name, value in settings.items()):
+            return self.reread(**self.options | settings)
         changed = replace(self, options=self.options | settings)
         if "year" in settings and self.archive:
             forms, findings = self.archive.season(settings["year"])
@@ -91,7 +94,8 @@ class Season:
         """The study with its dates read as the season's own are."""
         if not has_typed_dates(study):
             return study
-        return in_season(study, study.date_order == "day-first", self._middle(study.year))
+        seen_to_be = study.date_order is None and any(found.code == "day-first" for found in self.findings)
+        return in_season(study, study.date_order == "day-first" or seen_to_be, self._middle(study.year))
 
     def _middle(self, year: int | None) -> dt.date | None:
         """A day amid the season."""

@@ -20,6 +20,8 @@ from mrcli.season.keys.values import SpeciesName
 from mrcli.season.keys.weir_keys import WeirKeys
 
 STUDY_FILE = "study.toml"
+READING_KEYS = (*CellKeys.model_fields, *SourceKeys.model_fields, "columns", "ignore", "codes", "exclude", "correct")
+"""The keys that change how the forms are read."""
 
 
 class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, SourceKeys, SeasonKeys):

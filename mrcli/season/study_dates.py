@@ -1,15 +1,17 @@
 """Dates in the study and its options, read as the season's own are: in its order, and in its year if they have none."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
 from mrcli.findings import UsageError
-from mrcli.forms.cells.conventions import CellError, Conventions
-from mrcli.forms.cells.dates import parse_date
+from mrcli.forms.cells.conventions import CellError, Conventions, tidy
+from mrcli.forms.cells.dates import date_order, parse_date
 from mrcli.prose import quoted
-from mrcli.season.keys.values import TypedDate
+from mrcli.reading.source import Source
+from mrcli.season.keys.values import TypedDate, typed_date
 
 Settings = TypeVar("Settings", bound=BaseModel)
 _READ_WITH_THE_FORMS = ("second_event", "source")
@@ -26,6 +28,14 @@ def _read(name: str, typed: TypedDate, day_first: bool, middle: dt.date | None) 
     if not dates:
         raise UsageError(f"--{name.replace('_', '-')} {quoted(typed.text)} {problems[0]}.")
     return min(dates, key=lambda date: abs(date - (middle or date)))
+
+
+def in_order_of(date: dt.date | None, sources: Sequence[Source], order: str | None) -> dt.date | None:
+    """A date that chooses rows, read day first if the dates on their sheets are. `order` is the study's."""
+    if not isinstance(date, TypedDate):
+        return date
+    cells = {tidy(cell) for s in sources for column in s.columns_of("date") for cell in s.cells(column).values()}
+    return typed_date(date.text, day_first=(order or date_order(cells)) == "day-first")
 
 
 def has_typed_dates(value: object) -> bool:

@@ -42,9 +42,14 @@ def is_yearless(date: dt.date) -> bool:
 def _as_date(value: object) -> dt.date:
     if isinstance(value, dt.date):
         return value.date() if isinstance(value, dt.datetime) else value
-    for day_first in (False, True):
+    return typed_date(value, day_first=False)
+
+
+def typed_date(value: object, day_first: bool) -> TypedDate:
+    """In the other order, if it is no date in this one."""
+    for order in (day_first, not day_first):
         try:
-            date = parse_date(text := tidy(str(value)), Conventions(day_first=day_first, year=2000))
+            date = parse_date(text := tidy(str(value)), Conventions(day_first=order, year=2000))
         except CellError:
             continue
         typed = TypedDate(date.year, date.month, date.day)
