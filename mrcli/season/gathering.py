@@ -8,7 +8,7 @@ from mrcli.forms.base import columns_of
 from mrcli.prose import quoted
 from mrcli.reading.capture_histories import as_form, find_histories
 from mrcli.reading.columns import Habits
-from mrcli.reading.filters import can_choose, filtered
+from mrcli.reading.filters import can_choose, column_for, filtered
 from mrcli.reading.identify import day_named_by
 from mrcli.reading.parts import Part
 from mrcli.reading.reader import read_form
@@ -29,7 +29,8 @@ def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
     findings = []
     for heading, values in study.where.items():
         choice = Choice(heading, values)
-        having = {source for own in sources.values() for source in own if can_choose(source, choice)}
+        chosen = [source for own in sources.values() if any(can_choose(s, choice) for s in own) for source in own]
+        having = {source for source in chosen if column_for(source.edited, heading) is not None}
         if not having:
             findings.append(error("unmatched-edit", f"No form has a column {quoted(heading)} to choose rows by."))
         for form, own in sources.items():

@@ -33,6 +33,14 @@ def test_a_filter_sees_corrections(tmp_path):
     assert run("abundance", by_sex(tmp_path, study=study), "--where", "Sex=F").counts == (13, 30, 6)
 
 
+def test_a_filter_sees_a_value_set_for_a_whole_file(tmp_path):
+    source = '[[source]]\nform = "tagging"\nfile = "{}.csv"\nset = {{ sex = "{}" }}\n'
+    study = source.format("hens", "F") + source.format("bucks", "M")
+    tags = {"hens": range(1, 13), "bucks": range(13, 21)}
+    write(by_sex(tmp_path), study=study, **{name: table("Tag", map(str, own)) for name, own in tags.items()})
+    assert run("abundance", tmp_path, "--where", "Sex=F").counts == (12, 30, 6)
+
+
 def test_a_first_event_that_cannot_be_filtered_is_pointed_out(tmp_path):
     write(by_sex(tmp_path), tagging=table("Tag,Length", (f"{tag},600" for tag in range(1, 21))))
     (unfiltered,) = run("abundance", tmp_path, "--where", "Sex=F").found("uneven-sources")
