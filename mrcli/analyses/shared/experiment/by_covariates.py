@@ -58,6 +58,8 @@ def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fit
     covariate_wording.explain(fit, averaged, sampled, study)
     if diagnosis.support:
         fit.notes.insert(1, held_note(diagnosis.support))
-    if (measured := catch.recaptured.fish.sum()) < ENOUGH_RECAPTURES:
+    if (
+        measured := min(catch.recaptured.fish.sum(), diagnosis.events.recaptured.effective("length"))
+    ) < ENOUGH_RECAPTURES:
         fit.findings.append(covariate_wording.few_measured(measured, ENOUGH_RECAPTURES))
     return fit

@@ -78,7 +78,7 @@ class Diagnosis(NamedTuple):
         return self.full and measured and bool(self.varying or (self.unmixed and not self.darroch_by))
 
     def enough_recaptures(self, variable: Variable) -> bool:
-        return self.events.recaptured.known(variable) >= ENOUGH_RECAPTURES
+        return self.events.recaptured.effective(variable) >= ENOUGH_RECAPTURES
 
     @property
     def stratify_by(self) -> list[Variable]:

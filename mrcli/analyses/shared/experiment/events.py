@@ -56,6 +56,10 @@ class Group:
             if (sexed or "sex" not in variables) and (measured or "length" not in variables)
         )
 
+    def effective(self, variable: Variable) -> float:
+        """The fish with a known `variable`, which count for fewer if their weights are unequal."""
+        return float(self.counts(variable, lambda like: 0, 1).sum())
+
     def weighted(self, variable: Variable) -> bool:
         known = (like for like in self.tallies if getattr(like, variable) is not None)
         return len({getattr(like, f"{variable}_weight") for like in known}) > 1
