@@ -33,7 +33,8 @@ class Marking(NamedTuple):
 def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | None]:
     """This season's colours, and the colour of a bare number on the tagging form."""
     stated = set(season.study.tag_color)
-    new_tags = [(row, tag.color) for row in season.tagged if not row.recapture and (tag := row.mark) and tag.color]
+    colored = [row for row in season.tagged if row.tag_color or (row.tag and row.tag.color)]
+    new_tags = [(row, tag.color) for row in colored if not row.recapture and (tag := row.mark) and tag.color]
     written = {color for _, color in new_tags}
     if stated:
         book.findings += [

@@ -66,6 +66,8 @@ def tag_loss(season: Season, ledger: Ledger) -> TagLoss | None:
 
 def loss_doubts(season: Season, ledger: Ledger) -> dict[Finding, Question]:
     """So many lost tags may be fish that never had one, and each such fish in R lowers the estimate."""
+    if marks_in(found for found in ledger.sighted if found.kind in ("lost", "batch")) < FEW_LOST:
+        return {}
     loss = tag_loss(season, ledger)
     if loss is None or loss.lost < max(FEW_LOST, HIGH_LOSS * loss.seen):
         return {}

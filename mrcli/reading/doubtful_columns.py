@@ -32,13 +32,14 @@ def _sexes_from_zero(texts: Counter[str], at: Place) -> list[Finding]:
 
 
 def _one_sex_typed(values: Sequence[object], at: Place) -> list[Finding]:
-    sexes = Counter(value for value in values if value in ("F", "M"))
-    typed = [index for index, value in enumerate(values) if value in ("F", "M")]
-    blanks = typed[-1] - typed[0] + 1 - len(typed) if typed else 0
-    if len(sexes) != 1 or min(len(typed), blanks) < max(_MANY_REPEATS, 0.1 * len(typed)):
+    if len(sexes := {"F", "M"}.intersection(values)) != 1:
+        return []
+    typed = [index for index, value in enumerate(values) if value in sexes]
+    blanks = typed[-1] - typed[0] + 1 - len(typed)
+    if min(len(typed), blanks) < max(_MANY_REPEATS, 0.1 * len(typed)):
         return []
     message = (
-        f"Every fish with a sex is {next(iter(sexes))}, and {blanks:,} rows among them have none. Those are left out "
+        f"Every fish with a sex is {min(sexes)}, and {blanks:,} rows among them have none. Those are left out "
         "of the sex ratio. If a blank means the other sex, fill it in."
     )
     return [warning("doubtful-codes", message, at)]

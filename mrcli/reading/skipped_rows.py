@@ -112,6 +112,8 @@ def species_headings(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place
 
 def telling_remarks(form: str, kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) -> list[Finding]:
     """A line that heads a list of deaths or of anglers' returns, or a footnote on a count that was not made."""
+    if "text" not in kinds:
+        return []
     last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
     findings = []
     for index in (index for index, kind in enumerate(kinds) if kind == "text"):

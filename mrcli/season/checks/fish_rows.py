@@ -20,6 +20,7 @@ from mrcli.season.season import Season
 STRAY_DAYS = 250
 OUTLYING_RATIO = 3.5
 FEW_PAIRS = 10
+_ENOUGH_ROWS = 2000
 
 
 def stray_dates(form: Form[Any], rows: Sequence[FishRow | WeirDay]) -> list[Finding]:
@@ -28,6 +29,8 @@ def stray_dates(form: Form[Any], rows: Sequence[FishRow | WeirDay]) -> list[Find
     if not dates:
         return []
     middle = dates[len(dates) // 2]
+    if max(middle - dates[0], dates[-1] - middle).days <= STRAY_DAYS:
+        return []
     return [
         warning(
             "stray-date",
@@ -71,6 +74,8 @@ def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list
     if len(lengths) < 5:
         return []
     median = statistics.median(lengths)
+    if median / OUTLYING_RATIO < min(lengths) and max(lengths) < median * OUTLYING_RATIO:
+        return []
     return [
         warning(
             "outlying-length",
@@ -84,7 +89,7 @@ def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list
 
 def _in_pairs(form: Form[Tagging], rows: Sequence[Tagging]) -> list[Finding]:
     """A double-tagged fish may have been given a row for each tag."""
-    runs = groupby(rows, attrgetter("date", "sex", "length"))
+    runs = groupby(rows[:_ENOUGH_ROWS], attrgetter("date", "sex", "length"))
     alike = [(length, len(list(run))) for (_, _, length), run in runs if length]
     pairs = sum(size == 2 for _, size in alike)
     rises = sum(before < after for (before, _), (after, _) in pairwise(alike))
@@ -92,7 +97,7 @@ def _in_pairs(form: Form[Tagging], rows: Sequence[Tagging]) -> list[Finding]:
     if pairs < max(FEW_PAIRS, 0.8 * len(alike)) or in_order_of_length:
         return []
     message = (
-        f"{pairs:,} pairs of rows have one date, sex and length, and are counted as two fish each. If a fish "
+        "The rows come in pairs of one date, sex and length, which are counted as two fish each. If a fish "
         "has a row for each of two tags, M is twice too high: keep one row for each fish."
     )
     return [warning("repeated-tag", message, form.at(None, "tag"))]

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 from mrcli.findings import Finding, error, note, waivable, warning
@@ -196,8 +197,9 @@ def check_samples(season: Season) -> list[Finding]:
         return row.date, row.site if by_site else None, season.species_of(row.species)
 
     on_sheet: Counter[object] = Counter()
-    for row in season.asl.rows:
-        on_sheet[key_of(row)] += row.fish
+    alike = Counter(map(attrgetter("date", "site", "species", "count"), season.asl.rows))
+    for (date, site, species, count), rows in alike.items():
+        on_sheet[date, site if by_site else None, season.species_of(species)] += rows * (1 if count is None else count)
     reported: defaultdict[object, list[WeirDay]] = defaultdict(list)
     for day in season.weir.rows:
         reported[key_of(day)].append(day)
@@ -216,6 +218,8 @@ def check_samples(season: Season) -> list[Finding]:
         if sampled > passed >= 0 and any(season.passage(d) is not None for d in days):
             message = f"{sampled:,} fish were sampled{when}, but only {passed:,} were counted. Check both forms."
             findings.append(warning("samples-above-count", message, season.weir.at(day, "count")))
+    if not on_sheet:
+        return findings
     counted = {season.species_of(day.species) for day in season.weir.rows}
     strays = [
         row
