@@ -19,6 +19,7 @@ from mrcli.reading.skipped_rows import (
     FOOTNOTE,
     Kind,
     harvest_only_in_totals,
+    last_record,
     other_headings,
     possible_subtotals,
     remarks_among_fish,
@@ -104,7 +105,7 @@ def _first_kinds(model: type[Row], rows: Sequence[Sequence[str]], columns: Seque
 
 def _settle_counts(model: type[Row], kinds: list[Kind]) -> None:
     """Decide the doubtful rows of a form that is not of fish. A weir day with no count is kept, to be seen missing."""
-    last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+    last = last_record(kinds)
     for index, kind in enumerate(kinds):
         if kind in _DOUBTFUL:
             dated = kind == "date" and (index < last or model.form == "weir")

@@ -23,6 +23,11 @@ _SUBTOTAL = regex(r"(?i)(daily|day'?s?|weekly|week'?s?|sub)[ -]?totals?\W*|total
 FOOTNOTE = regex(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
 
 
+def last_record(kinds: list[Kind]) -> int:
+    """Its index, or -1 if there is none."""
+    return max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+
+
 def other_headings(
     model: type[Row], kinds: list[Kind], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
 ) -> list[Finding]:
@@ -46,7 +51,7 @@ def other_headings(
 
 def remarks_among_fish(kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
     """A comment on a row of its own may be a fish that got away before it was measured."""
-    last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+    last = last_record(kinds)
     comments = [column for column in columns if column.spec.field == "comments"]
     return [
         warning(
@@ -97,7 +102,7 @@ def species_headings(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place
     """A species' name on a row of its own, among the records, heads those beneath it."""
     if "text" not in kinds or "record" not in kinds:
         return []
-    findings, first, last = [], kinds.index("record"), len(kinds) - 1 - kinds[::-1].index("record")
+    findings, first, last = [], kinds.index("record"), last_record(kinds)
     for index in (index for index in range(first, last) if kinds[index] == "text"):
         text = " ".join(filter(None, map(tidy, rows[index])))
         species, rest = split_species(text.lower())
@@ -114,7 +119,7 @@ def telling_remarks(form: str, kinds: list[Kind], rows: Sequence[Sequence[str]],
     """A line that heads a list of deaths or of anglers' returns, or a footnote on a count that was not made."""
     if "text" not in kinds:
         return []
-    last = max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+    last = last_record(kinds)
     findings = []
     for index in (index for index, kind in enumerate(kinds) if kind == "text"):
         text = " ".join(filter(None, map(tidy, rows[index])))

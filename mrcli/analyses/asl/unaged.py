@@ -124,11 +124,8 @@ def unaged_gap(rows: Sequence[Tagging | Sample]) -> Gap | None:
     fish, days = max((sum(sampled[day] for day in days), days) for days in stretches)
     by_chance = (1 - aged.total() / sampled.total()) ** fish
     gap = Gap(days[0], days[-1], fish / sampled.total())
-    return (
-        gap
-        if gap.share >= GAP_SHARE and (gap.last - gap.first).days + 1 >= GAP_DAYS and by_chance < GAP_CHANCE
-        else None
-    )
+    is_long = gap.share >= GAP_SHARE and (gap.last - gap.first).days + 1 >= GAP_DAYS
+    return gap if is_long and by_chance < GAP_CHANCE else None
 
 
 def _by_date(population: Population) -> list[Finding]:

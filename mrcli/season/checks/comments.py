@@ -100,9 +100,13 @@ class _Comment(NamedTuple):
         return self.correct("other tag", "holds a tag number", "tag", "Tag Number", str(tag) if tag else "", value)
 
 
+def _our_colors(season: Season, release: Tagging) -> set[str]:
+    return {*season.study.tag_color, *([release.mark.color] if release.mark and release.mark.color else [])}
+
+
 def _replaces_an_old_tag(season: Season, row: Tagging, text: str) -> bool:
     """Whether the only other tags named are of colours that this season did not use, so that the fish is new to M."""
-    ours = {*season.study.tag_color, *([row.mark.color] if row.mark and row.mark.color else [])}
+    ours = _our_colors(season, row)
     old = {number.lstrip("0") for color, number in _COLORED_TAG.findall(text) if COLORS[color.lower()] not in ours}
     named = {number.lstrip("0") for number in _TAG_NUMBER.findall(text)}
     own = row.tag.number if row.tag else None
@@ -129,7 +133,7 @@ def _describes_an_old_tag(season: Season, row: FishRow, text: str) -> bool:
     if released is None or not (said := _DESCRIBED_TAG.search(text)) or _TAG_NUMBER.search(text):
         return False
     if (word := said[1].lower()) in COLORS:
-        ours = {*season.study.tag_color, *([released.mark.color] if released.mark and released.mark.color else [])}
+        ours = _our_colors(season, released)
         return bool(ours) and COLORS[word] not in ours
     return not word.isdigit() or (released.date is not None and int(word) < released.date.year)
 

@@ -4,13 +4,13 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from operator import attrgetter
 from typing import Any
 
 from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.forms.fish import Sample
 from mrcli.forms.form import Form
+from mrcli.forms.like_fish import like_fish
 from mrcli.prose import full_day, listing, number, plural, runs, span
 from mrcli.season.checks.fish_rows import STRAY_DAYS, stray_dates
 from mrcli.season.season import Season
@@ -197,9 +197,8 @@ def check_samples(season: Season) -> list[Finding]:
         return row.date, row.site if by_site else None, season.species_of(row.species)
 
     on_sheet: Counter[object] = Counter()
-    alike = Counter(map(attrgetter("date", "site", "species", "count"), season.asl.rows))
-    for (date, site, species, count), rows in alike.items():
-        on_sheet[date, site if by_site else None, season.species_of(species)] += rows * (1 if count is None else count)
+    for (date, site, species), fish in like_fish(season.asl.rows, "date", "site", "species").items():
+        on_sheet[date, site if by_site else None, season.species_of(species)] += fish
     reported: defaultdict[object, list[WeirDay]] = defaultdict(list)
     for day in season.weir.rows:
         reported[key_of(day)].append(day)

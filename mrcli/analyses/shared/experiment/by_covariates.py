@@ -58,8 +58,7 @@ def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fit
     covariate_wording.explain(fit, averaged, sampled, study)
     if diagnosis.support:
         fit.notes.insert(1, held_note(diagnosis.support))
-    if (
-        measured := min(catch.recaptured.fish.sum(), diagnosis.events.recaptured.effective("length"))
-    ) < ENOUGH_RECAPTURES:
+    measured = min(catch.recaptured.fish.sum(), diagnosis.events.recaptured.effective("length"))
+    if measured < ENOUGH_RECAPTURES:
         fit.findings.append(covariate_wording.few_measured(measured, ENOUGH_RECAPTURES))
     return fit

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mrcli.analyses.shared.experiment.like_fish import like_fish
+from mrcli.forms.like_fish import like_fish
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.weights import Weights
 from mrcli.season.season import Season

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mrcli.analyses.shared.experiment.like_fish import like_fish
 from mrcli.analyses.shared.experiment.matrices import as_corrected
 from mrcli.analyses.shared.experiment.strata import Strata
 from mrcli.analyses.shared.experiment.whereabouts import origin_of
 from mrcli.forms.fish import Sample
+from mrcli.forms.like_fish import like_fish
 from mrcli.ledger.ledger import Ledger
 from mrcli.stats.arrays import Floats
 from mrcli.stats.catch import FEMALE, MALE, UNSEXED, Catch, Indices, Measured

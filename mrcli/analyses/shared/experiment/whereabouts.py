@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter
 from typing import NamedTuple
 
-from mrcli.analyses.shared.experiment.like_fish import like_fish
+from mrcli.forms.like_fish import like_fish
 from mrcli.ledger.examining import DayAndSite
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.sightings import Recapture
