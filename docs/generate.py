@@ -6,7 +6,8 @@ from typing import Any
 
 import typer.main
 
-from mrcli.cli.app import COMMANDS, app
+from mrcli.cli.app import app
+from mrcli.cli.commands import COMMANDS
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.templates import blank_form, json_schema

@@ -8,7 +8,7 @@ from textwrap import dedent
 import pytest
 from typer.testing import CliRunner
 
-from mrcli.cli.app import build_app
+from mrcli.cli.commands import build_app
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -63,7 +63,7 @@ def plus(form, *lines):
 
 def invoke(*arguments):
     words = list(map(str, arguments))
-    return CliRunner().invoke(build_app(*words[:1]), words, catch_exceptions=False)
+    return CliRunner().invoke(build_app(words), words, catch_exceptions=False)
 
 
 @dataclass

@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT, SAMPLES, invoke
 
 from docs.generate import generated
-from mrcli.cli.app import COMMANDS
+from mrcli.cli.commands import COMMANDS
 
 PAGES = [ROOT / "README.md", SAMPLES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REPORTERS = {"error": 0, "warning": 0, "note": 0, "report": 0, "CellError": 0, "Finding": 1, "refusal": 1}

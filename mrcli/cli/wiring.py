@@ -38,6 +38,13 @@ def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, typ
     return [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters], groups
 
 
+def _unused(words: Sequence[str], parameters: Iterable[inspect.Parameter]) -> set[str]:
+    """The parameters that no flag names; or none, if a flag is not plainly a parameter's name, as --help is not."""
+    names = {f"--{parameter.name.replace('_', '-')}": parameter.name for parameter in parameters}
+    flags = {word.partition("=")[0] for word in words if word.startswith("-")}
+    return {name for flag, name in names.items() if flag not in flags} if flags <= names.keys() else set()
+
+
 def _repeats(words: Sequence[str], parameters: Iterable[Any]) -> list[Finding]:
     """A warning for each option that takes one value and was given several. The parser keeps only the last."""
     options = {flag: own for own in parameters for flag in (*own.opts, *own.secondary_opts) if flag.startswith("-")}
@@ -120,10 +127,17 @@ def _run(name: str, handler: Handler, values: dict[str, Any], remarks: Sequence[
         return 2
 
 
-def register(app: typer.Typer, name: str, handler: Handler) -> None:
-    """Add a command. `name` is its whole name, such as "plan abundance", and the handler takes an `output`."""
+def register(app: typer.Typer, name: str, handler: Handler, words: Sequence[str] | None = None) -> None:
+    """Add a command. `name` is its whole name, such as "plan abundance", and the handler takes an `output`.
+
+    Given the command line's `words`, the options that it does not use are left to their groups' defaults.
+    """
     parameters, groups = _flattened(handler)
-    fields = {group: list(inspect.signature(group).parameters) for group in groups.values()}
+    fields = {group: [own.name for own in dataclasses.fields(group) if own.init] for group in groups.values()}
+    if words is not None:
+        unused = _unused(words, parameters) & {key for keys in fields.values() for key in keys}
+        parameters = [parameter for parameter in parameters if parameter.name not in unused]
+        fields = {group: [key for key in keys if key not in unused] for group, keys in fields.items()}
 
     def command(context: typer.Context, **values: Any) -> None:
         remarks = _find_samples(values)

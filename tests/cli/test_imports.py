@@ -8,15 +8,18 @@ import sys
 import numpy as np
 import pytest
 from helpers import ROOT, SAMPLES, SMALL_ESTIMATE, small
+from typer.testing import CliRunner
 
 import mrcli
 from benchmarks.simulate import Experiment, write_season
+from mrcli.cli.app import app
+from mrcli.cli.commands import build_app
 from mrcli.patterns import regex
 
 
 def test_heavy_imports_wait():
     script = (
-        "import sys, mrcli, mrcli.cli.app; print('numpy' in sys.modules);"
+        "import sys, mrcli; from mrcli.cli.app import app; print('numpy' in sys.modules);"
         f"mrcli.abundance(mrcli.load_season({str(SAMPLES / 'karluk_1996')!r}));"
         "print(sorted({'scipy.stats', 'pandas', 'matplotlib'} & sys.modules.keys()))"
     )
@@ -62,3 +65,24 @@ def test_the_special_functions_are_scipys_own_and_leave_it_whole():
         "print(scipy.special.comb(5, 2))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["True", "10.0"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "abundance karluk_1996 --confidence=0.8 --format json --min-length 500 --min-length 600",
+        "asl weir_season --no-fpc --format csv",
+        "abundance karluk_1996 --confidense 0.8",
+        "abundance karluk_1996 --alpha -1",
+        "abundance karluk_1996 --table --strict",
+        "abundance karluk_1996 --format xml",
+        "abundance --strict -- karluk_1996",
+        "plan abundance --examined 100",
+        "survival -h",
+    ],
+)
+def test_a_command_built_for_its_line_acts_as_the_whole_app_does(line, monkeypatch):
+    monkeypatch.chdir(SAMPLES)
+    whole, own = (CliRunner().invoke(built, line.split()) for built in (app, build_app(line.split())))
+    assert (own.exit_code, own.stdout, own.stderr) == (whole.exit_code, whole.stdout, whole.stderr)
+    assert whole.output

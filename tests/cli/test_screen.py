@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 import pytest
 from helpers import SMALL_ESTIMATE, invoke, run, small, write
 
-from mrcli.cli.app import COMMANDS, handler_of
+from mrcli.cli.commands import COMMANDS, handler_of
 from mrcli.cli.delivery import deliver, deliver_failure
 from mrcli.cli.help import heading_of
 from mrcli.cli.options.counting import Counting
