@@ -1,8 +1,10 @@
 """The analyst's decisions: the keys of study.toml, most of which are also options."""
 
-from typing import Any
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, create_model, model_validator
 
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS
@@ -16,18 +18,22 @@ from mrcli.season.keys.counting_keys import CountingKeys, Radio
 from mrcli.season.keys.model_keys import ModelKeys
 from mrcli.season.keys.season_keys import SeasonKeys
 from mrcli.season.keys.source_keys import SourceEntry, SourceKeys, Texts
-from mrcli.season.keys.values import SpeciesName
+from mrcli.season.keys.values import Settings, SpeciesName
 from mrcli.season.keys.weir_keys import WeirKeys
 
 STUDY_FILE = "study.toml"
-READING_KEYS = (*CellKeys.model_fields, *SourceKeys.model_fields, "columns", "ignore", "codes", "exclude", "correct")
+READING_KEYS = (
+    *CellKeys.__annotations__,
+    *SourceKeys.__annotations__,
+    *("columns", "ignore", "codes", "exclude", "correct"),
+)
 """The keys that change how the forms are read."""
 
 
-class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, SourceKeys, SeasonKeys):
+class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, SourceKeys, SeasonKeys, Settings):
     """Everything that study.toml may hold. Pydantic lists the keys of the last base class first."""
 
-    radio: Radio = Field(default_factory=Radio)
+    radio: Radio = Field(default_factory=Radio.model_construct)
     for_species: dict[SpeciesName, dict[str, Any]] = Field(default_factory=dict)
     columns: dict[str, dict[str, str]] = Field(default_factory=dict)
     ignore: dict[str, Texts] = Field(default_factory=dict)
@@ -35,8 +41,13 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Source
     exclude: tuple[Exclusion, ...] = ()
     correct: tuple[Correction, ...] = ()
 
-    @model_validator(mode="after")
-    def _names_real_things(self) -> "Study":
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> "Study":
+        """Raises ValidationError. Only the keys that are given have their checks built."""
+        return cls.model_construct(**dict(_model_of(frozenset(settings)).model_validate(settings)))
+
+    def check_names(self) -> None:
+        """Raises ValueError if a table names a form or a field that there is not."""
         entries: list[SourceEntry | Exclusion | Correction] = [*self.source, *self.exclude, *self.correct]
         for form in (*self.columns, *self.ignore, *self.codes, *(entry.form for entry in entries)):
             if form not in FORMS:
@@ -48,7 +59,6 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Source
             if unknown := [name for name in names if match_heading(FORMS[form], name) is None]:
                 fields = listing(columns_of(FORMS[form]), most=40)
                 raise ValueError(f"{table} names {quoted(unknown[0])}; the fields are {fields}")
-        return self
 
     def edits(self, form: str, source: SourceEntry | None = None) -> Edits:
         """What the study says of a form, and of one source of it."""
@@ -60,6 +70,23 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Source
             source.values if source else {},
             self.codes.get(form, {}),
         )
+
+
+class _Given(Settings):
+    """Some of the keys of a study."""
+
+    @model_validator(mode="after")
+    def _names_real_things(self) -> Self:
+        Study.model_construct(**dict(self)).check_names()
+        return self
+
+
+@cache
+def _model_of(keys: frozenset[str]) -> type[_Given]:
+    fields: dict[str, Any] = {
+        name: (info.annotation, info) for name, info in Study.model_fields.items() if name in keys
+    }
+    return create_model("Study", __base__=_Given, **fields)
 
 
 PER_SPECIES = (

@@ -83,7 +83,7 @@ def read_study(path: Path) -> Study:
         message = f'This is not valid TOML: {problem}. Text needs straight quotes, as in species = "coho".'
         raise DataError(error("bad-study", message, place)) from None
     try:
-        study = Study.model_validate(settings)
+        study = Study.of(settings)
     except ValidationError as failure:
         raise _problems(failure, path) from None
     for species, own in study.for_species.items():
@@ -91,7 +91,7 @@ def read_study(path: Path) -> Study:
             message = f"[for_species.{species}] cannot hold {listing(unknown)}, only {listing(PER_SPECIES, most=20)}."
             raise DataError(error("bad-study", message, place))
         try:
-            Study.model_validate(own)
+            Study.of(own)
         except ValidationError as failure:
             raise _problems(failure, path, f"for_species.{species} ") from None
     return study
@@ -103,7 +103,7 @@ def overridden(study: Study, options: Mapping[str, Any]) -> Study:
     if not given:
         return study
     try:
-        checked = Study.model_validate(given)
+        checked = Study.of(given)
     except ValidationError as failure:
         reasons = (f"--{str(p['loc'][0]).replace('_', '-')} {_reason(p)}" for p in failure.errors())
         raise UsageError("; ".join(reasons) + ".") from None

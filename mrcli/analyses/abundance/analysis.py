@@ -109,7 +109,7 @@ def abundance_from_counts(
     marked: int, examined: int, recaptured: int, progress: Progress | None = None, **settings: Any
 ) -> Result:
     """Chapman's estimate from three counts. `settings` are keys of study.toml, such as `confidence`."""
-    study = overridden(Study(), settings)
+    study = overridden(Study.model_construct(), settings)
     if study.model not in ("auto", "pooled") or study.by or study.length_breaks or study.pool_rows or study.min_length:
         raise UsageError("Three counts give only the pooled model. Strata and length limits need a season's forms.")
     fit = Fitter(study, progress=progress).pooled(counts_to_fit(marked, examined, recaptured))
@@ -122,7 +122,7 @@ def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None =
     """The pooled and Darroch estimates from a matrix in the SPAS layout."""
     from mrcli.reading.matrix import read_matrix
 
-    study, file = overridden(Study(), settings), Path(path)
+    study, file = overridden(Study.model_construct(), settings), Path(path)
     if study.model in ("stratified", "covariate") or study.by or study.length_breaks or study.min_length:
         raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")
     matrix = read_matrix(file)

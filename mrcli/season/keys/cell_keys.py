@@ -7,13 +7,12 @@ from pydantic import AfterValidator
 from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE
 from mrcli.season.keys.values import (
     Positive,
-    Settings,
     increasing,
     key,
 )
 
 
-class CellKeys(Settings):
+class CellKeys:
     date_order: Literal["month-first", "day-first"] | None = key(
         None, "How to read 6/5/2026; by default, decided for each column.", '"month-first"'
     )

@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from mrcli.season.keys.values import Confidence, Date, Fraction, Ordered, Positive, Settings, key
+from mrcli.season.keys.values import Confidence, Date, Fraction, Ordered, Positive, key
 
 
-class CompositionKeys(Settings):
+class CompositionKeys:
     events: Literal["first", "second", "both"] | None = key(
         None, "Samples for spawner composition: first, second or both.", '"first"'
     )

@@ -37,7 +37,7 @@ class Radio(Settings):
     tagging_km: float | None = key(None, "River km of the tagging site, for the first reach.", "67", ge=0)
 
 
-class CountingKeys(Settings):
+class CountingKeys:
     tag_color: Many[Color] = key((), "This season's tag colour, or a list of them.", '"yellow"')
     min_length: Positive | None = key(None, "Limit the population to fish of this length or more.", "600")
     clip: Many[Annotated[str, AfterValidator(_clip_as_written)]] = key(

@@ -12,7 +12,6 @@ from mrcli.season.keys.values import (
     Many,
     Ordered,
     Positive,
-    Settings,
     key,
     word_or_dates,
 )
@@ -26,7 +25,7 @@ def _sex_first(value: object) -> object:
     return value
 
 
-class ModelKeys(Settings):
+class ModelKeys:
     alpha: Fraction = key(0.05, "Significance level of every test.", "0.05")
     confidence: Confidence = key(0.95, "Confidence level of every interval.", "0.95")
     seed: int = key(1, "Seed of the bootstrap and Monte Carlo tests.", "1", ge=0)

@@ -1,9 +1,9 @@
 """Keys that say which season and species this is."""
 
-from mrcli.season.keys.values import Settings, SpeciesName, key
+from mrcli.season.keys.values import SpeciesName, key
 
 
-class SeasonKeys(Settings):
+class SeasonKeys:
     name: str | None = key(None, "Title of the season in tables and reports.", '"Karluk River, 2026"')
     place: str | None = key(None, "The river or lake, as the report's captions name it.", '"Karluk River"')
     species: SpeciesName | None = key(None, "The species analysed, and that of rows which name none.", '"steelhead"')

@@ -37,7 +37,7 @@ class SourceEntry(Settings):
         return self
 
 
-class SourceKeys(Settings):
+class SourceKeys:
     second_event: Date | None = key(None, "First day of the second event, where one sheet holds both.", "2026-07-01")
     where: dict[str, Texts] = key(
         {}, "Keep only these rows, on every form that has the heading.", '{ Gear = ["seine", "trap"] }'

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from mrcli.season.keys.values import Ordered, Positive, Settings, as_range, key
+from mrcli.season.keys.values import Ordered, Positive, as_range, key
 from mrcli.stats.schedules import Schedule
 
 
@@ -19,7 +19,7 @@ def _file_names(value: object) -> object:
     return [os.fspath(name) if isinstance(name, os.PathLike) else name for name in names]
 
 
-class WeirKeys(Settings):
+class WeirKeys:
     escapement_goal: Annotated[Ordered[Positive], Field(max_length=2), BeforeValidator(as_range)] = key(
         (), "Lower and upper escapement goal.", "[13000, 28000]"
     )
