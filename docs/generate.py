@@ -9,7 +9,7 @@ import typer.main
 from mrcli.cli.app import app
 from mrcli.cli.commands import COMMANDS
 from mrcli.forms.base import columns_of
-from mrcli.forms.catalog import FORMS
+from mrcli.forms.catalog import FILE_WORDS, FORMS
 from mrcli.forms.templates import blank_form, json_schema
 from mrcli.prose import listing
 from mrcli.season.keys.counting_keys import Radio
@@ -30,7 +30,7 @@ def _forms() -> Iterable[str]:
         needed += [listing((columns[field].heading for field in group), "or") for group in model.needs]
         yield (
             f"### `{name}`\n\n{model.__doc__} Needs: {'; '.join(needed)}. File names: "
-            f"{listing(model.file_words, 'or')}.\n"
+            f"{listing(FILE_WORDS[model.form], 'or')}.\n"
         )
         rows = (
             (c.heading, f"`{c.field}`", c.cell.accepts, c.description, listing(c.spellings[1:], "or", most=6))

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING, Annotated
 
+from mrcli.cli.options.composing import Composing
 from mrcli.cli.options.counting import Counting
 from mrcli.cli.options.declaring import option
 from mrcli.cli.options.destinations import FigureOutput
-from mrcli.cli.options.estimating import Composing, Modelling, Testing
+from mrcli.cli.options.estimating import Modelling, Testing
 from mrcli.cli.options.inputs import Inputs, SeasonPath
 from mrcli.cli.options.passage import Passage
 from mrcli.findings import UsageError

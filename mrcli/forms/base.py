@@ -50,8 +50,6 @@ class Row(BaseModel):
     model_config = ConfigDict(defer_build=True, populate_by_name=True, extra="ignore")
 
     form: ClassVar[str]
-    file_words: ClassVar[tuple[str, ...]]
-    """Words that name this form in a file or sheet name."""
     needs: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Beyond the required fields, the form must have one column from each of these groups."""
     per_fish: ClassVar[bool] = False

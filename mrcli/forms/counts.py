@@ -15,7 +15,6 @@ class WeirDay(Row):
     """A day at a weir. The counts may have a column for each species, such as "Coho Samples"."""
 
     form = "weir"
-    file_words = ("weir", "weirs")
     needs = (("date",), ("count",))
     per_species = ("count", "cumulative", "samples", "females", "harvest", "timed_count")
 
@@ -73,7 +72,6 @@ class Survey(Row):
     """A count of one reach on foot, by boat or from the air."""
 
     form = "surveys"
-    file_words = ("surveys", "survey")
 
     date: cells.Day | None = column("Date", "Survey Date", "Day of the survey.", "context")
     reach: cells.Label | None = column("Reach", "Section|Stream", "The stretch counted, if not all.", "context")
@@ -90,7 +88,6 @@ class LoggerReading(Row):
     """One reading exported from a water temperature logger."""
 
     form = "temperatures"
-    file_words = ("temperatures", "temperature", "logger", "hobo")
 
     date: cells.Day = column("Date Time", "Timestamp|Date|Time", "When it was read.", "context", required=True)
     temperature: cells.Temperature | None = column(

@@ -67,7 +67,6 @@ class Tagging(FishRow):
     """A fish at the first event. The first eleven columns are form B1 of Polum and Reimer (2018)."""
 
     form = "tagging"
-    file_words = ("tagging",)
     needs = (("tag", "batch_mark", "radio_tag"),)
 
     date: cells.Day | None = column(
@@ -110,7 +109,6 @@ class Recovery(FishRow):
     """A marked fish seen later. The first six columns are form B2 of Polum and Reimer (2018)."""
 
     form = "recoveries"
-    file_words = ("recoveries", "recovery", "recaptures")
     needs = (("tag", "batch_mark", "tag_color"),)
 
     date: cells.Day | None = column("Sample Date", f"{DATE}|Recovery Date|Recapture Date", "Day it was seen.")
@@ -133,7 +131,6 @@ class Sample(FishRow):
     """A fish handled at the second event, or any other age-sex-length sample."""
 
     form = "asl"
-    file_words = ("asl", "awl")
     needs = (("sex", "length", "age", "tag", "recapture", "batch_mark", "clip", "vial"),)
 
     date: cells.Day | None = column("Date", DATE, "Day it was handled.")

@@ -11,7 +11,6 @@ class Delivery(Row):
     """A catch calendar entry or a sampled delivery."""
 
     form = "deliveries"
-    file_words = ("deliveries", "delivery")
     needs = (("retained", "released"),)
 
     date: cells.Day = column("Date", "Delivery Date|Landing Date", "Day of the catch.", required=True)
@@ -30,7 +29,6 @@ class Ticket(Row):
     """Fish ticket totals for a fishery in one time stratum, or in one statistical area of it."""
 
     form = "tickets"
-    file_words = ("tickets", "ticket")
 
     fishery: cells.Label = column("Fishery", "", "Its name.", "context", required=True)
     start: cells.Day = column("Start Date", "Start|From", "First day of the stratum.", required=True)
@@ -46,7 +44,6 @@ class AnglerDay(Row):
     """An angler's day. A further species takes a further row with the same date, angler and hours."""
 
     form = "creel"
-    file_words = ("creel",)
     needs = (("harvested", "released"),)
 
     date: cells.Day = column("Date", "Interview Date", "Day fished.", "context", required=True)
@@ -63,7 +60,6 @@ class Household(Row):
     """A surveyed household."""
 
     form = "households"
-    file_words = ("households", "household")
     needs = (("harvest",), ("households",))
 
     year: cells.Label | None = column("Year", "Years|Survey Year", "Such as 1994 or 1982-83.", "context")

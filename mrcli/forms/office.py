@@ -9,7 +9,6 @@ class ScaleReading(Row):
     """An age read from a scale. It joins its fish by Tag Number, by Card and Fish Number, or by Vial."""
 
     form = "ages"
-    file_words = ("ages", "age", "scales", "scale")
     needs = (("age",), ("tag", "card", "vial"))
 
     tag: cells.TagCell | None = column("Tag Number", TAG, "The fish's tag.")
@@ -25,7 +24,6 @@ class Amendment(Row):
     """A correction of one cell, or the exclusion of a record, as [[correct]] and [[exclude]] make them."""
 
     form = "corrections"
-    file_words = ("corrections", "correction")
     needs = (("at_row", "tag"), ("value", "exclude"))
 
     of_form: cells.Text = column("Form", "", "Such as tagging or weir.", required=True)

@@ -34,7 +34,6 @@ class RadioFish(Row):
     """A radio-tagged fish. A returned radio tag gets a new row, with its new date, for the next fish."""
 
     form = "radio"
-    file_words = ("radio",)
     per_fish = True
 
     date: cells.Moment | None = column(
@@ -75,7 +74,6 @@ class Tower(Row):
     """A fixed receiver."""
 
     form = "towers"
-    file_words = ("towers", "tower")
 
     tower: cells.Label = column("Tower", _TOWER, "Its name.", required=True)
     km: cells.Amount = column("River km", "rkm|km|River Kilometer", "Distance upriver.", required=True)
@@ -85,7 +83,6 @@ class Detection(Row):
     """A radio tag heard at a tower."""
 
     form = "detections"
-    file_words = ("detections", "detection")
     needs = (("time", "date"),)
 
     radio_tag: cells.RadioTag = column("Radio Tag", RADIO_TAG, "Frequency and code.", required=True)

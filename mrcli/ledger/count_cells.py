@@ -27,7 +27,7 @@ WEEKS_MATTER_BELOW = 0.75
 _A_MONDAY = dt.date(2001, 1, 1)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Cell:
     """The `samples` that stand for so many `fish`. Those have a `variance` when they are not a plain count."""
 

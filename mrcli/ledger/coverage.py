@@ -133,7 +133,7 @@ def check_coverage(
         marks_due.check_marks_without_sites(season, counts, matching.dated_as_counts(marks_by_day(marks)), book)
         marks_due.check_counts_without_sites(season, counts, marks, book)
         marks_due.check_marks_without_dates(season, counts, marks, book)
-    if any(row.seen in ("seen", "missed") and row.site for row in season.radio.rows):
+    if "radio" in season.forms and any(row.seen in ("seen", "missed") and row.site for row in season.radio.rows):
         return
     any_recoveries = any(row.source not in FISHERY_SOURCES for row in season.ours(season.recoveries.rows))
     if examining.from_weir and season.study.marks_checked is None:

@@ -38,8 +38,10 @@ def length_scale(recaptures: Sequence[Recapture], study: Study) -> LengthScale:
     return LengthScale(growth, grew, study.growth == "correct" or (automatic and grew))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _AtTagging(Weighing):
+    """The second event's weights, with each fish at its length when the first event ran."""
+
     as_measured: Weighing
 
     @cached_property

@@ -79,7 +79,7 @@ def _build(season: Season) -> Ledger:
         recaptures, unread_share = limit.recaptured(recaptures, examining.from_weir, weighing.of_marks)
         corrections = Corrections(examined_share=examined_share, unread_share=unread_share)
     tracked, periods, detection = list["Tracked"](), list["ReleasePeriod"](), None
-    if season.radio:
+    if season.forms.get("radio"):
         from mrcli.ledger.missed_tags import correct_for_detection
         from mrcli.ledger.radio_fates import marks_available, track
 

@@ -21,7 +21,7 @@ Refusal = Literal[
 ]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class MarkReader:
     """Judges second-event rows against this season's releases, and collects the warnings."""
 

@@ -20,7 +20,7 @@ MOST_OUTSIDE = 0.2
 """With no weir counts, more than this share of marks outside the samples shows that C is missing."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Matching:
     """`kept` are in R. `uncounted` reached the second event, but among fish that are not in C."""
 

@@ -46,8 +46,10 @@ def _counted(rows: Sequence[Row]) -> int:
     return sum(row.fish if isinstance(row, FishRow) else getattr(row, "count", 1) or 0 for row in rows)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Book:
+    """What the counting rules write down as they go."""
+
     steps: list[Step] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     questions: dict[Finding, Question] = field(default_factory=dict)

@@ -18,7 +18,7 @@ Counts = Mapping[DayAndSite, float]
 STRAY_AFTER = 60 * ONE_DAY
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Day:
     """A site's fish on one day: how many were counted, how many of those were marked, and the ones sampled."""
 
@@ -40,7 +40,7 @@ class Day:
         return {None: everyone, "sex": sexed, "length": measured, "age": aged}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class TimeStratum:
     """`site` is None where sites are not told apart, and `dates` where the counts or the samples have none."""
 

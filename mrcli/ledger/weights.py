@@ -127,7 +127,7 @@ def weigh(counts: Counts, samples: Sequence[Sample], marks: Sequence[Recapture],
     )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Weighing:
     """A season's weights, worked out when they are first wanted. `examining` is C before any length limit."""
 

@@ -28,7 +28,7 @@ _UNIT_NAMES = {"cm": "centimetres", "in": "inches"}
 _FEW_AGES = 20
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class ReadColumn:
     """A column's cells and their values. A value is None, DITTO, a CellError or what the cell means."""
 

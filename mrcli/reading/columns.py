@@ -30,7 +30,7 @@ _SAMPLE = 500
 _CODED = ("sex", "age", "species", "site", "length_type")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Habits:
     """What the season as a whole says about how its forms are written."""
 
@@ -199,13 +199,13 @@ def _is_what_it_says(model: type[Row], match: Heading, header: Header, grid: Gri
         return could_hold(spec, grid[match.index])
     if match.rank < 0 or match.part or not uncertain:
         return True
-    without = replace(header, matches=tuple(other for other in header.matches if other is not match))
+    without = header._replace(matches=tuple(other for other in header.matches if other is not match))
     return could_hold(spec, grid[match.index]) or len(without.lacking(model)) > len(header.lacking(model))
 
 
 def borne_out(model: type[Row], header: Header, grid: Grid) -> Header:
     """The header without the matches that their cells belie."""
-    return replace(header, matches=tuple(m for m in header.matches if _is_what_it_says(model, m, header, grid)))
+    return header._replace(matches=tuple(m for m in header.matches if _is_what_it_says(model, m, header, grid)))
 
 
 def choose_columns(

@@ -1,7 +1,8 @@
 """The analyst's exclusions and corrections, applied as a form is read so that the file is never changed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from mrcli.findings import Finding, Place, error, note
 from mrcli.forms.base import Row, columns_of
@@ -12,26 +13,25 @@ from mrcli.reading.entries import Correction, Entry, Exclusion
 from mrcli.reading.headings import Header, Heading, match_heading, squash
 
 
-@dataclass(frozen=True)
-class Edits:
+class Edits(NamedTuple):
     """What study.toml says about one form. `columns` maps a field to the heading that holds it.
 
     `values` gives a field one value in every row, and `codes` says how to read some texts of a field.
     """
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = {}
     corrections: Sequence[Correction] = ()
     exclusions: Sequence[Exclusion] = ()
     ignore: Sequence[str] = ()
-    values: Mapping[str, str] = field(default_factory=dict)
-    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    values: Mapping[str, str] = {}
+    codes: Mapping[str, Mapping[str, str]] = {}
 
     def without_ignored(self, header: Header) -> Header:
         """As if the ignored columns had no heading."""
         ignored = set(map(squash, self.ignore))
         gone = {index for index, text in enumerate(header.texts) if text and squash(text) in ignored}
         texts = tuple("" if index in gone else text for index, text in enumerate(header.texts))
-        return replace(header, texts=texts, matches=tuple(m for m in header.matches if m.index not in gone))
+        return header._replace(texts=texts, matches=tuple(m for m in header.matches if m.index not in gone))
 
     def with_values(self, model: type[Row], header: Header) -> Header:
         """With a column at the right for each field in `values`, which wins over the sheet's own."""
@@ -49,7 +49,7 @@ class Edits:
 def _widened(header: Header, new: Heading) -> Header:
     matches = (*(m for m in header.matches if (m.field, m.species) != (new.field, new.species)),)
     new = replace(new, index=len(header.texts))
-    return replace(header, texts=(*header.texts, new.text), matches=(*matches, new))
+    return header._replace(texts=(*header.texts, new.text), matches=(*matches, new))
 
 
 def _recode(model: type[Row], edits: Edits, header: Header, rows: list[list[str]]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
 from mrcli.forms.base import Row, columns_of
 from mrcli.forms.cells.codes import length_type_in
@@ -70,8 +71,7 @@ class Heading:
         return length_type_in(" ".join(self.words))
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     """`end` is the index of the first row beneath the headings, and `unheaded` those of the columns with none."""
 
     end: int
@@ -255,4 +255,4 @@ def find_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping
             return False
         return numbers_the_rows([row[match.index] for row in rows[header.end :] if match.index < len(row)])
 
-    return replace(header, matches=tuple(match for match in header.matches if not is_serial(match)))
+    return header._replace(matches=tuple(match for match in header.matches if not is_serial(match)))

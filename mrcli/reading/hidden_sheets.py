@@ -3,7 +3,7 @@
 import re
 
 from mrcli.findings import Place, warning
-from mrcli.forms.catalog import FORMS
+from mrcli.forms.catalog import FILE_WORDS, FORMS
 from mrcli.reading.headings import find_header
 from mrcli.reading.sheets import Sheet
 
@@ -13,7 +13,7 @@ def _could_be(sheet: Sheet) -> set[str]:
     words = set(re.findall(r"[a-z]+", (sheet.tab or "").lower()))
     headers = {name: find_header(model, sheet.rows, {}) for name, model in FORMS.items()}
     scores = {name: h.score for name, h in headers.items() if h.score and not h.lacking(FORMS[name])}
-    named = {name for name in scores if not words.isdisjoint(FORMS[name].file_words)}
+    named = {name for name in scores if not words.isdisjoint(FILE_WORDS[name])}
     return named or {name for name, score in scores.items() if score == max(scores.values()) > 1}
 
 

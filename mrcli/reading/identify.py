@@ -4,19 +4,17 @@ import re
 from collections.abc import Mapping, Sequence
 
 from mrcli.forms.base import Row
-from mrcli.forms.catalog import FORMS
+from mrcli.forms.catalog import FIELD_FORMS, FILE_WORDS, FORMS, field_models
 from mrcli.forms.cells.conventions import is_blank
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
 from mrcli.forms.counts import Survey
 from mrcli.forms.fish import Recovery, Sample, Tagging
-from mrcli.forms.office import Amendment, ScaleReading
 from mrcli.patterns import regex
 from mrcli.reading.edits import Edits
 from mrcli.reading.headings import Header, find_header
 from mrcli.reading.sheets import Sheet
 
-FIELD_FORMS = [model for model in FORMS.values() if model not in (ScaleReading, Amendment)]
 _FIRST_EVENT = regex(r"\b(mark(s|ed|ing)?|tagged|releases?|first|event ?1)\b")
 _SECOND_EVENT = regex(r"\b(recaps?|recaptured?|second|event ?2)\b")
 _PLACE = regex(r"\w+ (salmon )?(river|creek|cr|lake|bay|fork|slough|lagoon|cove|cliffs?)\b")
@@ -34,8 +32,8 @@ def _header(model: type[Row], sheet: Sheet, edits: Mapping[str, Edits]) -> Heade
 def forms_named_in(name: str) -> list[type[Row]]:
     """The forms whose name stands as a word in a file or sheet name."""
     words = set(re.findall(r"[a-z]+", _spaced(name)))
-    named = [model for model in FORMS.values() if not words.isdisjoint(model.file_words)]
-    return [model for model in named if model in FIELD_FORMS] or named
+    named = [form for form, own in FILE_WORDS.items() if not words.isdisjoint(own)]
+    return [FORMS[form] for form in [form for form in named if form in FIELD_FORMS] or named]
 
 
 def day_named_by(sheet: Sheet) -> str | None:
@@ -114,22 +112,24 @@ def event_named_in(sheet: Sheet, fitting: Sequence[type[Row]], edits: Mapping[st
 def office_form(sheet: Sheet, edits: Mapping[str, Edits]) -> type[Row] | None:
     """The corrections form, or the ages form: one named for ages, or with ages and nothing else about the fish."""
     words = set(re.findall(r"[a-z]+", _spaced(sheet.tab or sheet.path.stem)))
-    if any(words == {model.form} for model in FIELD_FORMS):
+    if any(words == {form} for form in FIELD_FORMS):
         return None
+    from mrcli.forms.office import Amendment, ScaleReading
+
     if not _header(Amendment, sheet, edits).lacking(Amendment) or words == {"corrections"}:
         return Amendment
     if _header(ScaleReading, sheet, edits).lacking(ScaleReading):
         return None
     bare = _header(Sample, sheet, edits).fields.isdisjoint(("date", "sex", "length"))
     named = forms_named_in(sheet.tab or sheet.path.stem)
-    if named == [ScaleReading] or (bare and (not named or not words.isdisjoint(ScaleReading.file_words))):
+    if named == [ScaleReading] or (bare and (not named or not words.isdisjoint(FILE_WORDS["ages"]))):
         return ScaleReading
     return None
 
 
 def nearest_form(sheet: Sheet, edits: Mapping[str, Edits]) -> type[Row] | None:
     """Of the forms whose needed columns the sheet has, the one of which it has the most."""
-    headers = {model: _header(model, sheet, edits) for model in FIELD_FORMS}
+    headers = {model: _header(model, sheet, edits) for model in field_models()}
     usable = [model for model, header in headers.items() if not header.lacking(model)]
     if Tagging in usable and Sample in usable:
         usable.remove(Sample if _mostly_marked(sheet, headers[Tagging]) else Tagging)

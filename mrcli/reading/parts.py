@@ -16,8 +16,10 @@ KEYS_IN_A_PART = 1 << 21
 _ABOUT_MANY_ROWS = ("carried-down",)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Part:
+    """A form as it was read from one source."""
+
     source: Source
     form: Form[Any]
     findings: list[Finding]

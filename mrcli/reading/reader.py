@@ -123,7 +123,7 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     header = borne_out(model, header, grid)
     columns, about_columns = _read_columns(model, sheet, header, grid, habits, at)
     remarks = unheaded_comments(model, header, grid)
-    read = replace(header, matches=(*header.matches, *remarks))
+    read = header._replace(matches=(*header.matches, *remarks))
     findings += about_columns + unread_columns(model, read, grid, at) + columns_beyond(sheet, header, at) + corrected
 
     records, form.set_aside, about_rows = find_records(model, rows, columns, at)

@@ -68,8 +68,7 @@ def routed(sources: Sequence[Source]) -> tuple[list[Source], list[Finding]]:
             for name, heading in edits.columns.items()
             if source.column(heading) is not None or all(other.column(heading) is None for other in sources)
         }
-        edits = replace(
-            edits,
+        edits = edits._replace(
             columns=columns,
             corrections=[entry for entry in edits.corrections if label in homes.get(entry, ())],
             exclusions=[entry for entry in edits.exclusions if label in homes.get(entry, ())],
@@ -120,7 +119,7 @@ def shared_by_events(sources: Sources) -> Sources:
             if _in_both_events(entry, source) and (entry.row, entry.tag, entry.column) not in corrected
         ]
         exclusions = [entry for entry in theirs.exclusions if _in_both_events(entry, source)]
-        edits = replace(ours, corrections=[*ours.corrections, *corrections], exclusions=[*ours.exclusions, *exclusions])
+        edits = ours._replace(corrections=[*ours.corrections, *corrections], exclusions=[*ours.exclusions, *exclusions])
         return [replace(source, edits=edits) if corrections or exclusions else source]
 
     return sources | {"tagging": with_those_of(first[0], second[0]), "asl": with_those_of(second[0], first[0])}

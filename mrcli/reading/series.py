@@ -25,7 +25,7 @@ def among_species(model: type[Row], header: Header) -> Header:
             after = [other.species for other in matches[place:] if other.species]
             if before and after and before[-1] == after[0]:
                 matches[place] = replace(match, species=after[0])
-    return replace(header, matches=tuple(matches))
+    return header._replace(matches=tuple(matches))
 
 
 def _how_to_choose(ways: Sequence[str]) -> str:

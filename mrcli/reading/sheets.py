@@ -13,7 +13,7 @@ MAX_BYTES = 250_000_000
 MAX_CELLS = 60_000_000
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Sheet:
     """A CSV file or one sheet of a workbook. `rows[0]` is the spreadsheet's row 1. No row is ever changed."""
 

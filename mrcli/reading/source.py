@@ -43,7 +43,7 @@ class Window(NamedTuple):
         return (first <= own or own <= last) if crosses_new_year else first <= own <= last
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Source:
     """`year` is that of every row, where the sheet's layout gives one. `events` picks two from capture histories."""
 

@@ -181,7 +181,7 @@ def _own_season(source: Source, layout: _Layout) -> tuple[list[Source], list[Fin
         message = "This column was not read, since others are headed by years. If it is another year's, head it so."
         return [], [warning("rival-column", message, replace(source.place, column=own[0].text))]
     beside = [header.texts[at] for at in _years(source.sheet.rows[layout.top]) if at < len(header.texts)]
-    return [replace(source, edits=replace(source.edits, ignore=(*source.edits.ignore, *beside)))], []
+    return [replace(source, edits=source.edits._replace(ignore=(*source.edits.ignore, *beside)))], []
 
 
 def by_year(source: Source, order: str | None) -> list[Source]:

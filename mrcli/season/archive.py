@@ -20,7 +20,7 @@ def year_ranges(years: set[int] | list[int]) -> str:
     return listing((str(first) if first == last else f"{first} to {last}" for first, last in runs(years)), most=30)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Sorted:
     """A part's rows in their seasons, sorted once however many seasons are asked for."""
 
@@ -49,7 +49,7 @@ class _Sorted:
         return own
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Archive:
     """`sheets` are those read, as typed, by label. `advice` ends the message that a form is missing."""
 

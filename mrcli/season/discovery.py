@@ -7,14 +7,13 @@ from pathlib import Path
 
 from mrcli.findings import DataError, Finding, Level, Place, note, warning
 from mrcli.forms.base import Row
-from mrcli.forms.catalog import FORMS
+from mrcli.forms.catalog import FIELD_FORMS, FORMS, field_models
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.prose import listing, quoted_list
 from mrcli.reading.capture_histories import find_histories
 from mrcli.reading.edits import Edits
 from mrcli.reading.identify import (
-    FIELD_FORMS,
     day_named_by,
     event_named_in,
     forms_fitting,
@@ -33,7 +32,7 @@ from mrcli.season.study import Study
 _OTHER_SPREADSHEETS = (".ods", ".xlsb", ".numbers")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Finder:
     """`settled` are the forms that options or study.toml name, and `taken` the sheets that they use."""
 
@@ -63,10 +62,10 @@ class Finder:
                 continue
             if alone and all(map(is_our_output, sheets)):
                 self.findings.append(our_own(path))
-            named = [model for model in named if model in FIELD_FORMS]
+            named = [model for model in named if model.form in FIELD_FORMS]
             for sheet in sheets:
                 if id(sheet) not in taken and not is_our_output(sheet):
-                    own = [model for model in forms_named_in(sheet.tab or "") if model in FIELD_FORMS]
+                    own = [model for model in forms_named_in(sheet.tab or "") if model.form in FIELD_FORMS]
                     if own and named and not any(fits(model.form, sheet, self.study) for model in own):
                         own = [] if self._fitting(sheet, named) else own  # as the Weir sheet of recoveries.xlsx
                     plain = len(sheets) == 1 and (alone or path.suffix.lower() != ".txt")
@@ -83,7 +82,7 @@ class Finder:
     def _by_headings(self, sheet: Sheet, named: Sequence[type[Row]]) -> list[type[Row]]:
         if not named and find_histories(sheet):
             return [Tagging]
-        models = forms_fitting(sheet, named or FIELD_FORMS, self._edits)
+        models = forms_fitting(sheet, named or field_models(), self._edits)
         if not named and (event := event_named_in(sheet, models, self._edits)):
             return [event]
         return models or ([FORMS["weir"]] if not named and has_years_across(sheet) else [])

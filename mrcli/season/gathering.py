@@ -72,10 +72,10 @@ def _read(source: Source, habits: Habits) -> Part:
     columns = [source.column(choice.heading) for choice in source.choices]
     read = {match.index for match in source.header.matches}
     sorting = [source.header.texts[at] for at in (*columns, event_column(source)) if at is not None and at not in read]
-    edits = replace(edits, ignore=(*edits.ignore, *sorting))
+    edits = edits._replace(ignore=(*edits.ignore, *sorting))
     undated = "date" in columns_of(source.model) and "date" not in {*source.header.fields, *edits.values}
     if undated and (day := day_named_by(source.sheet)):
-        edits = replace(edits, values={**edits.values, "date": day})
+        edits = edits._replace(values={**edits.values, "date": day})
         findings.append(note("date-from-name", "With no date column, the sheet's name is its date.", source.place))
     if year := year_of_dates(source):
         habits = replace(habits, year=lambda: year)

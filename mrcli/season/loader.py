@@ -105,9 +105,9 @@ def _read(
     def as_form(source: Source, form: str) -> Source:
         shared, own = study.edits(form), source.edits
         if form != source.form:
-            own = replace(own, columns={**own.columns, **shared.columns}, codes={**own.codes, **shared.codes})
+            own = own._replace(columns={**own.columns, **shared.columns}, codes={**own.codes, **shared.codes})
         return replace(
-            source, form=form, edits=replace(own, corrections=shared.corrections, exclusions=shared.exclusions)
+            source, form=form, edits=own._replace(corrections=shared.corrections, exclusions=shared.exclusions)
         )
 
     sources = {form: [as_form(s, form) for s in own] for form, own in sources.items() if form != "corrections"}

@@ -7,12 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
-from mrcli.forms.catalog import FORMS
+from mrcli.forms.catalog import FORMS, field_models
 from mrcli.prose import did_you_mean, quoted, quoted_list
 from mrcli.reading.capture_histories import find_histories
 from mrcli.reading.headings import find_header
 from mrcli.reading.identify import (
-    FIELD_FORMS,
     day_named_by,
     forms_fitting,
     forms_named_in,
@@ -29,7 +28,7 @@ from mrcli.season.study import STUDY_FILE, Study
 from mrcli.season.study_dates import in_order_of
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Shelf:
     """Opens each file once, and gives each a name that no other has."""
 
@@ -119,7 +118,7 @@ def _unlike(sheets: list[Sheet]) -> tuple[list[Sheet], list[Sheet]]:
 def _best_fitted(form: str, sheets: list[Sheet], study: Study) -> list[Sheet]:
     """The sheets whose headings fit no other form better."""
     edits = {name: study.edits(name) for name in FORMS}
-    return [sheet for sheet in sheets if FORMS[form] in forms_fitting(sheet, FIELD_FORMS, edits)]
+    return [sheet for sheet in sheets if FORMS[form] in forms_fitting(sheet, field_models(), edits)]
 
 
 def _source(form: str, sheet: Sheet, origin: Origin, study: Study, entry: SourceEntry | None) -> Source:

@@ -11,7 +11,7 @@ from mrcli.stats.breaks import equal_part_ends
 ONE_DAY = dt.timedelta(days=1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Periods:
     """Stretches of days, each named by the first and last of the `days` that it was cut from."""
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from mrcli.findings import Finding
 from mrcli.forms.base import R
@@ -16,12 +16,14 @@ from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.form import Form
-from mrcli.forms.telemetry import RadioFish
 from mrcli.prose import sentence
 from mrcli.season.archive import Archive
 from mrcli.season.study import PER_SPECIES, READING_KEYS, Study
 from mrcli.season.study_dates import has_typed_dates, in_season
 from mrcli.season.study_file import for_species, overridden
+
+if TYPE_CHECKING:
+    from mrcli.forms.telemetry import RadioFish
 
 T = TypeVar("T")
 Measured = TypeVar("Measured", Tagging, Sample)
@@ -83,7 +85,9 @@ class Season:
         return self.form(Sample)
 
     @property
-    def radio(self) -> Form[RadioFish]:
+    def radio(self) -> Form["RadioFish"]:
+        from mrcli.forms.telemetry import RadioFish
+
         return self.form(RadioFish)
 
     @cached_property
@@ -206,7 +210,7 @@ class Season:
         """Our species' recoveries up to `as_of`."""
         return self.so_far(self.ours(self.recoveries.rows))
 
-    def stayed(self, record: RadioFish) -> bool | None:
+    def stayed(self, record: "RadioFish") -> bool | None:
         """Whether a radio fish stayed in the experiment; None when it has no fate."""
         leaving = {name_key(fate) for fate in self.study.radio.leave or ()}
         return None if record.outcome is None else name_key(record.outcome) not in leaving

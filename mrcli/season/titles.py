@@ -48,7 +48,7 @@ def with_species(sources: Sequence[Source]) -> tuple[list[Source], list[Finding]
         return list(sources), [warning("species-assumed", message.format(n), s.place) for s, n in named.items() if n]
     findings = [note("species-assumed", f"Read as {name}, going by its name.", s.place) for s, name in named.items()]
     values = {source: {**source.edits.values, "species": name or ""} for source, name in named.items()}
-    return [replace(s, edits=replace(s.edits, values=values[s])) if s in values else s for s in sources], findings
+    return [replace(s, edits=s.edits._replace(values=values[s])) if s in values else s for s in sources], findings
 
 
 def titled_otherwise(parts: Mapping[str, Sequence[Part]], species: str | None) -> list[Finding]:

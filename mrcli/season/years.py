@@ -30,7 +30,7 @@ _FALL_PAUSE_DAYS = 30
 _YEAR_HEADING = regex(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Dating:
     """The season of each of a part's rows, by row number, and the doubts about them with the seasons they touch."""
 

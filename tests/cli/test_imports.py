@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 import pytest
@@ -14,7 +15,9 @@ import mrcli
 from benchmarks.simulate import Experiment, write_season
 from mrcli.cli.app import app
 from mrcli.cli.commands import build_app
+from mrcli.forms.catalog import FORMS
 from mrcli.patterns import regex
+from mrcli.season.study import Study, documented
 
 
 def test_heavy_imports_wait():
@@ -29,6 +32,7 @@ def test_heavy_imports_wait():
 def test_a_plain_experiment_loads_no_code_for_what_it_lacks(tmp_path):
     folder = write_season(Experiment(2000, 0.1, 0.1).draw(np.random.default_rng(1)), tmp_path)
     unused = ["mrcli.ledger.radio_fates", "mrcli.ledger.min_length", "mrcli.reading.overlap", "mrcli.reading.matrix"]
+    unused += ["mrcli.forms.telemetry", "mrcli.forms.fisheries", "mrcli.forms.office"]
     script = (
         f"import sys, mrcli; mrcli.abundance(mrcli.load_season({str(folder)!r}));"
         f"print(sorted({set(unused)} & sys.modules.keys()))"
@@ -86,3 +90,14 @@ def test_a_command_built_for_its_line_acts_as_the_whole_app_does(line, monkeypat
     whole, own = (CliRunner().invoke(built, line.split()) for built in (app, build_app(line.split())))
     assert (own.exit_code, own.stdout, own.stderr) == (whole.exit_code, whole.stdout, whole.stderr)
     assert whole.output
+
+
+def test_each_form_of_the_catalog_is_the_model_of_that_name():
+    assert [model.form for model in FORMS.values()] == list(FORMS)
+    assert "tags" not in FORMS
+
+
+def test_a_study_checked_by_its_own_keys_is_what_the_whole_model_gives():
+    examples = [tomllib.loads(f"{name} = {example}") for name, _, example in documented(Study)]
+    for settings in [{}, *examples, {name: value for example in examples for name, value in example.items()}]:
+        assert Study.of(settings) == Study.model_validate(settings)

@@ -8,8 +8,10 @@ from mrcli.cli.options.declaring import option
 TagColor = Annotated[str | None, option("This season's tag colour.", "COLOR")]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Counting:
+    """Each field is a key of study.toml."""
+
     tag_color: TagColor = None
     min_length: Annotated[float | None, option("Limit the population to fish of this length or more.", "MM")] = None
     as_of: Annotated[str | None, option("Use the second event up to this day.", "DATE")] = None

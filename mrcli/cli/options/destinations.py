@@ -15,7 +15,7 @@ class Format(StrEnum):
     CSV = "csv"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Output:
     """`inputs` collects the files that the command reads, so that none is written over.
 
@@ -43,7 +43,7 @@ class Output:
                 raise UsageError(f"{folder} should be a folder. Only a workbook (--out FILE.xlsx) is named as a file.")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FileOutput(Output):
     """A command adds to `files` and `stale` what it would write and remove, and all of it is done at once."""
 
@@ -54,11 +54,15 @@ class FileOutput(Output):
     stale: list[Path] = field(default_factory=list, init=False)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class TableOutput(FileOutput):
+    """For a command whose tables can be written."""
+
     out: Annotated[Path | None, option("Write report-ready CSVs in this folder, or one FILE.xlsx.", "PATH")] = None
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FigureOutput(TableOutput):
+    """For a command that also has figures."""
+
     plot: Annotated[Path | None, option("Draw the figures in this folder, as PNG and SVG.", "DIR")] = None

@@ -1,4 +1,4 @@
-"""Options for the tests, the abundance models and composition."""
+"""Options for the tests and the abundance models."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -6,8 +6,10 @@ from typing import Annotated
 from mrcli.cli.options.declaring import option
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Testing:
+    """Each field is a key of study.toml."""
+
     procedure: Annotated[str | None, option("full (the default), or plan for the reports' tests alone.", "NAME")] = None
     growth: Annotated[str | None, option("Correct lengths for growth: auto, correct or ignore.", "HOW")] = None
     alpha: Annotated[float | None, option("Significance level of the tests (0.05).", "P")] = None
@@ -24,8 +26,10 @@ class Testing:
 Confidence = Annotated[float | None, option("Confidence level of the intervals (0.95).", "P")]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Modelling:
+    """Each field is a key of study.toml."""
+
     model: Annotated[str | None, option("auto (the default), pooled, stratified, darroch or covariate.", "NAME")] = None
     by: Annotated[str | None, option("Stratify by sex, length or sex,length.", "WHAT")] = None
     length_breaks: Annotated[str | None, option("First length of each upper stratum, such as 600,700.", "MM")] = None
@@ -33,23 +37,3 @@ class Modelling:
     replicates: Annotated[int | None, option("Bootstrap replicates (100000).", "N")] = None
     confidence: Confidence = None
     precision: Annotated[float | None, option("Objective for abundance; 0.25 is within 25%.", "D")] = None
-
-
-@dataclass
-class Composing:
-    events: Annotated[str | None, option("Samples for spawners: first, second or both.", "WHICH")] = None
-    strata: Annotated[int | None, option("Time strata as this many equal parts of the run (4).", "N")] = None
-    strata_ends: Annotated[
-        str | None, option("Last day of each time stratum, such as 2023-06-19,2023-06-22.", "DATES")
-    ] = None
-    period_days: Annotated[int | None, option("Time strata as fixed periods of this many days.", "DAYS")] = None
-    period_start: Annotated[str | None, option("First day of the fixed periods.", "DATE")] = None
-    periods: Annotated[int | None, option("How many fixed periods.", "N")] = None
-    estimator: Annotated[str | None, option("auto (by G-test), pooled or stratified.", "NAME")] = None
-    fpc: Annotated[bool | None, option("Finite population correction for counts (on).", None, "--fpc/--no-fpc")] = None
-    within_sex: Annotated[
-        bool | None, option("Estimate ages within each sex (off).", None, "--within-sex/--no-within-sex")
-    ] = None
-    length_classes: Annotated[str | None, option("First length of each upper class (every 50 mm).", "MM")] = None
-    objective: Annotated[float | None, option("Precision objective; 0.07 is 7 percentage points.", "D")] = None
-    objective_confidence: Annotated[float | None, option("Confidence of that objective.", "P")] = None

@@ -40,8 +40,10 @@ def _pairs(usage: str, entries: list[str] | None) -> dict[str, list[str]]:
     return pairs
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Inputs(CellOptions):
+    """What to read, and the loading of it."""
+
     tagging: Annotated[
         list[Path] | None, option("The tagging form. Repeat it, or use *, for several files.", "FILE")
     ] = None

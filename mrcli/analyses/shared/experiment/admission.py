@@ -59,7 +59,7 @@ def _one_species_throughout(season: Season) -> list[Finding]:
 
 def _radio_form_missing(season: Season) -> list[Finding]:
     """A study that corrects its counts by radio fish gives another estimate without them."""
-    if season.radio or not (season.study.radio.leave or season.study.radio.detection_groups):
+    if season.forms.get("radio") or not (season.study.radio.leave or season.study.radio.detection_groups):
         return []
     message = (
         "study.toml has [radio] settings, but there are no radio records, so M and R are not corrected for marks "

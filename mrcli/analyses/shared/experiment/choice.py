@@ -25,7 +25,7 @@ IMMATERIAL_SES_OF_LIMIT = 1.0
 """On a hint, Chapman's estimate stays if the covariate estimate and upper limit are within this many SEs of its own."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Choice:
     """`fits` starts with the pooled one. `why` explains `selected`, and `reasons` the diagnosis behind it."""
 

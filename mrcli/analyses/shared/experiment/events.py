@@ -31,7 +31,7 @@ class Like(NamedTuple):
     length_weight: float = 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Group:
     """M, C or R, or a stratum of one."""
 

@@ -60,7 +60,7 @@ class Covariates(NamedTuple):
     other_cv2: float
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Fit:
     """`covariance` is that of the `strata`, and `stratum_of` places a sampled fish among them.
 
@@ -83,12 +83,11 @@ class Fit:
     retests: dict[str, list[Selectivity]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Fitter:
+class Fitter(NamedTuple):
     """What every model is fitted under."""
 
     study: Study
-    corrections: Corrections = field(default_factory=Corrections)
+    corrections: Corrections = Corrections()
     progress: Progress | None = None
 
     def _stratum_interval(self, fit: Chapman) -> Interval:

@@ -17,7 +17,7 @@ BY_TIME = "time"
 _PARTS = {2: "halves", 3: "thirds", 4: "quarters"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Strata:
     """`index` gives the stratum for a date, a site and a batch mark, or None if they do not tell."""
 
