@@ -33,7 +33,9 @@ class Bootstrap(NamedTuple):
 
 def _dealt(values: Floats, chances: Floats, rng: np.random.Generator, size: int) -> Floats:
     """Independent draws from a table: how often each value falls, then a shuffle. Faster than one at a time."""
-    return rng.permutation(np.repeat(values, rng.multinomial(size, chances / chances.sum())))
+    draws = np.repeat(values, rng.multinomial(size, chances / chances.sum()))
+    rng.shuffle(draws)
+    return draws
 
 
 def _rates(trials: int, rate: float, rng: np.random.Generator, size: int) -> Floats:
@@ -59,13 +61,20 @@ def _detection_error(
     return error
 
 
-def _reapportioned(part: Apportioned, counts: Floats, rng: np.random.Generator) -> Floats:
-    """Share each replicate's total out again by a fresh sample of its fish."""
+def _reapportioned(part: Apportioned, counts: Floats, rng: np.random.Generator, size: int) -> Floats:
+    """Share each replicate's total out again by a fresh sample of its fish.
+
+    `counts` has a row for each stratum, and a column for each replicate or one for them all.
+    """
     if part.sampled >= 1:
         return counts
-    known = rng.binomial(np.rint(counts).astype(np.int64), part.sampled)
+    known = np.empty((len(counts), size))
+    for row, fish in zip(known, counts, strict=True):
+        row[:] = rng.binomial(np.rint(fish.squeeze()).astype(np.int64), part.sampled, size)
     found = known.sum(axis=0)
-    return np.where(found > 0, known * (counts.sum(axis=0) / np.maximum(found, 1)), counts)
+    known *= counts.sum(axis=0) / np.maximum(found, 1)
+    np.copyto(known, counts, where=found == 0)
+    return known
 
 
 def correction_factors(
@@ -99,12 +108,17 @@ def _replicates(design: Stratified, corrections: Corrections, rng: np.random.Gen
     if corrections.detection:
         # Replicates are independent, so their order is free, and NumPy draws faster for runs of one count.
         recaptures = recaptures[:, np.argsort(recaptures.sum(axis=0))] if len(recaptures) > 1 else np.sort(recaptures)
-    m_factor, c_factor, r_factor = correction_factors(corrections, design.recaptured.total, recaptures.sum(axis=0), rng)
-    m, c = (
-        _reapportioned(part, np.broadcast_to(part.counts[:, None], recaptures.shape), rng)
-        for part in (design.marked, design.examined)
-    )
-    return chapman_estimate(m * m_factor, c * c_factor, _reapportioned(design.recaptured, recaptures, rng) * r_factor)
+    factors: tuple[Floats, ...] = ()
+    if corrections:
+        factors = correction_factors(corrections, design.recaptured.total, recaptures.sum(axis=0), rng)
+    counts = [
+        _reapportioned(design.marked, design.marked.counts[:, None], rng, size),
+        _reapportioned(design.examined, design.examined.counts[:, None], rng, size),
+        _reapportioned(design.recaptured, recaptures, rng, size),
+    ]
+    for index, factor in enumerate(factors):
+        counts[index] = counts[index] * factor
+    return chapman_estimate(*counts)
 
 
 def bootstrap(
