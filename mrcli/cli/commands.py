@@ -57,7 +57,8 @@ def build_app(words: Sequence[str] = ()) -> typer.Typer:
     app.callback()(_options)
     named = [name for name in COMMANDS if name.split()[0] in words[:1]]
     plan = _group("Find sample sizes for next season.", "mrcli plan abundance --population 6384 --examined 2011")
-    app.add_typer(plan, name="plan")
+    if not named or words[0] == "plan":
+        app.add_typer(plan, name="plan")
     for name in named or COMMANDS:
         register(plan if name.startswith("plan ") else app, name, handler_of(name), words if named else None)
     return app

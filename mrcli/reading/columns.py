@@ -56,13 +56,14 @@ def written(cells: Sequence[str]) -> Counter[str]:
 
 
 def tidied(counts: Counter[str]) -> Counter[str]:
-    texts = Counter({cell: count for cell, count in counts.items() if cell.isdigit() and cell.isascii()})
-    if len(texts) == len(counts) - ("" in counts):
+    texts: Counter[str] = Counter()
+    if (joined := "".join(counts)).isdigit() and joined.isascii():
+        texts.update(counts)
+        del texts[""]
         return texts
-    texts.clear()
     for cell, count in counts.items():
         if not is_blank(text := tidy(cell)):
-            texts[text] += count
+            texts[text] = texts.get(text, 0) + count
     return texts
 
 
@@ -72,17 +73,23 @@ def is_filled(cells: Sequence[str]) -> bool:
 
 def first_written(cells: Sequence[str]) -> Counter[str]:
     """Enough of a column's texts to tell what it holds."""
+    top = list(islice(filter(None, cells), _SAMPLE))
+    if (texts := written(top)).total() == len(top):
+        return texts
     return written(list(islice(filterfalse(is_blank, filter(None, cells)), _SAMPLE)))
 
 
-def mostly(texts: Counter[str], fits: Callable[[str], object]) -> bool:
-    """Whether four cells in five fit."""
-    misfits, total = 0, texts.total()
+def mostly(texts: Counter[str], fits: Callable[[str], object], in_ten: int = 8) -> bool:
+    """Whether so many cells in ten fit. It looks no further than it must."""
+    fitting, misfits, total = 0, 0, texts.total()
     for text, count in texts.items():
-        misfits += 0 if fits(text) else count
-        if 5 * misfits > total:
-            return False
-    return True
+        if fits(text):
+            fitting += count
+        else:
+            misfits += count
+        if 10 * fitting >= in_ten * total or 10 * misfits > (10 - in_ten) * total:
+            break
+    return 10 * fitting >= in_ten * total
 
 
 def all_like(texts: Counter[str], pattern: str) -> bool:
@@ -100,8 +107,7 @@ def could_hold(spec: FormColumn, cells: Sequence[str]) -> bool:
             return bool(packed) or problem.code in ("formula-error", "tag-destroyed")
         return True
 
-    texts = first_written(cells)
-    return 2 * sum(n for text, n in texts.items() if any(readable(text, way) for way in _ANY_WAY)) >= texts.total()
+    return mostly(first_written(cells), lambda text: any(readable(text, way) for way in _ANY_WAY), in_ten=5)
 
 
 def mapping_block(form: str | None, heading: Heading) -> str:

@@ -47,6 +47,8 @@ def decode(data: bytes) -> tuple[str, str]:
 
 def _refuse_too_many_lines(path: Path) -> None:
     """Count line ends a block at a time, so that an oversized file is never held in memory."""
+    if path.stat().st_size <= MAX_ROWS:
+        return
     feeds = returns = 0
     with path.open("rb") as file:
         while block := file.read(1 << 22):
@@ -129,7 +131,8 @@ def read_delimited(path: Path) -> Sheet:
     declared = _SEP_LINE.match(text)
     # Excel hides a sep= line, so the row numbers start beneath it.
     text = text[declared.end() if declared else 0 :].rstrip("\x1a\x00")
-    text = re.sub(r"\r\r+\n", "\n", text).replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n") if "\r\r" not in text else re.sub(r"\r+\n", "\n", text)
+    text = text.replace("\r", "\n")
     csv.field_size_limit(MAX_BYTES)
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
     if text.count(delimiter) > MAX_CELLS:

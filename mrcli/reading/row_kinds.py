@@ -79,15 +79,17 @@ def _kind(model: type[Row], cells: Sequence[str], columns: Sequence[ReadColumn],
 def _plainly_records(columns: Sequence[ReadColumn], rows: Sequence[Sequence[str]]) -> list[bool]:
     """The quick test that most rows pass: a date, if the form has dates, and something else of substance."""
     dates = [column for column in columns if column.spec.cell.kind == "date"][:1]
-    solid = [False] * len(rows)
-    for column in columns:
-        if column.spec.role == "substance" and column.spec.cell.kind != "date":
-            solid = [was or _has_value(value) for was, value in zip(solid, column.values, strict=True)]
     if not dates:
         # Without a date, it takes a number to tell a record from a repeated heading or a footnote.
         numbers = [c.values for c in columns if c.spec.role == "substance" and c.spec.cell.kind == "number"][:1]
         return list(map(_has_value, numbers[0])) if numbers else [False] * len(rows)
-    return [ok and _has_value(value) for ok, value in zip(solid, dates[0].values, strict=True)]
+    waiting = [index for index, date in enumerate(dates[0].values) if date and _has_value(date)]
+    plain = [False] * len(rows)
+    for column in (c for c in columns if c.spec.role == "substance" and c.spec.cell.kind != "date"):
+        for index in waiting:
+            plain[index] = _has_value(column.values[index])
+        waiting = [index for index in waiting if not plain[index]]
+    return plain
 
 
 def _first_kinds(model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn]) -> list[Kind]:
@@ -121,20 +123,21 @@ def _settle_fish(
     if not doubtful:
         return []
     records = [index for index, kind in enumerate(kinds) if kind == "record"]
-    last = max(records, default=-1)
+    last = last_record(kinds)
     tail = [index for index in doubtful if index > last]
     evidence = Evidence(rows, columns, records, tail)
     measured = any(c.spec.field in MEASUREMENTS and any(c.values[: last + 1]) for c in columns)
     flags = [column for column in columns if column.spec.role == "flag"]
     patterns = [tuple(c.cells[index] for c in flags) for index in tail if kinds[index] == "flags"]
     one_pattern = len(patterns) >= REPEATS and len(set(patterns)) == 1
-    findings, unmeasured = [], []
+    findings, unmeasured, first_row = [], [], at.next_row
     uncounted: list[int] = []
     for index in doubtful:
-        kind, number = kinds[index], index + at.next_row
+        kind, number = kinds[index], index + first_row
         if index and kind == "bare" and kinds[index - 1] == "template" and rows[index] == rows[index - 1]:
             kinds[index] = "template"
-            uncounted += [number] if uncounted[-1:] == [number - 1] else []
+            if uncounted and uncounted[-1] == number - 1:
+                uncounted.append(number)
             continue
         if kind == "bare" and not evidence.is_on_the_form(index):
             kinds[index] = "empty"

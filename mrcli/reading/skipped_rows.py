@@ -25,7 +25,7 @@ FOOTNOTE = regex(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$",
 
 def last_record(kinds: list[Kind]) -> int:
     """Its index, or -1 if there is none."""
-    return max((index for index, kind in enumerate(kinds) if kind == "record"), default=-1)
+    return len(kinds) - 1 - kinds[::-1].index("record") if "record" in kinds else -1
 
 
 def other_headings(
@@ -141,12 +141,11 @@ def skipped_rows(kinds: list[Kind], rows: Sequence[Sequence[str]], at: Place) ->
     names = {"heading": "repeated heading row", "total": "totals row", "template": "template row"}
     numbers: defaultdict[str, list[int]] = defaultdict(list)
     findings = []
-    for index, kind in enumerate(kinds):
-        number = index + at.next_row
+    for number, (kind, row) in enumerate(zip(kinds, rows, strict=True), at.next_row):
         if kind in names:
             numbers[kind].append(number)
         elif kind == "text":
-            text = " ".join(filter(None, map(tidy, rows[index])))
+            text = " ".join(filter(None, map(tidy, row)))
             message = f"Skipped as a footnote: {quoted(text)}."
             findings.append(note("skipped-rows", message, Place(at.file, number, form=at.form)))
     for name, found in numbers.items():

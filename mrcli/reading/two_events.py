@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -100,10 +100,10 @@ def _by_date(source: Source, start: dt.date, yearly: bool) -> Source:
     return replace(source, window=Window(first, last, yearly, splits_events=True))
 
 
-def _unsplit(sources: Sources) -> list[Finding]:
-    """A form that was named as one event, but whose Event column says more."""
+def _unsplit(sources: Sources, plain: Collection[Source] = ()) -> list[Finding]:
+    """A form that was named as one event, but whose Event column says more. The `plain` are known to hold one."""
     findings = []
-    for source in (source for form in EVENT_FORMS for source in sources.get(form, ())):
+    for source in (source for form in EVENT_FORMS for source in sources.get(form, ()) if source not in plain):
         events = _events_in(source)
         column = event_column(source) or 0
         chosen = any(squash(choice.heading) == squash(source.header.texts[column]) for choice in source.choices)
@@ -144,7 +144,7 @@ def split_events(
     events = {value: text for own in each for value, text in own.items()}
     marks = all(source.header.fields & {"tag", "batch_mark"} for source in whole["tagging"])
     if not (alone and marks and all(each) and max(map(len, each)) > 1):
-        return sources, _unsplit(sources)
+        return sources, _unsplit(sources, [source for source, own in zip(pool, each, strict=True) if len(own) < 2])
     names = _in_order(events, pool)
     if len(names) > 2:
         if all(source.origin == "name" for source in pool):

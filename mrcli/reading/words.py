@@ -1,6 +1,5 @@
 """The words of a heading, with its hints and its units."""
 
-import re
 from functools import lru_cache
 
 from mrcli.forms.cells.conventions import tidy
@@ -20,14 +19,16 @@ _HINT_WORDS = {
     *("female", "1", "2", "0", "ft", "feet", "km", "h", "hr", "hours", "fish", "fl", "mef", "metf", "deg"),
     *("tl", "sl", "poh", "years", "yrs", "yr", "degrees", "mmddyy", "yyyymmdd", "unknown"),
 }
+_CAMEL_JOINT = regex(r"(?<=[a-z])(?=[A-Z])")
+_WORD = regex(r"[^\W_]+")
 _BRACKETS = regex(r"[(\[][^)\]]*[)\]]?")
 _LOGGER_DETAIL = regex(r"(gmt|utc) ?[+-][\d:]*|\(lgr.*|^ch ?:? ?\d+ ?-|\b(ak|[aehmp])[sd]t\b|\b(utc|gmt)\b")
 
 
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> tuple[str, ...]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(text[:200])).lower()
-    words = re.findall(r"[^\W_]+", _LOGGER_DETAIL.sub("", text).replace("#", " number ").replace("%", " percent "))
+    text = _CAMEL_JOINT.sub(" ", tidy(text[:200])).lower()
+    words = _WORD.findall(_LOGGER_DETAIL.sub("", text).replace("#", " number ").replace("%", " percent "))
     return tuple(_SYNONYMS.get(word, word) for word in words)
 
 

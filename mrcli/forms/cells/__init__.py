@@ -28,7 +28,7 @@ class CellType:
         """The value of a tidied cell, or None if it is blank."""
         if is_blank(text):
             return None
-        if self.parse is not codes.parse_text and _SPREADSHEET_ERRORS.fullmatch(text):
+        if text[0] in "#Ee" and self.parse is not codes.parse_text and _SPREADSHEET_ERRORS.fullmatch(text):
             if text == UNSAVED_FORMULA:
                 problem = "stands for a formula with no saved result. Open the workbook in Excel and save it"
                 raise CellError("formula-error", problem)

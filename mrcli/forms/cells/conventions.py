@@ -54,7 +54,7 @@ class Conventions(NamedTuple):
 @lru_cache(maxsize=4096)
 def tidy(text: str) -> str:
     """Undo what is invisible in a spreadsheet: odd spaces, look-alike characters and text guards."""
-    if text.isascii() and text.replace(".", "").replace("/", "").isalnum():
+    if text.isascii() and text.isprintable() and text.strip(" '=") == text and "  " not in text:
         return text
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES).split())
     return _TEXT_GUARD.sub(lambda match: match[1] or "", text)

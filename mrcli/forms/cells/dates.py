@@ -4,6 +4,7 @@ import calendar
 import datetime as dt
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from mrcli.forms.cells.conventions import CellError, Conventions
@@ -67,6 +68,7 @@ def _split_time(text: str) -> tuple[str, str | None]:
     return (match[1], match[2]) if match else (text, None)
 
 
+@lru_cache(maxsize=4096)
 def _parts(text: str, day_first: bool) -> _Parts | None:
     # 20122019 is 20 December, since no year has a month 19 or 20.
     if packed := _DIGITS_WITH_CENTURY.fullmatch(text):
