@@ -4,3 +4,5 @@ __version__ = "0.1.0"
 
 STAMP_PREFIX = "Produced by mrcli"
 STAMP = f"{STAMP_PREFIX} {__version__}"
+NOTE_AUTHOR = "mrcli"
+"""The author of the notes on a marked copy's cells."""

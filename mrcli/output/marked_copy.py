@@ -15,7 +15,7 @@ from mrcli.grids import MarkedCopy, Spot, TypedSheet
 from mrcli.output.display import lines_in, printable
 from mrcli.output.folding import LEVELS
 from mrcli.output.workbook import row_height, sheet_names
-from mrcli.version import STAMP
+from mrcli.version import NOTE_AUTHOR, STAMP
 
 _FILLS = {"error": "#FFB3B3", "warning": "#FFE699", "note": "#DDEBF7"}
 _FINDINGS = "Findings"
@@ -101,7 +101,8 @@ class _Writer:
         for (row, column), messages in list(notes.items())[:_MOST_NOTES]:
             text = printable("\n\n".join(messages))[:_LONGEST_NOTE]
             lines = lines_in(text, _NOTE_LETTERS)
-            sheet.write_comment(row, column, text, {"width": 380, "height": 18 * lines + 16, "font_size": 10})
+            box = {"width": 380, "height": 18 * lines + 16, "font_size": 10, "author": NOTE_AUTHOR}
+            sheet.write_comment(row, column, text, box)
         for column, width in widths.items():
             sheet.set_column(column, column, min(max(width, 8), 40) + 2)
         if 0 < typed.heading_rows <= _MOST_FROZEN:

@@ -12,6 +12,7 @@ from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.columns import Grid, Habits, first_written, is_filled, written
 from mrcli.reading.date_columns import from_day_numbers, with_months, with_years
 from mrcli.reading.headings import Header, Heading
+from mrcli.reading.sheets import Sheet
 from mrcli.reading.vocabulary import rule_for
 
 
@@ -71,18 +72,28 @@ def unheaded_comments(model: type[Row], header: Header, grid: Grid) -> list[Head
     return found
 
 
+def noted_cells(model: type[Row], sheet: Sheet, header: Header, rows: int) -> list[str]:
+    """Excel's notes on the `rows` rows beneath the header, as one more column of comments; or [] if it has none."""
+    notes = [(row - header.end, text) for (row, _), text in sheet.notes.items() if 0 <= row - header.end < rows]
+    cells = [""] * rows if notes and "comments" in columns_of(model) else []
+    for index, text in notes if cells else ():
+        cells[index] = f"{cells[index]}; {text}".removeprefix("; ")
+    return cells
+
+
 def with_all_comments(
-    model: type[Row], columns: list[ReadColumn], matches: Sequence[Heading], grid: Grid
+    model: type[Row], columns: list[ReadColumn], matches: Sequence[Heading], grid: Grid, notes: Sequence[str]
 ) -> list[ReadColumn]:
-    """The columns, with every column of comments read as one."""
+    """The columns, with every column of comments, and the `notes` on cells, read as one."""
     sources = [match for match in matches if match.field == "comments"]
     first = next((column for column in columns if column.spec.field == "comments"), None)
-    if len(sources) <= (first is not None):
+    if len(sources) <= (first is not None) and not notes:
         return columns
-    rows = list(zip(*(grid[source.index] for source in sources), strict=True))
+    rows = list(zip(*(grid[source.index] for source in sources), *([notes] if notes else []), strict=True))
     texts = {row: "; ".join(written(row)) for row in set(rows)}
     cells = [texts[row] for row in rows]
     values: list[object] = [cell or None for cell in cells]
     if first is None:
-        return [*columns, ReadColumn(sources[0], columns_of(model)["comments"], cells, values)]
+        heading = sources[0] if sources else Heading(len(grid), "cell note", "comments")
+        return [*columns, ReadColumn(heading, columns_of(model)["comments"], cells, values)]
     return [replace(column, cells=cells, values=values) if column is first else column for column in columns]

@@ -16,7 +16,7 @@ from mrcli.reading.cell_values import ReadColumn, read_column
 from mrcli.reading.columns import Grid, Habits, borne_out, choose_columns, missing_columns, written
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
 from mrcli.reading.headings import Header, find_header, length_type_titled
-from mrcli.reading.joining import joined_cells, unheaded_comments, with_all_comments
+from mrcli.reading.joining import joined_cells, noted_cells, unheaded_comments, with_all_comments
 from mrcli.reading.overlooked import columns_beyond, hidden_or_struck, pasted_twice, records_above, reversed_legend
 from mrcli.reading.row_kinds import find_records
 from mrcli.reading.series import among_species, one_direction, rows_going_the_other_way, without_species
@@ -129,7 +129,7 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     records, form.set_aside, about_rows = find_records(model, rows, columns, at)
     other_way, about_direction = rows_going_the_other_way(header, grid, records, habits, at)
     records = [index for index in records if index not in other_way]
-    columns = with_all_comments(model, columns, read.matches, grid)
+    columns = with_all_comments(model, columns, read.matches, grid, noted_cells(model, sheet, header, len(rows)))
     for column in columns:
         form.headings.setdefault(column.spec.field, column.heading.text)
         about_rows += settle_cells(form, column, records, habits.lenient, at)

@@ -29,6 +29,8 @@ class Sheet:
     """The row and column of each struck-out cell. These, like `hidden_rows` and `merged`, count from 0."""
     merged: frozenset[tuple[int, int]] = frozenset()
     """The cells that were filled from the top of a merged range."""
+    notes: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The text of Excel's note on a cell, by its row and column."""
     shown: str | None = None
     """The file as messages name it, when its bare name is not enough."""
     hidden: bool = False

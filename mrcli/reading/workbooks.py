@@ -15,6 +15,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 
 from mrcli.findings import Place, warning
 from mrcli.prose import listing
+from mrcli.reading.cell_notes import note_text
 from mrcli.reading.sheets import Sheet, refusal
 from mrcli.reading.xlsx_markup import Markup, Position, scan
 
@@ -66,6 +67,7 @@ def _sheet(
         rows[index][column] = text
     sheet = Sheet(path, rows, tab, hidden_rows=frozenset(markup.hidden_rows), struck=frozenset(markup.struck))
     sheet.merged = _fill_merged(rows, merged)
+    sheet.notes = {at: text for at, text in sorted(markup.notes.items()) if text}
     if markup.strays:
         message = f"Not read, being far from every other cell: {listing(markup.strays)}. Delete it, or move it up."
         sheet.findings.append(warning("stray-cell", message, Place(sheet.label)))
@@ -114,6 +116,7 @@ def _load_xls(path: Path) -> list[Sheet]:
     struck = [bool(book.font_list[style.font_index].struck_out) for style in book.xf_list]
     for tab in book.sheets():
         markup = Markup(hidden_rows={index for index, row in tab.rowinfo_map.items() if row.hidden})
+        markup.notes = {at: note_text(note.author, note.text) for at, note in tab.cell_note_map.items()}
         rows = []
         for index, cells in enumerate(tab.get_rows()):
             rows.append(list(map(text, cells)))

@@ -1,4 +1,4 @@
-"""What an .xlsx file's XML says and calamine does not: errors, unsaved formulas, hidden and struck-out rows.
+"""What an .xlsx file's XML says and calamine does not: errors, unsaved formulas, hidden and struck-out rows, notes.
 
 It is scanned before the workbook is loaded, since calamine's memory follows the rectangle that the cells span.
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from mrcli.forms.cells.conventions import UNSAVED_FORMULA
+from mrcli.reading.cell_notes import xlsx_notes
 from mrcli.reading.sheets import MAX_BYTES, MAX_CELLS, MAX_ROWS, refusal, too_large
 
 SMALL_RECTANGLE = 500_000
@@ -41,6 +42,7 @@ class Markup:
     hidden_rows: set[int] = field(default_factory=set)
     struck: set[Position] = field(default_factory=set)
     strays: list[str] = field(default_factory=list)
+    notes: dict[Position, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -172,6 +174,9 @@ def scan(path: Path) -> Scanned:
             blocks = [mended[member]] if strays else _blocks(archive, member)
             scanned.sheets[tab] = _markup(blocks, struck, says("calcPr", "fullCalcOnLoad"))
             scanned.sheets[tab].strays = strays
+            for cell, text in xlsx_notes(archive, member):
+                if at := re.fullmatch(rb"([A-Z]{1,3})(\d{1,9})", cell.encode()):
+                    scanned.sheets[tab].notes[_position(*at.groups())] = text
         if mended:
             scanned.contents = io.BytesIO()
             with zipfile.ZipFile(scanned.contents, "w") as copy:

@@ -219,7 +219,9 @@ def by_year(source: Source, order: str | None) -> list[Source]:
                     text,
                     *(row[m.index] for m in kept),
                 ]
-        sources.append(replace(source, sheet=replace(source.sheet, rows=made, findings=findings), year=column.year))
+        notes = {(row, 1): text for (row, at), text in source.sheet.notes.items() if at == column.at}
+        sheet = replace(source.sheet, rows=made, findings=findings, notes=notes)
+        sources.append(replace(source, sheet=sheet, year=column.year))
     return sources
 
 

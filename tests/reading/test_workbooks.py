@@ -9,6 +9,7 @@ import pytest
 import xlsxwriter
 import xlwt
 from helpers import run, write
+from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 import mrcli
@@ -125,3 +126,54 @@ def test_a_stray_cell_is_named_and_takes_no_memory(tmp_path, cell):
     tracemalloc.stop()
     (found,) = season.findings
     assert (len(season.weir.rows), cell in found.message, peak < 30e6) == (3, True, True)
+
+
+THREADED = (
+    "[Threaded comment]\n\nYour version of Excel allows you to read this threaded comment; however, any edits to it "
+    "will get removed if the file is opened in a newer version of Excel.\n\nComment:\n    estimated from video"
+)
+
+
+@pytest.mark.parametrize(
+    ("note", "comment"),
+    [
+        (Comment("Crew:\nweir under water", "Crew"), "weir under water"),
+        (Comment(THREADED, "tc={1}"), "estimated from video"),
+    ],
+)
+def test_a_note_on_a_count_is_a_comment_on_its_day(tmp_path, note, comment):
+    book = book_of(DAYS)
+    book.active["B3"].comment = note
+    book.active["B1"].comment = Comment("Leave blank if flooded", "Office")
+    rows, _ = read(book, tmp_path / "weir.xlsx")
+    assert [(row.count, row.comments) for row in rows] == [(10, None), (20, comment), (30, None)]
+    assert [found["row"] for found in run("weir", tmp_path).found("weir-comment")] == [3]
+
+
+def test_a_note_joins_the_comments_but_our_own_notes_do_not(tmp_path):
+    book = xlsxwriter.Workbook(tmp_path / "tagging.xlsx")
+    sheet = book.add_worksheet("tagging")
+    for index, row in enumerate([["Date", "Tag", "Comments"], ["5/6/2024", 1, "bleeding"], ["5/6/2024", 2, "died"]]):
+        sheet.write_row(index, 0, row)
+    sheet.write_comment("B2", "died in the net pen")
+    book.close()
+    said = ["bleeding; died in the net pen", "died"]
+    assert [row.comments for row in mrcli.load_season(tmp_path).tagging.rows] == said
+    copy = tmp_path / "marked" / "copy.xlsx"
+    assert [found["row"] for found in run("validate", tmp_path, "--marked-copy", copy).found("comment")] == [2, 3]
+    marked = openpyxl.load_workbook(copy)["tagging"]
+    book = book_of([[cell.value for cell in row[:3]] for row in marked.iter_rows(max_row=3)], "tagging")
+    book.active["C3"].comment = marked["C3"].comment
+    assert marked["C3"].comment.text
+    book.save(tmp_path / "tagging.xlsx")
+    assert mrcli.load_season(tmp_path).tagging.rows[1].comments == "died"
+
+
+def test_a_note_stays_with_its_year(tmp_path):
+    book = book_of([["Date", 2022, 2023], *([f"{day}-Jun", 5 + day % 3, 9 - day % 2] for day in range(1, 6))])
+    book.active["C4"].comment = Comment("flooded", "Crew")
+    book.save(tmp_path / "weir.xlsx")
+    comments = {
+        year: [row.comments for row in mrcli.load_season(tmp_path, year=year).weir.rows] for year in (2022, 2023)
+    }
+    assert comments == {2022: [None] * 5, 2023: [None, None, "flooded", None, None]}
