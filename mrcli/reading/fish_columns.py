@@ -33,7 +33,11 @@ def _deaths(heading: Heading, header: Header, texts: Counter[str]) -> str | None
     dead = [text for text in texts if _DEAD.match(text) or (named and re.fullmatch(YES, text.lower()))]
     if squash(heading.text) == "status" and all_like(texts, "[adl]"):
         dead = [text for text in texts if text.lower() == "d"]
-    if not dead and (not named or all_like(texts, NO)):
+    about_release = re.fullmatch(
+        r"(fish|release)?(status|disposition|disp|outcome)(code)?|releasecode", squash(heading.text)
+    )
+    coded = about_release and len(texts) > 1 and all_like(texts, r"\d{1,2}")
+    if not (dead or coded) and (not named or all_like(texts, NO)):
         return None
     message = "This column was ignored. A fish that died leaves M only by N under Released, or by an exclusion."
     if not dead or "released" in header.fields or len(texts) > FEW_CODES or not header.texts[heading.index]:

@@ -44,6 +44,9 @@ DAYS = [(9, 1), (40, 5), (22, 2), (7, 0)]
         ),
         ({"asl": second("Tag Scar", "", "", "6/1/2024,,640,Y")}, "similar-column", (20, 31, 9)),
         ({"asl": second("Notes", "", "", "6/1/2024,,640,too decomposed to check for marks")}, "comment", (20, 30, 8)),
+        ({"asl": second("Notes", "", "no tag or punch", "6/1/2024,,640,LOP but no tag")}, "comment", (20, 31, 9)),
+        ({"asl": second("Notes", "", "no tag; not punched", "6/1/2024,,640,LV clip only")}, "comment", (20, 31, 9)),
+        ({"asl": second("Notes", "", "ad clip; no tag", "6/1/2024,,640,already punched")}, "comment", (20, 31, 9)),
         ({"asl": second("Notes", "", "", "6/1/2024,,340,Dolly Varden")}, "comment", (20, 30, 8)),
         ({"asl": second("Notes", "", "", "6/1/2024,,,12 more checked for tags")}, "comment", (20, 42, 8)),
         ({"asl": second("Notes", "", "", "6/1/2024,115,515,2023 tag")}, "comment", (20, 31, 8)),
@@ -71,6 +74,8 @@ def test_the_remedy_gives_the_right_counts(tmp_path, forms, code, mended):
     ("forms", "code"),
     [
         ({"asl": second("Unsampled", "", "", "6/1/2024,,640,35")}, "similar-column"),
+        ({"tagging": tagging("Disposition", lambda tag: "13"[tag > 118])}, "similar-column"),
+        ({"tagging": tagging("Disposition", lambda tag: "1")}, None),
         ({"asl": second("Scale count", "3", "4")}, None),
         ({"asl": second("Examined", "Y", "Y", "6/1/2024,,640,N")}, "similar-column"),
         ({"asl": second("Scanned", "Y", "Y")}, None),

@@ -15,7 +15,12 @@ from mrcli.reading.cues import DEATH, FISHERIES, NOT_CHECKED, SOME_FISHERY
 from mrcli.reading.remedies import correction_block, exclusion_block
 from mrcli.season.season import Season
 
-_RECAPTURE = regex(r"\b(re-?cap|re-?tag|already tagged|previously tagged|lost tag|tag (loss|lost|scar))", re.I)
+_RECAPTURE = regex(
+    r"\b(re-?cap|re-?tag|(already|previously) (tagged|punched|marked)|(lost|shed) tag|tag (loss|lost|scar|shed))", re.I
+)
+_NO_TAG = regex(r"\b(no|missing|without( a)?) tag|\btag (missing|gone)|\bonly\b", re.I)
+_SECOND_MARK = regex(r"\b([lr]op|punch(ed)?|([lr][pv]|fin|pelvic|axillary) clip(ped)?)\b", re.I)
+_LACKING = regex(r"\b(no|not|nor|without) (?!(a )?tag)|\btags? or\b", re.I)
 _CLIPPED = regex(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
 _NO_RELEASE = regex(r"\b(not released|void(ed)?|not (used|applied)|unused|tag (pulled|broke in))\b", re.I)
 _SEVERAL = regex(r"(?i)^\+? ?(\d{1,5}) (more|additional|other|extra|unmarked|untagged|unsampled|fish)\b")
@@ -202,6 +207,11 @@ def _caught_in_a_fishery(season: Season, row: Recovery) -> Hint | None:
     return Hint(row, "fishery", warning("comment", message, season.recoveries.at(row, "site")))
 
 
+def _has_second_mark_alone(text: str) -> bool:
+    """As in "LOP, no tag", and not in "no tag or punch"."""
+    return bool(_SECOND_MARK.search(text) and _NO_TAG.search(text) and not _LACKING.search(text))
+
+
 def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
     comment = _Comment(season.asl, row, text, season.asl.at(row, "comments"))
     if not row.mark and _of_an_earlier_season(season, row, text):
@@ -217,14 +227,15 @@ def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
     if (name := _species_named(text)) and not row.species and name != season.species:
         return comment.exclude(f"suggests a fish of another species than {season.species or 'the others'}")
     marked = row.mark or row.recapture or row.clipped or row.batch_mark
-    return comment.recapture(row.recapture) if not marked and _RECAPTURE.search(text) else None
+    was_marked = _RECAPTURE.search(text) or _has_second_mark_alone(text)
+    return comment.recapture(row.recapture) if was_marked and not marked else None
 
 
 @lru_cache(maxsize=4096)
 def _has_a_cue(text: str) -> bool:
     """Most comments at the first event, or on samples, hold none of the words that matter."""
     cues = (_RECAPTURE, _TAG_NUMBER, _OLD_TAG, DEATH, _NO_RELEASE, _CLIPPED, _DESCRIBED_TAG, _SEVERAL, NOT_CHECKED)
-    return any(cue.search(text) for cue in cues) or bool(_species_named(text))
+    return any(cue.search(text) for cue in cues) or bool(_species_named(text)) or _has_second_mark_alone(text)
 
 
 def hints(season: Season) -> list[Hint]:
