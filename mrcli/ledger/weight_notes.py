@@ -40,6 +40,14 @@ def about_marks(weights: MarkWeights) -> list[str]:
     return [sentence] if weights else []
 
 
+def about_plain_rates(weights: MarkWeights) -> list[str]:
+    sentence = (
+        "Tags were read more often in some weeks or places than in others, so the unweighted recovery rates can "
+        "differ where recovery did not."
+    )
+    return [sentence] if weights else []
+
+
 def notes(weights: Weights) -> list[str]:
     sentences = []
     if weights.by_time:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import FIELD_DATA, needs_field_data, run, write
+from helpers import FIELD_DATA, invoke, needs_field_data, run, write
 
 import mrcli
 from benchmarks.simulate import as_season
@@ -245,6 +245,9 @@ def test_unread_marks_are_shared_out_within_their_own_week(tmp_path):
     assert run("abundance", tmp_path, "--min-length", 650).counts == pytest.approx((100, 1000, 50))
     by_sex = run("abundance", tmp_path, "--model", "stratified", "--by", "sex", "--replicates", 200)
     assert by_sex.row("abundance", model="stratified", stratum="F")["recaptured"] == pytest.approx(50)
+    assert "unweighted recovery rates" in " ".join(
+        invoke("diagnose", tmp_path, "--table", "recovery_rates").stdout.split()
+    )
     assert run("abundance", tmp_path).selected["model"] == "pooled"
 
 

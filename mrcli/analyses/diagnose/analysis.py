@@ -53,7 +53,7 @@ def diagnose(season: Season) -> Result:
         decision_table(diagnosis.selectivity, diagnosis.consistency, capture_decision(diagnosis, model)),
         selectivity_table([by_length, by_sex], diagnosis.events.weighted),
         *consistency_tables(mixing, radio_only=bool(ledger.sites)),
-        recovery_table(recovery_rates(ledger, study.seed)),
+        recovery_table(recovery_rates(ledger, study.seed), weight_notes.about_plain_rates(ledger.weighing.of_marks)),
     ]
     charts = [*length_chart(diagnosis.events, season.length_type), *weekly_chart(ledger)]
     if diagnosis.full:

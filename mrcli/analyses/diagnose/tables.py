@@ -115,7 +115,7 @@ def consistency_tables(mixing: Consistency, radio_only: bool = False) -> list[Ta
     ]
 
 
-def recovery_table(tested: list[RecoveryRates]) -> Table:
+def recovery_table(tested: list[RecoveryRates], cautions: list[str]) -> Table:
     """Each variable's test is printed beside its first group."""
     test_columns = [CHI_SQUARE, *P_COLUMNS]
     rows: list[Record] = []
@@ -134,8 +134,7 @@ def recovery_table(tested: list[RecoveryRates]) -> Table:
             printed.append([Cell(name), Cell(marked, WHOLE), Cell(recovered, WHOLE), Cell(rate, PERCENT), *beside])
     title = f"Recovery by {listing(_VARIABLES[rates.variable] for rates in tested)}"
     header = ["Group", "Marked", "Recovered", "Rate", *(column.label or "" for column in test_columns)]
-    layout = Layout(
-        title, header, printed, footnotes=["Recaptures of unknown group count as not recovered."], on_screen=False
-    )
+    footnotes = ["Recaptures of unknown group count as not recovered.", *cautions]
+    layout = Layout(title, header, printed, footnotes=footnotes, on_screen=False)
     columns = [*map(Column, ("variable", "group", "marked", "recaptured", "rate")), *test_columns]
     return Table("recovery_rates", title, columns, rows, layouts=[layout])

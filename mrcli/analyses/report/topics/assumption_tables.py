@@ -6,6 +6,7 @@ from mrcli.analyses.report.topic import Source, Topic
 from mrcli.analyses.report.topics.handling_tables import length_unit
 from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
 from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.weight_notes import about_plain_rates
 from mrcli.prose import SEX_NAMES, sentence
 from mrcli.results import HUNDREDTHS, P_VALUE, TENTHS, WHOLE, Column, Layout, Record
 
@@ -110,6 +111,7 @@ def _recovery_rates(source: Source) -> Layout:
     columns = [Column("name", "Group"), Column("marked", "Marked", WHOLE), Column("recaptured", "Recovered", WHOLE)]
     columns += [Column("percent", "Percent", TENTHS), _CHI_SQUARE, *P_COLUMNS]
     notes = ["A recapture of unknown group was counted as not recovered.", _sparse(source.rows("recovery_rates"))]
+    notes += about_plain_rates(ledger_of(source.season).weighing.of_marks)
     return tabulate(columns, rows, notes)
 
 

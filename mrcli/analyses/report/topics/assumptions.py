@@ -7,6 +7,8 @@ from mrcli.analyses.report.topics.assumption_tables import PAIRS, RECOVERY_GROUP
 from mrcli.analyses.report.topics.handling import APPENDIX
 from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
 from mrcli.draft import Sentence
+from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.weight_notes import about_plain_rates
 from mrcli.results import Record
 
 _CONDITIONS = (
@@ -92,7 +94,8 @@ def _recovery_rates(source: Source) -> Sentence | None:
     if not tests:
         return None
     text = outcomes("The recovery rate of marked fish", tests.items(), source.study.alpha)
-    return Sentence(text, [source.key("recovery_rates")])
+    cautions = about_plain_rates(ledger_of(source.season).weighing.of_marks)
+    return Sentence(" ".join([*cautions, text]), [source.key("recovery_rates")])
 
 
 def topic(source: Source) -> Topic:
