@@ -28,8 +28,11 @@ def among_species(model: type[Row], header: Header) -> Header:
     return header._replace(matches=tuple(matches))
 
 
-def _how_to_choose(ways: Sequence[str]) -> str:
-    return "; ".join(f"for fish counted {way}, {setting('direction', way)}" for way in ways)
+def _how_to_choose(ways: Sequence[str], asked: str | None) -> str:
+    choices = [f"for fish counted {way}, {setting('direction', way)}" for way in ways]
+    if asked == "net" and asked not in ways:
+        choices.append("for net counts, give the form a column headed Net, of fish up less fish down")
+    return "; ".join(choices)
 
 
 def _choose(counts: list[Heading], habits: Habits, at: Place) -> tuple[set[str | None], list[Finding]]:
@@ -49,10 +52,10 @@ def _choose(counts: list[Heading], habits: Habits, at: Place) -> tuple[set[str |
     plain = [count for count in counts if count.direction is None]
     if plain or not ours:
         read = (plain or counts)[0]
-        message += f" {quoted(read.text)} was read. To choose: {_how_to_choose(ways)}."
+        message += f" {quoted(read.text)} was read. To choose: {_how_to_choose(ways, habits.direction)}."
         return {read.direction}, [(warning if ours else note)("two-directions", message, place)]
     return {counts[0].direction}, [
-        error("two-directions", f"{message} Say which is meant: {_how_to_choose(ways)}.", place)
+        error("two-directions", f"{message} Say which is meant: {_how_to_choose(ways, habits.direction)}.", place)
     ]
 
 
@@ -95,7 +98,8 @@ def rows_going_the_other_way(
         return set(), []
     place = replace(at, column=column.text)
     if habits.direction not in ways:
-        message = f"Fish counted {listing(ways)} are separate series. Say which is meant: {_how_to_choose(ways)}."
+        choices = _how_to_choose(ways, habits.direction)
+        message = f"Fish counted {listing(ways)} are separate series. Say which is meant: {choices}."
         return {i for i in records if way[i] not in (None, ways[0])}, [error("two-directions", message, place)]
     return {index for index in records if way[index] not in (None, habits.direction)}, []
 
