@@ -3,6 +3,7 @@
 from statistics import median
 
 from mrcli.findings import Finding, waivable, warning
+from mrcli.forms.cells.species import SEA_RUN
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.sightings import form_of
 from mrcli.ledger.tag_loss import loss_doubts
@@ -12,7 +13,9 @@ from mrcli.season.season import Season
 
 LENGTH_CHANGE_MM = 50
 _FEWEST_PAIRS = 5
-_MOST_SHRINKAGE = 0.05
+_MOST_CHANGE = 0.05
+_ADULT_MM = 400
+_ONE_SEASON_DAYS = 120
 
 
 def ledger_findings(season: Season) -> list[Finding]:
@@ -54,23 +57,45 @@ def check_recaptures(season: Season) -> list[Finding]:
 
 
 def check_length_scales(season: Season) -> list[Finding]:
-    """Kelts shrink a little, but fish that are all much shorter when recaptured were measured another way."""
-    ratios = [
-        found.sample.length / found.release.length
-        for found in ledger_of(season).sighted
-        if found.sample and found.release and found.sample.length and found.release.length
-    ]
-    if len(ratios) < _FEWEST_PAIRS or median(ratios) > 1 - _MOST_SHRINKAGE or season.study.growth == "correct":
+    """Kelts shrink a little, and adult salmon hardly grow in a season. Fish that change more were measured two ways."""
+    pairs = [(found.release, found.sample) for found in ledger_of(season).sighted if found.sample and found.release]
+    ratios = [later.length / first.length for first, later in pairs if first.length and later.length]
+    if (
+        len(ratios) < _FEWEST_PAIRS
+        or abs(change := median(ratios) - 1) < _MOST_CHANGE
+        or season.study.growth == "correct"
+    ):
+        return []
+    if change > 0:
+        days = [(later.date - first.date).days for first, later in pairs if first.date and later.date]
+        adults = season.species in SEA_RUN and median(first.length or 0 for first, _ in pairs) >= _ADULT_MM
+        if not (adults and days and median(days) < _ONE_SEASON_DAYS):
+            return []
+    message = (
+        f"The {len(ratios):,} fish measured twice are typically {percentage(abs(change), 0)} "
+        f"{'longer' if change > 0 else 'shorter'} here, as if measured another way. "
+    )
+    if change > 0 and ledger_of(season).scale.corrected:
+        message += "That was taken as growth, so limits and classes are in lengths as they were measured at tagging."
+    else:
+        message += "Tests and limits by length then mislead. To convert them, give --growth correct."
+    return [warning("mixed-length-types", message, season.asl.at(None, "length"))]
+
+
+def check_length_limit(season: Season) -> list[Finding]:
+    least, plausible = season.study.min_length, season.study.length_range[0]
+    if least is None or least >= plausible:
         return []
     message = (
-        f"The {len(ratios):,} fish measured twice are typically {percentage(1 - median(ratios), 0)} shorter here, as "
-        "if measured another way. Tests and limits by length then mislead. To convert them, give --growth correct."
+        f"The minimum length is in millimetres, whatever the forms' unit, and {least:g} mm is below every plausible "
+        f"length. For {least:g} cm, give {least * 10:g}; for {least:g} inches, {least * 25.4:g}."
     )
-    return [warning("mixed-length-types", message, season.asl.at(None, "length"))]
+    return [warning("implausible-length", message, season.tagging.at(None, "length"))]
 
 
 LEDGER_CHECKS: tuple[Check, ...] = (
     (("tagging",), ledger_findings),
     (("tagging",), check_recaptures),
+    (("tagging",), check_length_limit),
     (("tagging", "asl"), check_length_scales),
 )

@@ -7,6 +7,7 @@ from mrcli.forms.fish import Recovery, Tagging
 from mrcli.ledger.coverage import check_coverage
 from mrcli.ledger.examining import Examining, examine
 from mrcli.ledger.growth import LengthScale, at_tagging, length_scale
+from mrcli.ledger.mark_doubts import check_colors_alone, check_second_marks
 from mrcli.ledger.marking import Marking, mark
 from mrcli.ledger.matching import match
 from mrcli.ledger.recapture import recapture
@@ -61,6 +62,8 @@ def _build(season: Season) -> Ledger:
     sighted, returns = recapture(season, marking, book)
     matching, checked = match(season, examining, sighted, book), examining
     check_coverage(season, checked, matching, marking.released, book)
+    check_colors_alone(season, marking, book)
+    check_second_marks(season, marking, matching.kept, book)
     book.set_aside("M", season.tagging)
     book.set_aside("C", season.weir)
     book.set_aside("R" if examining.from_weir else "C", season.asl)

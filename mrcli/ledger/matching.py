@@ -161,11 +161,11 @@ def _with_weir(season: Season, examining: Examining, marks: list[Recapture], boo
 
 
 def _needs_weir_counts(season: Season, examining: Examining, outside: int, marks: int) -> Finding:
+    counts = f"Mend or fill in {season.weir.file}" if season.weir.file else "Add the weir counts (weir.csv)"
     message = (
         f"{outside:,} of the {marks:,} marks seen are not among the {examining.counts.total():,} fish on "
-        f"{season.asl.file}, and there are no weir counts, so R is not the marked fish among C. Add the weir counts "
-        "(weir.csv), or list every fish examined on the sample form. To use the samples alone, give "
-        "--marks-checked samples."
+        f"{season.asl.file}, and there are no weir counts, so R is not the marked fish among C. {counts}, or list "
+        "every fish examined on the sample form. To use the samples alone, give --marks-checked samples."
     )
     return error("marks-outside-c", message, season.recoveries.at())
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from mrcli.findings import Finding, Place, warning
+from mrcli.forms.cells.ages import Age
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.prose import listing, plural
 from mrcli.reading.remedies import codes_block
@@ -77,6 +78,13 @@ def _odd_tags(texts: Counter[str], at: Place) -> list[Finding]:
         repeated = rows >= (_FEW_REPEATS if len(set(text)) == 1 else _MANY_REPEATS)
         if repeated and text.isdigit() and len(text) > 2 and text.strip("0"):
             return _stand_in("tag", text, rows, at)
+    if at.form == "asl" and (unknown := [text for text in texts if text.lower() in ("?", "unk", "unknown")]):
+        message = (
+            f"{listing(unknown)} was read as a tag that was seen but not read, on "
+            f"{plural(sum(texts[text] for text in unknown), 'row')}. If those fish were not checked, exclude them. Or "
+            'say in study.toml that it means "unread", or no tag:'
+        )
+        return _doubt(message, "tag", dict.fromkeys(unknown, ""), at)
     ranges = [
         text
         for text in texts
@@ -96,7 +104,7 @@ def _is_range(first: str, last: str) -> bool:
     return len(first) == len(last) and 0 < int(last[-9:]) - int(first[-9:]) < 500
 
 
-def _odd_ages(texts: Counter[str], at: Place) -> list[Finding]:
+def _odd_ages(texts: Counter[str], values: Sequence[object], at: Place) -> list[Finding]:
     """In the notation of Gilbert and Rich, 52 is a fish in its fifth year that went to sea in its second: 1.3."""
     pairs = {text: (int(text[0]), int(text[1])) for text in texts if re.fullmatch(r"\d\d", text)}
     fitting = {text: pair for text, pair in pairs.items() if 1 <= pair[1] <= 3 and pair[1] < pair[0] <= 8}
@@ -118,6 +126,17 @@ def _odd_ages(texts: Counter[str], at: Place) -> list[Finding]:
     for text in ("99", "9.9"):
         if text in texts:
             return _stand_in("age", text, texts[text], at)
+    ages = {str(age) for age in set(values) if isinstance(age, Age) and not age.in_years}
+    unheard_of = {
+        age for age in ages if "9" in age or age[2:] == "8" or (age == "0.0" and any(a[2] != "0" for a in ages))
+    }
+    if codes := [text for text in texts if text in unheard_of or ".".join(text) in unheard_of]:
+        message = (
+            f"{plural(sum(texts[text] for text in codes), 'row')} with {listing(codes, 'or')} were read as aged, "
+            "though adult salmon hardly have such an age. If it means an unreadable scale, add this to study.toml:"
+        )
+        # Where the zones have a column each, the code is that of the years at sea.
+        return _doubt(message, "age", dict.fromkeys([*codes, *(["0"] if "0.0" in codes else [])], ""), at)
     return []
 
 
@@ -144,7 +163,7 @@ def doubts_about(field: str, texts: Counter[str], values: Sequence[object], at: 
     if field == "source":
         return _source_typed_once(values, at)
     if field == "age":
-        return _odd_ages(texts, at)
+        return _odd_ages(texts, values, at)
     if field == "tag":
         return _odd_tags(texts, at)
     running = _running_total(at.column or "", values, at) if (at.form, field) == ("weir", "count") else []

@@ -6,13 +6,17 @@ from collections.abc import Sequence
 
 from mrcli.forms.base import Row
 from mrcli.forms.cells.codes import NO
+from mrcli.patterns import regex
 from mrcli.prose import plural, quoted, quoted_list
 from mrcli.reading.columns import all_like, first_written, written
 from mrcli.reading.fish_columns import FEW_CODES, consequence_for_fish
 from mrcli.reading.headings import Header, Heading
+from mrcli.reading.vocabulary import DIRECTION_CELLS
 from mrcli.reading.words import LENGTH_UNITS
 
 _YOUNG = "smolts?|fry|parr|juv(eniles?)?|fingerlings?"
+_SPAWNED_BEFORE = r"(number )?(spawn\w* (checks?|marks?|history)|(repeat|previous|prior) spawn\w*)( y n)?"
+_NOT_COUNTED = regex(r"(?i)\b(dead|morts?|carcass|wash\w* ?up|survey|snorkel|found)\b")
 _UNUSED = (
     (
         "weir",
@@ -34,6 +38,29 @@ _UNUSED = (
         "weir",
         r"(\w+ )?(brood ?stock|morts?|mortalit\w+|removed|removals?|killed|culled|egg take)( taken| fish)?",
         "If these fish are in the count, escapement is too high: enter them under Harvest Above Weir.",
+    ),
+    (
+        "weir",
+        r"(number |fish )?(not |un)(examined|checked|scanned|inspected)( for \w+)?",
+        "If these fish are in the count, they are in C although no mark could be seen, and an estimate is too high.",
+    ),
+    (
+        "weir",
+        r"(number )?(fall ?backs?|fell back|re ?count(s|ed)?|recycled|re ?ascen\w+)",
+        "If these fish are in the count twice, it is too high: give the count without them.",
+    ),
+    (
+        "weir",
+        r"(number |fish )?(seined|(dip ?)?netted|hand passed)( \w+)?",
+        "If these fish passed and are not in the count, it is too low: give the count with them.",
+    ),
+    *(
+        (
+            form,
+            _SPAWNED_BEFORE,
+            "Spawning history comes only from the age, as in 2.2s1, so repeat spawners count as initial.",
+        )
+        for form in ("tagging", "asl", "ages")
     ),
     ("creel", r"party( size)?|(number )?(of )?anglers( in party)?", "Each row was read as one angler's day."),
     ("creel", r"minutes( fished)?", "Effort is read only in Hours."),
@@ -59,6 +86,11 @@ def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Head
         return "projects" if words.startswith("project") else "waters"
     if not model.per_fish:
         return None
+    ways = {DIRECTION_CELLS.get(text.lower()) for text in texts}
+    if ways == {"up", "down"} and (len(max(texts, key=len)) > 2 or "direction" in words):
+        return "directions"
+    if model.form == "recoveries" and len({bool(_NOT_COUNTED.search(text)) for text in texts}) > 1 and len(texts) < 10:
+        return "live and dead fish, or ways of finding tags,"
     of_first = {text.lower().startswith(("mark", "tag", "first")) for text in texts}
     if len(of_first) > 1 and all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
         return "events"

@@ -11,7 +11,7 @@ from mrcli.prose import listing, quoted, quoted_list
 from mrcli.reading.cell_values import setting
 from mrcli.reading.columns import Grid, Habits, ignoring_block, is_filled, mapping_block
 from mrcli.reading.headings import Header, Heading
-from mrcli.reading.vocabulary import DIRECTIONS
+from mrcli.reading.vocabulary import DIRECTION_CELLS
 
 
 def among_species(model: type[Row], header: Header) -> Header:
@@ -91,8 +91,7 @@ def rows_going_the_other_way(
     column = next((match for match in header.matches if match.part == "direction"), None)
     if column is None:
         return set(), []
-    words = DIRECTIONS | {"u": "up", "us": "up", "d": "down", "ds": "down"}
-    way = {index: words.get(tidy(grid[column.index][index]).lower()) for index in records}
+    way = {index: DIRECTION_CELLS.get(tidy(grid[column.index][index]).lower()) for index in records}
     ways = sorted(set(filter(None, way.values())), reverse=True)
     if len(ways) < 2:
         return set(), []

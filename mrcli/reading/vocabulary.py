@@ -17,6 +17,7 @@ DIRECTIONS = {
     **dict.fromkeys(("down", "dn", "downstream", "downriver", "emigrant", "emigrants", "outmigrants", "out"), "down"),
     "net": "net",
 }
+DIRECTION_CELLS = DIRECTIONS | {"u": "up", "us": "up", "d": "down", "ds": "down"}
 _ABBREVIATIONS = {
     **{"cnt": "count", "ct": "count", "cd": "code", "dt": "date", "nr": "number", "tot": "total"},
     **{"esc": "escapement", "obs": "observed", "loc": "location", "samp": "sample", "harv": "harvest"},

@@ -28,6 +28,15 @@ def at_weir(heading, ours, *more):
 
 
 RETURN = "6/1/2024,115,"
+CLIPPED = tagging("Clip,Notes", lambda tag: "Y,")
+CATCHES = table(
+    "Date,Tag,Length,Catch",
+    (
+        f"6/{day}/2024,{'' if n else 100 + day},{500 + day},{'' if n else 3 + day}"
+        for day in (1, 2, 3)
+        for n in range(3 + day)
+    ),
+)
 DAYS = [(9, 1), (40, 5), (22, 2), (7, 0)]
 
 
@@ -46,7 +55,29 @@ DAYS = [(9, 1), (40, 5), (22, 2), (7, 0)]
         ({"asl": second("Notes", "", "", "6/1/2024,,640,too decomposed to check for marks")}, "comment", (20, 30, 8)),
         ({"asl": second("Notes", "", "no tag or punch", "6/1/2024,,640,LOP but no tag")}, "comment", (20, 31, 9)),
         ({"asl": second("Notes", "", "no tag; not punched", "6/1/2024,,640,LV clip only")}, "comment", (20, 31, 9)),
-        ({"asl": second("Notes", "", "ad clip; no tag", "6/1/2024,,640,already punched")}, "comment", (20, 31, 9)),
+        ({"asl": second("Notes", "", "ad clip; no tag", "6/1/2024,,640,already punched")}, "comment", (20, 30, 8)),
+        (
+            {"tagging": tagging("Mark", lambda tag: "LOP"), "asl": second("Notes", "", "", "6/1/2024,,640,LOP")},
+            "comment",
+            (20, 31, 9),
+        ),
+        ({"asl": second("Notes", "", "", "6/1/2024,,640,already sampled")}, "comment", (20, 30, 8)),
+        (
+            {"tagging": CLIPPED, "asl": second("Clip,Notes", "Y,", "N,", "6/1/2024,,640,Y-R,genetics clip")},
+            "comment",
+            (20, 31, 8),
+        ),
+        ({"tagging": tagging() + "\n5/1/2024,130,,misfire\n5/1/2024,131,600,first tag broke"}, "comment", (21, 30, 8)),
+        ({"tagging": CLIPPED + "\n5/1/2024,,600,Y,escaped before tagging"}, "comment", (20, 30, 8)),
+        ({"asl": second("Notes", "", "", "6/1/2024,?,640,")}, "doubtful-codes", (20, 31, 8)),
+        ({"asl": CATCHES}, "doubtful-codes", (20, 15, 3)),
+        (
+            {"asl": table("Tag,Length,Count", ["101,501,1", *(f",600,{n}" for n in range(1, 15))])},
+            "doubtful-codes",
+            (20, 15, 1),
+        ),
+        (at_weir("Notes", "", RETURN + "tag found on bank"), "comment", (20, 30, 8)),
+        (at_weir("Notes", "", "6/1/2024,unread,same fish; fell back"), "comment", (20, 30, 8)),
         ({"asl": second("Notes", "", "", "6/1/2024,,340,Dolly Varden")}, "comment", (20, 30, 8)),
         ({"asl": second("Notes", "", "", "6/1/2024,,,12 more checked for tags")}, "comment", (20, 42, 8)),
         ({"asl": second("Notes", "", "", "6/1/2024,115,515,2023 tag")}, "comment", (20, 31, 8)),
@@ -76,6 +107,18 @@ def test_the_remedy_gives_the_right_counts(tmp_path, forms, code, mended):
         ({"asl": second("Unsampled", "", "", "6/1/2024,,640,35")}, "similar-column"),
         ({"tagging": tagging("Disposition", lambda tag: "13"[tag > 118])}, "similar-column"),
         ({"tagging": tagging("Disposition", lambda tag: "1")}, None),
+        ({"asl": second("Direction", "Down", "Down", "6/1/2024,,640,Up")}, "similar-column"),
+        ({"asl": second("Spawning Checks", "0", "1")}, "similar-column"),
+        ({"asl": second("Species", "410", "410", "6/1/2024,,440,411")}, "similar-name"),
+        ({"asl": second("Age", "13", "12", "6/1/2024,,640,1.8")}, "doubtful-codes"),
+        ({"asl": second("Age", "1.3", "0.0")}, "doubtful-codes"),
+        ({"asl": second("Age", "1.3", "0.3")}, None),
+        ({"asl": second("Count", "1", "2")}, None),
+        ({"tagging": tagging("Color", lambda tag: "yellow") + "\n5/1/2024,,600,yellow"}, "no-mark"),
+        (at_weir("Method", "Weir", RETURN + "Foot survey"), "similar-column"),
+        (at_weir("Notes", "") | {"weir": "Date,Count,Fallbacks\n6/1/2024,30,4\n6/2/2024,5,0"}, "similar-column"),
+        (at_weir("Notes", "") | {"weir": "Date,Count,Not Examined\n6/1/2024,30,4\n6/2/2024,5,0"}, "similar-column"),
+        ({"study": "min_length = 60"}, "implausible-length"),
         ({"asl": second("Scale count", "3", "4")}, None),
         ({"asl": second("Examined", "Y", "Y", "6/1/2024,,640,N")}, "similar-column"),
         ({"asl": second("Scanned", "Y", "Y")}, None),
@@ -118,3 +161,25 @@ def test_an_event_column_of_mark_capture_and_recapture(tmp_path):
     write(tmp_path, fish=table("Event,Date,Tag,Length", rows + ["Capture,6/1/2024,,600"] * 22))
     paste(tmp_path, run("abundance", tmp_path).found("too-many-events")[0]["message"])
     assert run("abundance", tmp_path).counts == (20, 30, 8)
+
+
+@pytest.mark.parametrize(("tagged", "doubted"), [("Y,Y", True), ("N,Y", False)])
+def test_a_recapture_with_neither_mark_is_priced(tmp_path, tagged, doubted):
+    """Unless the crew wrote N for the clips of tagged fish too."""
+    write(tmp_path, tagging=CLIPPED, asl=second("Clip,Recap", tagged, "N,N", "6/1/2024,,640,N,Y"))
+    done = run("abundance", tmp_path)
+    assert done.counts == (20, 31, 9)
+    priced = f"the estimate is {round(21 * 32 / 9 - 1)}, not {round(21 * 32 / 10 - 1)}"
+    assert [priced in found["message"] for found in done.found("doubtful-recapture")] == [True] * doubted
+
+
+@pytest.mark.parametrize(("species", "doubted"), [("coho", True), ("pike", False)])
+def test_adult_salmon_do_not_grow_a_tenth_in_a_month(tmp_path, species, doubted):
+    longer = table("Date,Tag,Length", [*(f"6/1/2024,{tag},{450 + tag}" for tag in SEEN), *["6/1/2024,,560"] * 20])
+    write(tmp_path, tagging=tagging(), asl=longer, study=f'species = "{species}"')
+    assert bool(run("abundance", tmp_path).found("mixed-length-types")) == doubted
+
+
+def test_a_pit_code_is_the_same_without_its_point(tmp_path):
+    write(tmp_path, tagging="Tag\n3DD.003BC0A6EF\n3DD.003BC0A6F0", asl="Tag,Length\n3dd003bc0a6ef,500\n,510")
+    assert run("abundance", tmp_path).counts == (2, 2, 1)

@@ -23,6 +23,7 @@ _NO_TAG = regex(r"n|no|nt|n/t|um|no tags?|untagged|not tagged|unmarked")
 _SCIENTIFIC = regex(r"(\d)(?:[.,](\d+)|(?=e\+))e([+-]?)(\d{1,4})")
 _WHOLE = regex(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[, ]\d{3})+)", re.ASCII)
 _CODE = regex(r"(?=.*\d)(?:[a-z]{1,3} )?[a-z0-9][a-z0-9._-]{0,29}", re.ASCII)
+_PIT_WITHOUT_POINT = regex(r"3[0-9a-f]{12}")
 _COLOR_WORD = regex(rf"(?<![a-z])({'|'.join(COLORS)})(?![a-z])")
 _NUMBER_WORD = regex(r"^(?:tag\b)? ?(?:no\.|#)? ?(?=.*\d)")
 
@@ -92,6 +93,8 @@ def parse_tag(text: str, column: Conventions) -> Tag | None:
         return Tag(color)
     if whole := _WHOLE.fullmatch(rest):
         return Tag(color, re.sub(r"\D", "", whole[1] or whole[2]).lstrip("0") or "0")
+    if len(rest) == 13 and _PIT_WITHOUT_POINT.fullmatch(rest):
+        rest = f"{rest[:3]}.{rest[3:]}"
     if _CODE.fullmatch(rest) and not (re.search(r"[-/].*[-/]|-[a-z]{3}$", rest) and looks_like_date(rest)):
         return Tag(color, rest.upper().replace(" ", ""))
     raise CellError("bad-tag", "is not a tag (a number, a colour and a number, a colour alone, or lost)")

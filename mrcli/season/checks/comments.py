@@ -1,38 +1,17 @@
 """Comments that hint at something which the columns do not record. A comment never changes a count."""
 
-import re
-from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from mrcli.findings import Finding, Place, note, warning
-from mrcli.forms.cells.species import is_known_species, species_name
 from mrcli.forms.cells.tags import COLORS
 from mrcli.forms.fish import FishRow, Recovery, Sample, Tagging
 from mrcli.forms.form import Form
-from mrcli.patterns import regex
 from mrcli.prose import quoted
 from mrcli.reading.cues import DEATH, FISHERIES, NOT_CHECKED, SOME_FISHERY
 from mrcli.reading.remedies import correction_block, exclusion_block
+from mrcli.season.checks import comment_cues as cues
 from mrcli.season.season import Season
 
-_RECAPTURE = regex(
-    r"\b(re-?cap|re-?tag|(already|previously) (tagged|punched|marked)|(lost|shed) tag|tag (loss|lost|scar|shed))", re.I
-)
-_NO_TAG = regex(r"\b(no|missing|without( a)?) tag|\btag (missing|gone)|\bonly\b", re.I)
-_SECOND_MARK = regex(r"\b([lr]op|punch(ed)?|([lr][pv]|fin|pelvic|axillary) clip(ped)?)\b", re.I)
-_LACKING = regex(r"\b(no|not|nor|without) (?!(a )?tag)|\btags? or\b", re.I)
-_CLIPPED = regex(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
-_NO_RELEASE = regex(r"\b(not released|void(ed)?|not (used|applied)|unused|tag (pulled|broke in))\b", re.I)
-_SEVERAL = regex(r"(?i)^\+? ?(\d{1,5}) (more|additional|other|extra|unmarked|untagged|unsampled|fish)\b")
-_A_FISHERY = regex(r"(?i)(sport|commercial|subsistence|personal use)( fish\w*| harvest| catch)?|anglers?|creel")
-_DESCRIBED_TAG = regex(rf"(?i)\b({'|'.join(COLORS)}|(?:19|20)\d\d|last (?:year|season)'?s?) tag\b")
-_TAG_NUMBER = regex(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
-_COLORED_TAG = regex(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
-_YEAR = regex(r"(?<![#=\d])(?<!# )(?<!tag )\b((?:19|20)\d\d)\b", re.I)
-_EARLIER_SEASON = regex(r"\b(last|previous|prior|earlier|another) (year|season)", re.I)
-_OLD_TAG = regex(r"\b(?:old|original|previous|former|replace[ds]|replacing)(?: tag)?(?: was)?[\s#=:]*(\d+)", re.I)
-_CAUGHT_LATER = regex(r"\bre-?cap\S* (later|on \d+[/-]\d)", re.I)
-_LONGEST_NAME = 20
 _SAME_FISH_MM = 50
 _OLDEST_TAG_YEARS = 25
 _NEVER_CHANGES = "but a comment never changes a count"
@@ -94,7 +73,7 @@ class _Comment(NamedTuple):
 
     def other_tag(self) -> Hint | None:
         """A comment that names the row's own tag among others gives no reason to change the number."""
-        named = [number.lstrip("0") for number in _TAG_NUMBER.findall(self.text)]
+        named = [number.lstrip("0") for number in cues.TAG_NUMBER.findall(self.text)]
         tag = self.row.tag
         own = tag.number if tag else None
         if not set(named) - {own}:
@@ -112,8 +91,8 @@ def _our_colors(season: Season, release: Tagging) -> set[str]:
 def _replaces_an_old_tag(season: Season, row: Tagging, text: str) -> bool:
     """Whether the only other tags named are of colours that this season did not use, so that the fish is new to M."""
     ours = _our_colors(season, row)
-    old = {number.lstrip("0") for color, number in _COLORED_TAG.findall(text) if COLORS[color.lower()] not in ours}
-    named = {number.lstrip("0") for number in _TAG_NUMBER.findall(text)}
+    old = {number.lstrip("0") for color, number in cues.COLORED_TAG.findall(text) if COLORS[color.lower()] not in ours}
+    named = {number.lstrip("0") for number in cues.TAG_NUMBER.findall(text)}
     own = row.tag.number if row.tag else None
     return bool(ours and own and old) and own not in old and named <= {own, *old}
 
@@ -122,32 +101,29 @@ def _released_by_number(season: Season) -> dict[str, Tagging]:
     return {row.tag.number: row for row in season.tagged if row.tag and row.tag.number}
 
 
+def _batch_marks(season: Season) -> set[str]:
+    return {row.batch_mark.casefold() for row in season.tagged if row.batch_mark}
+
+
 def _of_an_earlier_season(season: Season, row: FishRow, text: str) -> bool:
     """Whether a comment puts its recapture or tag in another year. A year is no tag number that is now in use."""
-    if not (_RECAPTURE.search(text) or _TAG_NUMBER.search(text)):
+    if not (cues.RECAPTURE.search(text) or cues.TAG_NUMBER.search(text)):
         return False
     year = row.date.year if row.date else season.year or 0
     first_year = min((own.date.year for own in season.tagged[:1] if own.date), default=year)
-    named = [int(found) for found in _YEAR.findall(text) if found not in season.derive(_released_by_number)]
-    return any(0 < first_year - own <= _OLDEST_TAG_YEARS for own in named) or bool(_EARLIER_SEASON.search(text))
+    named = [int(found) for found in cues.YEAR.findall(text) if found not in season.derive(_released_by_number)]
+    return any(0 < first_year - own <= _OLDEST_TAG_YEARS for own in named) or bool(cues.EARLIER_SEASON.search(text))
 
 
 def _describes_an_old_tag(season: Season, row: FishRow, text: str) -> bool:
     """Whether a tag that is taken as this season's is said to be of an earlier year, or of a colour not in use."""
     released = season.derive(_released_by_number).get(row.tag.number or "") if row.tag else None
-    if released is None or not (said := _DESCRIBED_TAG.search(text)) or _TAG_NUMBER.search(text):
+    if released is None or not (said := cues.DESCRIBED_TAG.search(text)) or cues.TAG_NUMBER.search(text):
         return False
     if (word := said[1].lower()) in COLORS:
         ours = _our_colors(season, released)
         return bool(ours) and COLORS[word] not in ours
     return not word.isdigit() or (released.date is not None and int(word) < released.date.year)
-
-
-def _species_named(text: str) -> str | None:
-    """The species that a comment names and no more. Silver, red, pink and kelt also describe a fish."""
-    if len(text) > _LONGEST_NAME or text.lower().strip(" .") in ("silver", "red", "pink", "kelt"):
-        return None
-    return name if is_known_species(name := species_name(text)) and not text.isdigit() else None
 
 
 def _old_tag(season: Season, comment: _Comment, row: Tagging, number: str) -> Hint:
@@ -168,21 +144,25 @@ def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | No
     comment = _Comment(season.tagging, row, text, season.tagging.at(row, name))
     if DEATH.search(text) and row.released is not False:
         return comment.exclude("suggests that the fish died")
-    if _NO_RELEASE.search(text) and row.released is not False:
+    no_fish = not (row.length or row.sex or row.age) and cues.SPOILED_TAG.search(text)
+    got_away = not row.tag and cues.GOT_AWAY.search(text)
+    if (cues.NO_RELEASE.search(text) or no_fish) and row.released is not False:
         return comment.exclude("suggests that no fish was released")
+    if got_away and row.released is not False and (row.tag_color or row.clipped or row.batch_mark):
+        return comment.exclude("suggests that the fish left unmarked")
     unmarked = not (row.mark or row.clipped or row.batch_mark or row.radio_tag or row.recapture)
-    if unmarked and _CLIPPED.search(text):
+    if unmarked and cues.CLIPPED.search(text):
         return comment.correct("marked", "suggests a fin clip", "clip", "Fin Clip", "N" if row.clip else "", "Y")
     if not row.recapture and _replaces_an_old_tag(season, row, text):
         return comment.note("names a tag of another season's colour, so the fish is in M under its new tag")
     if not row.recapture and row.tag and row.tag.number:
         if _of_an_earlier_season(season, row, text):
             return comment.note("is about an earlier season's tag, so the fish is in M under this row's tag")
-        if old := _OLD_TAG.search(text):
+        if old := cues.OLD_TAG.search(text):
             return _old_tag(season, comment, row, old[1].lstrip("0"))
-        if _CAUGHT_LATER.search(text) and not _TAG_NUMBER.search(text):
+        if cues.CAUGHT_LATER.search(text) and not cues.TAG_NUMBER.search(text):
             return comment.note("tells of a later capture, so this row stays the fish's release")
-    if _RECAPTURE.search(text) and not row.recapture:
+    if cues.RECAPTURE.search(text) and not row.recapture:
         return comment.recapture(row.recapture)
     return comment.other_tag()
 
@@ -195,21 +175,23 @@ def _on_recoveries(season: Season, row: Recovery, text: str) -> Hint | None:
         return comment.old_tag()
     if DEATH.search(text) and row.source in (None, "weir"):
         return comment.exclude("suggests a dead fish, which the weir count may lack")
+    if season.weir and row.source in (None, "weir") and cues.NOT_A_LIVE_FISH.search(text):
+        return comment.exclude("suggests a tag that was not among the fish counted")
+    if not (row.tag and row.tag.number):
+        if cues.SEEN_BEFORE.search(text):
+            return comment.exclude("suggests a mark that was already counted")
+        if row.clipped and not row.mark and cues.ANOTHER_CLIP.search(text):
+            return comment.exclude("suggests a clip that is not this season's mark")
     return comment.other_tag()
 
 
 def _caught_in_a_fishery(season: Season, row: Recovery) -> Hint | None:
-    if row.source or not (row.site and _A_FISHERY.fullmatch(row.site)):
+    if row.source or not (row.site and cues.A_FISHERY.fullmatch(row.site)):
         return None
     message = (
         f"{quoted(row.site)} is read as a place, so this tag is in R. If it is a fishery's, put that under Source."
     )
     return Hint(row, "fishery", warning("comment", message, season.recoveries.at(row, "site")))
-
-
-def _has_second_mark_alone(text: str) -> bool:
-    """As in "LOP, no tag", and not in "no tag or punch"."""
-    return bool(_SECOND_MARK.search(text) and _NO_TAG.search(text) and not _LACKING.search(text))
 
 
 def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
@@ -220,32 +202,39 @@ def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
         return comment.old_tag()
     if hint := comment.other_tag():
         return hint
-    if (several := _SEVERAL.search(text)) and row.count is None and not row.length:
+    if (several := cues.SEVERAL.search(text)) and row.count is None and not row.length:
         return comment.correct("several", "suggests several fish", "count", "Count", "", several[1])
     if NOT_CHECKED.search(text) and not (season.weir or row.mark):
         return comment.exclude("suggests that the fish was not checked for a mark")
-    if (name := _species_named(text)) and not row.species and name != season.species:
+    if (name := cues.species_named(text)) and not row.species and name != season.species:
         return comment.exclude(f"suggests a fish of another species than {season.species or 'the others'}")
+    punched_here = "punched" in text.lower() and cues.RECAPTURE.search(text) and not season.derive(_batch_marks)
+    if not (row.tag and row.tag.number) and (cues.SEEN_BEFORE.search(text) or punched_here):
+        return comment.exclude("suggests a fish that is also on an earlier row")
+    if (
+        row.clip
+        and row.clipped
+        and not (row.mark or row.recapture)
+        and season.tagging
+        and cues.ANOTHER_CLIP.search(text)
+    ):
+        was = row.clip.fin or "Y"
+        return comment.correct("old tag", "suggests a clip that is not the mark", "clip", "Fin Clip", was, "N")
     marked = row.mark or row.recapture or row.clipped or row.batch_mark
-    was_marked = _RECAPTURE.search(text) or _has_second_mark_alone(text)
+    was_marked = cues.RECAPTURE.search(text) or cues.has_second_mark_alone(text, season.derive(_batch_marks))
     return comment.recapture(row.recapture) if was_marked and not marked else None
-
-
-@lru_cache(maxsize=4096)
-def _has_a_cue(text: str) -> bool:
-    """Most comments at the first event, or on samples, hold none of the words that matter."""
-    cues = (_RECAPTURE, _TAG_NUMBER, _OLD_TAG, DEATH, _NO_RELEASE, _CLIPPED, _DESCRIBED_TAG, _SEVERAL, NOT_CHECKED)
-    return any(cue.search(text) for cue in cues) or bool(_species_named(text)) or _has_second_mark_alone(text)
 
 
 def hints(season: Season) -> list[Hint]:
     found = []
     for name in ("comments", "condition"):
         written = ((row, getattr(row, name)) for row in season.tagged)
-        found += [_on_tagging(season, row, name, text) for row, text in written if text and _has_a_cue(text)]
+        found += [_on_tagging(season, row, name, text) for row, text in written if text and cues.has_a_cue(text)]
     found += [_on_recoveries(season, row, row.comments) for row in season.recovered if row.comments]
     found += [_caught_in_a_fishery(season, row) for row in season.recovered]
-    found += [_on_samples(season, row, text) for row in season.samples if (text := row.comments) and _has_a_cue(text)]
+    found += [
+        _on_samples(season, row, text) for row in season.samples if (text := row.comments) and cues.has_a_cue(text)
+    ]
     return [hint for hint in found if hint]
 
 

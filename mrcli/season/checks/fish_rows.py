@@ -1,7 +1,7 @@
 """Checks within each per-fish form: stray dates, outlying lengths and cells that contradict each other."""
 
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 from operator import attrgetter
@@ -12,6 +12,7 @@ from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import FishRow, Sample, Tagging
 from mrcli.forms.form import Form
 from mrcli.prose import full_day, listing, quoted
+from mrcli.reading.columns import ignoring_block
 from mrcli.reading.remedies import toml_value
 from mrcli.season.checks.repeats import repeats
 from mrcli.season.distinct import distinct_samples
@@ -20,6 +21,8 @@ from mrcli.season.season import Season
 STRAY_DAYS = 250
 OUTLYING_RATIO = 3.5
 FEW_PAIRS = 10
+FEW_TOTALS = 3
+NEARLY_ALL = 0.8
 _ENOUGH_ROWS = 2000
 
 
@@ -64,8 +67,33 @@ def _blank_counts(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
     return [warning("missing-value", message, form.at(row, "count")) for row in blanks]
 
 
+def _counts_of_the_rows(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
+    """A Count beside single fish may be the day's or the set's catch, or may number them."""
+    typed = [(place, row) for place, row in enumerate(rows) if row.count and row.count > 1]
+    if len(typed) < FEW_TOTALS:
+        return []
+    on_day = Counter(row.date for row in rows)
+    places = [-1, *(place for place, row in enumerate(rows) if row.count is not None), len(rows)]
+    blocks = {
+        place: (place - before, after - place)
+        for before, place, after in zip(places, places[1:], places[2:], strict=False)
+    }
+    sums = sum(row.count == on_day[row.date] or row.count in blocks[place] for place, row in typed)
+    steps = sum(after.fish == before.fish + 1 for (_, before), (_, after) in pairwise(typed))
+    if sums < NEARLY_ALL * len(typed) and (steps < NEARLY_ALL * len(typed) or steps < FEW_PAIRS):
+        return []
+    what = "match the number of rows in their day or set" if sums >= steps else "rise by one from row to row"
+    remedy = ignoring_block(form.model.form, [form.headings["count"]])
+    message = (
+        f"These counts {what}, but each is read as that many like fish, so {len(rows):,} rows are "
+        f"{sum(row.fish for row in rows):,} fish. If a row is one fish, add this to study.toml:{remedy}"
+    )
+    return [warning("doubtful-codes", message, form.at(None, "count"))]
+
+
 def _any_fish_form(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
-    return stray_dates(form, rows) + _contradictions(form, rows) + _blank_counts(form, rows)
+    counts = _counts_of_the_rows(form, rows) or _blank_counts(form, rows)
+    return stray_dates(form, rows) + _contradictions(form, rows) + counts
 
 
 def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list[Finding]:

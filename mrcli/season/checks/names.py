@@ -17,6 +17,8 @@ ALIKE = 0.85
 MOST_NAMES = 100
 _OF_THE_RUN = r"\b(jacks?|adults?|(fe)?males?|wild|hatchery|(un)?marked|(un)?clipped|large|small)\b"
 """Words that name a part of a species' run, as in "Chinook jack"."""
+_JACKS = {"411": ("Chinook",), **dict.fromkeys(("jack", "jacks"), ("Chinook", "coho", "sockeye"))}
+"""Names of jacks that do not say their species, and the runs that they may be part of. 411 is ADF&G's code."""
 _GROUPING_FIELDS = ("species", "site", "fate", "final_location", "community", "reach")
 
 
@@ -40,6 +42,8 @@ def _likely_names(field: str, names: Counter[str]) -> dict[str, str]:
             whole, part = split_species(name)
             if whole and whole in names and not is_known_species(name) and re.search(_OF_THE_RUN, part):
                 likely[name] = whole
+            elif runs := [own for own, _ in names.most_common() if own in _JACKS.get(name, ())]:
+                likely[name] = runs[0]
     return likely
 
 
