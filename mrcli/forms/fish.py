@@ -12,14 +12,14 @@ RADIO_TAG = "Radio Tag Number|Radio|Radio ID|Transmitter|Frequency Code"
 COMMENTS = "Comment|Notes|Note|Remarks"
 SITE = "Site|Weir|Location|Area|Recovery Site|Recovery Location"
 CARD = "Card Number|Scale Card|Gum Card"
-FISH_NUMBER = "Scale Number|Position"
+FISH_NUMBER = "Scale Number|Position|Specimen|Specimen Number|Sample Number"
 VIAL = "Vial Number|Genetic Vial"
 _COLOR = "Color"
 _BATCH = "Mark|Mark Type|Type Of Mark|Secondary Mark|Punch|Batch"
 _CLIP = "Fin Clip|Clip|Clipped|Fin Clipped"
 _RECAPTURE = "Recapture|Recap|Recaptured"
 _SEX = "Sex|Gender|Sex Code"
-_LENGTH = "Length|Fork Length|Snout Fork Length|FL|MEF|METF|MEF Length|METF Length|Length FL|Length MEF|" + (
+LENGTH = "Length|Fork Length|Snout Fork Length|FL|MEF|METF|MEF Length|METF Length|Length FL|Length MEF|" + (
     "Mideye Fork Length|Mideye To Fork|Mideye To Fork Length|Snout To Fork Length|Total Length|Fish Length|Len"
 )
 _AGE = "Scale Age|Age Class|European Age"
@@ -78,7 +78,7 @@ class Tagging(FishRow):
     )
     sex: cells.Sex | None = column("Sex (M/F)", _SEX, "M or F.")
     spawned_out: cells.YesNo | None = column("Spawned Out (Y/N)", "Spawned", "Not analysed.", "context")
-    length: cells.Length | None = column("Snout-Fork Length (mm)", _LENGTH, "Length of the fish.")
+    length: cells.Length | None = column("Snout-Fork Length (mm)", LENGTH, "Length of the fish.")
     scales: cells.YesNo | None = column("Scales Collected (Y/N)", "", "Not analysed.", "context")
     clip: cells.ClipCell | None = column("Fin Clip* (Y/N) - (L/R)", _CLIP, "The second mark.", "flag")
     site: cells.Label | None = column(
@@ -135,7 +135,7 @@ class Sample(FishRow):
 
     date: cells.Day | None = column("Date", DATE, "Day it was handled.")
     sex: cells.Sex | None = column("Sex", _SEX, "M or F.")
-    length: cells.Length | None = column("Length", _LENGTH, "Length of the fish.")
+    length: cells.Length | None = column("Length", LENGTH, "Length of the fish.")
     age: cells.AgeCell | None = column("Age", _AGE, "Scale age.")
     tag: cells.TagCell | None = column("Tag Number", TAG, "The tag that the fish arrived with.")
     tag_color: cells.Color | None = column("Tag Color", _COLOR, "Colour of the tag.", "flag")

@@ -2,7 +2,7 @@
 
 from mrcli.forms import cells
 from mrcli.forms.base import Row, column
-from mrcli.forms.fish import CARD, COMMENTS, FISH_NUMBER, TAG, VIAL
+from mrcli.forms.fish import CARD, COMMENTS, DATE, FISH_NUMBER, LENGTH, SITE, TAG, VIAL
 
 
 class ScaleReading(Row):
@@ -18,6 +18,10 @@ class ScaleReading(Row):
     age: cells.AgeCell | None = column("Age", "Scale Age|Age Class|European Age", "Scale age.")
     species: cells.Species | None = column("Species", "", "Needed where species share card numbers.", "context")
     comments: cells.Text | None = column("Comments", COMMENTS, "Never changes an age.", "context")
+    date: cells.Day | None = column("Date", DATE, "Day it was sampled; tells apart cards of one number.", "context")
+    site: cells.Label | None = column("Site", SITE, "Tells apart cards of one number.", "context")
+    sex: cells.Sex | None = column("Sex", "Gender", "Only to check the join.", "context")
+    length: cells.Length | None = column("Length", LENGTH, "Only to check the join.", "context")
 
 
 class Amendment(Row):

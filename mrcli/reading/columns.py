@@ -185,7 +185,12 @@ def _doubts(model: type[Row], heading: Heading, at: Place) -> list[Finding]:
     place, text = replace(at, column=heading.text), heading.text.lower()
     if heading.field == "sex" and SEXES_REVERSED.search(text):
         return [error("bad-code", "1 is read as male and 2 as female. Recode this column as M and F.", place)]
-    if heading.rank >= LOOSE or (model.per_fish and squash(text) == "number" and heading.rank >= 0):
+    anywhere = heading.field == "harvest" and "sport" in heading.words and not re.search("above|up", text)
+    if (
+        heading.rank >= LOOSE
+        or (anywhere and heading.rank >= 0)
+        or (model.per_fish and squash(text) == "number" and heading.rank >= 0)
+    ):
         message = (
             f"This column was read as {columns_of(model)[heading.field].heading}{_in_other_units(heading)}. If that is "
             f"right, add this to study.toml:{mapping_block(at.form, heading)}\n"

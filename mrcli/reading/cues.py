@@ -25,6 +25,10 @@ SOME_FISHERY = regex(
     r"|voluntary)\b",
     re.I,
 )
+_ANOTHER_SOURCE = regex(
+    r"(?i)\b(dead|morts?|carcass(es)?|wash\w* ?up|survey|snorkel|found|sport|commercial|comm|subsistence|harvest|creel"
+    r"|brood ?stock)\b"
+)
 WEIR_OUT = regex(
     r"\b(flood(s|ed|ing)?|submerged|under ?water|(over-?)?topp(ed|ing)|(washed|blown|blew) ?(out|away)|(wash|blow)-?out"
     r"|(weir|panels?|pickets?|video|camera) (is |was |were |went |still )*(out|down|sunk|sank|collapsed|failed)"
@@ -47,3 +51,8 @@ NOT_CHECKED = regex(
 
 def names_a_fishery(text: str) -> bool:
     return any(words.search(text) for words in (*FISHERIES.values(), SOME_FISHERY))
+
+
+def is_another_source(text: str) -> bool:
+    """Whether a site, gear or kind of sample is not that of live fish counted at a weir."""
+    return bool(_ANOTHER_SOURCE.search(text))

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from mrcli.forms.base import Row
 from mrcli.forms.cells.codes import NO
-from mrcli.patterns import regex
 from mrcli.prose import plural, quoted, quoted_list
 from mrcli.reading.columns import all_like, first_written, written
+from mrcli.reading.cues import is_another_source, names_a_fishery
 from mrcli.reading.fish_columns import FEW_CODES, consequence_for_fish
 from mrcli.reading.headings import Header, Heading
 from mrcli.reading.vocabulary import DIRECTION_CELLS
@@ -16,7 +16,7 @@ from mrcli.reading.words import LENGTH_UNITS
 
 _YOUNG = "smolts?|fry|parr|juv(eniles?)?|fingerlings?"
 _SPAWNED_BEFORE = r"(number )?(spawn\w* (checks?|marks?|history)|(repeat|previous|prior) spawn\w*)( y n)?"
-_NOT_COUNTED = regex(r"(?i)\b(dead|morts?|carcass|wash\w* ?up|survey|snorkel|found)\b")
+_PERIOD = r"((stat(istical)?|sampl\w+|time) )?(week|wk|period|stratum)( number)?"
 _UNUSED = (
     (
         "weir",
@@ -89,8 +89,11 @@ def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Head
     ways = {DIRECTION_CELLS.get(text.lower()) for text in texts}
     if ways == {"up", "down"} and (len(max(texts, key=len)) > 2 or "direction" in words):
         return "directions"
-    if model.form == "recoveries" and len({bool(_NOT_COUNTED.search(text)) for text in texts}) > 1 and len(texts) < 10:
-        return "live and dead fish, or ways of finding tags,"
+    if model.form != "tagging" and len(texts) < 10:
+        kinds = {is_another_source(text) for text in texts}
+        at_weir = {"weir" in text.lower() for text in texts} if re.search("gear|method", words) else ()
+        if len(kinds) > 1 or len(at_weir) > 1:
+            return "sources of fish"
     of_first = {text.lower().startswith(("mark", "tag", "first")) for text in texts}
     if len(of_first) > 1 and all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
         return "events"
@@ -105,7 +108,7 @@ def _left_out(heading: Heading, texts: Counter[str]) -> str | None:
     words = " ".join(heading.words)
     if re.match(r"(exclude|omit|drop|discard|censor|delete|remove|invalid|void|duplicate)(d|ed|ted|ped)?\b", words):
         rows = sum(count for text, count in texts.items() if not re.fullmatch(NO, text.lower()))
-    elif re.match(r"(included?|use|usable|valid|keep)\b", words):
+    elif re.match(r"(included?|use|usable|valid|keep|random)\b", words):
         rows = sum(count for text, count in texts.items() if re.fullmatch(NO, text.lower()))
     else:
         return None
@@ -132,12 +135,17 @@ def consequence_of_ignoring(model: type[Row], heading: Heading, header: Header, 
     # A second event or year may begin far down.
     sample = first_written(cells[:: len(cells) // 500 + 1]) or first_written(cells)
     if model.form in ("tagging", "recoveries", "asl", "weir") and (mixed := _mixes(model, heading, sample, header)):
-        choice = quoted(f"{heading.text}={next(iter(sample))}")
-        return f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
+        kept = min(sample, key=lambda text: (is_another_source(text), "weir" not in text.lower()))
+        choice = quoted(f"{heading.text}={kept}")
+        pooled = f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
+        if mixed != "sources of fish" or model.form != "recoveries" or not any(map(names_a_fishery, sample)):
+            return pooled
     words = " ".join(heading.words)
     for form, pattern, consequence in _UNUSED:
         if form == model.form and len(sample) > 1 and re.fullmatch(pattern, words):
             return f"This column was ignored. {consequence}"
+    if model.form == "asl" and "date" not in header.fields and len(sample) > 1 and re.fullmatch(_PERIOD, words):
+        return "This column was ignored. With no Date, samples cannot be weighted to the run, as a weekly quota needs."
     if model.form == "creel" and "released" not in header.fields and re.fullmatch(r"(\w+ )?(catch|caught)", words):
         return "This column was ignored, so the catch is only the fish harvested. Add a Released column."
     texts = written(cells) if len(sample) <= FEW_CODES else sample

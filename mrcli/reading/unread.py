@@ -16,6 +16,7 @@ from mrcli.forms.cells.species import is_known_species, species_like, species_na
 from mrcli.forms.cells.tags import COLORS
 from mrcli.patterns import regex
 from mrcli.prose import quoted, quoted_list
+from mrcli.reading.age_columns import consequence_for_ages
 from mrcli.reading.columns import (
     Grid,
     all_like,
@@ -149,8 +150,9 @@ def _series(model: type[Row], heading: Heading, header: Header, cells: Sequence[
 
 def _larger_total(heading: Heading, header: Header, grid: Grid) -> str | None:
     """A Total beside the only count, of which it holds more: the count may leave out the fish that were sampled."""
-    counts = [match for match in header.matches if match.field == "count"]
-    if heading.words != ["total"] or len(counts) != 1:
+    species, rest = split_species(" ".join(heading.words))
+    counts = [match for match in header.matches if match.field == "count" and species in (None, match.species)]
+    if rest != "total" or len(counts) != 1:
         return None
     cells = zip(grid[counts[0].index], grid[heading.index], strict=True)
     days = [(int(count), int(total)) for count, total in cells if count.isdecimal() and total.isdecimal()]
@@ -158,9 +160,10 @@ def _larger_total(heading: Heading, header: Header, grid: Grid) -> str | None:
     running = sum(after < before for (_, before), (_, after) in pairwise(days)) <= len(days) / 10
     if running or any(total < count for count, total in days) or all(a == b for a, b in days):
         return None
+    whole = replace(heading, field="count", species=species)
     return (
         f"This column was ignored, and it holds more fish than {quoted(counts[0].text)}, which was read. If it is each "
-        f"day's whole count, add this to study.toml:{mapping_block('weir', replace(heading, field='count'))}"
+        f"day's whole count, add this to study.toml:{mapping_block('weir', whole)}"
     )
 
 
@@ -175,6 +178,8 @@ def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at:
         return consequence
     if model.form == "weir" and (larger := _larger_total(heading, header, grid)):
         return larger
+    if "age" in header.fields and (about_ages := consequence_for_ages(heading, header, grid, at)):
+        return about_ages
     if name := _resembles(model, heading, header, grid):
         meant = replace(heading, field=name)
     elif series := _series(model, heading, header, cells):

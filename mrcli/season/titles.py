@@ -14,7 +14,8 @@ from mrcli.season.habits import titles_of
 
 _FORMS = ("tagging", "recoveries", "weir", "asl", "ages")
 _OTHER_FISH = regex(
-    r"(?<![a-z])(morts?|mortalit[a-z]+|dead|sport|commercial|subsistence|harvest|fishery|creel)(?![a-z])"
+    r"(?<![a-z])(morts?|mortalit[a-z]+|dead|sport|comm(?:ercial)?|subsistence|harvest|fishery|creel|brood ?stock"
+    r"|carcass(?:es)?)(?![a-z])"
 )
 _COLORS = regex(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
 
@@ -77,7 +78,7 @@ def titled_apart(parts: Sequence[Part]) -> list[Finding]:
     findings = []
     for part, word in apart.items():
         form, place = part.source.form, part.source.place
-        if form == "recoveries" and "source" not in part.form.headings:
+        if form == "recoveries" and "source" not in part.form.headings and not word.startswith("carcass"):
             remedy = "give it a Source column, so that a fishery's returns stay out of R"
         elif form in ("tagging", "asl") and len(apart) < len(found) and "released" not in part.form.headings:
             remedy = "move it away, or list the others as [[source]] in study.toml"

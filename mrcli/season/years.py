@@ -14,7 +14,7 @@ from mrcli.patterns import regex
 from mrcli.prose import full_day, listing, plural, row_ranges
 from mrcli.reading.headings import squash
 from mrcli.reading.parts import Part, date_of
-from mrcli.season.habits import one_year
+from mrcli.season.habits import one_year, titles_of
 
 TIMELESS_FORMS = ("households", "towers", "corrections")
 FOLLOWING_FORMS = ("temperatures", "detections", "ages")
@@ -180,9 +180,20 @@ def seasons_in(datings: Sequence[Dating]) -> set[int]:
     }
 
 
+def _date_ages_by_name(datings: Mapping[str, list[Dating]]) -> None:
+    """Among fish of several years, readings that give no year are of the one in their name or title, if fish are."""
+    if "ages" not in datings:
+        return
+    years = {date.year for form in ("tagging", "asl") for own in datings.get(form, ()) for date in own.dates.values()}
+    for dating in datings["ages"] if len(years) > 1 else ():
+        if not (dating.stated or dating.dates) and (year := one_year(titles_of(dating.part.source))) in years:
+            dating.stated = {row.row: year or 0 for row in dating.part.records}
+
+
 def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, list[Dating]]:
     """By form. With `picking`, a year was asked for, so a few rows of another at the end of a file are not of it."""
     datings = {form: list(map(_dating, own)) for form, own in parts.items() if form not in TIMELESS_FORMS}
+    _date_ages_by_name(datings)
     every = [dating for own in datings.values() for dating in own if dating.dates or dating.stated]
     years = {year for d in every for year in (*(date.year for date in set(d.dates.values())), *set(d.stated.values()))}
     if len(years) == 1:
@@ -220,7 +231,7 @@ def mismatched(datings: Mapping[str, list[Dating]]) -> list[Finding]:
             findings.append(error("several-seasons", message, datings[form][0].part.source.place))
     years = {date.year for form in ("tagging", "asl") for date in spans.get(form, ())}
     for dating in datings.get("ages", ()) if years else ():
-        named = set(dating.stated.values()) or {one_year([dating.part.source.sheet.label]) or min(years)}
+        named = set(dating.stated.values()) or {one_year(titles_of(dating.part.source)) or min(years)}
         if others := sorted(named - years):
             message = (
                 f"These ages seem to be of {listing(map(str, others))}, but the fish are of {max(years)}. Cards and "

@@ -3,6 +3,8 @@
 import pytest
 from helpers import run, small, write
 
+import mrcli
+
 CARDS = "Date,Sex,Card,Fish Number,Vial\n6/1/2020,F,1,1,A1\n6/1/2020,F,1,2,A2\n6/1/2020,M,2,1,A3\n6/1/2020,M,2,2,A4"
 UNAGED = "Date,Tag,Sex\n" + "".join(f"5/6/2019,{n},F\n" for n in range(1, 7))
 
@@ -72,3 +74,65 @@ def test_the_corrections_form_corrects_and_excludes(tmp_path):
 def test_a_correction_that_cannot_be_made_stops_the_run(tmp_path, row, code):
     result = run("abundance", small(tmp_path, corrections=HEADING + row), "--lenient")
     assert [finding["code"] for finding in result.findings if finding["level"] == "error"] == [code]
+
+
+def warned(result):
+    return {found["code"] for found in result.findings if found["level"] != "note"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second", "doubted"),
+    [
+        ("Sex", "F", "M", True),
+        ("Sex", "F", "", False),
+        ("Date", "6/1/2019", "6/1/2019", True),
+        ("Date", "1/9/2021", "1/9/2021", False),
+    ],
+)
+def test_a_reading_is_checked_against_its_fish(tmp_path, heading, first, second, doubted):
+    readings = f"Card,Fish Number,Age,{heading}\n1,1,1.3,{first}\n1,2,1.2,{second}"
+    result = run("asl", write(tmp_path, asl=CARDS, ages=readings))
+    assert (ages(result), bool(result.found("ages-disagree"))) == ({"1.3": 1, "1.2": 1}, doubted)
+
+
+@pytest.mark.parametrize(("heading", "first", "second"), [("Site", "North", "South"), ("Date", "6/1/2020", "6/2/2020")])
+def test_cards_of_one_number_are_told_apart(tmp_path, heading, first, second):
+    samples = f"{heading},Sex,Card,Specimen\n{first},F,1,1\n{second},M,1,1"
+    readings = f"{heading},Card,Specimen,Age\n{second},1,1,1.2\n{first},1,1,1.4"
+    season = mrcli.load_season(write(tmp_path, asl=samples, ages=readings))
+    assert [(row.sex, str(row.age)) for row in season.asl.rows] == [("F", "1.4"), ("M", "1.2")]
+
+
+def test_another_sites_card_is_not_joined(tmp_path):
+    samples = "Site,Sex,Card,Fish Number\nNorth,F,1,1\nNorth,M,1,2"
+    result = run("asl", write(tmp_path, asl=samples, ages="Site,Card,Fish Number,Age\nNorth,1,1,1.4\nSouth,1,2,1.2"))
+    assert (ages(result), result.rows_with("unmatched-age")) == ({"1.4": 1}, [3])
+
+
+def test_readings_named_for_a_year_join_that_years_fish(tmp_path):
+    both = CARDS + CARDS.replace("2020", "2021").replace(",A", ",B").removeprefix(CARDS.partition("\n")[0])
+    write(tmp_path, asl=both, ages_2021="Card,Fish Number,Age\n1,1,1.3\n2,1,1.2")
+    aged = {
+        year: sum(bool(row.age) for row in mrcli.load_season(tmp_path, year=year).asl.rows) for year in (2020, 2021)
+    }
+    assert aged == {2020: 0, 2021: 2}
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "code"),
+    [
+        ("Age,Resolved", "1.2,1.3", "similar-column"),
+        ("Age,Second Read", "1.2,1.2", None),
+        ("FW Age,SW Age,Error Code", "0,3,4", "similar-column"),
+        ("FW Age,SW Age,Error Code", "x,3,4", None),
+        ("Age,Error Code", "1.3,0", None),
+    ],
+)
+def test_columns_beside_the_ages(tmp_path, columns, cells, code):
+    readings = f"Vial,{columns}\n" + "".join(f"A{n},{cells}\n" for n in (1, 2, 3))
+    assert warned(run("validate", write(tmp_path, asl=CARDS, ages=readings))) == {code} - {None}
+
+
+def test_a_row_for_a_second_reading_is_pointed_out(tmp_path):
+    result = run("asl", write(tmp_path, asl=CARDS + "\n6/1/2020,M,2,2,\n6/2/2020,M,2,1,"))
+    assert result.rows_with("repeated-row") == [6]

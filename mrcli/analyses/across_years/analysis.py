@@ -1,6 +1,7 @@
 """Running an analysis for each year, so that one bad year stops no other."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -67,6 +68,16 @@ def _as_a_year(finding: Finding) -> Finding:
     return replace(finding, level="warning", message=f"{finding.message} That year lowers the mean and the range.")
 
 
+def _lengths_unlike(seasons: dict[int, Season]) -> list[Finding]:
+    years: defaultdict[str, list[int]] = defaultdict(list)
+    for year, own in seasons.items():
+        if own.length_type:
+            years[own.length_type].append(year)
+    kinds = "; ".join(f"{kind} in {year_ranges(own)}" for kind, own in years.items())
+    message = f"The lengths are of different types ({kinds}), so those years' means cannot be compared or averaged."
+    return [warning("mixed-length-types", message)] if len(years) > 1 else []
+
+
 def by_year(command: str, season: Season, years: str = "all", **arguments: Any) -> Result:
     """`command` names the analysis, and takes the `arguments`. `years` is "all", "2015-2019" or, for asl, "pooled"."""
     if command not in SUMMARIES:
@@ -99,6 +110,8 @@ def by_year(command: str, season: Season, years: str = "all", **arguments: Any) 
         ]
     result = seasons_result(command, season, results, causes)
     result.findings = list(dict.fromkeys(findings))
+    if command == "asl":
+        result.findings += _lengths_unlike({year: seasons[year] for year in results})
     if command == "weir" and len(results) > 1:
         result.findings = list(map(_as_a_year, result.findings))
     if as_of := next(iter(seasons.values())).as_of:

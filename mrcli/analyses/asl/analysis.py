@@ -1,6 +1,8 @@
 """Age, sex and length composition of the spawners, of weir passage, or of any other sample."""
 
+import datetime as dt
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +12,7 @@ from mrcli.analyses.asl.layouts import composition_layouts, length_class_layout
 from mrcli.analyses.asl.modelled import estimator_for
 from mrcli.analyses.asl.population import Population
 from mrcli.analyses.asl.spawners import plain_sample, spawners
-from mrcli.analyses.asl.unaged import unaged_doubts, unaged_row
+from mrcli.analyses.asl.unaged import unaged_doubts, unaged_row, unsexed_doubts
 from mrcli.analyses.asl.weir_population import weir_passage
 from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.analyses.shared.experiment.admission import admit_experiment
@@ -66,6 +68,9 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
     judged: list[Record] = []
     layouts: list[Layout] = []
     length_layouts: list[Layout] = []
+    run = Counter[dt.date]()
+    for day in season.days:
+        run.update({day.date: season.passage(day) or 0} if day.date else {})
     for population in populations:
         estimator = estimator_for(population, study)
         own, classes = estimator.rows(AGE_SPLITS), estimator.rows(LENGTH_SPLITS)
@@ -81,7 +86,8 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         result.summary.append(wording.summary(population, own))
         result.notes += [*population.notes, *wording.workarounds(estimator)]
         result.methods += population.methods
-        result.findings += [*population.findings, *unaged_doubts(estimator, unaged[-1], classes)]
+        result.findings += [*population.findings, *unaged_doubts(estimator, unaged[-1], classes, run)]
+        result.findings += unsexed_doubts(population, study)
         result.charts += figures.length_by_age(population, own, unit)
         if population.name == "weir":
             strata = population.design.strata

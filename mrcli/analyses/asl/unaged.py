@@ -1,8 +1,8 @@
-"""Whether the fish that were aged can stand for those that were not."""
+"""Whether the fish that were aged, or sexed, can stand for those that were not."""
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -19,15 +19,17 @@ from mrcli.stats.contingency import chi_square
 
 LEAST_SHIFT = 0.02
 """An age class that would move by less than this, or than its SE, is not worth a warning."""
+FEW_UNSEXED, UNSEXED_SHARE = 10, 0.05
 GAP_SHARE, GAP_DAYS, GAP_CHANCE = 0.2, 7, 1e-4
 
 
 class Gap(NamedTuple):
-    """Days on which fish were sampled and none was aged, with their share of all that were."""
+    """Days on which fish were sampled and none was aged, with their share of all that were, or of the run."""
 
     first: dt.date
     last: dt.date
     share: float
+    of_run: bool
 
 
 def unaged_row(population: Population, study: Study) -> Record:
@@ -63,9 +65,9 @@ def _by_sex(population: Population, row: Record, study: Study) -> list[Finding]:
     return [warning("unaged-differ", message)]
 
 
-def _length_test(population: Population) -> float | None:
-    """The P-value of a test that each quarter of the fish, by length, was aged at one rate."""
-    measured = [(t.length, bool(t.age), fish) for t, fish in population.everyone.fish.items() if t.length]
+def _length_test(population: Population, measure: str = "age") -> float | None:
+    """The P-value of a test that each quarter of the fish, by length, was aged (or sexed) at one rate."""
+    measured = [(t.length, bool(getattr(t, measure)), fish) for t, fish in population.everyone.fish.items() if t.length]
     if not measured:
         return None
     lengths, aged, fish = (np.array(column) for column in zip(*measured, strict=True))
@@ -111,8 +113,11 @@ def _by_length(estimator: Estimator, classes: Sequence[Record]) -> list[Finding]
     return [warning("unaged-differ", message)]
 
 
-def unaged_gap(rows: Sequence[Tagging | Sample]) -> Gap | None:
-    """The largest stretch of one form's sampling with no ages, if it is long and no matter of chance."""
+def unaged_gap(rows: Sequence[Tagging | Sample], run: Mapping[dt.date, int] | None = None) -> Gap | None:
+    """The largest stretch of one form's sampling with no ages, if it is long and no matter of chance.
+
+    Under a quota, few samples may stand for much of the `run`, which is the count by day.
+    """
     sampled, aged = Counter[dt.date](), Counter[dt.date]()
     for row in rows:
         if row.date and (row.age or row.length):
@@ -121,29 +126,67 @@ def unaged_gap(rows: Sequence[Tagging | Sample]) -> Gap | None:
     stretches = [list(days) for any_aged, days in groupby(sorted(sampled), lambda day: aged[day] > 0) if not any_aged]
     if not (stretches and aged.total()):
         return None
-    fish, days = max((sum(sampled[day] for day in days), days) for days in stretches)
-    by_chance = (1 - aged.total() / sampled.total()) ** fish
-    gap = Gap(days[0], days[-1], fish / sampled.total())
+    counted = Counter(run or {})
+
+    def share(fish: Counter[dt.date], days: list[dt.date]) -> float:
+        return sum(n for day, n in fish.items() if days[0] <= day <= days[-1]) / max(fish.total(), 1)
+
+    gap = max(
+        (
+            Gap(days[0], days[-1], share(fish, days), fish is counted)
+            for days in stretches
+            for fish in (sampled, counted)
+        ),
+        key=lambda gap: gap.share,
+    )
+    by_chance = (1 - aged.total() / sampled.total()) ** sum(
+        sampled[day] for day in sampled if gap.first <= day <= gap.last
+    )
     is_long = gap.share >= GAP_SHARE and (gap.last - gap.first).days + 1 >= GAP_DAYS
     return gap if is_long and by_chance < GAP_CHANCE else None
 
 
-def _by_date(population: Population) -> list[Finding]:
+def _by_date(population: Population, run: Mapping[dt.date, int]) -> list[Finding]:
     findings = []
     for form in (Tagging, Sample):
-        if gap := unaged_gap([row for row in population.rows if isinstance(row, form)]):
+        if gap := unaged_gap(
+            [row for row in population.rows if isinstance(row, form)], run if form is Sample else None
+        ):
             message = (
                 f"No fish of {span(gap.first, gap.last)} on the {form.form} form has an age, and they are "
-                f"{percentage(gap.share, 0)} of those sampled. Other days' ages stand for them, which is wrong if the "
-                "ages changed during the run. If scales are still to be read, wait for them."
+                f"{percentage(gap.share, 0)} of {'the run' if gap.of_run else 'those sampled'}. Other days' ages stand "
+                "for them, which is wrong if the ages changed during the run. If scales are still to be read, wait "
+                "for them."
             )
             findings.append(warning("unaged-differ", message))
     return findings
 
 
-def unaged_doubts(estimator: Estimator, unaged: Record, classes: Sequence[Record]) -> list[Finding]:
-    """`unaged` is the population's row of that table, and `classes` are its length classes."""
+def unsexed_doubts(population: Population, study: Study) -> list[Finding]:
+    """Jacks and other small fish are often left unsexed, and are seldom half female."""
+    measured = [(trait, fish) for trait, fish in population.everyone.fish.items() if trait.length]
+    sexed, unsexed = (
+        np.repeat([t.length or 0 for t, _ in measured], [n * (bool(t.sex) == known) for t, n in measured])
+        for known in (True, False)
+    )
+    if min(sexed.size, unsexed.size) < max(FEW_UNSEXED, UNSEXED_SHARE * (sexed.size + unsexed.size)):
+        return []
+    p = _length_test(population, "sex")
+    if p is None or p >= study.alpha or abs(unsexed.mean() - sexed.mean()) < sexed.std() / 2:
+        return []
+    message = (
+        f"In {population.description}, the {unsexed.size:,} fish with no sex average {unsexed.mean():,.0f} mm, and the "
+        f"others {sexed.mean():,.0f} mm ({p_value(p)}). They are taken to have the others' sex ratio, which is wrong "
+        "if they are jacks or immature. Enter M for a jack."
+    )
+    return [warning("unsexed-differ", message)]
+
+
+def unaged_doubts(
+    estimator: Estimator, unaged: Record, classes: Sequence[Record], run: Mapping[dt.date, int]
+) -> list[Finding]:
+    """`unaged` is the population's row of that table, `classes` its length classes, and `run` the daily count."""
     if not (unaged["aged"] and unaged["unaged"]):
         return []
     population = estimator.population
-    return _by_date(population) + _by_length(estimator, classes) + _by_sex(population, unaged, estimator.study)
+    return _by_date(population, run) + _by_length(estimator, classes) + _by_sex(population, unaged, estimator.study)

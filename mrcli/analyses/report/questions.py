@@ -36,7 +36,7 @@ _SUBJECTS = {
     "stayed": ("fates-unset", "no-fate", "radio-not-marked"),
     "detection": ("radio-disagrees", "no-detection-rate"),
     "length": ("length-changed", "outlying-length", "implausible-length", "mixed-length-types", "unmeasured"),
-    "sex": ("sex-changed", "doubtful-codes", "percent-female"),
+    "sex": ("sex-changed", "unsexed-differ", "doubtful-codes", "percent-female"),
     "age": ("unaged-differ", "bad-age", "doubtful-ages", "unmatched-age", "ages-disagree"),
     "tests": ("small-sample",),
     "growth": ("growth",),

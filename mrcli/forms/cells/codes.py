@@ -60,7 +60,7 @@ parse_recapture = _one_of(
     {f"{YES}|r|recap|recapture": True, f"{NO}|new": False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)"
 )
 parse_sex = _one_of(
-    {"m|male|1|buck": "M", "f|female|2|hen": "F", f"{_UNKNOWN}|0|3|-1|-9|undetermined|unsexed": None},
+    {"m|male|1|buck|jack": "M", "f|female|2|hen": "F", f"{_UNKNOWN}|0|3|-1|-9|undetermined|unsexed": None},
     "a sex (M, male or 1; F, female or 2; U if unknown)",
 )
 parse_source = _one_of(

@@ -19,7 +19,7 @@ def row_checks(forms: Collection[str]) -> list[Check]:
         (("asl",), fish_rows.check_samples),
     ]
     if "weir" in forms or "temperatures" in forms:
-        from mrcli.season.checks import weir_comments, weir_ends, weir_rows
+        from mrcli.season.checks import sample_sources, weir_comments, weir_ends, weir_rows
 
         checks += [
             (("weir",), weir_rows.check_days),
@@ -27,6 +27,7 @@ def row_checks(forms: Collection[str]) -> list[Check]:
             (("weir",), weir_ends.check_zeros),
             (("weir",), weir_comments.check_weir_comments),
             (("weir", "asl"), weir_rows.check_samples),
+            (("weir", "asl"), sample_sources.check_sources),
             (("temperatures",), weir_rows.check_logger),
         ]
     if "radio" in forms or "towers" in forms:

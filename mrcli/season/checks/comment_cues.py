@@ -59,5 +59,5 @@ def has_a_cue(text: str) -> bool:
     """Most comments at the first event, or on samples, hold none of the words that matter."""
     cues: tuple[re.Pattern[str], ...]
     cues = (RECAPTURE, TAG_NUMBER, OLD_TAG, DEATH, NO_RELEASE, CLIPPED, DESCRIBED_TAG, SEVERAL, NOT_CHECKED)
-    cues += (SPOILED_TAG, GOT_AWAY, SEEN_BEFORE, ANOTHER_CLIP, _SECOND_MARK)
+    cues += (SPOILED_TAG, GOT_AWAY, SEEN_BEFORE, ANOTHER_CLIP, NOT_A_LIVE_FISH, _SECOND_MARK)
     return any(cue.search(text) for cue in cues) or bool(species_named(text))

@@ -204,6 +204,8 @@ def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
         return hint
     if (several := cues.SEVERAL.search(text)) and row.count is None and not row.length:
         return comment.correct("several", "suggests several fish", "count", "Count", "", several[1])
+    if season.weir and not row.mark and cues.NOT_A_LIVE_FISH.search(text):
+        return comment.exclude("suggests a fish that was not among those counted")
     if NOT_CHECKED.search(text) and not (season.weir or row.mark):
         return comment.exclude("suggests that the fish was not checked for a mark")
     if (name := cues.species_named(text)) and not row.species and name != season.species:

@@ -15,6 +15,7 @@ from mrcli.prose import full_day, listing, quoted
 from mrcli.reading.columns import ignoring_block
 from mrcli.reading.remedies import toml_value
 from mrcli.season.checks.repeats import repeats
+from mrcli.season.checks.scale_rows import check_scales
 from mrcli.season.distinct import distinct_samples
 from mrcli.season.season import Season
 
@@ -142,7 +143,8 @@ def check_tagging(season: Season) -> list[Finding]:
         for row in rows
         if row.count not in (None, 1) and row.tag and row.tag.number
     ]
-    return _any_fish_form(form, rows) + _outlying_lengths(form, rows) + _in_pairs(form, rows) + several
+    about_scales = check_scales(season, form, rows)
+    return _any_fish_form(form, rows) + _outlying_lengths(form, rows) + _in_pairs(form, rows) + about_scales + several
 
 
 def check_recoveries(season: Season) -> list[Finding]:
@@ -160,7 +162,7 @@ def _repeated_tag(form: Form[Sample], row: Sample) -> Finding:
 
 def check_samples(season: Season) -> list[Finding]:
     form = season.asl
-    findings = _any_fish_form(form, form.rows)
+    findings = _any_fish_form(form, form.rows) + check_scales(season, form, season.samples)
     by_species: defaultdict[str | None, list[Sample]] = defaultdict(list)
     for row in form.rows:
         by_species[row.species].append(row)

@@ -1,6 +1,10 @@
 """Counts that begin, end or fall to zero while the run is strong, so that part of it may have passed unseen."""
 
+from collections.abc import Sequence
+
 from mrcli.findings import Finding, note, warning
+from mrcli.forms.counts import WeirDay
+from mrcli.forms.form import Form
 from mrcli.prose import full_day, number, runs, span
 from mrcli.season.checks.weir_rows import series
 from mrcli.season.season import Season
@@ -52,9 +56,13 @@ def unfinished(season: Season) -> list[Finding]:
 
 
 def check_zeros(season: Season) -> list[Finding]:
+    return sudden_zeros(season, season.weir, season.so_far(season.weir.rows))
+
+
+def sudden_zeros(season: Season, form: Form[WeirDay], rows: Sequence[WeirDay]) -> list[Finding]:
     """Days of 0 straight after three busy ones, with three more or nothing else to follow."""
     findings = []
-    for days in series([day for day in season.so_far(season.weir.rows) if season.passage(day) is not None]):
+    for days in series([day for day in rows if season.passage(day) is not None]):
         fish = [season.passage(day) or 0 for _, day in days]
         for first, last in runs(index for index, count in enumerate(fish) if count == 0):
             before, after = fish[max(first - _EDGE_DAYS, 0) : first], fish[last + 1 : last + 1 + _EDGE_DAYS]
@@ -66,5 +74,5 @@ def check_zeros(season: Season) -> list[Finding]:
                     f"The count falls from {before[-1]:,} to 0 on {span(days[first][0], days[last][0])}. If no count "
                     "was made, as in a flood or on days still to come, passage is too low: leave those days blank."
                 )
-                findings.append(warning("doubtful-zeros", message, season.weir.at(days[first][1], "count")))
+                findings.append(warning("doubtful-zeros", message, form.at(days[first][1], "count")))
     return findings

@@ -9,6 +9,8 @@ from mrcli.analyses.shared.passage.series import WeirSeries, hours_by_day, weir_
 from mrcli.analyses.shared.passage.usual_run import UsualRun, usual_run
 from mrcli.findings import DataError, Finding, error, note, stop_on_errors, warning
 from mrcli.forms.counts import WeirDay
+from mrcli.season.archive import year_ranges
+from mrcli.season.checks.weir_ends import sudden_zeros
 from mrcli.season.past_years import history_of
 from mrcli.season.season import Season
 
@@ -85,6 +87,12 @@ def counted_runs(
         runs.append(run)
         if run.usual:
             findings += history_findings(run.usual, run.name, form.at())
+            if zeroed := [year for year in run.usual.years if sudden_zeros(season, form, past[year])]:
+                message = (
+                    f"In {year_ranges(zeroed)}, the history's count of {run.name} falls from busy days straight to 0. "
+                    "If the weir was out or pulled, that distorts the usual run: leave those days blank."
+                )
+                findings.append(warning("bad-history", message, form.at()))
             if next(iter(past.values()))[0].species is None and len(season.species_present) > 1:
                 message = f"The history names no species, so it is taken to be of {run.name}."
                 findings.append(warning("species-assumed", message, form.at()))
