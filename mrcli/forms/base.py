@@ -55,6 +55,8 @@ class Row(BaseModel):
     per_fish: ClassVar[bool] = False
     per_species: ClassVar[tuple[str, ...]] = ()
     """Fields that may have a column for each species."""
+    advisory: ClassVar[tuple[str, ...]] = ()
+    """Fields that enter no result, so a cell that cannot be read is blank, and no finding."""
 
     row: SkipJsonSchema[int] = 0
     key: SkipJsonSchema[int] = 0

@@ -10,6 +10,7 @@ class ScaleReading(Row):
 
     form = "ages"
     needs = (("age",), ("tag", "card", "vial"))
+    advisory = ("sampled", "place", "sex", "length")
 
     tag: cells.TagCell | None = column("Tag Number", TAG, "The fish's tag.")
     card: cells.Label | None = column("Card", CARD, "Scale card.", "context")
@@ -18,8 +19,8 @@ class ScaleReading(Row):
     age: cells.AgeCell | None = column("Age", "Scale Age|Age Class|European Age", "Scale age.")
     species: cells.Species | None = column("Species", "", "Needed where species share card numbers.", "context")
     comments: cells.Text | None = column("Comments", COMMENTS, "Never changes an age.", "context")
-    date: cells.Day | None = column("Date", DATE, "Day it was sampled; tells apart cards of one number.", "context")
-    site: cells.Label | None = column("Site", SITE, "Tells apart cards of one number.", "context")
+    sampled: cells.Day | None = column("Date", DATE, "Day it was sampled; tells apart cards of one number.", "context")
+    place: cells.Label | None = column("Site", SITE, "Tells apart cards of one number.", "context")
     sex: cells.Sex | None = column("Sex", "Gender", "Only to check the join.", "context")
     length: cells.Length | None = column("Length", LENGTH, "Only to check the join.", "context")
 

@@ -28,7 +28,8 @@ def comment_questions(season: Season, ledger: Ledger) -> dict[Finding, Question]
         elif row.form == "tagging" and row.key in in_m and hint.meaning == "recapture":
             questions[hint.finding] = Question(f"{name} was already in M", marked=-row.fish)
         elif (row.form, row.key) in in_r and hint.meaning in ("no fish", "fishery", "old tag"):
-            questions[hint.finding] = Question(f"{name} was not among the fish counted", recaptured=-row.fish)
+            was_not = "marked this season" if hint.meaning == "old tag" else "among the fish counted"
+            questions[hint.finding] = Question(f"{name} was not {was_not}", recaptured=-row.fish)
         elif row.form == "asl" and hint.meaning == "no fish" and not ledger.checked.from_weir:
             questions[hint.finding] = Question(f"{name} does not belong in C", examined=-row.fish)
         elif row.form == "asl" and hint.meaning == "recapture":

@@ -81,10 +81,10 @@ def _odd_tags(texts: Counter[str], at: Place) -> list[Finding]:
     if at.form == "asl" and (unknown := [text for text in texts if text.lower() in ("?", "unk", "unknown")]):
         message = (
             f"{listing(unknown)} was read as a tag that was seen but not read, on "
-            f"{plural(sum(texts[text] for text in unknown), 'row')}. If those fish were not checked, exclude them. Or "
-            'say in study.toml that it means "unread", or no tag:'
+            f"{plural(sum(texts[text] for text in unknown), 'row')}. If those fish were not checked, exclude them. If "
+            'they were tagged, add this to study.toml; if they were not, add it with "" for "unread":'
         )
-        return _doubt(message, "tag", dict.fromkeys(unknown, ""), at)
+        return _doubt(message, "tag", dict.fromkeys(unknown, "unread"), at)
     ranges = [
         text
         for text in texts
@@ -127,13 +127,13 @@ def _odd_ages(texts: Counter[str], values: Sequence[object], at: Place) -> list[
         if text in texts:
             return _stand_in("age", text, texts[text], at)
     ages = {str(age) for age in set(values) if isinstance(age, Age) and not age.in_years}
-    unheard_of = {
-        age for age in ages if "9" in age or age[2:] == "8" or (age == "0.0" and any(a[2] != "0" for a in ages))
-    }
+    at_sea = {age[2:] for age in ages}
+    unheard_of = {age for age in ages if age[0] == "9" or (age[2:] in ("8", "9") and "7" not in at_sea)}
+    unheard_of |= {"0.0"} & ages if len(at_sea) > 1 else set()
     if codes := [text for text in texts if text in unheard_of or ".".join(text) in unheard_of]:
         message = (
             f"{plural(sum(texts[text] for text in codes), 'row')} with {listing(codes, 'or')} were read as aged, "
-            "though adult salmon hardly have such an age. If it means an unreadable scale, add this to study.toml:"
+            "though that is unlike the other fish's ages. If it means an unreadable scale, add this to study.toml:"
         )
         # Where the zones have a column each, the code is that of the years at sea.
         return _doubt(message, "age", dict.fromkeys([*codes, *(["0"] if "0.0" in codes else [])], ""), at)

@@ -10,10 +10,13 @@ from mrcli.forms.cells.ages import is_error_code
 from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.columns import Grid, Habits, first_written, is_filled, written
+from mrcli.reading.cues import DEATH
 from mrcli.reading.date_columns import from_day_numbers, with_months, with_years
 from mrcli.reading.headings import Header, Heading
 from mrcli.reading.sheets import Sheet
 from mrcli.reading.vocabulary import rule_for
+
+_FIGURES = ("sex", "length", "age", "card", "fish_number", "vial")
 
 
 def _part(header: Header, grid: Grid, name: str) -> Sequence[str] | None:
@@ -73,8 +76,16 @@ def unheaded_comments(model: type[Row], header: Header, grid: Grid) -> list[Head
 
 
 def noted_cells(model: type[Row], sheet: Sheet, header: Header, rows: int) -> list[str]:
-    """Excel's notes on the `rows` rows beneath the header, as one more column of comments; or [] if it has none."""
-    notes = [(row - header.end, text) for (row, _), text in sheet.notes.items() if 0 <= row - header.end < rows]
+    """Excel's notes on the `rows` rows beneath the header, as one more column of comments; or [] if it has none.
+
+    A note on a fish's measurement or card is about that figure, unless it tells of a death.
+    """
+    figures = {match.index for match in header.matches if match.field in _FIGURES}
+    notes = [
+        (row - header.end, f"Cell note: {text}")
+        for (row, column), text in sheet.notes.items()
+        if 0 <= row - header.end < rows and (column not in figures or DEATH.search(text))
+    ]
     cells = [""] * rows if notes and "comments" in columns_of(model) else []
     for index, text in notes if cells else ():
         cells[index] = f"{cells[index]}; {text}".removeprefix("; ")
@@ -94,6 +105,6 @@ def with_all_comments(
     cells = [texts[row] for row in rows]
     values: list[object] = [cell or None for cell in cells]
     if first is None:
-        heading = sources[0] if sources else Heading(len(grid), "cell note", "comments")
+        heading = sources[0] if sources else Heading(len(grid), "Comments", "comments")
         return [*columns, ReadColumn(heading, columns_of(model)["comments"], cells, values)]
     return [replace(column, cells=cells, values=values) if column is first else column for column in columns]

@@ -15,7 +15,7 @@ from mrcli.reading.vocabulary import DIRECTION_CELLS
 from mrcli.reading.words import LENGTH_UNITS
 
 _YOUNG = "smolts?|fry|parr|juv(eniles?)?|fingerlings?"
-_SPAWNED_BEFORE = r"(number )?(spawn\w* (checks?|marks?|history)|(repeat|previous|prior) spawn\w*)( y n)?"
+_OF_THE_SOURCE = r"\b(type|source|gear|method|condition|status|collection|live)\b"
 _PERIOD = r"((stat(istical)?|sampl\w+|time) )?(week|wk|period|stratum)( number)?"
 _UNUSED = (
     (
@@ -54,14 +54,6 @@ _UNUSED = (
         r"(number |fish )?(seined|(dip ?)?netted|hand passed)( \w+)?",
         "If these fish passed and are not in the count, it is too low: give the count with them.",
     ),
-    *(
-        (
-            form,
-            _SPAWNED_BEFORE,
-            "Spawning history comes only from the age, as in 2.2s1, so repeat spawners count as initial.",
-        )
-        for form in ("tagging", "asl", "ages")
-    ),
     ("creel", r"party( size)?|(number )?(of )?anglers( in party)?", "Each row was read as one angler's day."),
     ("creel", r"minutes( fished)?", "Effort is read only in Hours."),
 )
@@ -89,11 +81,6 @@ def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Head
     ways = {DIRECTION_CELLS.get(text.lower()) for text in texts}
     if ways == {"up", "down"} and (len(max(texts, key=len)) > 2 or "direction" in words):
         return "directions"
-    if model.form != "tagging" and len(texts) < 10:
-        kinds = {is_another_source(text) for text in texts}
-        at_weir = {"weir" in text.lower() for text in texts} if re.search("gear|method", words) else ()
-        if len(kinds) > 1 or len(at_weir) > 1:
-            return "sources of fish"
     of_first = {text.lower().startswith(("mark", "tag", "first")) for text in texts}
     if len(of_first) > 1 and all_like(texts, r"(mark|tagg|recap|recover|first|second)\w*( event)?"):
         return "events"
@@ -101,6 +88,24 @@ def _mixes(model: type[Row], heading: Heading, texts: Counter[str], header: Head
         return "events"
     years = len(texts) > 1 and all_like(texts, r"(19[5-9]|20[0-4])\d") and len(texts) < texts.total() / 2
     return "years" if years and "date" not in header.fields and "brood" not in words else None
+
+
+def mixed_sources(model: type[Row], heading: Heading, cells: Sequence[str]) -> str | None:
+    """Carcasses or a fishery's fish among live ones. That matters only beside a weir, which is not known here."""
+    words = " ".join(heading.words)
+    if model.form not in ("recoveries", "asl") or not re.search(_OF_THE_SOURCE, words):
+        return None
+    texts = written(cells)
+    if len(texts) >= FEW_CODES or (model.form == "recoveries" and any(map(names_a_fishery, texts))):
+        return None
+    at_weir = {"weir" in text.lower() for text in texts} if re.search("gear|method", words) else ()
+    if len(set(map(is_another_source, texts))) < 2 and len(at_weir) < 2:
+        return None
+    kept = min(texts, key=lambda text: (is_another_source(text), "weir" not in text.lower()))
+    return (
+        f"This column was ignored, so {quoted_list(texts)} are pooled. If only some are of the fish counted at a weir, "
+        f"choose them, as with --where {quoted(f'{heading.text}={kept}')}."
+    )
 
 
 def _left_out(heading: Heading, texts: Counter[str]) -> str | None:
@@ -135,11 +140,8 @@ def consequence_of_ignoring(model: type[Row], heading: Heading, header: Header, 
     # A second event or year may begin far down.
     sample = first_written(cells[:: len(cells) // 500 + 1]) or first_written(cells)
     if model.form in ("tagging", "recoveries", "asl", "weir") and (mixed := _mixes(model, heading, sample, header)):
-        kept = min(sample, key=lambda text: (is_another_source(text), "weir" not in text.lower()))
-        choice = quoted(f"{heading.text}={kept}")
-        pooled = f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
-        if mixed != "sources of fish" or model.form != "recoveries" or not any(map(names_a_fishery, sample)):
-            return pooled
+        choice = quoted(f"{heading.text}={next(iter(sample))}")
+        return f"This column was ignored, so its {mixed} are pooled. To keep one, use --where {choice}."
     words = " ".join(heading.words)
     for form, pattern, consequence in _UNUSED:
         if form == model.form and len(sample) > 1 and re.fullmatch(pattern, words):

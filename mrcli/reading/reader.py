@@ -161,4 +161,6 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
 
         about_rows += use_worked_out(cast(list[WeirDay], form.rows), header.matches, grid, at)
     findings += [found for found in about_rows if found.level == "note" or found.place.row not in reasons]
+    if advisory := {match.text for match in header.matches if match.field in model.advisory}:
+        findings = [found for found in findings if found.place.column not in advisory]
     return form, findings + about_direction + about_above + about_exclusions

@@ -28,7 +28,7 @@ from mrcli.reading.columns import (
     mostly,
 )
 from mrcli.reading.headings import Header, Heading, match_heading, numbers_the_rows, squash
-from mrcli.reading.qualifying_columns import consequence_of_ignoring
+from mrcli.reading.qualifying_columns import consequence_of_ignoring, mixed_sources
 
 _SIGNS = {
     "radio_tag": r"radio|transmitter",
@@ -214,10 +214,13 @@ def unread_columns(model: type[Row], header: Header, grid: Grid, at: Place) -> l
         # The season's sources are split by event before their columns are read.
         if serial or (not {"event", "occasion"}.isdisjoint(heading.words) and len(heading.words) < 3):
             continue
-        if message := _warning(model, replace(heading, text=tidy(text)), header, grid, at):
+        named, code = replace(heading, text=tidy(text)), "similar-column"
+        if (message := _warning(model, named, header, grid, at)) is None:
+            message, code = mixed_sources(model, named, grid[index]), "mixed-sources"
+        if message:
             if text:
                 message += f"\nTo leave it unread:{ignoring_block(at.form, [text])}"
-            findings.append(warning("similar-column", message, replace(at, column=heading.text)))
+            findings.append(warning(code, message, replace(at, column=heading.text)))
     if ignored:
         findings.append(note("ignored-columns", f"Ignored: {quoted_list(dict.fromkeys(ignored))}.", at))
     return list(dict.fromkeys(findings))

@@ -1,7 +1,7 @@
 """Joining the ages form's scale readings to their fish."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +9,11 @@ from mrcli.findings import Finding, note, warning
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.forms.form import Form
 from mrcli.forms.office import ScaleReading
-from mrcli.prose import listing, plural, row_ranges
+from mrcli.prose import listing, plural
+from mrcli.season.scale_checks import misjoined
 
 Forms = Mapping[str, Form[Any]]
 Fish = Tagging | Sample
-SAME_LENGTH_MM = 10
 _FISH_FORMS = ("tagging", "asl")
 
 
@@ -48,19 +48,21 @@ def _index(forms: Forms, filtered_too: bool) -> dict[Hashable, list[Fish]]:
     return index
 
 
-def _fish_for(reading: ScaleReading, index: Mapping[Hashable, list[Fish]], by_site: bool) -> list[Fish]:
-    """With `by_site`, a card or a vial is of its own site alone."""
+def _fish_for(reading: ScaleReading, index: Mapping[Hashable, list[Fish]], places: Collection[str]) -> list[Fish]:
+    """`places` are the sites that the readings name. A card of one is not that of a fish of another."""
     color = reading.tag.color if reading.tag else None
     for label in _labels(reading).values():
+        any_site = isinstance(label, str) or reading.place is None
         rows = [
             row
             for row in index.get(label, ())
             if None in (reading.species, row.species) or reading.species == row.species
             if not (color and row.mark and row.mark.color) or row.mark.color == color
-            if not by_site or isinstance(label, str) or None in (reading.site, row.site) or reading.site == row.site
+            if any_site or row.site == reading.place or row.site not in places
         ]
         if rows and not _one_fish(rows):
-            rows = [row for row in rows if reading.date and row.date == reading.date] or rows
+            rows = [row for row in rows if reading.place and row.site == reading.place] or rows
+            rows = [row for row in rows if reading.sampled and row.date == reading.sampled] or rows
         if rows:
             return rows
     return []
@@ -77,40 +79,15 @@ def _one_fish(rows: list[Fish]) -> bool:
     return len({tag.number for tag in tags if tag}) == 1 and len({tag.color for tag in tags if tag} - {None}) < 2
 
 
-def _unlike(reading: ScaleReading, row: Fish, sample_dates: bool) -> str | None:
-    """Unless the readings have `sample_dates`, a later date may be the day on which the scale was read."""
-    if reading.date and row.date and (reading.date < row.date or (sample_dates and reading.date != row.date)):
-        return "date"
-    if reading.sex and row.sex and reading.sex != row.sex:
-        return "sex"
-    return "length" if reading.length and row.length and abs(reading.length - row.length) > SAME_LENGTH_MM else None
-
-
-def _misjoined(ages: Form[ScaleReading], joins: Sequence[tuple[ScaleReading, list[Fish]]]) -> list[Finding]:
-    """Readings whose own date, sex or length is not that of the fish that they name."""
-    sample_dates = 2 * sum(any(reading.date == row.date for row in rows) for reading, rows in joins) > len(joins)
-    ways = [(reading, [_unlike(reading, row, sample_dates) for row in rows]) for reading, rows in joins]
-    if not (unlike := [(reading, own[0]) for reading, own in ways if all(own)]):
-        return []
-    message = (
-        f"{len(unlike):,} of the {plural(len(joins), 'reading')} differ from their fish in "
-        f"{listing(sorted({str(way) for _, way in unlike}), 'or')} (rows {row_ranges([r.row for r, _ in unlike], 6)}). "
-        "Their ages are used, but may be other fish's: check for shifted positions on a card, or another year's cards."
-    )
-    return [warning("ages-disagree", message, ages.at(unlike[0][0]))]
-
-
 def with_ages(forms: Forms, every_year: Forms | None) -> tuple[dict[str, Form[Any]], list[Finding]]:
     """The forms with their fish aged. Readings that give no year are matched among the fish of `every_year`."""
     ages = forms["ages"]
     index = _index(every_year or forms, filtered_too=not ages.filtered_out)
     readings: defaultdict[int, list[ScaleReading]] = defaultdict(list)
     findings, joins = [], []
-    # One site that no fish has is more likely their own, spelled another way.
-    sites = {reading.site for reading in ages.rows} - {None}
-    by_site = len(sites) > 1 or any(row.site in sites for rows in index.values() for row in rows)
+    places = {reading.place for reading in ages.rows if reading.place}
     for reading in ages.rows:
-        rows, names = _fish_for(reading, index, by_site), listing(_labels(reading), "or")
+        rows, names = _fish_for(reading, index, places), listing(_labels(reading), "or")
         if rows and _one_fish(rows):
             joins += [(reading, rows)] if reading.age else []
             for row in rows if reading.age else ():
@@ -122,10 +99,10 @@ def with_ages(forms: Forms, every_year: Forms | None) -> tuple[dict[str, Form[An
             )
             findings.append(warning("unmatched-age", message, ages.at(reading)))
         elif names or reading.age:
-            names += f" at {reading.site}" if names and by_site and reading.site else ""
+            names += f" at {reading.place}" if names and reading.place and len(places) > 1 else ""
             problem = f"No fish has {names}" if names else "This row has no tag, vial, or card and fish number"
             findings.append(warning("unmatched-age", f"{problem}, so its age is not used. Check it.", ages.at(reading)))
-    findings += _misjoined(ages, joins)
+    findings += misjoined(ages, joins)
     joined, aged = dict(forms), 0
     for name in (name for name in _FISH_FORMS if name in forms):
         form, rows = forms[name], []

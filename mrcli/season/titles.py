@@ -85,7 +85,7 @@ def titled_apart(parts: Sequence[Part]) -> list[Finding]:
         else:
             continue
         message = f"This is named {quoted(word)}, but is read like any other of the form. If it differs, {remedy}."
-        findings.append(warning("uneven-sources", message, place))
+        findings.append(warning("mixed-sources" if word.startswith("carcass") else "uneven-sources", message, place))
     return findings
 
 

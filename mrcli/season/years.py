@@ -186,7 +186,7 @@ def _date_ages_by_name(datings: Mapping[str, list[Dating]]) -> None:
         return
     years = {date.year for form in ("tagging", "asl") for own in datings.get(form, ()) for date in own.dates.values()}
     for dating in datings["ages"] if len(years) > 1 else ():
-        if not (dating.stated or dating.dates) and (year := one_year(titles_of(dating.part.source))) in years:
+        if not dating.stated and (year := one_year(titles_of(dating.part.source))) in years:
             dating.stated = {row.row: year or 0 for row in dating.part.records}
 
 

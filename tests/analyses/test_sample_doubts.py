@@ -23,11 +23,12 @@ def warnings(*arguments):
 @pytest.mark.parametrize(
     ("heading", "usual", "other", "code", "remedy"),
     [
-        ("Sample Type", "Escapement", "Sport harvest", "similar-column", "Sample Type=Escapement"),
-        ("Gear", "Weir trap", "Gillnet", "similar-column", "Gear=Weir trap"),
-        ("Location", "Weir", "Carcass survey", "uneven-sources", "Location=Weir"),
+        ("Sample Type", "Escapement", "Sport harvest", "mixed-sources", "Sample Type=Escapement"),
+        ("Gear", "Weir trap", "Gillnet", "mixed-sources", "Gear=Weir trap"),
+        ("Location", "Weir", "Carcass survey", "mixed-sources", "Location=Weir"),
         ("Comments", "", "carcass on weir", "comment", "10 rows"),
         ("Random", "Y", "N", "similar-column", "10 rows"),
+        ("Crew", "USFWS", "Sport Fish", None, None),
         ("Gear", "Seine", "Dip net", None, None),
     ],
 )

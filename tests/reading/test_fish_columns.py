@@ -69,7 +69,7 @@ DAYS = [(9, 1), (40, 5), (22, 2), (7, 0)]
         ),
         ({"tagging": tagging() + "\n5/1/2024,130,,misfire\n5/1/2024,131,600,first tag broke"}, "comment", (21, 30, 8)),
         ({"tagging": CLIPPED + "\n5/1/2024,,600,Y,escaped before tagging"}, "comment", (20, 30, 8)),
-        ({"asl": second("Notes", "", "", "6/1/2024,?,640,")}, "doubtful-codes", (20, 31, 8)),
+        ({"asl": second("Notes", "", "", "6/1/2024,?,640,")}, "doubtful-codes", (20, 31, 9)),
         ({"asl": CATCHES}, "doubtful-codes", (20, 15, 3)),
         (
             {"asl": table("Tag,Length,Count", ["101,501,1", *(f",600,{n}" for n in range(1, 15))])},
@@ -108,14 +108,17 @@ def test_the_remedy_gives_the_right_counts(tmp_path, forms, code, mended):
         ({"tagging": tagging("Disposition", lambda tag: "13"[tag > 118])}, "similar-column"),
         ({"tagging": tagging("Disposition", lambda tag: "1")}, None),
         ({"asl": second("Direction", "Down", "Down", "6/1/2024,,640,Up")}, "similar-column"),
-        ({"asl": second("Spawning Checks", "0", "1")}, "similar-column"),
+        ({"asl": second("Age,Spawning Checks", "2.2,0", "2.3,1")}, "similar-column"),
+        ({"asl": second("Age,Spawning Checks", "2.2,0", "2.2s1,1")}, None),
+        ({"asl": second("Condition", "Live", "Live", "6/1/2024,,640,Dead")}, None),
+        ({"asl": second("Age", "3.7", "3.8")}, None),
         ({"asl": second("Species", "410", "410", "6/1/2024,,440,411")}, "similar-name"),
         ({"asl": second("Age", "13", "12", "6/1/2024,,640,1.8")}, "doubtful-codes"),
         ({"asl": second("Age", "1.3", "0.0")}, "doubtful-codes"),
         ({"asl": second("Age", "1.3", "0.3")}, None),
         ({"asl": second("Count", "1", "2")}, None),
         ({"tagging": tagging("Color", lambda tag: "yellow") + "\n5/1/2024,,600,yellow"}, "no-mark"),
-        (at_weir("Method", "Weir", RETURN + "Foot survey"), "similar-column"),
+        (at_weir("Method", "Weir", RETURN + "Foot survey"), "mixed-sources"),
         (at_weir("Notes", "") | {"weir": "Date,Count,Fallbacks\n6/1/2024,30,4\n6/2/2024,5,0"}, "similar-column"),
         (at_weir("Notes", "") | {"weir": "Date,Count,Not Examined\n6/1/2024,30,4\n6/2/2024,5,0"}, "similar-column"),
         ({"study": "min_length = 60"}, "implausible-length"),
@@ -183,3 +186,24 @@ def test_adult_salmon_do_not_grow_a_tenth_in_a_month(tmp_path, species, doubted)
 def test_a_pit_code_is_the_same_without_its_point(tmp_path):
     write(tmp_path, tagging="Tag\n3DD.003BC0A6EF\n3DD.003BC0A6F0", asl="Tag,Length\n3dd003bc0a6ef,500\n,510")
     assert run("abundance", tmp_path).counts == (2, 2, 1)
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        *(
+            "no tag; LOP applied",
+            "no tag; punched and released",
+            "scales only; punched",
+            "LOP absent",
+            "checked for LOP",
+        ),
+        *("not previously sampled", "not seen before", "tail cut so not counted twice", "fell back in net"),
+        *("not previously marked", "no shed tag", "bear on bank", "no fish lice", "tag only; no length taken"),
+        *("broken maxillary", "dropped before measuring", "skipped length"),
+    ],
+)
+def test_ordinary_comments_raise_nothing(tmp_path, comment):
+    marked = tagging("Mark,Notes", lambda tag: "LOP,") + f"\n5/1/2024,130,,LOP,{comment}"
+    forms = at_weir("Notes", comment) | {"asl": f"Date,Tag,Length,Notes\n6/1/2024,,500,{comment}"}
+    assert not run("validate", write(tmp_path, tagging=marked, **forms)).found("comment")

@@ -146,18 +146,21 @@ def test_a_note_on_a_count_is_a_comment_on_its_day(tmp_path, note, comment):
     book.active["B3"].comment = note
     book.active["B1"].comment = Comment("Leave blank if flooded", "Office")
     rows, _ = read(book, tmp_path / "weir.xlsx")
-    assert [(row.count, row.comments) for row in rows] == [(10, None), (20, comment), (30, None)]
+    assert [(row.count, row.comments) for row in rows] == [(10, None), (20, f"Cell note: {comment}"), (30, None)]
     assert [found["row"] for found in run("weir", tmp_path).found("weir-comment")] == [3]
 
 
 def test_a_note_joins_the_comments_but_our_own_notes_do_not(tmp_path):
     book = xlsxwriter.Workbook(tmp_path / "tagging.xlsx")
     sheet = book.add_worksheet("tagging")
-    for index, row in enumerate([["Date", "Tag", "Comments"], ["5/6/2024", 1, "bleeding"], ["5/6/2024", 2, "died"]]):
+    for index, row in enumerate(
+        [["Date", "Tag", "Comments", "Card"], ["5/6/2024", 1, "bleeding", 1], ["5/6/2024", 2, "died", 1]]
+    ):
         sheet.write_row(index, 0, row)
     sheet.write_comment("B2", "died in the net pen")
+    sheet.write_comment("D3", "checked against field book #4")
     book.close()
-    said = ["bleeding; died in the net pen", "died"]
+    said = ["bleeding; Cell note: died in the net pen", "died"]
     assert [row.comments for row in mrcli.load_season(tmp_path).tagging.rows] == said
     copy = tmp_path / "marked" / "copy.xlsx"
     assert [found["row"] for found in run("validate", tmp_path, "--marked-copy", copy).found("comment")] == [2, 3]
@@ -176,4 +179,4 @@ def test_a_note_stays_with_its_year(tmp_path):
     comments = {
         year: [row.comments for row in mrcli.load_season(tmp_path, year=year).weir.rows] for year in (2022, 2023)
     }
-    assert comments == {2022: [None] * 5, 2023: [None, None, "flooded", None, None]}
+    assert comments == {2022: [None] * 5, 2023: [None, None, "Cell note: flooded", None, None]}

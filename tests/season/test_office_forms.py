@@ -86,6 +86,7 @@ def warned(result):
         ("Sex", "F", "M", True),
         ("Sex", "F", "", False),
         ("Date", "6/1/2019", "6/1/2019", True),
+        ("Date", "5/31/2020", "6/1/2020", False),
         ("Date", "1/9/2021", "1/9/2021", False),
     ],
 )
@@ -97,8 +98,8 @@ def test_a_reading_is_checked_against_its_fish(tmp_path, heading, first, second,
 
 @pytest.mark.parametrize(("heading", "first", "second"), [("Site", "North", "South"), ("Date", "6/1/2020", "6/2/2020")])
 def test_cards_of_one_number_are_told_apart(tmp_path, heading, first, second):
-    samples = f"{heading},Sex,Card,Specimen\n{first},F,1,1\n{second},M,1,1"
-    readings = f"{heading},Card,Specimen,Age\n{second},1,1,1.2\n{first},1,1,1.4"
+    samples = f"{heading},Sex,Card,Fish Number\n{first},F,1,1\n{second},M,1,1"
+    readings = f"{heading},Card,Fish Number,Age\n{second},1,1,1.2\n{first},1,1,1.4"
     season = mrcli.load_season(write(tmp_path, asl=samples, ages=readings))
     assert [(row.sex, str(row.age)) for row in season.asl.rows] == [("F", "1.4"), ("M", "1.2")]
 
@@ -122,7 +123,8 @@ def test_readings_named_for_a_year_join_that_years_fish(tmp_path):
     ("columns", "cells", "code"),
     [
         ("Age,Resolved", "1.2,1.3", "similar-column"),
-        ("Age,Second Read", "1.2,1.2", None),
+        ("Age,Second Read", "1.2,1.3", None),
+        ("Age,Error Code", "1.3,OK", None),
         ("FW Age,SW Age,Error Code", "0,3,4", "similar-column"),
         ("FW Age,SW Age,Error Code", "x,3,4", None),
         ("Age,Error Code", "1.3,0", None),
@@ -136,3 +138,28 @@ def test_columns_beside_the_ages(tmp_path, columns, cells, code):
 def test_a_row_for_a_second_reading_is_pointed_out(tmp_path):
     result = run("asl", write(tmp_path, asl=CARDS + "\n6/1/2020,M,2,2,\n6/2/2020,M,2,1,"))
     assert result.rows_with("repeated-row") == [6]
+
+
+@pytest.mark.parametrize(
+    ("columns", "first", "second"),
+    [
+        ("Length", "#N/A", "0"),
+        ("Length", "61.5", "70.2"),
+        ("Fork Length", "660", "770"),
+        ("Sex", "M?", "J"),
+        ("Date", "6/10-6/11", "Nov 2020"),
+        ("Date,Date", "6/1/2020,9/9/2020", "6/1/2020,9/9/2020"),
+        ("Site", "Karluk River", "Karluk R."),
+    ],
+)
+def test_the_columns_that_check_a_join_never_stop_it(tmp_path, columns, first, second):
+    samples = "Date,Site,MEF,Card,Fish Number\n6/1/2020,Karluk Weir,600,1,1\n6/1/2020,Karluk Weir,700,1,2"
+    readings = f"Card,Fish Number,Age,{columns}\n1,1,1.2,{first}\n1,2,1.3,{second}"
+    result = run("asl", write(tmp_path, asl=samples, ages=readings), "--strict")
+    assert (result.status, ages(result)) == (0, {"1.2": 1, "1.3": 1})
+
+
+def test_the_day_of_reading_gives_no_season(tmp_path):
+    samples = "Date,Sex,Card,Fish Number\n6/1/2020,F,1,1\n6/2/2020,F,1,2\n6/1/2021,M,2,1\n6/2/2021,M,2,2"
+    write(tmp_path, asl=samples, ages="Date,Card,Fish Number,Age\n1/9/2021,1,1,1.2\n1/9/2022,2,1,1.3")
+    assert [ages(run("asl", tmp_path, "--year", year)) for year in (2020, 2021)] == [{"1.2": 1}, {"1.3": 1}]

@@ -177,7 +177,7 @@ def unsexed_doubts(population: Population, study: Study) -> list[Finding]:
     message = (
         f"In {population.description}, the {unsexed.size:,} fish with no sex average {unsexed.mean():,.0f} mm, and the "
         f"others {sexed.mean():,.0f} mm ({p_value(p)}). They are taken to have the others' sex ratio, which is wrong "
-        "if they are jacks or immature. Enter M for a jack."
+        "if they are immature, or jacks. Any jack should be entered as M."
     )
     return [warning("unsexed-differ", message)]
 

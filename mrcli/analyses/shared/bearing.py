@@ -103,6 +103,8 @@ def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[st
         codes.add("samples-above-count")
     elif "marks-uncounted" in raised:
         codes.discard("missing-day")
+    if not season.weir:
+        codes.add("mixed-sources")
     if season.study.marks_checked == "samples":
         codes.discard("sample-count-mismatch")
     if season.study.min_length:

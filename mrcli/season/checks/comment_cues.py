@@ -9,25 +9,30 @@ from mrcli.forms.cells.tags import COLORS
 from mrcli.patterns import regex
 from mrcli.reading.cues import DEATH, NOT_CHECKED
 
+_NOT = r"(?<!\bno )(?<!not )(?<!not a )(?<!never )"
 RECAPTURE = regex(
-    r"\b(re-?cap|re-?tag|(already|previously) (tagged|punched|marked)|(lost|shed) tag|tag (loss|lost|scar|shed))", re.I
+    rf"(?i){_NOT}\b(re-?cap|re-?tag|(already|previously) (tagged|punched|marked)"
+    r"|(lost|shed) tag|tag (loss|lost|scar|shed))"
 )
-_NO_TAG = regex(r"\b(no|missing|without( a)?) tag|\btag (missing|gone)|\bonly\b", re.I)
-_SECOND_MARK = regex(r"\b([lr]op|punch(ed)?|([lr][pv]|fin|pelvic|axillary) clip(ped)?)\b", re.I)
-_LACKING = regex(r"\b(no|not|nor|without) (?!(a )?tag)|\btags? or\b", re.I)
+_NO_TAG = regex(r"(?i)\b(no|missing|without( a)?) tag|\btag (missing|gone)|\b([lr]op|punch|clip) only\b")
+_SECOND_MARK = regex(r"(?i)\b([lr]op|punch|([lr][pv]|fin|pelvic|axillary) clip)\b")
+_NOT_FOUND_ON_IT = regex(
+    r"(?i)\b(no|not|nor|without) (?!(a )?tag)|\btags? or\b|absent|appl|g[ia]ve|add|new|t(ook|aken)|genetic|dna|checked"
+)
 CLIPPED = regex(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
 NO_RELEASE = regex(r"\b(not released|void(ed)?|not (used|applied)|unused|tag (pulled|broke in))\b", re.I)
-SPOILED_TAG = regex(r"(?i)\b(mis-?fire[ds]?|jammed|broken?|bent|defective|dropped|discarded|wasted|skipped|bad tag)\b")
+SPOILED_TAG = regex(
+    r"(?i)\b(mis-?fire|gun jammed|tag (was )?(broke|bent|dropped|discarded|wasted|skipped)"
+    r"|(broken|bent|bad|defective) tag)"
+)
 GOT_AWAY = regex(r"(?i)\bbefore (being |it was )?(tagg|mark)")
 SEEN_BEFORE = regex(
-    r"(?i)\b((already|previously) (sampled|seen|counted|handled|examined)|(seen|sampled|counted) (before|already|twice)"
-    r"|same fish|fell back|fall-?back)"
+    rf"(?i){_NOT}\b((already|previously) (sampled|seen|counted|handled|examined)"
+    r"|(seen|sampled|counted) (before|already)$|same fish|fall-?back)"
 )
-ANOTHER_CLIP = regex(
-    r"(?i)\b(genetics?|dna|tissue|old|healed|regenerated|hatchery|last year'?s?) (\w+ )?clip|clip(ped)? for"
-)
+ANOTHER_CLIP = regex(r"(?i)\b(genetics?|dna|tissue|old|regenerated|hatchery|last year'?s?) (\w+ )?clip|clip(ped)? for")
 NOT_A_LIVE_FISH = regex(
-    r"(?i)\b(carcass|wash(ed)?[ -]?up|tag only|no fish|(on|along) (the )?(bank|beach|gravel bar))\b"
+    rf"(?i){_NOT}\b(carcass|wash(ed)?[ -]?up|found (on|along) (the )?(bank|beach|gravel bar))\b|\bno fish\W*$"
 )
 SEVERAL = regex(r"(?i)^\+? ?(\d{1,5}) (more|additional|other|extra|unmarked|untagged|unsampled|fish)\b")
 A_FISHERY = regex(r"(?i)(sport|commercial|subsistence|personal use)( fish\w*| harvest| catch)?|anglers?|creel")
@@ -50,8 +55,11 @@ def species_named(text: str) -> str | None:
 
 def has_second_mark_alone(text: str, released: Collection[str]) -> bool:
     """As in "LOP, no tag", and not in "no tag or punch". A batch mark that was `released` needs no more words."""
-    named = _SECOND_MARK.search(text)
-    return bool(named and (_NO_TAG.search(text) or named[0].casefold() in released) and not _LACKING.search(text))
+    if not (named := _SECOND_MARK.search(text)) or _NOT_FOUND_ON_IT.search(text):
+        return False
+    if {"lop", "rop"} - {named[0].casefold()} == set(released):
+        return False  # the other side's punch is the second event's own
+    return bool(_NO_TAG.search(text)) or text.casefold() in released
 
 
 @lru_cache(maxsize=4096)

@@ -144,7 +144,8 @@ def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | No
     comment = _Comment(season.tagging, row, text, season.tagging.at(row, name))
     if DEATH.search(text) and row.released is not False:
         return comment.exclude("suggests that the fish died")
-    no_fish = not (row.length or row.sex or row.age) and cues.SPOILED_TAG.search(text)
+    unmeasured = "length" in season.tagging.headings and not (row.length or row.sex or row.age)
+    no_fish = unmeasured and cues.SPOILED_TAG.search(text)
     got_away = not row.tag and cues.GOT_AWAY.search(text)
     if (cues.NO_RELEASE.search(text) or no_fish) and row.released is not False:
         return comment.exclude("suggests that no fish was released")
@@ -213,13 +214,8 @@ def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
     punched_here = "punched" in text.lower() and cues.RECAPTURE.search(text) and not season.derive(_batch_marks)
     if not (row.tag and row.tag.number) and (cues.SEEN_BEFORE.search(text) or punched_here):
         return comment.exclude("suggests a fish that is also on an earlier row")
-    if (
-        row.clip
-        and row.clipped
-        and not (row.mark or row.recapture)
-        and season.tagging
-        and cues.ANOTHER_CLIP.search(text)
-    ):
+    by_clip_alone = row.clipped and not (row.mark or row.recapture or cues.RECAPTURE.search(text))
+    if row.clip and by_clip_alone and cues.ANOTHER_CLIP.search(text):
         was = row.clip.fin or "Y"
         return comment.correct("old tag", "suggests a clip that is not the mark", "clip", "Fin Clip", was, "N")
     marked = row.mark or row.recapture or row.clipped or row.batch_mark

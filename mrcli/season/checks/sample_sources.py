@@ -22,7 +22,7 @@ def _by_site(season: Season) -> list[Finding]:
         f"The {sum(sites[site] for site in elsewhere):,} rows of {quoted_list(elsewhere)} are pooled with the others "
         f"as samples of the weir's count. To leave them out, use --where {quoted(own)}."
     )
-    return [warning("uneven-sources", message, season.asl.at(None, "site"))]
+    return [warning("mixed-sources", message, season.asl.at(None, "site"))]
 
 
 def _by_comment(season: Season) -> list[Finding]:
