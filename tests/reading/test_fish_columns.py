@@ -122,6 +122,8 @@ def test_the_remedy_gives_the_right_counts(tmp_path, forms, code, mended):
         (at_weir("Notes", "") | {"weir": "Date,Count,Fallbacks\n6/1/2024,30,4\n6/2/2024,5,0"}, "similar-column"),
         (at_weir("Notes", "") | {"weir": "Date,Count,Not Examined\n6/1/2024,30,4\n6/2/2024,5,0"}, "similar-column"),
         ({"study": "min_length = 60"}, "implausible-length"),
+        ({"asl": second("Site", "Clear Creek", "Bear Creek")}, None),
+        ({"asl": second("Site", "Clear Creek", "Xlear Creek")}, "similar-name"),
         ({"asl": second("Scale count", "3", "4")}, None),
         ({"asl": second("Examined", "Y", "Y", "6/1/2024,,640,N")}, "similar-column"),
         ({"asl": second("Scanned", "Y", "Y")}, None),

@@ -23,9 +23,14 @@ _GROUPING_FIELDS = ("species", "site", "fate", "final_location", "community", "r
 
 
 def _alike(first: str, second: str) -> bool:
-    """Names that differ in a number or a lone letter, such as "Zone 1" and "Zone 2", are meant to."""
+    """Names that differ in a number or a lone letter, such as "Zone 1" and "Zone 2", are meant to.
+
+    So are Clear Creek and Bear Creek: a slip is seldom in the first letter and another besides.
+    """
     marks = [re.findall(r"\d+|\b\w\b", name) for name in (first, second)]
-    return marks[0] == marks[1] and difflib.SequenceMatcher(None, first.casefold(), second.casefold()).ratio() >= ALIKE
+    first, second = first.casefold(), second.casefold()
+    starts_alike = first[0] == second[0] or not {first, first[1:]}.isdisjoint({second, second[1:]})
+    return marks[0] == marks[1] and starts_alike and difflib.SequenceMatcher(None, first, second).ratio() >= ALIKE
 
 
 def _likely_names(field: str, names: Counter[str]) -> dict[str, str]:
