@@ -43,7 +43,10 @@ def _in_year(season: Season, archive: Archive, year: int) -> Season:
     message = "This gives no year, so it cannot be shared among several seasons. Add a Year or Date column."
     undated = [part for form in archive.years_of for part in archive.undated(form)] if archive.several else []
     findings += [error("no-year", message, part.source.place) for part in undated]
-    return replace(season, options=season.options | {"year": year}, forms=forms, findings=findings, archive=None)
+    options = season.options | {"year": year}
+    if archive.several and season.as_of:
+        options["as_of"] = day(season.as_of)  # without its year, so that every season stops on that day
+    return replace(season, options=options, forms=forms, findings=findings, archive=None)
 
 
 def seasons_in(season: Season, years: str) -> dict[int, Season]:
