@@ -254,3 +254,16 @@ def test_karluk_2019_has_a_short_body(tmp_path):
     assert "7,712 steelhead (SE = 848, 95% CI 6,366–9,914" in draft.part("RESULTS")
     assert not PROGRAM_TERMS.findall("\n".join(find(draft.body, ".//w:t/text()")))
     assert any("pink 18" in comment and "found 49" in sentence for comment, sentence in draft.comments().items())
+
+
+def test_the_abstract_says_what_was_expanded_and_what_a_length_limit_left(tmp_path):
+    season = write(
+        tmp_path / "s",
+        tagging="Tag,Length\n" + "".join(f"{n},{500 + 10 * n}\n" for n in range(1, 21)),
+        asl="Date,Tag,Length\n" + "".join(f"7/1/2021,{n if n % 2 else ''},{500 + 10 * n}\n" for n in range(1, 21)),
+        weir="Date,Count,Timed Count\n7/1/2021,20,2",
+        study="min_length = 600",
+    )
+    abstract = drafted(tmp_path / "out", season).part("ABSTRACT")
+    assert "30 fish expanded from timed counts" in abstract
+    assert "which left 11 marked, 11 examined, and 5 recaptured" in abstract

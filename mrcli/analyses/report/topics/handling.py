@@ -146,6 +146,7 @@ def topic(source: Source) -> Topic:
         f"In a mark–recapture experiment, crews marked {number(marked)} fish, examined {number(examined)} "
         f"{_where(ledger)}, and found {number(recaptured) if recaptured else 'none'} of those to be marked."
     )
+    made.abstract += filter(None, [_length_limit(source, ledger)])
     made.keywords += ["mark–recapture", *(["radiotelemetry"] if ledger.tracked else [])]
     handling_tables.add_to(made, source)
     return made

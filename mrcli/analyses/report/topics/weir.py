@@ -109,7 +109,7 @@ def topic(source: Source) -> Topic:
         _peak(runs[0]) if weir == "the weir" else None,
         *(Sentence(text, about=[key("gaps")]) for text in (*_gaps(runs), *_not_counted_singly(runs))),
     )
-    made.abstract.append(totals)
+    made.abstract += [totals, *_not_counted_singly(runs)]
     missed.add_to(made, source, runs, fish)
     made.result(*(Sentence(text, about=[key("harvest")]) for text in escapements))
     made.abstract += escapements
