@@ -25,6 +25,7 @@ DOUBTS = {
     "model-unfitted",
     "model-overruled",
     "pooling-doubtful",
+    "fates-differ",
 }
 
 

@@ -15,6 +15,7 @@ LENGTH_CHANGE_MM = 50
 _FEWEST_PAIRS = 5
 _MOST_CHANGE = 0.05
 _ADULT_MM = 400
+_ENOUGH_LENGTHS, _GAIN = 30, 0.03
 _ONE_SEASON_DAYS = 120
 
 
@@ -93,9 +94,26 @@ def check_length_limit(season: Season) -> list[Finding]:
     return [warning("implausible-length", message, season.tagging.at(None, "length"))]
 
 
+def check_growth_is_known(season: Season) -> list[Finding]:
+    """With no fish measured twice, growth past a length limit cannot be told from a gear that takes larger fish."""
+    if season.study.min_length is None or season.species in SEA_RUN or ledger_of(season).scale.growth:
+        return []
+    first, second = ([row.length for row in rows if row.length] for rows in (season.tagged, season.samples))
+    if min(len(first), len(second)) < _ENOUGH_LENGTHS or (gain := median(second) - median(first)) < _GAIN * median(
+        first
+    ):
+        return []
+    message = (
+        f"The second event's fish are typically {gain:.0f} mm longer, and too few were measured twice to show whether "
+        "they grew. If they did, some grew past the minimum length, and the estimate is too high."
+    )
+    return [warning("growth", message, season.asl.at(None, "length"))]
+
+
 LEDGER_CHECKS: tuple[Check, ...] = (
     (("tagging",), ledger_findings),
     (("tagging",), check_recaptures),
     (("tagging",), check_length_limit),
     (("tagging", "asl"), check_length_scales),
+    (("tagging", "asl"), check_growth_is_known),
 )

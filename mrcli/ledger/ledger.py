@@ -7,7 +7,7 @@ from mrcli.forms.fish import Recovery, Tagging
 from mrcli.ledger.coverage import check_coverage
 from mrcli.ledger.examining import Examining, examine
 from mrcli.ledger.growth import LengthScale, at_tagging, length_scale
-from mrcli.ledger.mark_doubts import check_colors_alone, check_second_marks
+from mrcli.ledger.mark_doubts import check_batches_used_again, check_colors_alone, check_second_marks
 from mrcli.ledger.marking import Marking, mark
 from mrcli.ledger.matching import match
 from mrcli.ledger.recapture import recapture
@@ -63,6 +63,7 @@ def _build(season: Season) -> Ledger:
     matching, checked = match(season, examining, sighted, book), examining
     check_coverage(season, checked, matching, marking.released, book)
     check_colors_alone(season, marking, book)
+    check_batches_used_again(season, marking, book)
     check_second_marks(season, marking, matching.kept, book)
     book.set_aside("M", season.tagging)
     book.set_aside("C", season.weir)
@@ -84,10 +85,12 @@ def _build(season: Season) -> Ledger:
     tracked, periods, detection = list["Tracked"](), list["ReleasePeriod"](), None
     if season.forms.get("radio"):
         from mrcli.ledger.missed_tags import correct_for_detection
+        from mrcli.ledger.radio_doubts import check_fates_stand_for_all
         from mrcli.ledger.radio_fates import marks_available, track
 
         tracked = track(season, marking, marked, book)
         periods = marks_available(season, marked, tracked, book)
+        check_fates_stand_for_all(season, periods, tracked, recaptures, book)
         corrections = corrections._replace(availability=tuple(period.share for period in periods))
         if detection := correct_for_detection(season, recaptures, tracked, book, matching.uncounted):
             recaptures, corrections = detection.recaptures, corrections._replace(detection=detection.groups)

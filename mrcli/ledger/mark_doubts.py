@@ -1,10 +1,12 @@
 """Marks that are counted by the rules, but that the rest of their form makes doubtful."""
 
+from itertools import groupby
+
 from mrcli.findings import warning
 from mrcli.ledger.marking import Marking
 from mrcli.ledger.sightings import Recapture, marks_in
 from mrcli.ledger.steps import Book, Question, fish_in
-from mrcli.prose import plural, row_ranges
+from mrcli.prose import listing, plural, row_ranges
 from mrcli.season.season import Season
 
 NEARLY_ALL = 0.9
@@ -42,3 +44,20 @@ def check_colors_alone(season: Season, marking: Marking, book: Book) -> None:
     )
     finding = warning("no-mark", message, season.tagging.at(rows[0], "tag_color"))
     book.ask(finding, Question("the fish with a tag colour alone were not tagged", marked=-fish_in(rows)))
+
+
+def check_batches_used_again(season: Season, marking: Marking, book: Book) -> None:
+    """In trials of a trap's efficiency, two clips often alternate. Each clip is then one stratum of many trials."""
+    if marking.by_number:
+        return
+    releases = sorted({(row.date, row.batch_mark) for row in marking.released if row.date and row.batch_mark})
+    turns = [mark for mark, _ in groupby(mark for _, mark in releases)]
+    one_a_day = len({date for date, _ in releases}) == len(releases)
+    one_place = len({row.site for row in marking.released}) == 1
+    if one_a_day and one_place and len(turns) > len(set(turns)):
+        message = (
+            f"The batch marks {listing(dict.fromkeys(turns))} were used by turns, so recaptures cannot be traced to "
+            "their releases, and a change in capture over time goes untested. Give each release its own name on both "
+            "forms."
+        )
+        book.findings.append(warning("pooling-doubtful", message, season.tagging.at(None, "batch_mark")))

@@ -111,7 +111,7 @@ class LengthLimit(NamedTuple):
         if not whole.equal:
             step += f", weighted by {weight_notes.basis(whole)}"
         self.book.enter("C", step, round(total * (rate - 1), 9), season.asl, measured)
-        self.book.findings += weight_notes.doubts(whole, season.asl.at())
+        self.book.findings += weight_notes.doubts(whole, season.asl.at(), ["length"])
         share = None
         if fish < total and 0 < rate < 1:
             size = _effective_size(whole, self.least, rate)

@@ -3,11 +3,12 @@
 import datetime as dt
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Sequence
 
 from mrcli.findings import Finding, Place, warning
-from mrcli.ledger.count_cells import known
+from mrcli.ledger.count_cells import MEASURES, Measure, known
 from mrcli.ledger.mark_weights import MarkWeights
-from mrcli.ledger.time_strata import Placed, TimeStratum
+from mrcli.ledger.time_strata import Day, Placed, TimeStratum
 from mrcli.ledger.weights import Weights
 from mrcli.prose import day, listing, number, percentage, plural
 
@@ -67,14 +68,18 @@ def notes(weights: Weights) -> list[str]:
     return sentences
 
 
-def _gaps(strata: list[TimeStratum]) -> Counter[str]:
-    """One site's fish that passed when nothing was sampled, by when that was."""
-    sampled: list[dt.date] = [one.date for stratum in strata for one in stratum.days if one.date and one.samples]
+def _gaps(strata: list[TimeStratum], measure: Measure | None = None) -> Counter[str]:
+    """One site's fish that passed when nothing was sampled, or none for that measure, by when that was."""
+
+    def taken(one: Day) -> bool:
+        return bool(one.sampled[measure] if measure else one.samples)
+
+    sampled: list[dt.date] = [one.date for stratum in strata for one in stratum.days if one.date and taken(one)]
     gaps: Counter[str] = Counter()
     for stratum in strata if sampled else ():
-        empty = not any(one.samples for one in stratum.days)
+        empty = not any(map(taken, stratum.days))
         for one in stratum.days:
-            if one.date is None or one.samples:
+            if one.date is None or taken(one):
                 continue
             following = bisect_left(sampled, one.date)
             if following == 0:
@@ -110,8 +115,32 @@ def _unsampled_run(placed: Placed, at: Place) -> list[Finding]:
     return [warning("unsampled", message, at)]
 
 
-def doubts(weights: Weights, at: Place) -> list[Finding]:
-    """The fish that no sample speaks for. `at` is the sample form."""
+def _unmeasured_run(placed: Placed, measure: Measure, at: Place) -> list[Finding]:
+    """Fish were sampled, but at some site, or for some of the run, none for this measure."""
+    lacking, bare = 0.0, list[str | None]()
+    for site in dict.fromkeys(stratum.site for stratum in placed.strata):
+        own = [stratum for stratum in placed.strata if stratum.site == site]
+        days = [one for stratum in own for one in stratum.days]
+        if not any(one.sampled[measure] for one in days):
+            lacking, bare = lacking + sum(one.fish for one in days), [*bare, site]
+        elif measure != "age":  # a stretch with no ages has a test of its own
+            lacking += _gaps(own, measure).total() - _gaps(own).total()
+    days = [one for stratum in placed.strata for one in stratum.days]
+    share = min(lacking / (sum(one.fish for one in days) or 1), 1.0)
+    if share <= MOST_UNSAMPLED or (1 - share) ** sum(one.sampled[measure] for one in days) >= BY_CHANCE:
+        return []
+    where = f"where or when the samples have no {measure}" + (
+        f", as at {listing(filter(None, bare))}" if any(bare) else ""
+    )
+    message = (
+        f"{percentage(share, 0)} of the run passed {where}. Those fish are assumed to be like the others. If they were "
+        "not, the results are biased, and the SEs do not allow for that."
+    )
+    return [warning("unsampled", message, at)]
+
+
+def doubts(weights: Weights, at: Place, measures: Sequence[Measure] = MEASURES) -> list[Finding]:
+    """The fish that no sample speaks for, at all or in one of the `measures`. `at` is the sample form."""
     if (placed := weights.placed) is None:
         return []
     findings = []
@@ -134,4 +163,5 @@ def doubts(weights: Weights, at: Place) -> list[Finding]:
             f"lean toward the fish that were sampled most heavily. {remedy}"
         )
         findings.append(warning("unweighted", message, at))
-    return findings + _unsampled_run(placed, at)
+    findings += _unsampled_run(placed, at)
+    return findings + [found for measure in measures for found in _unmeasured_run(placed, measure, at)]

@@ -61,7 +61,9 @@ def _weir_is_safer(season: Season, diagnosis: Diagnosis) -> bool:
     """
     ledger, capture = ledger_of(season), diagnosis.capture
     weights = ledger.weighing.counted
-    if not (diagnosis.full and (weights.by_time or weights.by_mark)) or weight_notes.doubts(weights, season.asl.at()):
+    if not (diagnosis.full and (weights.by_time or weights.by_mark)) or weight_notes.doubts(
+        weights, season.asl.at(), ()
+    ):
         return False
     if not capture.of("second", "length") or capture.selective("second", season.study.alpha / 2):
         return False

@@ -67,6 +67,7 @@ _EFFECTS = {
     "hours-missed": _GAP_EFFECTS,
     "cut-short": {SURVIVAL: _LOW_SURVIVAL, TIMING: "The dates describe only the fish that were counted."},
     "estimated-days": {SURVIVAL: _LOW_SURVIVAL},
+    "timed-counts": {SURVIVAL: _LOW_SURVIVAL},
     "marks-from-sample": _UNSEEN_MARK_EFFECTS,
     "marks-overdue": _UNSEEN_MARK_EFFECTS,
     "handled-share": _UNSEEN_MARK_EFFECTS | {ABUNDANCE: ""},
@@ -122,7 +123,7 @@ def _effect(season: Season, finding: Finding, purpose: str) -> str | None:
 
 def _worded(season: Season, finding: Finding, purpose: str, no_bearing: set[str]) -> Finding:
     effect = _effect(season, finding, purpose)
-    if finding.code in ("as-of", "cut-short") and effect:
+    if finding.code in ("as-of", "cut-short", "timed-counts") and effect:
         return replace(with_sentence(finding, effect), level="warning")
     if effect and finding.level == "warning":
         finding = with_sentence(finding, effect)

@@ -23,6 +23,7 @@ def row_checks(forms: Collection[str]) -> list[Check]:
 
         checks += [
             (("weir",), weir_rows.check_days),
+            (("weir",), weir_rows.check_timed_counts),
             (("weir",), weir_ends.check_ends),
             (("weir",), weir_ends.check_zeros),
             (("weir",), weir_comments.check_weir_comments),

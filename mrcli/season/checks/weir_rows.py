@@ -17,6 +17,7 @@ from mrcli.season.season import Season
 
 WATER_CELSIUS = (-3, 35)
 Dated = tuple[dt.date, WeirDay]
+MOST_TIMED = 0.05
 
 
 def series(rows: Sequence[WeirDay]) -> list[list[Dated]]:
@@ -166,6 +167,14 @@ def _filled_in(season: Season) -> list[Finding]:
     days, fish = len({(day.date, day.site) for day in filled}), sum(season.passage(day) or 0 for day in filled)
     message = f"The {fish:,} fish on {plural(days, 'day')} were estimated, not seen. They are in passage, but not in C."
     return [warning("estimated-days", message, season.weir.at(filled[0], "count"))]
+
+
+def check_timed_counts(season: Season) -> list[Finding]:
+    timed = sum(day.timed_count or 0 for day in season.days) * season.study.timed_expansion
+    if timed <= MOST_TIMED * (passage := sum(season.passage(day) or 0 for day in season.days)) or not season.tagging:
+        return []
+    message = f"{timed:,} of the {passage:,} fish are expanded from timed counts, and were not examined for marks."
+    return [note("timed-counts", message, season.weir.at(None, "timed_count"))]
 
 
 def check_days(season: Season) -> list[Finding]:

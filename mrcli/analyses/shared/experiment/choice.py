@@ -123,7 +123,9 @@ def choose(season: Season, progress: Progress | None = None, comparisons: bool =
     choice.reasons += weight_notes.about_marks(ledger.weighing.of_marks)
     if fit.model in ("stratified", "covariate") and not study.min_length:
         # The samples stand for C. With a length limit, the ledger has already raised these.
-        choice.findings += weight_notes.doubts(ledger.weighing.counted, season.asl.at())
+        choice.findings += weight_notes.doubts(
+            ledger.weighing.counted, season.asl.at(), fit.stratified_by or ["length"]
+        )
     choice.findings += diagnosis.findings(fit.model, fit.stratified_by)
     if _leaves_some_out(fit, diagnosis):
         choice.findings.append(choice_wording.too_many_kinds(fit.description))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from mrcli.analyses.shared.experiment import capture_wording, length_support
+from mrcli.analyses.shared.experiment import capture_wording, length_support, place_doubts
 from mrcli.analyses.shared.experiment.capture import EVENTS
 from mrcli.analyses.shared.experiment.selectivity import events_allowed
 from mrcli.findings import Finding, warning
@@ -172,6 +172,8 @@ def _doubts_by_class(diagnosis: "Diagnosis", stratified_by: tuple[str, ...]) -> 
 
 def remaining_doubts(diagnosis: "Diagnosis", model: str, stratified_by: tuple[str, ...]) -> list[Finding]:
     findings = _doubts_about_pooling(diagnosis) if model == "pooled" else []
+    if model == "pooled" and diagnosis.full and not (findings or diagnosis.called_for):
+        findings += place_doubts.hidden_by_the_strata(diagnosis) or place_doubts.unlike_weirs(diagnosis)
     if model != "covariate":
         findings += _doubts_by_class(diagnosis, stratified_by)
     if diagnosis.consistency.untested and any(table.result for table in diagnosis.consistency.tables):
