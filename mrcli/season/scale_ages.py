@@ -10,6 +10,7 @@ from mrcli.forms.fish import Sample, Tagging
 from mrcli.forms.form import Form
 from mrcli.forms.office import ScaleReading
 from mrcli.prose import listing, plural
+from mrcli.season.habits import one_year
 from mrcli.season.scale_checks import misjoined
 
 Forms = Mapping[str, Form[Any]]
@@ -63,6 +64,8 @@ def _fish_for(reading: ScaleReading, index: Mapping[Hashable, list[Fish]], place
         if rows and not _one_fish(rows):
             rows = [row for row in rows if reading.place and row.site == reading.place] or rows
             rows = [row for row in rows if reading.sampled and row.date == reading.sampled] or rows
+            year = one_year([reading.file or ""])
+            rows = [row for row in rows if row.date and row.date.year == year] or rows
         if rows:
             return rows
     return []

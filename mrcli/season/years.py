@@ -27,6 +27,7 @@ LONGEST_PAUSE_DAYS = {"weir": 200, "asl": 200}
 MOST_SLIPS = 5
 _FALL_PAUSE_DAYS = 30
 
+_AGES_TITLE = regex(r"(?i)(?=.*\b(ages?|scales?)\b)\D*\d{4}\D*")
 _YEAR_HEADING = regex(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
 
 
@@ -180,20 +181,9 @@ def seasons_in(datings: Sequence[Dating]) -> set[int]:
     }
 
 
-def _date_ages_by_name(datings: Mapping[str, list[Dating]]) -> None:
-    """Among fish of several years, readings that give no year are of the one in their name or title, if fish are."""
-    if "ages" not in datings:
-        return
-    years = {date.year for form in ("tagging", "asl") for own in datings.get(form, ()) for date in own.dates.values()}
-    for dating in datings["ages"] if len(years) > 1 else ():
-        if not dating.stated and (year := one_year(titles_of(dating.part.source))) in years:
-            dating.stated = {row.row: year or 0 for row in dating.part.records}
-
-
 def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, list[Dating]]:
     """By form. With `picking`, a year was asked for, so a few rows of another at the end of a file are not of it."""
     datings = {form: list(map(_dating, own)) for form, own in parts.items() if form not in TIMELESS_FORMS}
-    _date_ages_by_name(datings)
     every = [dating for own in datings.values() for dating in own if dating.dates or dating.stated]
     years = {year for d in every for year in (*(date.year for date in set(d.dates.values())), *set(d.stated.values()))}
     if len(years) == 1:
@@ -211,6 +201,12 @@ def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, l
         for dating in own:
             _fill_in(dating, several)
     return datings
+
+
+def _year_of_ages(part: Part) -> int | None:
+    """In the sheet's name, or else in a title about ages. A title's full date is that of reading or of printing."""
+    name, *titles = titles_of(part.source)
+    return one_year([name]) or one_year([text for text in titles if _AGES_TITLE.fullmatch(text)])
 
 
 def mismatched(datings: Mapping[str, list[Dating]]) -> list[Finding]:
@@ -231,7 +227,7 @@ def mismatched(datings: Mapping[str, list[Dating]]) -> list[Finding]:
             findings.append(error("several-seasons", message, datings[form][0].part.source.place))
     years = {date.year for form in ("tagging", "asl") for date in spans.get(form, ())}
     for dating in datings.get("ages", ()) if years else ():
-        named = set(dating.stated.values()) or {one_year(titles_of(dating.part.source)) or min(years)}
+        named = set(dating.stated.values()) or {_year_of_ages(dating.part) or min(years)}
         if others := sorted(named - years):
             message = (
                 f"These ages seem to be of {listing(map(str, others))}, but the fish are of {max(years)}. Cards and "

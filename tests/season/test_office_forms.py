@@ -163,3 +163,15 @@ def test_the_day_of_reading_gives_no_season(tmp_path):
     samples = "Date,Sex,Card,Fish Number\n6/1/2020,F,1,1\n6/2/2020,F,1,2\n6/1/2021,M,2,1\n6/2/2021,M,2,2"
     write(tmp_path, asl=samples, ages="Date,Card,Fish Number,Age\n1/9/2021,1,1,1.2\n1/9/2022,2,1,1.3")
     assert [ages(run("asl", tmp_path, "--year", year)) for year in (2020, 2021)] == [{"1.2": 1}, {"1.3": 1}]
+
+
+@pytest.mark.parametrize(("title", "doubted"), [("2019 Chinook scale ages", True), ("Ages exported 1/9/2021", False)])
+def test_a_title_may_give_the_year_of_the_fish(tmp_path, title, doubted):
+    result = run("asl", write(tmp_path, asl=CARDS, ages=f"{title}\nVial,Age\nA1,1.3\nA3,1.2"))
+    assert bool(result.found("stray-date")) == doubted
+
+
+def test_a_year_in_the_name_only_settles_a_tie(tmp_path):
+    samples = "Date,Sex,Card,Fish Number\n6/1/2020,F,1,1\n6/2/2020,F,1,2\n6/1/2021,M,2,1\n6/2/2021,M,2,2"
+    write(tmp_path, asl=samples, ages_read_2021="Card,Fish Number,Age\n1,1,1.2\n2,1,1.3")
+    assert ages(run("asl", tmp_path, "--year", 2020)) == {"1.2": 1}
