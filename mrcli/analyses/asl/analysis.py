@@ -1,8 +1,6 @@
 """Age, sex and length composition of the spawners, of weir passage, or of any other sample."""
 
-import datetime as dt
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -22,6 +20,8 @@ from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.min_length import long_enough
+from mrcli.ledger.tallies import Days
+from mrcli.ledger.time_strata import passage_counts
 from mrcli.results import Layout, Record, Result
 from mrcli.season.distinct import distinct_samples
 from mrcli.season.season import Season
@@ -68,9 +68,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
     judged: list[Record] = []
     layouts: list[Layout] = []
     length_layouts: list[Layout] = []
-    run = Counter[dt.date]()
-    for day in season.days:
-        run.update({day.date: season.passage(day) or 0} if day.date else {})
+    run = {date: fish for date, fish in Days(passage_counts(season)).at(None).items() if date}
     for population in populations:
         estimator = estimator_for(population, study)
         own, classes = estimator.rows(AGE_SPLITS), estimator.rows(LENGTH_SPLITS)
