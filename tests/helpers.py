@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from textwrap import dedent
 
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
@@ -50,6 +51,21 @@ def write(folder, **forms):
             file = folder / ("study.toml" if name == "study" else f"{name}.csv")
             file.write_text(dedent(text).strip("\n") + "\n", encoding="utf-8")
     return folder
+
+
+def table(heading, rows):
+    return "\n".join([heading, *rows])
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
 
 
 def small(folder, **changes):

@@ -1,13 +1,9 @@
 """Designs in which the counting rules are followed, and the forms show that the answer is still in doubt."""
 
 import pytest
-from helpers import run, write
+from helpers import run, table, write
 
 LEAVE = '[radio]\nleave = ["left"]'
-
-
-def table(heading, rows):
-    return "\n".join([heading, *rows])
 
 
 def messages(code, *arguments):

@@ -4,7 +4,7 @@ import json
 
 import openpyxl
 import pytest
-from helpers import invoke, plus, run, small
+from helpers import invoke, plus, run, small, workbook
 from outputs import contents
 
 RED = "FFFFB3B3"
@@ -17,17 +17,6 @@ def marked(tmp_path, season):
 
 def filled(sheet, colour):
     return [cell.coordinate for row in sheet for cell in row if cell.fill.fgColor.rgb == colour]
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_each_problem_cell_is_coloured_explained_and_linked(tmp_path):

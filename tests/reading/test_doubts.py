@@ -1,13 +1,9 @@
 """Cells that can be read but may mean something else, and unread columns that change the rows beside them."""
 
 import pytest
-from helpers import paste, run, write
+from helpers import paste, run, table, write
 
 import mrcli
-
-
-def table(heading, rows):
-    return "\n".join([heading, *rows])
 
 
 def tagging(heading="Notes", fate=lambda dead: ""):

@@ -1,14 +1,10 @@
 """Unread columns, comments and skipped lines that would change M, C or R. Each remedy is pasted and tried."""
 
 import pytest
-from helpers import paste, run, write
+from helpers import paste, run, table, write
 
 TAGS = range(101, 121)
 SEEN = range(101, 109)
-
-
-def table(heading, rows):
-    return "\n".join([heading, *rows])
 
 
 def tagging(heading="Notes", cell=lambda tag: ""):

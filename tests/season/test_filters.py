@@ -1,13 +1,9 @@
 """Filters beside other settings: headings that differ, codes, corrections, scale readings and day-first dates."""
 
 import pytest
-from helpers import run, write
+from helpers import run, table, write
 
 import mrcli
-
-
-def table(heading, rows):
-    return "\n".join([heading, *rows])
 
 
 def by_sex(folder, female="F", male="M", study=None):

@@ -2,9 +2,8 @@
 
 import datetime as dt
 
-import openpyxl
 import pytest
-from helpers import run, write
+from helpers import run, workbook, write
 
 YEARS = (2020, 2021, 2022, 2023)
 EARLY = [1, 4, 12, 30, 60, 90, 70, 45, 30, 20, 12, 8, 5, 4, 3, 3, 2, 2, 1, 1, 1, 1]
@@ -28,17 +27,6 @@ def down(heading, counts, *more):
 
 def running(counts):
     return [sum(counts[: at + 1]) for at in range(len(counts))]
-
-
-def book(path, **sheets):
-    workbook = openpyxl.Workbook()
-    workbook.remove(workbook.active)
-    for name, rows in sheets.items():
-        sheet = workbook.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    workbook.save(path)
-    return path
 
 
 def this_year(folder, heading="Date,Sockeye,Coho", cells="10,10"):
@@ -70,7 +58,7 @@ def counts_by_year(path):
 def test_each_species_has_its_own_years(tmp_path, layout, species, counts):
     body = [left + right[1:] for left, right in zip(across(EARLY), across(LATE), strict=True)]
     if layout == "sheets":
-        history = book(tmp_path / "past.xlsx", Sockeye=across(EARLY), Coho=across(LATE))
+        history = workbook(tmp_path / "past.xlsx", Sockeye=across(EARLY), Coho=across(LATE))
     elif layout == "blocks":
         history = past(tmp_path, [["", "Sockeye", "", "", "", "Coho"], *body])
     else:
@@ -82,7 +70,9 @@ def test_each_species_has_its_own_years(tmp_path, layout, species, counts):
 
 def test_sheets_of_other_years_are_read_and_a_second_view_is_reported(tmp_path):
     sheets = {"Old": across(EARLY, YEARS[:2]), "New": across(EARLY, YEARS[2:]), "Cum": across(running(EARLY))}
-    done = run("weir", this_year(tmp_path), "--species", "coho", "--history", book(tmp_path / "past.xlsx", **sheets))
+    done = run(
+        "weir", this_year(tmp_path), "--species", "coho", "--history", workbook(tmp_path / "past.xlsx", **sheets)
+    )
     assert done.tables["projection"][0]["years"] == 4
     assert warned(done, "file-skipped")
 
@@ -162,7 +152,7 @@ def test_where_leaves_the_history_its_years(tmp_path):
 def test_winters_are_named_for_their_end(tmp_path):
     days = [dt.date(2000, 12, 28) + dt.timedelta(at) for at in range(8)]
     rows = [["Date", "Count"], *([f"{day.month}/{day.day}", 5] for day in days)]
-    sheets = book(tmp_path / "weir.xlsx", **{"2021-22": rows, "2022-23": rows, "2023-24": rows[:4]})
+    sheets = workbook(tmp_path / "weir.xlsx", **{"2021-22": rows, "2022-23": rows, "2023-24": rows[:4]})
     seasons = run("weir", sheets, "--years", "all").tables["seasons"]
     assert [(row["year"], row["first"], row["count"]) for row in seasons] == [
         (2022, "2021-12-28", 40),
