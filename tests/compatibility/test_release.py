@@ -5,6 +5,8 @@ import inspect
 import json
 import shlex
 import tomllib
+from contextlib import chdir
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -14,25 +16,55 @@ from helpers import ROOT, SAMPLES, invoke
 import mrcli
 from mrcli.cli.app import app
 
-RECORDS = {
-    path.stem: tomllib.loads(path.read_text("utf-8"))
-    for path in sorted(Path(__file__).with_name("release_0_1_0").glob("*.toml"))
+HERE = Path(__file__).parent
+# The records of each release, by its commit: one of its interface, and one for each command.
+RELEASES = {
+    folder.name.removeprefix("release_"): {
+        path.stem: tomllib.loads(path.read_text("utf-8")) for path in sorted(folder.glob("*.toml"))
+    }
+    for folder in sorted(HERE.glob("release_*"))
 }
-RELEASE = RECORDS["interface"]
-RUNS = [run for record in RECORDS.values() for run in record.get("run", ())]
+INTERFACES = {commit: records["interface"] for commit, records in RELEASES.items()}
+FINDING_CODES = {code for interface in INTERFACES.values() for code in interface["finding_codes"].split()}
+RUNS = [
+    pytest.param(record["columns"], run, id=f"{commit} {run['command'][:70]}")
+    for commit, records in RELEASES.items()
+    for record in records.values()
+    for run in record.get("run", ())
+]
+INPUTS = HERE / "release_9395b42" / "inputs"
+"""Small synthetic forms, for the tables that no sample season gives."""
 
 
-@pytest.mark.parametrize(("name", "options"), RELEASE["options"].items(), ids=list(RELEASE["options"]))
-def test_options_remain(name, options):
-    command = typer.main.get_command(app)
+def each_of(part):
+    """A case for each command or function of each release."""
+    return [
+        pytest.param(interface, name, id=f"{commit} {name}")
+        for commit, interface in INTERFACES.items()
+        for name in interface[part]
+    ]
+
+
+@pytest.fixture(scope="module")
+def commands():
+    return typer.main.get_command(app)
+
+
+@pytest.mark.parametrize(("interface", "name"), each_of("options"))
+def test_options_remain(interface, name, commands):
+    command = commands
     for word in name.split():
         command = command.commands[word]
-    offered = {flag for parameter in command.params for flag in (*parameter.opts, *parameter.secondary_opts)}
-    assert set(options.split()) <= offered
+    offered = {flag: option for option in command.params for flag in (*option.opts, *option.secondary_opts)}
+    flags = set(interface["options"][name].split())
+    assert flags <= offered.keys()
+    assert all(offered[flag].is_flag for flag in flags.intersection(interface.get("switches", "").split()))
+    assert all(offered[flag].multiple for flag in flags.intersection(interface.get("repeatable", "").split()))
 
 
-@pytest.mark.parametrize(("name", "signature"), RELEASE["functions"].items(), ids=list(RELEASE["functions"]))
-def test_functions_take_the_same_calls(name, signature):
+@pytest.mark.parametrize(("interface", "name"), each_of("functions"))
+def test_functions_take_the_same_calls(interface, name):
+    signature = interface["functions"][name]
     released = inspect.signature(eval(f"lambda {signature[1:-1]}: None")).parameters
     current = inspect.signature(getattr(mrcli, name)).parameters
     for place, old in enumerate(released.values()):
@@ -61,15 +93,27 @@ def test_results_and_errors_keep_their_attributes():
 def test_finding_codes_remain():
     trees = [ast.parse(file.read_text("utf-8")) for file in (ROOT / "mrcli").rglob("*.py")]
     written = {node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)}
-    assert set(RELEASE["finding_codes"].split()) <= written
+    assert written >= FINDING_CODES
 
 
-@pytest.mark.parametrize("run", RUNS, ids=lambda run: run["command"][:60])
-def test_runs_give_what_they_gave(run, tmp_path, monkeypatch):
-    """The first of a run's tables is the one that --format csv prints."""
-    monkeypatch.chdir(SAMPLES)
-    arguments = [tmp_path / "new" if word == "NEW" else word for word in shlex.split(run["command"])]
-    result = invoke(*arguments, "--format", "json")
+@pytest.fixture(scope="module")
+def outcome_of(tmp_path_factory):
+    """Runs a command once, however many releases recorded it. NEW is a place where nothing is yet."""
+
+    @cache
+    def outcome(command):
+        new = tmp_path_factory.mktemp("run") / "new"
+        words = [word.replace("NEW", str(new)).replace("INPUTS", str(INPUTS)) for word in shlex.split(command)]
+        with chdir(SAMPLES):
+            return invoke(*words, "--format", "json"), new
+
+    return outcome
+
+
+@pytest.mark.parametrize(("usual_columns", "run"), RUNS)
+def test_runs_give_what_they_gave(usual_columns, run, outcome_of):
+    """The first of a run's tables is the one that --format csv prints. `led_by` is a first column of them all."""
+    result, new = outcome_of(run["command"])
     assert result.exit_code == run["status"]
     if run["status"] == 2:
         return
@@ -79,10 +123,12 @@ def test_runs_give_what_they_gave(run, tmp_path, monkeypatch):
     tables, names = document["tables"], run.get("tables", "").split()
     assert set(names) <= tables.keys()
     assert list(tables)[:1] == names[:1]
-    columns = RECORDS[arguments[0]]["columns"].get(document["command"], {}) | run.get("columns", {})
+    columns = usual_columns.get(document["command"], {}) | run.get("columns", {})
     for name in (name for name in names if tables[name] and name in columns):
-        released = columns[name].split()
+        own = columns[name].split() if isinstance(columns[name], str) else columns[name]
+        released = [*run.get("led_by", "").split(), *own]
         assert list(tables[name][0])[: len(released)] == released, "a new column goes after the released ones"
+    assert [file for file in run.get("files", "").split() if not (new / file).is_file()] == []
     for wanted in run.get("row", ()):
         (row,) = [row for row in tables[wanted["table"]] if wanted.get("where", {}).items() <= row.items()]
         assert {key: row[key] for key in wanted["holds"]} == pytest.approx(wanted["holds"])
