@@ -13,8 +13,8 @@ from numpy.random import Generator
 import mrcli
 from benchmarks.simulate import Experiment, Fleet, Forms, LeavingMarks, MissedTags, Village, WeirRun, as_season
 from benchmarks.weir_sampling import LONG, SampledRun
-from mrcli.analyses.shared.experiment.choice import choose
-from mrcli.results import Result
+from mrcli.experiment.decide import choose
+from mrcli.results.tables import Result
 from mrcli.season.season import Season
 
 BOOTSTRAP_REPLICATES = 4000

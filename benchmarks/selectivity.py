@@ -15,7 +15,7 @@ import mrcli
 from benchmarks.arguments import simulation_options
 from benchmarks.selective_gear import AGES, Study, areas, both, dome, later, logistic, males, step
 from benchmarks.simulate import as_season
-from mrcli.results import Result
+from mrcli.results.tables import Result
 
 _STEEP, _MIDDLING, _MILD, _DOME = logistic(650, 70), logistic(650, 110), logistic(650, 160), dome(680, 110)
 _SEX_AND_SIZE = both(males(2), _MIDDLING)

@@ -22,8 +22,8 @@ from benchmarks.rivers import (
     without_form,
 )
 from benchmarks.simulate import as_season
-from mrcli.analyses.shared import bearing
-from mrcli.analyses.shared.experiment.admission import admit_experiment
+from mrcli import audit
+from mrcli.experiment.admission import admit_experiment
 from mrcli.findings import DataError
 from mrcli.ledger.ledger import ledger_of
 from mrcli.stats.chapman import Chapman
@@ -101,7 +101,7 @@ def rates(name: str, trials: int, seed: int = 1) -> Rates:
     for _ in range(trials):
         season = as_season(design.fault(design.river.draw(rng), rng), marks_checked=design.marks_checked)
         try:
-            findings, ledger = admit_experiment(season, bearing.ABUNDANCE), ledger_of(season)
+            findings, ledger = admit_experiment(season, audit.ABUNDANCE), ledger_of(season)
             estimates.append(Chapman(ledger.total_marked, ledger.total_examined, ledger.total_recaptured).estimate)
         except DataError as stopped:
             findings = list(stopped.findings)

@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mrcli.analyses.shared.passage.series import WeirSeries, hours_by_day, weir_series
-from mrcli.analyses.shared.passage.usual_run import UsualRun, usual_run
+from mrcli.passage.history import history_of
+from mrcli.passage.runs import UsualRun, WeirSeries, hours_by_day, usual_run, weir_series
 from mrcli.season.loader import load_season
-from mrcli.season.past_years import history_of
 from mrcli.stats.forecast import forecast
-from mrcli.stats.tails import tail
+from mrcli.stats.gaps import tail
 
 RIVERS = {
     "Karluk": "karluk_kelts_1976_2019.csv",

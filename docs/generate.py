@@ -11,9 +11,8 @@ from mrcli.cli.commands import COMMANDS
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FILE_WORDS, FORMS
 from mrcli.forms.templates import blank_form, json_schema
-from mrcli.prose import listing
-from mrcli.season.keys.counting_keys import Radio
-from mrcli.season.study import PER_SPECIES, TABLE_EXAMPLES, Study, documented
+from mrcli.results.phrases import listing
+from mrcli.season.study import PER_SPECIES, TABLE_EXAMPLES, Radio, Study, documented
 
 ROOT = Path(__file__).parent.parent
 MARKER = "<!-- What follows is written by `python -m docs.generate`. -->\n"

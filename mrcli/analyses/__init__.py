@@ -1,1 +1,1 @@
-"""Season in, tables out: a module or folder for each command, with the parts that several use in `shared`."""
+"""Season in, tables out: a module or a small folder for each command."""

@@ -9,13 +9,12 @@ from mrcli.findings import UsageError
 from mrcli.forms.base import Row
 from mrcli.forms.catalog import FORMS, model_named
 from mrcli.forms.templates import blank_form, blank_sheet
-from mrcli.grids import BlankSheet
-from mrcli.prose import command, did_you_mean, listing, quoted
-from mrcli.reading.identify import forms_named_in
+from mrcli.reading.infer.identify import forms_named_in
 from mrcli.reading.opening import SUFFIXES
-from mrcli.results import ALL, Column, Result, Table
-from mrcli.season.keys.counting_keys import Radio
-from mrcli.season.study import STUDY_FILE, TABLE_EXAMPLES, Study, documented
+from mrcli.results.grids import BlankSheet
+from mrcli.results.phrases import command, did_you_mean, listing, quoted
+from mrcli.results.tables import ALL, Column, Result, Table
+from mrcli.season.study import STUDY_FILE, TABLE_EXAMPLES, Radio, Study, documented
 
 USUAL_FORMS = ("tagging", "recoveries", "weir", "asl")
 

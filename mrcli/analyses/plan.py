@@ -1,8 +1,21 @@
 """Sample sizes for next season."""
 
 from mrcli.findings import UsageError, warning
-from mrcli.prose import percent, percentage
-from mrcli.results import PERCENT, TENTHS, TERM, TEXT, THOUSANDTHS, WHOLE, Cell, Column, Layout, Record, Result, Table
+from mrcli.results.phrases import percent, percentage
+from mrcli.results.tables import (
+    PERCENT,
+    TENTHS,
+    TERM,
+    TEXT,
+    THOUSANDTHS,
+    WHOLE,
+    Cell,
+    Column,
+    Layout,
+    Record,
+    Result,
+    Table,
+)
 from mrcli.stats.chapman import FEW_RECAPTURES
 from mrcli.stats.planning import (
     achieved,

@@ -6,16 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from mrcli.analyses.abundance import abundance
-from mrcli.analyses.abundance.expansion import EXPANSION_COLUMNS
-from mrcli.analyses.across_years import yearly_rows
-from mrcli.analyses.across_years.seasons_table import SUMMARIES
-from mrcli.analyses.shared.stacked import stacked_table
-from mrcli.analyses.survival.analysis import CAVEAT, survival
+from mrcli.analyses.abundance.analysis import EXPANSION_COLUMNS
+from mrcli.analyses.across_years import seasons_table
+from mrcli.analyses.across_years.seasons_table import SUMMARIES, stacked_table
+from mrcli.analyses.survival import CAVEAT, survival
 from mrcli.findings import DataError, Finding, UsageError, stop_on_errors
 from mrcli.forms.fish import FishRow
 from mrcli.ledger.ledger import ledger_of
-from mrcli.prose import listing
-from mrcli.results import ALL, HUNDREDTHS, WHOLE, Cell, Column, Layout, Record, Result, Table
+from mrcli.results.phrases import listing
+from mrcli.results.tables import ALL, HUNDREDTHS, WHOLE, Cell, Column, Layout, Record, Result, Table
 from mrcli.season.season import Season
 from mrcli.stats.bootstrap import Progress
 from mrcli.stats.composition import Estimate
@@ -150,7 +149,7 @@ def abundance_by_season(seasons: Sequence[Season], progress: Progress | None = N
     named = _named(seasons)
     results, findings = _each(named, lambda season: abundance(season, progress))
     rows: list[Record] = [
-        {"season": name, "year": named[name].year, **yearly_rows.abundance(own)[0]} for name, own in results.items()
+        {"season": name, "year": named[name].year, **seasons_table.abundance(own)[0]} for name, own in results.items()
     ]
     tables = [
         _seasons_table("abundance", rows),
@@ -171,7 +170,7 @@ def survival_by_season(seasons: Sequence[Season]) -> Result:
     named = _named(seasons)
     results, findings = _each(named, survival)
     rows: list[Record] = [
-        {"season": name, "year": named[name].year, **yearly_rows.survival(own)[0]} for name, own in results.items()
+        {"season": name, "year": named[name].year, **seasons_table.survival(own)[0]} for name, own in results.items()
     ]
     tables = [
         _seasons_table("survival", rows),

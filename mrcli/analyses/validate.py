@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
-from mrcli.analyses.shared.audit import audit
+from mrcli.audit import audit
 from mrcli.findings import Place
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.conventions import tidy
-from mrcli.grids import MarkedCopy, Spot, TypedSheet
-from mrcli.prose import listing, plural
+from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.headings import HEADER_SEARCH_ROWS, Header, find_header
-from mrcli.reading.sheets import Sheet
-from mrcli.results import WHOLE, Column, Result, Table, findings_table
+from mrcli.results.grids import MarkedCopy, Spot, TypedSheet
+from mrcli.results.phrases import listing, plural
+from mrcli.results.tables import WHOLE, Column, Result, Table, findings_table
 from mrcli.season.archive import Archive
 from mrcli.season.season import Season
 

@@ -10,7 +10,7 @@ from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPaths, Years
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def abundance(

@@ -12,7 +12,7 @@ from mrcli.cli.options.passage import Passage
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def asl(
@@ -37,7 +37,7 @@ def asl(
       mrcli asl sample_data/karluk_1995_harvest --total 71 --total-se 8
     """
     from mrcli.analyses.asl import asl
-    from mrcli.season.past_years import history_files
+    from mrcli.passage.history import history_files
 
     groups = (composing, passage, counting, modelling, testing)
     if years:

@@ -8,7 +8,7 @@ from mrcli.cli.options.estimating import Confidence
 from mrcli.cli.options.inputs import Inputs, SeasonPath, Years
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def bycatch(

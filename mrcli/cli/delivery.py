@@ -6,10 +6,9 @@ from pathlib import Path
 from mrcli.cli.options.destinations import FileOutput, Format, Output
 from mrcli.cli.streams import printing_to, use_utf8
 from mrcli.findings import DataError, Finding, Level, UsageError
-from mrcli.output.folding import leading_notes
-from mrcli.output.terminal import console_for, print_findings, print_note_count, print_result
-from mrcli.prose import listing, quoted
-from mrcli.results import ALL, Result, Table, findings_table
+from mrcli.output.terminal import console_for, leading_notes, print_findings, print_note_count, print_result
+from mrcli.results.phrases import listing, quoted
+from mrcli.results.tables import ALL, Result, Table, findings_table
 
 _REPEATS_IN_ANALYSES: dict[Level, int] = {"error": 3, "warning": 1}
 _REPEATS_IN_VALIDATE: dict[Level, int] = {"error": 3, "warning": 3, "note": 3}

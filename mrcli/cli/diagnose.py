@@ -9,7 +9,7 @@ from mrcli.cli.options.estimating import Testing
 from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPath
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def diagnose(

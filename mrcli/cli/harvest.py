@@ -6,7 +6,7 @@ from mrcli.cli.options.destinations import TableOutput
 from mrcli.cli.options.inputs import Inputs, SeasonPath
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def harvest(season: SeasonPath = None, *, inputs: Inputs, output: TableOutput) -> "Result":

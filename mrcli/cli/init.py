@@ -10,7 +10,7 @@ from mrcli.cli.options.destinations import Output
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def init(

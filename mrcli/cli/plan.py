@@ -8,7 +8,7 @@ from mrcli.cli.options.declaring import fish_option
 from mrcli.cli.options.destinations import TableOutput
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def _share(text: object) -> float:

@@ -13,7 +13,7 @@ from mrcli.cli.options.passage import Passage
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def report(
@@ -40,11 +40,11 @@ def report(
     Example:
       mrcli report sample_data/karluk_1996 --out fds
     """
-    from mrcli.analyses.report import add_years, contents, draft_of, files_read, report, season_in_focus
     from mrcli.cli.delivery import failing
     from mrcli.cli.progress import steps
     from mrcli.output.bundle import outdated, report_files
     from mrcli.output.writing import put_right
+    from mrcli.report import add_years, contents, draft_of, files_read, report, season_in_focus
 
     if out.is_file() or out.suffix.lower() in (".xlsx", ".docx"):
         raise UsageError(f"{out} should be a folder: a report is several files.")

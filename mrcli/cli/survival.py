@@ -9,7 +9,7 @@ from mrcli.cli.options.estimating import Confidence
 from mrcli.cli.options.inputs import Inputs, SeasonPaths, Years
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def survival(

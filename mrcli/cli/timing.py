@@ -9,7 +9,7 @@ from mrcli.cli.options.inputs import Inputs, SeasonPath, Years
 from mrcli.cli.options.passage import Passage
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def timing(
@@ -28,7 +28,7 @@ def timing(
       mrcli timing sample_data/kuskokwim_2015
     """
     from mrcli.analyses.timing import timing
-    from mrcli.season.past_years import history_files
+    from mrcli.passage.history import history_files
 
     if years:
         from mrcli.analyses.across_years import by_year

@@ -11,7 +11,7 @@ from mrcli.cli.options.inputs import Inputs, SeasonPath
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def validate(

@@ -10,7 +10,7 @@ from mrcli.cli.options.passage import Passage
 from mrcli.findings import UsageError
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 
 def weir(
@@ -33,8 +33,8 @@ def weir(
       mrcli weir sample_data/weir_season --species coho --table daily
     """
     from mrcli.analyses.weir import weir
-    from mrcli.season.named_sources import files_matching
-    from mrcli.season.past_years import history_files
+    from mrcli.passage.history import history_files
+    from mrcli.season.discovery import files_matching
 
     settings = {"sampling": sampling, "period_start": period_start, "escapement_goal": escapement_goal}
     if years:

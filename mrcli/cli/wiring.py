@@ -15,10 +15,10 @@ from mrcli.cli.options.destinations import Output
 from mrcli.cli.streams import StreamError, complain
 from mrcli.examples import installed_sample
 from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
-from mrcli.prose import argument, listing
+from mrcli.results.phrases import argument, listing
 
 if TYPE_CHECKING:
-    from mrcli.results import Result
+    from mrcli.results.tables import Result
 
 Handler = Callable[..., "Result"]
 _REPEATS = "mrcli.repeats"

@@ -1,50 +1,32 @@
 """Every form, by name."""
 
-from collections.abc import Iterator, Mapping
-from importlib import import_module
-
 from mrcli.findings import UsageError
+from mrcli.forms import counts, fish, fisheries, office, telemetry
 from mrcli.forms.base import Row
-from mrcli.prose import did_you_mean, listing, quoted
+from mrcli.results.phrases import did_you_mean, listing, quoted
 
-_CATALOG = {
-    "tagging": ("fish", "Tagging", "tagging"),
-    "recoveries": ("fish", "Recovery", "recoveries recovery recaptures"),
-    "weir": ("counts", "WeirDay", "weir weirs"),
-    "asl": ("fish", "Sample", "asl awl"),
-    "radio": ("telemetry", "RadioFish", "radio"),
-    "towers": ("telemetry", "Tower", "towers tower"),
-    "detections": ("telemetry", "Detection", "detections detection"),
-    "surveys": ("counts", "Survey", "surveys survey"),
-    "deliveries": ("fisheries", "Delivery", "deliveries delivery"),
-    "tickets": ("fisheries", "Ticket", "tickets ticket"),
-    "creel": ("fisheries", "AnglerDay", "creel"),
-    "households": ("fisheries", "Household", "households household"),
-    "temperatures": ("counts", "LoggerReading", "temperatures temperature logger hobo"),
-    "ages": ("office", "ScaleReading", "ages age scales scale"),
-    "corrections": ("office", "Amendment", "corrections correction"),
+_CATALOG: dict[type[Row], str] = {
+    fish.Tagging: "tagging",
+    fish.Recovery: "recoveries recovery recaptures",
+    counts.WeirDay: "weir weirs",
+    fish.Sample: "asl awl",
+    telemetry.RadioFish: "radio",
+    telemetry.Tower: "towers tower",
+    telemetry.Detection: "detections detection",
+    counts.Survey: "surveys survey",
+    fisheries.Delivery: "deliveries delivery",
+    fisheries.Ticket: "tickets ticket",
+    fisheries.AnglerDay: "creel",
+    fisheries.Household: "households household",
+    counts.LoggerReading: "temperatures temperature logger hobo",
+    office.ScaleReading: "ages age scales scale",
+    office.Amendment: "corrections correction",
 }
-"""Each form's module in this folder, its model, and the words that name it in a file or sheet name."""
+"""Each form's model, and the words that name it in a file or sheet name."""
 
-
-class _Models(Mapping[str, type[Row]]):
-    """A model is imported when it is first asked for, since a season has few of the forms."""
-
-    def __getitem__(self, name: str) -> type[Row]:
-        module, model, _ = _CATALOG[name]
-        found: type[Row] = getattr(import_module(f"mrcli.forms.{module}"), model)
-        return found
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(_CATALOG)
-
-    def __len__(self) -> int:
-        return len(_CATALOG)
-
-
-FORMS = _Models()
-FILE_WORDS = {name: words.split() for name, (_, _, words) in _CATALOG.items()}
-FIELD_FORMS = [name for name, (module, _, _) in _CATALOG.items() if module != "office"]
+FORMS = {model.form: model for model in _CATALOG}
+FILE_WORDS = {model.form: words.split() for model, words in _CATALOG.items()}
+FIELD_FORMS = [name for name, model in FORMS.items() if model.__module__ != office.__name__]
 
 
 def field_models() -> list[type[Row]]:

@@ -1,10 +1,15 @@
 """The forms with a row for each fish: tagging, recoveries and age-sex-length samples."""
 
-from typing import TYPE_CHECKING
+from collections import Counter
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 from mrcli.forms import cells
 from mrcli.forms.base import Row, column
 from mrcli.forms.cells.tags import Tag
+
+# --- The forms with a row for each fish: tagging, recoveries and age-sex-length samples.
 
 DATE = "Date|Sample Date|Sampling Date|Date Sampled|Capture Date|Date Time"
 TAG = "Tag Number|Tag|Tag ID|Floy Tag|Floy Tag Number|Floy Number|Spaghetti Tag|PIT Tag|PIT Tag Number"
@@ -150,3 +155,14 @@ class Sample(FishRow):
     count: cells.Count | None = column("Count", f"Catch|{_COUNT}", _ABOUT_COUNT, "flag")
     comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
     fish_number: cells.Label | None = column("Fish Number", FISH_NUMBER, _ABOUT_FISH_NUMBER, "context")
+
+
+# --- Adding up the fish of rows that are alike, quickly enough for a season of 200,000.
+
+
+def like_fish(rows: Iterable[FishRow], *fields: str) -> Counter[Any]:
+    """The fish by their values of the fields, as tuples. A row with a blank count is one fish."""
+    fish: Counter[Any] = Counter()
+    for values, like_rows in Counter(map(attrgetter(*fields, "count"), rows)).items():
+        fish[values[:-1]] += like_rows * (1 if values[-1] is None else values[-1])
+    return fish

@@ -1,17 +1,17 @@
 """The radio-telemetry forms: tagged fish, towers and detections."""
 
 import datetime as dt
+import re
 from functools import cache
 
 from mrcli.forms import cells
 from mrcli.forms.base import Row, column
 from mrcli.forms.fish import COMMENTS, RADIO_TAG, TAG
-from mrcli.patterns import regex
 
 _TOWER = "Station|Receiver|Tower ID|Tower Name"
 _CODE = "Pulse Code|Radio Code"
 _CODE_MEANING = "Needed only when Radio Tag is the frequency alone."
-_FREQUENCY_AND_CODE = regex(r"(\d{2,3})[.,](\d{1,3})(?:MHZ)?(?:(?:[-\u2013_/.,:(#]|CODE)+(\d+)\)?|(\d+))?")
+_FREQUENCY_AND_CODE = re.compile(r"(\d{2,3})[.,](\d{1,3})(?:MHZ)?(?:(?:[-\u2013_/.,:(#]|CODE)+(\d+)\)?|(\d+))?")
 
 
 @cache

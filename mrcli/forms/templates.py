@@ -9,8 +9,8 @@ from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells import codes, dates, numbers, species, tags
 from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE
 from mrcli.forms.office import Amendment
-from mrcli.grids import BlankColumn, BlankSheet, Entry
-from mrcli.prose import listing
+from mrcli.results.grids import BlankColumn, BlankSheet, Entry
+from mrcli.results.phrases import listing
 
 _YES_NO = Entry(choices=("Y", "N"))
 _COMMON_SPECIES = ("steelhead", "Chinook", "coho", "sockeye", "chum", "pink", "Dolly Varden", "rainbow trout")

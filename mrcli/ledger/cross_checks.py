@@ -1,15 +1,93 @@
-"""Checks between the two events of a mark-recapture experiment."""
+"""Checks that need M, C and R: tag loss, the two events against each other, and what comments would change."""
 
+from collections import Counter
 from statistics import median
+from typing import NamedTuple
 
+from mrcli.checks import comments, weir
+from mrcli.checks.catalog import Check
 from mrcli.findings import Finding, waivable, warning
 from mrcli.forms.cells.species import SEA_RUN
-from mrcli.ledger.ledger import ledger_of
-from mrcli.ledger.sightings import form_of
-from mrcli.ledger.tag_loss import loss_doubts
-from mrcli.prose import full_day, percentage
-from mrcli.season.checks import Check
+from mrcli.forms.fish import FishRow, Tagging
+from mrcli.ledger.book import Question, form_of, marks_in
+from mrcli.ledger.ledger import Ledger, ledger_of
+from mrcli.ledger.marking import stated_clips
+from mrcli.results.phrases import day, full_day, percentage
 from mrcli.season.season import Season
+from mrcli.stats.composition import Estimate, proportion
+
+# --- The share of recaptured fish that had lost a numbered tag, among those on which a loss could have been seen.
+
+HIGH_LOSS, FEW_LOST = 0.35, 5
+
+
+class TagLoss(NamedTuple):
+    """Of the `recaptured`, `seen` could have shown a loss. Where none could, `unknown` says why."""
+
+    recaptured: int
+    seen: int
+    lost: int
+    unknown: str | None = None
+
+    @property
+    def rate(self) -> Estimate | None:
+        return proportion(self.lost, self.seen) if self.seen else None
+
+
+def _looked_for_second_marks(season: Season) -> bool:
+    recorded = any(row.clip or row.batch_mark for row in (*season.recovered, *season.samples))
+    return recorded or any(row.recapture is not None for row in season.samples)
+
+
+def tag_loss(season: Season, ledger: Ledger) -> TagLoss | None:
+    """None for a study with no numbered tags, or no recaptures.
+
+    A mark that was only glimpsed says nothing, since the same fish without its tag would have passed as unmarked.
+    Nor does the tag of a fish that had no second mark.
+    """
+    if not (ledger.sighted and ledger.marking.by_number):
+        return None
+    recaptured = marks_in(ledger.sighted)
+    clip_stated = bool(stated_clips(season))
+
+    def marked_twice(row: Tagging) -> bool:
+        return bool(row.clipped or row.batch_mark or (clip_stated and row.clip is None))
+
+    numbered = [row for rows in ledger.marking.by_number.values() for row in rows]
+    any_second_mark = any(map(marked_twice, numbered))
+    batch_is_second_mark = all(row.tag for row in ledger.marking.released if row.batch_mark)
+    lost = marks_in(
+        found for found in ledger.sighted if found.kind == "lost" or (found.kind == "batch" and batch_is_second_mark)
+    )
+    read = [found.release for found in ledger.sighted if found.release]
+    kept = sum(map(marked_twice, read)) if any_second_mark else len(read)
+    if not lost and not any_second_mark:
+        return TagLoss(recaptured, 0, 0, "no second mark was read on the tagging form")
+    if not lost and not _looked_for_second_marks(season):
+        return TagLoss(recaptured, 0, 0, "the second event records no check for the second mark")
+    if not kept and (not lost or any(found.kind == "unread" for found in ledger.sighted)):
+        return TagLoss(recaptured, 0, 0, "no tag was read on a fish with a second mark")
+    return TagLoss(recaptured, kept + lost, lost)
+
+
+def loss_doubts(season: Season, ledger: Ledger) -> dict[Finding, Question]:
+    """So many lost tags may be fish that never had one, and each such fish in R lowers the estimate."""
+    if marks_in(found for found in ledger.sighted if found.kind in ("lost", "batch")) < FEW_LOST:
+        return {}
+    loss = tag_loss(season, ledger)
+    if loss is None or loss.lost < max(FEW_LOST, HIGH_LOSS * loss.seen):
+        return {}
+    untagged = next(found for found in ledger.sighted if found.kind in ("lost", "batch"))
+    message = (
+        f"{loss.lost:,} fish with a second mark or a recapture flag, and no tag, are in R, which means a tag loss of "
+        f"{percentage(loss.lost / loss.seen, 0)}. Check that they are not hatchery fish (give --clip none), or "
+        "unmarked fish seen twice (exclude them). For a tag that was seen but not read, write unread."
+    )
+    question = Question("the fish with lost tags were never tagged", recaptured=-loss.lost)
+    return {warning("high-tag-loss", message, form_of(season, untagged).at()): question}
+
+
+# --- Checks between the two events of a mark-recapture experiment.
 
 LENGTH_CHANGE_MM = 50
 _FEWEST_PAIRS = 5
@@ -117,3 +195,46 @@ LEDGER_CHECKS: tuple[Check, ...] = (
     (("tagging", "asl"), check_length_scales),
     (("tagging", "asl"), check_growth_is_known),
 )
+
+
+# --- What each comment would do to M, C or R if it were acted on.
+
+
+def _named(row: FishRow) -> str:
+    return f"tag {row.mark}" if row.tag and row.tag.number else f"the fish on {row.file} row {row.row}"
+
+
+def comment_questions(season: Season, ledger: Ledger) -> dict[Finding, Question]:
+    questions = {}
+    in_m = {row.key for row in ledger.marking.released}
+    recaptured = {found.release.key for found in ledger.matched if found.release}
+    in_r = {(found.seen_on.form, found.seen_on.key) for found in ledger.matched if found.seen_on}
+    for hint in season.derive(comments.hints):
+        row, name = hint.row, _named(hint.row)
+        if row.form == "tagging" and row.key in in_m and hint.meaning == "no fish":
+            seen_again = 1 if row.key in recaptured else 0
+            questions[hint.finding] = Question(f"{name} was not released alive", -row.fish, recaptured=-seen_again)
+        elif row.form == "tagging" and row.key in in_m and hint.meaning == "recapture":
+            questions[hint.finding] = Question(f"{name} was already in M", marked=-row.fish)
+        elif (row.form, row.key) in in_r and hint.meaning in ("no fish", "fishery", "old tag"):
+            was_not = "marked this season" if hint.meaning == "old tag" else "among the fish counted"
+            questions[hint.finding] = Question(f"{name} was not {was_not}", recaptured=-row.fish)
+        elif row.form == "asl" and hint.meaning == "no fish" and not ledger.checked.from_weir:
+            questions[hint.finding] = Question(f"{name} does not belong in C", examined=-row.fish)
+        elif row.form == "asl" and hint.meaning == "recapture":
+            questions[hint.finding] = Question(f"{name} was marked", recaptured=row.fish)
+
+    marks = Counter[tuple[object, object]]()
+    for found in ledger.matched:
+        marks[found.date, None] += found.fish
+        if found.site:
+            marks[found.date, found.site] += found.fish
+    several_sites = len(ledger.checked.by_site()) > 1
+    for finding, counted in season.derive(weir.doubted_days).items():
+        fish = ledger.checked.counts[counted.date, counted.site]
+        if ledger.checked.from_weir and counted.date and fish:
+            seen = marks[counted.date, counted.site if several_sites else None]
+            questions[finding] = Question(
+                f"the fish of {day(counted.date)} were not seen", examined=-fish, recaptured=-seen
+            )
+    return questions

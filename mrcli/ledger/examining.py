@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from mrcli.findings import error, warning
 from mrcli.forms.fish import Sample
-from mrcli.ledger.steps import Book, tags_named
-from mrcli.prose import day as day_name
-from mrcli.prose import listing
-from mrcli.season.distinct import distinct_samples
-from mrcli.season.season import Season
+from mrcli.ledger.book import Book, tags_named
+from mrcli.results.phrases import day as day_name
+from mrcli.results.phrases import listing
+from mrcli.season.season import Season, distinct_samples
 
 DayAndSite = tuple[dt.date | None, str | None]
 

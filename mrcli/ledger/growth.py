@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mrcli.forms.fish import Sample
-from mrcli.ledger.sightings import Recapture
+from mrcli.ledger.book import Recapture
 from mrcli.ledger.weights import Weighing, Weights
 from mrcli.season.study import Study
 from mrcli.stats.growth import Growth, estimate_growth
@@ -38,7 +38,7 @@ def length_scale(recaptures: Sequence[Recapture], study: Study) -> LengthScale:
     return LengthScale(growth, grew, study.growth == "correct" or (automatic and grew))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
 class _AtTagging(Weighing):
     """The second event's weights, with each fish at its length when the first event ran."""
 

@@ -1,25 +1,22 @@
 """M, C and R, with every fish accounted for."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mrcli.findings import Finding
 from mrcli.forms.fish import Recovery, Tagging
+from mrcli.ledger.book import Book, Question, Recapture, Step
 from mrcli.ledger.coverage import check_coverage
 from mrcli.ledger.examining import Examining, examine
 from mrcli.ledger.growth import LengthScale, at_tagging, length_scale
-from mrcli.ledger.mark_doubts import check_batches_used_again, check_colors_alone, check_second_marks
-from mrcli.ledger.marking import Marking, mark
+from mrcli.ledger.marking import Marking, check_batches_used_again, check_colors_alone, check_second_marks, mark
 from mrcli.ledger.matching import match
+from mrcli.ledger.min_length import LengthLimit, long_enough
+from mrcli.ledger.missed_tags import SiteDetection, correct_for_detection
+from mrcli.ledger.radio import ReleasePeriod, Tracked, check_fates_stand_for_all, marks_available, track
 from mrcli.ledger.recapture import recapture
-from mrcli.ledger.sightings import Recapture
-from mrcli.ledger.steps import Book, Question, Step
 from mrcli.ledger.weights import Weighing
 from mrcli.season.season import Season
 from mrcli.stats.corrections import Corrections
-
-if TYPE_CHECKING:
-    from mrcli.ledger.missed_tags import SiteDetection
-    from mrcli.ledger.radio_fates import ReleasePeriod, Tracked
 
 
 class Ledger(NamedTuple):
@@ -74,8 +71,6 @@ def _build(season: Season) -> Ledger:
     weighing = at_tagging(Weighing(season, checked, recaptures), scale)
     examining, recaptures = weighing.examining, list(weighing.marks)
     if least is not None:
-        from mrcli.ledger.min_length import LengthLimit, long_enough
-
         handled = long_enough(handled, least)
         limit = LengthLimit(season, book, least)
         marked = limit.marked(marked)
@@ -84,10 +79,6 @@ def _build(season: Season) -> Ledger:
         corrections = Corrections(examined_share=examined_share, unread_share=unread_share)
     tracked, periods, detection = list["Tracked"](), list["ReleasePeriod"](), None
     if season.forms.get("radio"):
-        from mrcli.ledger.missed_tags import correct_for_detection
-        from mrcli.ledger.radio_doubts import check_fates_stand_for_all
-        from mrcli.ledger.radio_fates import marks_available, track
-
         tracked = track(season, marking, marked, book)
         periods = marks_available(season, marked, tracked, book)
         check_fates_stand_for_all(season, periods, tracked, recaptures, book)

@@ -1,15 +1,20 @@
-"""The first event: which rows of the tagging form are distinct fish released alive with a mark (M)."""
+"""The first event: the marked fish (M), and which marks are this season's."""
 
 import datetime as dt
 from collections import Counter, defaultdict
-from typing import NamedTuple
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Literal, NamedTuple
 
 from mrcli.findings import Finding, error, warning
-from mrcli.forms.fish import FishRow, Tagging
-from mrcli.ledger.clips import stated_clips
-from mrcli.ledger.steps import Book, Question, tags_named
-from mrcli.prose import listing
+from mrcli.forms.cells.codes import Clip, parse_clip
+from mrcli.forms.cells.conventions import CellError, Conventions, tidy
+from mrcli.forms.fish import FishRow, Recovery, Tagging
+from mrcli.ledger.book import Book, Question, Recapture, fish_in, marks_in, tags_named
+from mrcli.results.phrases import listing, plural, row_ranges
 from mrcli.season.season import Season
+
+# --- The first event: which rows of the tagging form are distinct fish released alive with a mark (M).
 
 
 class Marking(NamedTuple):
@@ -162,3 +167,122 @@ def mark(season: Season, book: Book) -> Marking:
     for step, rows in removed.items():
         book.remove("M", step + tags_named(rows), form, rows)
     return Marking(released, handled, colors, dict(by_number), withdrawn, default_color)
+
+
+# --- Which fin clips are this season's second mark.
+
+ClipVerdict = Literal["ours", "doubtful", "other"]
+_ADIPOSE = "AD"
+
+
+def _named_in(text: str | None) -> Clip | None:
+    """The clip that a free text names, if it names one."""
+    try:
+        return parse_clip(tidy(text), Conventions()) if text else None
+    except CellError:
+        return None
+
+
+def stated_clips(season: Season) -> list[Clip]:
+    """Those of the key `clip`."""
+    return [clip for text in season.study.clip if (clip := _named_in(text)) and clip.clipped]
+
+
+def clip_of(row: FishRow) -> Clip | None:
+    """A clipped fish's clip, from whichever of Fin Clip and Fin Clip Location says more."""
+    if row.clip is None or not row.clip.clipped:
+        return None
+    location = _named_in(row.clip_location) if isinstance(row, Recovery) else None
+    return location if location and len(location.fin) > len(row.clip.fin) else row.clip
+
+
+class SeasonClips(NamedTuple):
+    """`given` are the clips of the first event, and `on_tagged` those later seen on fish that still had their tags.
+
+    `stated` is whether the analyst named them, and `known` whether anything says that there was or was not a clip.
+    """
+
+    given: frozenset[Clip]
+    on_tagged: frozenset[Clip]
+    stated: bool
+    known: bool
+
+    def judge(self, clip: Clip) -> ClipVerdict:
+        """A doubtful clip is counted, and another is not."""
+        if not self.given:
+            return "other" if self.known or clip.fin else "doubtful"
+        if not any(clip.may_be(own) for own in self.given):
+            return "other"
+        if self.stated or not clip.fin or clip in self.given:
+            return "ours"
+        # The tagging form is vaguer than this row, so the fish that kept their tags show which fin it meant.
+        if self.on_tagged:
+            return "ours" if any(clip.may_be(own) for own in self.on_tagged) else "doubtful"
+        return "doubtful" if clip.fin == _ADIPOSE else "ours"
+
+
+def season_clips(season: Season, released: list[Tagging], later: Iterable[FishRow]) -> SeasonClips:
+    """The key `clip`, or else the clips that the tagging form records, as clips or as batch marks."""
+    if season.study.clip:
+        return SeasonClips(frozenset(stated_clips(season)), frozenset(), stated=True, known=True)
+    recorded = {row.clip for row in released if row.clip}
+    batches = (_named_in(batch) for batch in {row.batch_mark for row in released})
+    given = {clip for clip in recorded if clip.clipped} | {clip for clip in batches if clip and clip.fin}
+    on_tagged = {clip for row in later if row.tag and row.tag.number and (clip := clip_of(row)) and clip.fin}
+    return SeasonClips(frozenset(given), frozenset(on_tagged), stated=False, known=bool(recorded))
+
+
+# --- Marks that are counted by the rules, but that the rest of their form makes doubtful.
+
+NEARLY_ALL = 0.9
+MOSTLY_NUMBERED = 0.7
+
+
+def check_second_marks(season: Season, marking: Marking, recaptures: list[Recapture], book: Book) -> None:
+    """Where marked fish were clipped, one in hand with no tag number and no clip shows no sign of being among them."""
+    in_hand = [(found, found.sample) for found in recaptures if found.sample and found.sample.clip]
+    bare = [(found, row) for found, row in in_hand if found.kind in ("lost", "unread") and not row.clipped]
+    if not bare or fish_in([row for row in marking.released if row.clipped]) < NEARLY_ALL * fish_in(marking.released):
+        return
+    read = [row.clipped for found, row in in_hand if found.release]
+    if 2 * sum(read) <= len(read):
+        return  # the crew did not record the clips of tagged fish either
+    fish = marks_in(found for found, _ in bare)
+    message = (
+        f"R holds {plural(fish, 'fish', 'fish')} with no tag number, and N for the clip that marked fish were given "
+        f"(rows {row_ranges([row.row for _, row in bare], 6)}). If they were not checked, or were seen twice in this "
+        "event, exclude them. If they are unmarked, clear their tag, colour and recapture cells."
+    )
+    finding = warning("doubtful-recapture", message, season.asl.at(bare[0][1], "clip", "N"))
+    book.ask(finding, Question("the fish with no tag number and no clip were unmarked", recaptured=-fish))
+
+
+def check_colors_alone(season: Season, marking: Marking, book: Book) -> None:
+    """Among numbered tags, a colour on a row with nothing else was probably filled down."""
+    rows = [r for r in marking.released if r.tag_color and not (r.tag or r.clipped or r.batch_mark or r.radio_tag)]
+    if not rows or len(marking.by_number) < MOSTLY_NUMBERED * fish_in(marking.released):
+        return
+    message = (
+        f"M holds {plural(fish_in(rows), 'fish', 'fish')} with a tag colour and no number or other mark (rows "
+        f"{row_ranges([row.row for row in rows], 6)}). If they were not tagged, clear the colour. If they were, write "
+        "unread under Tag Number."
+    )
+    finding = warning("no-mark", message, season.tagging.at(rows[0], "tag_color"))
+    book.ask(finding, Question("the fish with a tag colour alone were not tagged", marked=-fish_in(rows)))
+
+
+def check_batches_used_again(season: Season, marking: Marking, book: Book) -> None:
+    """In trials of a trap's efficiency, two clips often alternate. Each clip is then one stratum of many trials."""
+    if marking.by_number:
+        return
+    releases = sorted({(row.date, row.batch_mark) for row in marking.released if row.date and row.batch_mark})
+    turns = [mark for mark, _ in groupby(mark for _, mark in releases)]
+    one_a_day = len({date for date, _ in releases}) == len(releases)
+    one_place = len({row.site for row in marking.released}) == 1
+    if one_a_day and one_place and len(turns) > len(set(turns)):
+        message = (
+            f"The batch marks {listing(dict.fromkeys(turns))} were used by turns, so recaptures cannot be traced to "
+            "their releases, and a change in capture over time goes untested. Give each release its own name on both "
+            "forms."
+        )
+        book.findings.append(warning("pooling-doubtful", message, season.tagging.at(None, "batch_mark")))

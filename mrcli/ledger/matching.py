@@ -1,18 +1,158 @@
-"""Keeping in R only the marks that came from the fish in C, day by day and site by site."""
+"""Matching the marks that were seen to the fish that were counted, by day and site."""
 
 import datetime as dt
+import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
 from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.fish import Recovery
+from mrcli.ledger.book import Book, Question, Recapture, form_of, marks_in
 from mrcli.ledger.examining import DayAndSite, Examining, counts_of
-from mrcli.ledger.sightings import Recapture, form_of, marks_in
-from mrcli.ledger.steps import Book, Question
-from mrcli.ledger.tallies import Days, PeriodTotals, Tally, marks_by_day
-from mrcli.prose import did_you_mean, listing, plural, quoted, runs, span
+from mrcli.results.phrases import did_you_mean, listing, plural, quoted, runs, span
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
+
+# --- Weir counts that are totals for weeks or longer periods, and the days that each takes in.
+
+SHORTEST_PERIOD_DAYS = 5
+"""Counts that are this far apart are totals for periods, not the counts of single days."""
+MANY_COUNTS = 5
+"""So many counts are totals too if they are only two days apart."""
+CLEARLY_BETTER = 3
+"""The gain in log likelihood that shows totals to be dated by their last day, and not by their first."""
+LONGEST_TOTAL_DAYS = 366
+
+Dates = dict[dt.date, dt.date]
+"""Each day that a total takes in, with the date of that total."""
+
+
+def _days_taken_in(counted: list[dt.date], period: int, dated_at_end: bool) -> Dates:
+    """A total reaches to its neighbour, unless a whole period is missing between them."""
+    step = dt.timedelta(-1 if dated_at_end else 1)
+    in_order = counted[::-1] if dated_at_end else counted
+    gaps = [abs((second - first).days) for first, second in pairwise(in_order)]
+    lengths = [gap if gap < 2 * period else period for gap in gaps] + [period]
+    return {date + step * n: date for date, length in zip(in_order, lengths, strict=True) for n in range(length)}
+
+
+def _fit(counts: Mapping[dt.date, int], seen: Mapping[dt.date, int], dates: Dates) -> float:
+    """The log likelihood of the fish seen between the first count and the last, if they follow the counts."""
+    between = {day: max(counts[total], 1) for day, total in dates.items() if min(counts) < day < max(counts)}
+    whole = sum(between.values())
+    return sum(fish * math.log(between[day] / whole) for day, fish in seen.items() if day in between)
+
+
+def _totals_by_day(counts: Mapping[dt.date, int], seen: Mapping[dt.date, int]) -> Dates:
+    """Empty for daily counts. `seen` are the marks and samples by day, which show how the totals are dated.
+
+    The first and last periods may be short. A lone count is a total for the days before it.
+    """
+    counted = sorted(counts)
+    gaps = [(later - earlier).days for earlier, later in pairwise(counted)]
+    if not gaps:
+        return _days_taken_in(counted, LONGEST_TOTAL_DAYS, dated_at_end=True) if counted else {}
+    period = min(gaps[1:-1] or gaps)
+    shortest = 2 if len(counted) >= MANY_COUNTS else SHORTEST_PERIOD_DAYS
+    if period < shortest or 2 * sum(gap < shortest for gap in gaps) >= len(gaps):
+        return {}
+    by_end, by_start = (_days_taken_in(counted, period, dated_at_end) for dated_at_end in (True, False))
+    seen_before_first = any(day < counted[0] and day in by_end for day in seen)
+    if seen_before_first or _fit(counts, seen, by_end) > _fit(counts, seen, by_start) + CLEARLY_BETTER:
+        return by_end
+    return by_start
+
+
+# --- Setting counts, marks and samples side by side, by day and site.
+
+Tally = Counter[DayAndSite]
+MOST_UNPLACED = 0.25
+"""A tally is summed over the dates, or the sites, only when more than this share of its fish lack one."""
+
+
+def marks_by_day(marks: Iterable[Recapture]) -> Tally:
+    tally = Tally()
+    for found in marks:
+        tally[found.date, found.site] += found.fish
+    return tally
+
+
+class Days:
+    """The days on which fish were examined. A mark with no site may be from any site."""
+
+    def __init__(self, counts: Tally) -> None:
+        self.by_site = all(site for _, site in counts)
+        self._fish: defaultdict[str | None, Counter[dt.date | None]] = defaultdict(Counter)
+        for (date, site), fish in counts.items():
+            self._fish[None][date] += fish
+            if self.by_site:
+                self._fish[site][date] += fish
+
+    def site_of(self, found: Recapture) -> str | None:
+        return found.site if self.by_site else None
+
+    def at(self, site: str | None) -> Counter[dt.date | None]:
+        return self._fish[site]
+
+    def cover(self, found: Recapture) -> bool:
+        """A mark or a count with no date cannot be matched, and is given the benefit of the doubt."""
+        days = self.at(self.site_of(found))
+        return bool(days) and (found.date is None or None in days or found.date in days)
+
+
+class PeriodTotals:
+    """The count that takes in each day, at the sites whose counts are totals for periods."""
+
+    def __init__(self, counts: Tally, seen: Tally) -> None:
+        self._counted, self._seen = Days(counts), Days(seen)
+        self._dates: dict[str | None, Dates] = {}
+
+    def date_of_total(self, date: dt.date | None, site: str | None) -> dt.date | None:
+        site = site if self._counted.by_site else None
+        if site not in self._dates:
+            seen = self._seen.at(site if self._seen.by_site else None)
+            counts, sightings = ({day: n for day, n in own.items() if day} for own in (self._counted.at(site), seen))
+            self._dates[site] = _totals_by_day(counts, sightings)
+        return self._dates[site].get(date) if date else None
+
+    def dated_as_counts(self, tally: Tally) -> Tally:
+        moved = Tally()
+        for (date, site), fish in tally.items():
+            moved[self.date_of_total(date, site) or date, site] += fish
+        return moved
+
+
+class Alike(NamedTuple):
+    """`counts` and each of the `others` under the same keys, less any fish that lack a part of the key."""
+
+    counts: Tally
+    others: list[Tally]
+
+
+def alike(counts: Tally, *others: Tally) -> Alike:
+    """The tallies by day and site, or by as much of that as they give."""
+    by_date = all(date for date, _ in counts)
+    by_site = all(site for _, site in counts)
+    for tally in others:
+        most = MOST_UNPLACED * tally.total()
+        by_date &= sum(fish for (date, _), fish in tally.items() if not date) <= most
+        by_site &= sum(fish for (_, site), fish in tally.items() if not site) <= most
+    by_site &= len({site for _, site in counts}) > 1
+
+    def summed(tally: Tally) -> Tally:
+        kept = Tally()
+        for (date, site), fish in tally.items():
+            if (date or not by_date) and (site or not by_site):
+                kept[date if by_date else None, site if by_site else None] += fish
+        return kept
+
+    return Alike(summed(counts), [summed(tally) for tally in others])
+
+
+# --- Keeping in R only the marks that came from the fish in C, day by day and site by site.
 
 MORE_THAN_A_SLIP = 3
 """So many marks, on two or more days of a stretch of zeros, show that the zeros are not counts."""
@@ -20,7 +160,7 @@ MOST_OUTSIDE = 0.2
 """With no weir counts, more than this share of marks outside the samples shows that C is missing."""
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Matching:
     """`kept` are in R. `uncounted` reached the second event, but among fish that are not in C."""
 

@@ -6,18 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mrcli.findings import error, note, warning
+from mrcli.forms.base import Form
 from mrcli.forms.fish import Tagging
-from mrcli.forms.form import Form
 from mrcli.ledger import weight_notes
-from mrcli.ledger.count_cells import known
+from mrcli.ledger.book import Book, Quantity, Recapture, Step, fish_in, marks_in
 from mrcli.ledger.examining import DayAndSite, Examining, counts_of
-from mrcli.ledger.mark_weights import MarkWeights
-from mrcli.ledger.sightings import Recapture, marks_in
-from mrcli.ledger.steps import Book, Quantity, Step, fish_in
-from mrcli.ledger.weights import Weighing, Weights
-from mrcli.prose import number, percentage, plural
+from mrcli.ledger.strata import known
+from mrcli.ledger.weights import MarkWeights, Weighing, Weights
+from mrcli.results.phrases import number, percentage, plural
 from mrcli.season.season import Measured, Season
-from mrcli.stats.class_shares import cell_shares
+from mrcli.stats.composition import cell_shares
 from mrcli.stats.corrections import Share
 from mrcli.stats.weighting import effective_size
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from mrcli.findings import Finding, Place, error, warning
 from mrcli.forms.cells.conventions import name_key
-from mrcli.ledger.radio_fates import Tracked
-from mrcli.ledger.sightings import Recapture
-from mrcli.ledger.steps import Book, Step
-from mrcli.prose import listing, number, plural, quoted
+from mrcli.ledger.book import Book, Recapture, Step
+from mrcli.ledger.radio import Tracked
+from mrcli.results.phrases import listing, number, plural, quoted
 from mrcli.season.season import Season
 from mrcli.stats.corrections import DetectionGroup
 

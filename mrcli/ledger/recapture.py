@@ -1,22 +1,269 @@
-"""The second event's marked fish (R): each counted once, whichever forms report it."""
+"""The second event's marked fish (R)."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
 
-from mrcli.findings import warning
+from mrcli.findings import Finding, note, warning
+from mrcli.forms.base import Form
 from mrcli.forms.cells.codes import FISHERY_SOURCES
+from mrcli.forms.cells.tags import Tag
 from mrcli.forms.fish import FishRow, Recovery, Sample
-from mrcli.forms.form import Form
-from mrcli.ledger.clips import season_clips
-from mrcli.ledger.mark_reader import MarkReader
-from mrcli.ledger.marking import Marking
-from mrcli.ledger.sightings import Recapture
-from mrcli.ledger.steps import Book, Question, fish_in, tags_named
-from mrcli.prose import day as day_name
-from mrcli.prose import plural
+from mrcli.ledger.book import Book, Kind, Question, Recapture, fish_in, tags_named
+from mrcli.ledger.marking import ClipVerdict, Marking, SeasonClips, clip_of, season_clips
+from mrcli.reading.remedies import correction_block
+from mrcli.results.phrases import day as day_name
+from mrcli.results.phrases import listing, plural, quoted, row_ranges
 from mrcli.season.season import Season
+
+# --- Reporting tags and clips at the second event that the first event does not account for.
+
+MANY_UNKNOWN = 10
+"""So many unknown tags on unflagged samples are new tags, or releases not yet entered, and not misreadings."""
+TAGGING_HABIT = 0.25
+"""Fewer than that are new tags only if they are on this share of the fish flagged as no recapture."""
+_LOOK_ALIKES = str.maketrans("OQDILZSGB", "000112568")
+"""Letters that are typed or read for digits."""
+
+
+def _as_digits(number: str) -> str:
+    return number.translate(_LOOK_ALIKES).lstrip("0")
+
+
+def _nearest(number: str, marking: Marking, in_order: list[int]) -> str:
+    """The released numbers closest in value, or one keystroke away."""
+    known = marking.by_number
+    digits = "".join(filter(str.isdigit, _as_digits(number)))[:18]
+    at = bisect_left(in_order, int(digits or 0))
+    swaps = [number[:i] + number[i + 1] + number[i] + number[i + 2 :] for i in range(min(len(number), 30) - 1)]
+    slips = [number[:i] + number[i + 1 :] for i in range(min(len(number), 30))]
+    near = [*map(str, in_order[max(at - 1, 0) : at + 1]), *(n for n in swaps + slips if n in known)]
+    return listing(list(dict.fromkeys(near or known))[:4])
+
+
+def _unknown_tag(form: Form[Any], row: Recovery | Sample, tag: Tag, marking: Marking, in_order: list[int]) -> Finding:
+    number, place = tag.number or "", form.at(row, "tag", tag)
+    remedy = "It is not counted as a recapture; if it is misread, correct it."
+    if why := marking.withdrawn.get(number):
+        detail = f"is {why} on the tagging form, yet was seen here. Check both rows"
+    elif row.tag and (meant := _as_digits(number)) != number and meant in marking.by_number:
+        detail = f"was never released this season (nearest released: {meant})"
+        remedy = "It is not counted as a recapture. If a letter was typed for a digit, add to study.toml:"
+        remedy += correction_block(place, "Tag Number", str(row.tag), str(row.tag._replace(number=meant)), "Mistyped")
+    else:
+        nearest = _nearest(number, marking, in_order)
+        detail = "was never released this season" + (f" (nearest released: {nearest})" if nearest else "")
+    return warning("unknown-tag", f"Tag {tag} {detail}. {remedy}", place)
+
+
+def _given_at_second_event(form: Form[Any], rows: list[Sample]) -> list[Sample]:
+    """Those flagged as no recapture, where the crew made a habit of tagging such fish. A stray may be misread."""
+    flagged = [row for row in rows if row.recapture is False]
+    if not flagged or len(flagged) >= MANY_UNKNOWN:
+        return flagged
+    return flagged if len(flagged) >= TAGGING_HABIT * sum(row.recapture is False for row in form.rows) else []
+
+
+def _report_unknown_tags(
+    form: Form[Any], unknown: list[tuple[Recovery | Sample, Tag]], marking: Marking, book: Book
+) -> None:
+    """A finding for each tag that was never released, or one for all that look like new tags."""
+    if not unknown:
+        return
+    maybe_new = [
+        row
+        for row, tag in unknown
+        if isinstance(row, Sample)
+        and not row.recapture
+        and tag.number not in marking.withdrawn
+        and _as_digits(tag.number or "") not in marking.by_number
+    ]
+    given = _given_at_second_event(form, maybe_new)
+    settled = {row.key for row in given}
+    new = [row for row in maybe_new if row.key not in settled]
+    if len(new) >= MANY_UNKNOWN:
+        message = (
+            f"{len(new):,} tags were never released at the first event, so they are not in R. If they were put on at "
+            "the second event, put N under Recapture; if not, the tagging form is incomplete or they are misread."
+        )
+        book.findings.append(warning("unknown-tag", message, form.at(new[0], "tag")))
+        settled |= {row.key for row in new}
+    unknown = [(row, tag) for row, tag in unknown if row.key not in settled]
+    in_order = sorted(int(number) for number in marking.by_number if number.isdecimal() and len(number) < 19)
+    for row, tag in unknown:
+        question = Question(f"tag {tag} is one of this season's", recaptured=1)
+        book.ask(_unknown_tag(form, row, tag, marking, in_order), question)
+
+
+def _report_odd_clip(
+    form: Form[Any], rows: list[Recovery | Sample], fin: str, verdict: ClipVerdict, clips: SeasonClips, book: Book
+) -> None:
+    """One finding for all the untagged fish on a form that have one fin clipped."""
+    given = listing(sorted(clip.fin or "an unnamed fin" for clip in clips.given), "or")
+    ours = f"this season's clip is {given}" if given else "the first event records no clip"
+    fish, which = fish_in(rows), f"{fin} clip" if fin else "clip"
+    where = f" (rows {row_ranges((row.row for row in rows), 4)})" if len(rows) > 1 and not form.sources else ""
+    seen = f"{plural(fish, 'fish', 'fish')} had the {which} and no tag{where}, while {ours}."
+    place = form.at(rows[0], "clip", fin or "Y")
+    if verdict == "doubtful":
+        message = f"{seen} That counts as a recapture. To settle it, give --clip with the fin, or --clip none."
+        book.ask(warning("other-clip", message, place), Question(f"the {which} is not this season's", recaptured=-fish))
+    elif clips.stated:
+        book.findings.append(note("other-clip", f"{seen} That is no recapture.", place))
+    else:
+        message = f"{seen} That is no recapture. To settle it, name this season's clip with --clip."
+        book.ask(warning("other-clip", message, place), Question(f"the {which} marks a lost tag", recaptured=fish))
+
+
+# --- What one row of a second-event form says about a mark.
+
+Refusal = Literal[
+    "of another colour", "with a mark never released", "with no mark recorded", "with another fin clipped"
+]
+
+
+@dataclass
+class MarkReader:
+    """Judges second-event rows against this season's releases, and collects the warnings."""
+
+    marking: Marking
+    clips: SeasonClips
+    book: Book
+    _odd_clips: defaultdict[tuple[str, str, ClipVerdict], list[Recovery | Sample]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    _unknown: defaultdict[str, list[tuple[Recovery | Sample, Tag]]] = field(default_factory=lambda: defaultdict(list))
+    _miscoloured: dict[Finding, str] = field(default_factory=dict)
+
+    @cached_property
+    def _batches(self) -> set[str]:
+        return {row.batch_mark for row in self.marking.released if row.batch_mark}
+
+    def _numbered(self, form: Form[Any], row: Recovery | Sample, tag: Tag, number: str) -> list[Recapture] | Refusal:
+        marking = self.marking
+        releases = [
+            r
+            for r in marking.by_number.get(number, ())
+            if tag.color is None or marking.color_of(r) in (None, tag.color)
+        ]
+        if not releases:
+            self._unknown[form.model.form].append((row, tag))
+            return "with a mark never released"
+        if len(releases) > 1:
+            message = f"Number {number} was released in several colours, so this counts as unread. Give its colour."
+            self.book.findings.append(warning("ambiguous-tag", message, form.at(row, "tag", tag)))
+            return [Recapture("unread", row.fish, row.date, row.site, row)]
+        found = [Recapture("read", 1, row.date, row.site, row, releases[0])]
+        if row.fish > 1:
+            message = f"One tag number cannot be {row.fish} fish: it counts as tag {tag} and the rest as unread."
+            question = Question(f"the row of tag {tag} is one fish", recaptured=1 - row.fish)
+            self.book.ask(warning("tag-with-count", message, form.at(row, "count")), question)
+            found.append(Recapture("unread", row.fish - 1, row.date, row.site, row))
+        return found
+
+    def _clip_counts(self, form: Form[Any], row: Recovery | Sample, tag: Tag | None) -> bool:
+        """False for a clip that is not this season's. Odd clips are kept, to be reported together."""
+        if (clip := clip_of(row)) is None:
+            return True
+        verdict = self.clips.judge(clip)
+        if not self.clips.given and not clip.fin and (tag or (verdict == "doubtful" and not self.marking.by_number)):
+            return True  # The crew wrote that a tag was lost, or the batch mark is all that a clip can mean.
+        flagged_unmarked = isinstance(row, Sample) and row.recapture is False
+        if verdict != "ours" and not (verdict == "other" and flagged_unmarked):
+            self._odd_clips[form.model.form, clip.fin, verdict].append(row)
+        return verdict != "other"
+
+    def report(self, form: Form[Any]) -> None:
+        """The findings that are about several of a form's rows together."""
+        _report_unknown_tags(form, self._unknown[form.model.form], self.marking, self.book)
+        for (name, fin, verdict), rows in self._odd_clips.items():
+            if name == form.model.form:
+                _report_odd_clip(form, rows, fin, verdict, self.clips, self.book)
+
+    def close_questions(self, recaptures: list[Recapture]) -> None:
+        """A tag of another colour cannot add to R by being this season's tag of that number, if that is in R."""
+        seen = {found.release.tag.number for found in recaptures if found.release and found.release.tag}
+        for finding, number in self._miscoloured.items():
+            if number in seen or number not in self.marking.by_number:
+                self.book.questions.pop(finding, None)
+
+    def _unnumbered(self, form: Form[Any], row: Recovery | Sample, tag: Tag | None) -> Kind | Refusal | None:
+        if row.batch_mark and self._batches:
+            if row.batch_mark in self._batches:
+                return "batch"
+            message = (
+                f"The batch mark {quoted(row.batch_mark)} was never released this season (released: "
+                f"{listing(sorted(self._batches))}), so this is not counted as a recapture."
+            )
+            question = Question(f"the batch mark {quoted(row.batch_mark)} is this season's", recaptured=row.fish)
+            self.book.ask(warning("unknown-tag", message, form.at(row, "batch_mark")), question)
+            return "with a mark never released"
+        if tag and not tag.lost:
+            return "unread"
+        flagged = isinstance(row, Sample) and bool(row.recapture)
+        if not (flagged or row.batch_mark) and not self._clip_counts(form, row, tag):
+            return "with another fin clipped"
+        if tag:
+            return "lost"
+        if row.clipped or row.batch_mark or flagged:
+            if flagged and row.fish > 1 and not row.batch_mark:
+                message = (
+                    f"All {row.fish:,} fish on this row count as recaptures. Give the unmarked ones their own row."
+                )
+                question = Question(f"one fish on {row.file} row {row.row} was marked", recaptured=1 - row.fish)
+                self.book.ask(warning("tag-with-count", message, form.at(row, "count")), question)
+            tag_known = "tag" in form.headings_of(row) and (row.key, "tag") not in form.unreadable
+            return "lost" if self.marking.by_number and tag_known else "unread"
+        if isinstance(row, Sample):
+            return None
+        if (row.count and row.key not in form.denied) or (row.key, "tag") in form.unreadable:
+            return "unread"
+        message = (
+            "This row records no mark, so it is not counted as a recapture. "
+            "If a mark was seen, write unread under Tag Number."
+        )
+        question = Question(f"{row.file} row {row.row} is a mark", recaptured=row.fish)
+        self.book.ask(warning("no-mark", message, form.at(row)), question)
+        return "with no mark recorded"
+
+    def read(self, form: Form[Any], row: Recovery | Sample) -> list[Recapture] | Refusal:
+        """The row's recaptures, which are none for an unmarked fish, or why its mark does not count."""
+        outcome = self._judge(form, row)
+        if outcome and isinstance(outcome, list) and isinstance(row, Sample) and row.recapture is False:
+            message = "This fish has a tag, colour, clip or batch mark, so it is in R although the flag says no."
+            question = Question(f"the fish on {row.file} row {row.row} was not marked", recaptured=-row.fish)
+            self.book.ask(warning("flag-disagrees", message, form.at(row, "recapture", "N")), question)
+        return outcome
+
+    def _judge(self, form: Form[Any], row: Recovery | Sample) -> list[Recapture] | Refusal:
+        tag = row.mark
+        if row.fish == 0:
+            return []
+        if tag and tag.color and self.marking.colors and tag.color not in self.marking.colors:
+            message = (
+                f"Tag {tag} is not this season's colour ({listing(sorted(self.marking.colors))}), so it is not in R. "
+                "Check the colour."
+            )
+            finding = warning("other-color", message, form.at(row, "tag", tag))
+            self.book.ask(finding, Question(f"{tag} was really {min(self.marking.colors)}", recaptured=row.fish))
+            if tag.number:
+                self._miscoloured[finding] = tag.number
+            return "of another colour"
+        if tag and tag.number:
+            return self._numbered(form, row, tag, tag.number)
+        match self._unnumbered(form, row, tag):
+            case None:
+                return []
+            case "read" | "unread" | "lost" | "batch" | "radio" as kind:
+                return [Recapture(kind, row.fish, row.date, row.site, row)]
+            case refusal:
+                return refusal
+
+
+# --- The second event's marked fish (R): each counted once, whichever forms report it.
 
 _STEPS = {"read": "Tags read", "unread": "Marks seen but not read", "lost": "Lost tags", "batch": "Batch marks"}
 _SEEN_AGAIN = "seen a second time"

@@ -6,11 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mrcli.findings import Finding, Place, warning
-from mrcli.ledger.count_cells import MEASURES, Measure, known
-from mrcli.ledger.mark_weights import MarkWeights
-from mrcli.ledger.time_strata import Day, Placed, TimeStratum
-from mrcli.ledger.weights import Weights
-from mrcli.prose import day, listing, number, percentage, plural
+from mrcli.ledger.strata import MEASURES, Day, Measure, Placed, TimeStratum, known
+from mrcli.ledger.weights import MarkWeights, Weights
+from mrcli.results.phrases import day, listing, number, percentage, plural
 
 MOST_UNSAMPLED = 0.1
 BY_CHANCE = 0.05

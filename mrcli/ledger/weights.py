@@ -1,25 +1,136 @@
-"""How many counted fish each fish sampled at a weir stands for.
+"""How many fish each sampled fish and each recapture stands for."""
 
-A sampled fish stands for the fish counted in its cell: site, by time stratum, by marked or unmarked. Time and
-mark divide the cells only where the sample is out of proportion to the count. A model that needs a number for
-each fish takes `ledger_of(season).weighing.examined.of("length")`.
-"""
-
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from mrcli.forms.fish import Sample
-from mrcli.ledger.count_cells import MEASURES, Cell, Measure, cells_of, known, uneven_by_mark, uneven_in_time, weeks_of
-from mrcli.ledger.examining import Examining
-from mrcli.ledger.mark_weights import MarkWeights, weigh_marks
-from mrcli.ledger.sightings import Recapture
-from mrcli.ledger.time_strata import Counts, Placed, passage_counts, place
+import numpy as np
+
+from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger.book import Recapture, marks_in
+from mrcli.ledger.examining import DayAndSite, Examining
+from mrcli.ledger.strata import (
+    MEASURES,
+    UNEVEN_BELOW,
+    Cell,
+    Counts,
+    Measure,
+    Placed,
+    cells_of,
+    known,
+    passage_counts,
+    place,
+    uneven_by_mark,
+    uneven_in_time,
+    week_of,
+    weeks_of,
+)
 from mrcli.season.season import Season
 from mrcli.season.study import Study
+from mrcli.stats.arrays import Floats
 from mrcli.stats.composition import proportion
-from mrcli.stats.weighting import CellKey, join_cells
+from mrcli.stats.weighting import CellKey, even_sampling_p, join_cells
+
+# --- How many marks each recapture of known sex, length or age stands for.
+# Where marks are glimpsed and only some are read or handled, those that were stand for the rest. If that share changed
+# during the run, and one sex or size runs late, each must stand for the marks of its own week and site.
+
+MOSTLY_KNOWN = 0.9
+"""With this share of the marks known, weights could change little."""
+WORTH_WEIGHTS = 0.5
+"""Weights cost precision, so they are used only against a bias of this many standard errors."""
+
+
+def _is_known(found: Recapture, measure: Measure) -> bool:
+    """A read tag is known even if its tagging row is blank, since that has nothing to do with when it passed."""
+    return found.release is not None or (found.sample is not None and getattr(found.sample, measure) is not None)
+
+
+class MarkWeights(NamedTuple):
+    """A measure is left out of `by_day` if its recaptures all weigh the same."""
+
+    by_day: dict[Measure, dict[DayAndSite, float]]
+
+    def __bool__(self) -> bool:
+        return bool(self.by_day)
+
+    def of(self, measure: Measure, found: Recapture) -> float:
+        weights = self.by_day.get(measure)
+        return weights.get((found.date, found.site), 1.0) if weights else 1.0
+
+    def effective(self, measure: Measure, recaptures: Iterable[Recapture]) -> list[tuple[Recapture, float]]:
+        """Each recapture with its weighted fish. The known ones add up to their effective number (Kish)."""
+        weighted = [(found, self.of(measure, found)) for found in recaptures]
+        known = [(found.fish, weight) for found, weight in weighted if _is_known(found, measure)]
+        squares = sum(fish * weight**2 for fish, weight in known)
+        scale = sum(fish * weight for fish, weight in known) / squares if squares else 1.0
+        return [(found, found.fish * weight * scale) for found, weight in weighted]
+
+
+def _figure(row: Tagging | Sample | None, measure: Measure) -> float | None:
+    """The measure as a number that can be averaged."""
+    value = getattr(row, measure, None)
+    if value is None:
+        return None
+    return float(value == "F" if measure == "sex" else value.marine if measure == "age" else value)
+
+
+def _bias_in_ses(
+    fish: Sequence[Sequence[Tagging | Sample | None]], measure: Measure, seen: Floats, read: Floats
+) -> float:
+    """How far the unweighted mean of the known marks would be out, going by the `fish` of each group of weeks."""
+    figures = [[value for row in rows if (value := _figure(row, measure)) is not None] for rows in fish]
+    everyone = np.array([value for own in figures for value in own])
+    if not (everyone.size and everyone.std()):
+        return 0.0
+    means = np.array([np.mean(own) if own else everyone.mean() for own in figures])
+    return float(abs((seen / seen.sum() - read / read.sum()) @ means) / (everyone.std() / np.sqrt(read.sum())))
+
+
+def _by_day(
+    marks: Sequence[Recapture], samples: Sequence[Sample], measure: Measure, sampled_unevenly: bool
+) -> dict[DayAndSite, float]:
+    known = [found for found in marks if _is_known(found, measure)]
+    if not 0 < marks_in(known) < MOSTLY_KNOWN * marks_in(marks):
+        return {}
+    weeks: defaultdict[CellKey, list[Recapture]] = defaultdict(list)
+    for found in marks:
+        weeks[CellKey(found.site, week_of(found.date))].append(found)
+    keys = list(weeks)
+    read_in_week = [marks_in(found for found in weeks[key] if _is_known(found, measure)) for key in keys]
+    joined = join_cells(keys, read_in_week, [marks_in(weeks[key]) for key in keys])
+    groups = [[found for index in group for found in weeks[keys[index]]] for group in joined]
+    seen = np.array([marks_in(group) for group in groups], dtype=np.float64)
+    read = np.array([sum(read_in_week[index] for index in group) for group in joined], dtype=np.float64)
+    # Marks that are known by being handled are sampled like the other fish, and those show a change far more surely.
+    as_the_sample = sampled_unevenly and 2 * marks_in(found for found in known if found.sample) > marks_in(known)
+    if len(groups) < 2 or not (as_the_sample or even_sampling_p(read, seen) < UNEVEN_BELOW):
+        return {}
+
+    beside: list[list[Tagging | Sample | None]] = [[f.release for f in group if not f.sample] for group in groups]
+    group_of = {keys[index]: number for number, group in enumerate(joined) for index in group}
+    for row in samples:
+        week = week_of(row.date)
+        if (number := group_of.get(CellKey(row.site, week), group_of.get(CellKey(None, week)))) is not None:
+            beside[number].append(row)
+    if _bias_in_ses(beside, measure, seen, read) < WORTH_WEIGHTS:
+        return {}
+    weights = (seen / read).round(10).tolist()
+    return {(found.date, found.site): weight for group, weight in zip(groups, weights, strict=True) for found in group}
+
+
+def _weigh_marks(marks: Sequence[Recapture], samples: Sequence[Sample], sampled_unevenly: bool) -> MarkWeights:
+    """`sampled_unevenly` is whether the second event's `samples` are weighted by time or site."""
+    by_day = {measure: _by_day(marks, samples, measure, sampled_unevenly) for measure in MEASURES}
+    return MarkWeights({measure: weights for measure, weights in by_day.items() if weights})
+
+
+# --- How many counted fish each fish sampled at a weir stands for.
+# A sampled fish stands for the fish counted in its cell: site, by time stratum, by marked or unmarked. Time and mark
+# divide the cells only where the sample is out of proportion to the count. A model that needs a number for each fish
+# takes `ledger_of(season).weighing.examined.of("length")`.
 
 
 class Weights(NamedTuple):
@@ -127,7 +238,7 @@ def weigh(counts: Counts, samples: Sequence[Sample], marks: Sequence[Recapture],
     )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
 class Weighing:
     """A season's weights, worked out when they are first wanted. `examining` is C before any length limit."""
 
@@ -161,7 +272,7 @@ class Weighing:
         """For the recaptures whose sex, length or age is known, before any length limit."""
         if self.season.study.weights != "auto" or all(found.release for found in self.marks):
             return MarkWeights({})
-        return weigh_marks(self.marks, self.examining.samples, self.counted.by_time or self.counted.by_site)
+        return _weigh_marks(self.marks, self.examining.samples, self.counted.by_time or self.counted.by_site)
 
     @cached_property
     def passage(self) -> Weights:

@@ -7,10 +7,10 @@ from typing import Any
 
 import xlsxwriter
 
-from mrcli.grids import BlankColumn, BlankSheet, Entry
 from mrcli.output.display import lines_in, printable
 from mrcli.output.workbook import row_height
-from mrcli.prose import listing, number
+from mrcli.results.grids import BlankColumn, BlankSheet, Entry
+from mrcli.results.phrases import listing, number
 from mrcli.version import STAMP
 
 _LAST_ROW = 1_048_575

@@ -8,13 +8,13 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mrcli.charts import Chart
 from mrcli.output.text import report_csv
-from mrcli.results import Report, Table, findings_table
+from mrcli.results.charts import Chart
+from mrcli.results.tables import Report, Table, findings_table
 from mrcli.version import STAMP, __version__
 
 if TYPE_CHECKING:
-    from mrcli.draft import Draft
+    from mrcli.results.draft import Draft
 
 MANIFEST = "manifest.json"
 Files = dict[Path, bytes]

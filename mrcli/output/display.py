@@ -2,16 +2,16 @@
 
 import datetime as dt
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from itertools import groupby
 
-from mrcli.patterns import regex
-from mrcli.prose import NO_BREAK, SEX_NAMES, day, number, percentage, sentence
-from mrcli.results import ALL, Cell, Layout
+from mrcli.results.phrases import NO_BREAK, SEX_NAMES, day, number, percentage, sentence
+from mrcli.results.tables import ALL, Cell, Layout
 
 _TERMS = {**SEX_NAMES, "True": "Yes", "False": "No"}
-_UNPRINTABLE = regex(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:

@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
 
-from mrcli.charts import Chart, Panel, Point, Series
 from mrcli.output.display import printable
-from mrcli.prose import day
+from mrcli.results.charts import Chart, Panel, Point, Series
+from mrcli.results.phrases import day
 from mrcli.stats.arrays import Floats
 
 WIDTH_INCHES = 6.5

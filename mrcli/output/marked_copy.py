@@ -11,10 +11,10 @@ import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from mrcli.findings import Finding
-from mrcli.grids import MarkedCopy, Spot, TypedSheet
 from mrcli.output.display import lines_in, printable
-from mrcli.output.folding import LEVELS
+from mrcli.output.terminal import LEVELS
 from mrcli.output.workbook import row_height, sheet_names
+from mrcli.results.grids import MarkedCopy, Spot, TypedSheet
 from mrcli.version import NOTE_AUTHOR, STAMP
 
 _FILLS = {"error": "#FFB3B3", "warning": "#FFE699", "note": "#DDEBF7"}

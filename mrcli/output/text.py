@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from mrcli.output.display import is_number, printable, show, spans
-from mrcli.results import Result, Table
+from mrcli.results.tables import Result, Table
 from mrcli.version import STAMP, __version__
 
 

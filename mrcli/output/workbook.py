@@ -20,7 +20,7 @@ from mrcli.output.display import (
     show,
     spans,
 )
-from mrcli.results import Cell, Layout, Table
+from mrcli.results.tables import Cell, Layout, Table
 from mrcli.version import STAMP
 
 _WIDEST_COLUMN = 60

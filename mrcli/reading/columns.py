@@ -10,10 +10,9 @@ from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import FormColumn, Row, columns_of
 from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE, AgeFormat, CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.dates import is_clock_time, is_digits
-from mrcli.patterns import regex
-from mrcli.prose import listing, quoted, quoted_list
 from mrcli.reading.headings import BY_WORDS, LOOSE, Header, Heading, squash
 from mrcli.reading.remedies import block
+from mrcli.results.phrases import listing, quoted, quoted_list
 
 Grid = Sequence[Sequence[str]]
 """The cells beneath the header, by column."""
@@ -25,12 +24,12 @@ _ANY_WAY = (
 _PART_OF = {"fresh": "age", "month": "date", "day": "date", "percent": "samples"}
 """The field without which each part is of no use."""
 _OF_A_DAYS_COUNT = " It must hold all of each day's fish: add a column that sums any parts, and name no running total."
-SEXES_REVERSED = regex(r"(?i)1 ?= ?f|2 ?= ?m|\bf\w* ?= ?1|\bm\w* ?= ?2")
+SEXES_REVERSED = re.compile(r"(?i)1 ?= ?f|2 ?= ?m|\bf\w* ?= ?1|\bm\w* ?= ?2")
 _SAMPLE = 500
 _CODED = ("sex", "age", "species", "site", "length_type")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
 class Habits:
     """What the season as a whole says about how its forms are written."""
 

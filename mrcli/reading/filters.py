@@ -7,10 +7,18 @@ from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.base import columns_of
 from mrcli.forms.cells.codes import parse_label
 from mrcli.forms.cells.conventions import DITTOS, CellError, Conventions, is_blank, name_key, tidy
-from mrcli.prose import did_you_mean, full_day, listing, natural_order, plural, quoted, quoted_list, row_ranges
 from mrcli.reading.headings import match_heading
-from mrcli.reading.parts import Part, date_of
-from mrcli.reading.source import Choice, Source, Window
+from mrcli.reading.source import Choice, Part, Source, Window, date_of
+from mrcli.results.phrases import (
+    did_you_mean,
+    full_day,
+    listing,
+    natural_order,
+    plural,
+    quoted,
+    quoted_list,
+    row_ranges,
+)
 
 OTHER_EVENT = "of the other event"
 

@@ -12,10 +12,17 @@ from mrcli.forms.cells.codes import length_type_in
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
-from mrcli.patterns import regex
-from mrcli.reading.vocabulary import DIRECTIONS, FILLER, rule_for, unglued
-from mrcli.reading.words import UNITS, is_hint, without_brackets, words_of
-from mrcli.reading.words import squash as squash
+from mrcli.reading.heading_words import (
+    DIRECTIONS,
+    FILLER,
+    UNITS,
+    is_hint,
+    rule_for,
+    unglued,
+    without_brackets,
+    words_of,
+)
+from mrcli.reading.heading_words import squash as squash
 
 HEADER_SEARCH_ROWS = 60
 MOST_COLUMNS = 500
@@ -24,9 +31,9 @@ BY_WORDS = 500
 LOOSE = 1000
 """Added to the rank of a heading that matches only without its brackets, as "Length (corrected)" does."""
 
-_CODES_HINT = regex(r"( (y n|m f|l r))+$")
-_UNIT_HINT = regex(rf"( in)?( ({'|'.join(UNITS)}|deg|ft))+$")
-_MEASURED = regex(
+_CODES_HINT = re.compile(r"( (y n|m f|l r))+$")
+_UNIT_HINT = re.compile(rf"( in)?( ({'|'.join(UNITS)}|deg|ft))+$")
+_MEASURED = re.compile(
     r"(?i)\b(mef|metf|poh|mid(dle)?[ -]?(of )?(the )?eye[ -](to[ -])?(the )?(tail[ -])?(fork|hypural)"
     r"|snout[ -](to[ -])?fork|(fork|total|standard) lengths?)\b"
 )

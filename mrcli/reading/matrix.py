@@ -9,19 +9,22 @@ from mrcli.findings import Finding, Place, UsageError, error, note, stop_on_erro
 from mrcli.forms.cells.codes import is_total
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.numbers import parse_count
-from mrcli.patterns import regex
-from mrcli.prose import quoted
+from mrcli.reading.files.sheets import Sheet, refusal
 from mrcli.reading.opening import open_sheets
-from mrcli.reading.sheets import Sheet, refusal
+from mrcli.results.phrases import quoted
 
 MAX_STRATA = 60
 _LAYOUT = (
     "A matrix has a row of recaptures for each marking stratum, ending with its marks never recovered, "
     "and a last row of the unmarked fish in each recovery stratum."
 )
-_RELEASED = regex(r"((total|number|no\.?|fish|marks|tags) )*(released?|releases|marked|tagged)( \(m\))?", re.IGNORECASE)
-_EXAMINED = regex(r"((total|number|no\.?|fish) )*(examined|inspected)( for marks)?( \(c\))?|total catch", re.IGNORECASE)
-_CAUGHT = regex(r"((total|number|no\.?|fish|weir) )*(catch|caught|captured|captures|count)", re.IGNORECASE)
+_RELEASED = re.compile(
+    r"((total|number|no\.?|fish|marks|tags) )*(released?|releases|marked|tagged)( \(m\))?", re.IGNORECASE
+)
+_EXAMINED = re.compile(
+    r"((total|number|no\.?|fish) )*(examined|inspected)( for marks)?( \(c\))?|total catch", re.IGNORECASE
+)
+_CAUGHT = re.compile(r"((total|number|no\.?|fish|weir) )*(catch|caught|captured|captures|count)", re.IGNORECASE)
 Rows = dict[int, list[str]]
 """Cells by row number."""
 

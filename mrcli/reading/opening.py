@@ -1,12 +1,50 @@
-"""Opening a file as sheets, by what it holds and whatever it is called."""
+"""Opening a file as sheets."""
 
+import re
 from pathlib import Path
 
 from mrcli.findings import Place, warning
+from mrcli.forms.catalog import FILE_WORDS, FORMS
 from mrcli.locks import owner_file
-from mrcli.reading.delimited import read_delimited
-from mrcli.reading.hidden_sheets import without_hidden_copies
-from mrcli.reading.sheets import MAX_BYTES, Sheet, refusal, too_large
+from mrcli.reading.files.delimited import read_delimited
+from mrcli.reading.files.sheets import MAX_BYTES, Sheet, refusal, too_large
+from mrcli.reading.files.workbooks import read_workbook
+from mrcli.reading.headings import find_header
+
+# --- A hidden sheet is often an old copy, so it yields to a visible sheet that could be the same form.
+
+
+def _could_be(sheet: Sheet) -> set[str]:
+    """The forms that the sheet's name gives, or else those that its headings fit best."""
+    words = set(re.findall(r"[a-z]+", (sheet.tab or "").lower()))
+    headers = {name: find_header(model, sheet.rows, {}) for name, model in FORMS.items()}
+    scores = {name: h.score for name, h in headers.items() if h.score and not h.lacking(FORMS[name])}
+    named = {name for name in scores if not words.isdisjoint(FILE_WORDS[name])}
+    return named or {name for name, score in scores.items() if score == max(scores.values()) > 1}
+
+
+def _without_hidden_copies(sheets: list[Sheet]) -> list[Sheet]:
+    """Either way, the sheet that is read says so. A hidden sheet that is no form, such as a list, is passed over."""
+    if not any(sheet.hidden for sheet in sheets):
+        return sheets
+    visible = [(sheet, _could_be(sheet)) for sheet in sheets if not sheet.hidden]
+    kept = []
+    for sheet in sheets:
+        if not sheet.hidden:
+            kept.append(sheet)
+        elif forms := _could_be(sheet):
+            rival = next((other for other, its_forms in visible if forms & its_forms), None)
+            if rival:
+                message = f"The hidden sheet {sheet.tab} was not read. If it holds records of its own, unhide it."
+                rival.findings.append(warning("hidden-sheet", message, Place(rival.label)))
+            else:
+                message = "This sheet is hidden, but it was read. Unhide it if it belongs, and delete it if not."
+                sheet.findings.append(warning("hidden-sheet", message, Place(sheet.label)))
+                kept.append(sheet)
+    return kept or sheets
+
+
+# --- Opening a file as sheets, by what it holds and whatever it is called.
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -19,8 +57,6 @@ def _read(path: Path) -> list[Sheet]:
         magic = file.read(4)
     if magic not in (_ZIP, _OLD_EXCEL):
         return [read_delimited(path)]
-    from mrcli.reading.workbooks import read_workbook
-
     return read_workbook(path, zipped=magic == _ZIP)
 
 
@@ -42,7 +78,7 @@ def open_sheets(path: Path, hidden_too: bool = False) -> list[Sheet]:
     except OSError as problem:
         raise refusal(path, "not-a-form", f"The file cannot be read ({problem.strerror}).") from None
     if not hidden_too:
-        sheets = without_hidden_copies(sheets)
+        sheets = _without_hidden_copies(sheets)
     if lock := owner_file(path):
         message = (
             "The file is open in Excel, so unsaved changes were not read. Save and close it. "

@@ -5,15 +5,12 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from mrcli.findings import Finding
-from mrcli.prose import listing, quoted
-from mrcli.reading.capture_histories import find_histories
-from mrcli.reading.edits import is_tag, unmatched
-from mrcli.reading.entries import Correction, Entry, Exclusion
+from mrcli.reading.edits import Correction, Entry, Exclusion, is_tag, unmatched
+from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.filters import OTHER_EVENT, column_for
-from mrcli.reading.parts import Part
-from mrcli.reading.sheets import Sheet
-from mrcli.reading.source import Source, Sources
-from mrcli.reading.two_events import EVENT_FORMS
+from mrcli.reading.infer.two_events import EVENT_FORMS, find_histories
+from mrcli.reading.source import Part, Source, Sources
+from mrcli.results.phrases import listing, quoted
 
 
 def _names(entry: Correction | Exclusion, sheet: Sheet) -> bool:

@@ -14,9 +14,6 @@ from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import is_known_species, species_like, species_name, split_species
 from mrcli.forms.cells.tags import COLORS
-from mrcli.patterns import regex
-from mrcli.prose import quoted, quoted_list
-from mrcli.reading.age_columns import consequence_for_ages
 from mrcli.reading.columns import (
     Grid,
     all_like,
@@ -28,7 +25,13 @@ from mrcli.reading.columns import (
     mostly,
 )
 from mrcli.reading.headings import Header, Heading, match_heading, numbers_the_rows, squash
-from mrcli.reading.qualifying_columns import consequence_of_ignoring, mixed_sources
+from mrcli.reading.qualifying_columns import (
+    consequence_for_ages,
+    consequence_for_harvest,
+    consequence_of_ignoring,
+    mixed_sources,
+)
+from mrcli.results.phrases import quoted, quoted_list
 
 _SIGNS = {
     "radio_tag": r"radio|transmitter",
@@ -48,11 +51,11 @@ _SIGNS = {
 """Words that suggest each field, the more particular first."""
 _TOLD_BY_CONTENTS = ("sex", "age", "length_type", "species", "date", "tag", "length", "estimated", "source")
 _ALSO_WHEN_READ = ("tag", "sex", "length", "age")
-_ABOUT_SOMETHING_ELSE = regex(
+_ABOUT_SOMETHING_ELSE = re.compile(
     r"\b(area|site|location|lat\w*|long|longitude|time|strat\w+|class|bin|group|category|weight|wt|mass|kg|lbs?|g|girth|"
     r"depth|mesh|net|gear|hook|error|reader|growth|adipose|ad|cwt|hatchery|brood|entered|days|elevation|temp\w*)\b"
 )
-_WORKED_OUT = regex(
+_WORKED_OUT = re.compile(
     r"\b(cum\w*|percent|pct|proportion|ratio|project\w+|forecast|goal|beg|seg|average|avg|mean|last year|historic\w*|"
     r"to date|due|needed|strat\w+|week|(19|20)\d\d|temp\w*|stage|id|code|time|julian|doy|day|crew|flow|cfs|depth|"
     r"weather|air|wind|cloud\w*|sky|rain\w*|precip\w*|turbidity|secchi|water|discharge|hours|minutes|anglers|kayaks|"
@@ -169,11 +172,10 @@ def _larger_total(heading: Heading, header: Header, grid: Grid) -> str | None:
 
 def _warning(model: type[Row], heading: Heading, header: Header, grid: Grid, at: Place) -> str | None:
     cells = grid[heading.index]
-    if model.form in ("deliveries", "tickets", "creel", "households", "surveys"):
-        from mrcli.reading.harvest_columns import consequence_for_harvest
-
-        if consequence := consequence_for_harvest(model.form, heading, header, grid):
-            return consequence
+    if model.form in ("deliveries", "tickets", "creel", "households", "surveys") and (
+        consequence := consequence_for_harvest(model.form, heading, header, grid)
+    ):
+        return consequence
     if consequence := consequence_of_ignoring(model, heading, header, cells):
         return consequence
     if model.form == "weir" and (larger := _larger_total(heading, header, grid)):

@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import Any
 
 from mrcli.findings import Finding, Place, error, note, warning
-from mrcli.forms.form import Form, SetAside
-from mrcli.prose import listing, runs
-from mrcli.reading.parts import Part
-from mrcli.reading.sheets import Sheet
-from mrcli.reading.stacking import stack
+from mrcli.forms.base import Form, SetAside
+from mrcli.reading.combine import stack
+from mrcli.reading.files.sheets import Sheet
+from mrcli.reading.source import Part
+from mrcli.results.phrases import listing, runs
+from mrcli.season.scale_ages import with_ages
 from mrcli.season.years import FOLLOWING_FORMS, Dating, date_rows, mismatched, seasons_in
 
 Forms = dict[str, Form[Any]]
@@ -20,7 +21,7 @@ def year_ranges(years: set[int] | list[int]) -> str:
     return listing((str(first) if first == last else f"{first} to {last}" for first, last in runs(years)), most=30)
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class _Sorted:
     """A part's rows in their seasons, sorted once however many seasons are asked for."""
 
@@ -49,7 +50,7 @@ class _Sorted:
         return own
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
 class Archive:
     """`sheets` are those read, as typed, by label. `advice` ends the message that a form is missing."""
 
@@ -89,8 +90,6 @@ class Archive:
         forms = {name: stack(own) for name, own in parts.items()}
         findings = [*self.findings, *(f for own in parts.values() for part in own for f in part.findings), *findings]
         if forms.get("ages"):
-            from mrcli.season.scale_ages import with_ages
-
             of_any_year = self.several and bool(self.undated("ages"))
             forms, about_ages = with_ages(forms, self._every_fish if of_any_year else None)
             findings += about_ages

@@ -1,25 +1,214 @@
-"""Reading a form from its sources: the one path that found files, options, history and study.toml all take."""
+"""Reading a form from its sources, with what the study and the sheets' titles say of them."""
 
-from collections.abc import Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 from mrcli.findings import DataError, Finding, Place, error, note, warning
 from mrcli.forms.base import columns_of
-from mrcli.prose import quoted
-from mrcli.reading.capture_histories import as_form, find_histories
+from mrcli.forms.cells.conventions import CellError, Conventions, tidy
+from mrcli.forms.cells.dates import parse_date, season_year, written_year
+from mrcli.reading.apply import read_form
+from mrcli.reading.cell_values import is_zero
 from mrcli.reading.columns import Habits
+from mrcli.reading.combine import settled
+from mrcli.reading.cues import DEATH, FISHERIES
 from mrcli.reading.filters import can_choose, column_for, filtered
-from mrcli.reading.identify import day_named_by
-from mrcli.reading.parts import Part
-from mrcli.reading.reader import read_form
+from mrcli.reading.infer.identify import day_named_by, species_in, species_named_by
+from mrcli.reading.infer.two_events import EVENT_FORMS, as_form, event_column, find_histories
+from mrcli.reading.infer.years_across import LEAP_YEAR, by_year
 from mrcli.reading.routing import of_the_other_event, routed
-from mrcli.reading.source import Choice, Source, Sources
-from mrcli.reading.stacking import settled
-from mrcli.reading.two_events import EVENT_FORMS, event_column
-from mrcli.reading.years_across import by_year
-from mrcli.season.habits import one_year, titles_of, winter_named_by, year_of_dates
+from mrcli.reading.source import Choice, Part, Source, Sources, source_block
+from mrcli.results.phrases import listing, quoted
 from mrcli.season.study import Study
-from mrcli.season.titles import passed_over, titled_apart, with_species
+
+# --- What study.toml and the forms together tell the reader about how each form is written.
+
+_YEAR = re.compile(r"(?<![^\W_])(?:19[5-9]|20\d)\d(?!\d)")
+_WINTER = re.compile(r"(?<!\d)((?:19|20)\d\d)-(?:19|20)?\d\d(?![-_.]?\d)")
+
+
+def one_year(texts: Sequence[str]) -> int | None:
+    named = set(_YEAR.findall(" ".join(texts)))
+    return int(named.pop()) if len(named) == 1 else None
+
+
+def _winter_named_by(source: Source) -> int | None:
+    """The year in which a sheet named for a winter, such as 2020-21, ends."""
+    for name in (source.sheet.tab or "", source.sheet.path.stem):
+        if _YEAR.search(name):
+            match = _WINTER.search(name)
+            end = season_year(match[0]) if match else None
+            return end if match and end == int(match[1]) + 1 else None
+    return None
+
+
+def _year_of_dates(source: Source) -> int | None:
+    """For dates with no year. A winter's sheet that has not reached New Year is still in the year before."""
+    if source.year is None or source.year != _winter_named_by(source):
+        return source.year
+    months = set()
+    for cell in {cell for column in source.columns_of("date") for cell in source.cells(column).values()}:
+        with suppress(CellError):
+            months.add(parse_date(tidy(cell), Conventions(year=LEAP_YEAR)).month)
+    return source.year - 1 if months and min(months) > 6 else source.year
+
+
+def titles_of(source: Source) -> list[str]:
+    return [source.sheet.label, *(cell for row in source.sheet.rows[: max(source.header.end - 1, 0)] for cell in row)]
+
+
+def year_finder(sources: Sources, study: Study, path: Path | None) -> Callable[[], int | None]:
+    """For dates with no year: the study's, else that of the forms' full dates, else one in a name or a title."""
+
+    @cache
+    def year() -> int | None:
+        if study.year:
+            return study.year
+        every = [source for own in sources.values() for source in own]
+        years: Counter[int | None] = Counter()
+        for source in every:
+            dated = [m.index for m in source.header.matches if columns_of(source.model)[m.field].cell.kind == "date"]
+            cells = {cell for column in dated for cell in source.cells(column).values()}
+            years.update(written_year(tidy(cell)) for cell in sorted(cells))
+        del years[None]
+        if years:
+            several_seasons = sum(days > 2 for days in years.values()) > 2
+            return None if several_seasons else years.most_common(1)[0][0]
+        folders = [path.resolve().name] if path else [source.sheet.path.resolve().parent.name for source in every]
+        titles = [text for source in every for text in titles_of(source)]
+        return next(filter(None, map(one_year, ([study.name or ""], folders, titles))), None)
+
+    return year
+
+
+def zero_finder(sources: Sources) -> Callable[[], bool]:
+    """Whether a tag of 0 is repeated on any form. A crew that writes 0 for no tag does so on all of them."""
+
+    def zeros_in(source: Source) -> int:
+        return sum(is_zero(tidy(cell)) for column in source.columns_of("tag") for cell in source.cells(column).values())
+
+    return cache(lambda: any(sum(map(zeros_in, own)) > 1 for own in sources.values()))
+
+
+def habits_of(study: Study, year: Callable[[], int | None], lenient: bool) -> Habits:
+    """`year` is asked only when a date lacks one."""
+    return Habits(
+        year,
+        study.date_order,
+        study.length_range,
+        lenient,
+        species=study.species,
+        length_type=study.length_type,
+        length_unit=study.length_unit,
+        age_format=study.age_format,
+        direction=study.direction,
+        net_counts=study.net_counts,
+    )
+
+
+# --- What a sheet's name or title says of its fish, where no column does: their species, or that they are apart.
+
+_FORMS = ("tagging", "recoveries", "weir", "asl", "ages")
+_OTHER_FISH = re.compile(
+    r"(?<![a-z])(morts?|mortalit[a-z]+|dead|sport|comm(?:ercial)?|subsistence|harvest|fishery|creel|brood ?stock"
+    r"|carcass(?:es)?)(?![a-z])"
+)
+_COLORS = re.compile(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
+
+
+def _own_name(source: Source) -> str:
+    return f"{source.sheet.path.stem} {source.sheet.tab or ''}".lower().replace("_", " ")
+
+
+def _is_bare(source: Source) -> bool:
+    own = source.columns_of("species") or "species" in source.edits.values
+    return source.form in _FORMS and not own and not any(match.species for match in source.header.matches)
+
+
+def _titled(source: Source) -> str | None:
+    """Going by the sheet's name, or else by the rows above its headings. On a form of tags, pink is a colour."""
+    if source.form in ("tagging", "recoveries") and _COLORS.search(source.sheet.label):
+        return None
+    return species_named_by(source.sheet) or species_in(" ".join(titles_of(source)[1:]))
+
+
+def _with_species(sources: Sequence[Source]) -> tuple[list[Source], list[Finding]]:
+    """One form's sheets, each named for another species, would otherwise be pooled as one."""
+    named = {source: _titled(source) for source in sources if _is_bare(source)}
+    if len(set(named.values())) < 2:
+        return list(sources), []
+    if None in named.values():
+        message = (
+            "This file is named for {} and has no species column, and its rows are stacked with others that name none. "
+            "If the species differ, add a Species column to each."
+        )
+        return list(sources), [warning("species-assumed", message.format(n), s.place) for s, n in named.items() if n]
+    findings = [note("species-assumed", f"Read as {name}, going by its name.", s.place) for s, name in named.items()]
+    values = {source: {**source.edits.values, "species": name or ""} for source, name in named.items()}
+    return [replace(s, edits=s.edits._replace(values=values[s])) if s in values else s for s in sources], findings
+
+
+def titled_otherwise(parts: Mapping[str, Sequence[Part]], species: str | None) -> list[Finding]:
+    """A sheet named for one species, whose rows will be taken as another's."""
+    every = [part for form in _FORMS for part in parts.get(form, ()) if part.records]
+    titled = {part.source: name for part in every if _is_bare(part.source) and (name := _titled(part.source))}
+    if not titled:
+        return []
+    named = {row.species for part in every if not _is_bare(part.source) for row in part.records} - {None}
+    ours = {species} if species else named or {next(iter(titled.values()))}
+    message = (
+        "This is named or titled for {}, but has no species column, so its rows are used with those of {}. "
+        "If it is of another species, add a Species column to it."
+    )
+    return [
+        warning("species-assumed", message.format(name, listing(sorted(ours), "or")), source.place)
+        for source, name in titled.items()
+        if name not in ours
+    ]
+
+
+def _titled_apart(parts: Sequence[Part]) -> list[Finding]:
+    """Sheets found together, of which one is named for fish that died or that a fishery took."""
+    found = [part for part in parts if part.records and part.source.origin in ("name", "headings")]
+    apart = {part: match[0] for part in found if (match := _OTHER_FISH.search(_own_name(part.source)))}
+    findings = []
+    for part, word in apart.items():
+        form, place = part.source.form, part.source.place
+        if form == "recoveries" and "source" not in part.form.headings and not word.startswith("carcass"):
+            remedy = "give it a Source column, so that a fishery's returns stay out of R"
+        elif form in ("tagging", "asl") and len(apart) < len(found) and "released" not in part.form.headings:
+            remedy = "move it away, or list the others as [[source]] in study.toml"
+        else:
+            continue
+        message = f"This is named {quoted(word)}, but is read like any other of the form. If it differs, {remedy}."
+        findings.append(warning("mixed-sources" if word.startswith("carcass") else "uneven-sources", message, place))
+    return findings
+
+
+def _addition(source: Source) -> str:
+    """The lines that add a sheet to its form. Tags on one named for a fishery are that fishery's."""
+    name = _own_name(source)
+    fisheries = [fishery for fishery, words in FISHERIES.items() if source.form == "recoveries" and words.search(name)]
+    return source_block(source.form, source.sheet, {"set": {"source": fisheries[0]}} if fisheries else {})
+
+
+def _passed_over(used: Sequence[Source], others: Sequence[Source]) -> list[Finding]:
+    """For sheets that fit a form by their headings, where another is named for it."""
+    form = used[0].form
+    deaths = [s for s in others if form in ("tagging", "recoveries") and DEATH.search(_own_name(s))]
+    rest = [source for source in others if source not in deaths]
+    message = f"Not read, since {used[0].sheet.label} is the {form} form. If it holds more of it, add to study.toml:"
+    message += "".join(source_block(form, source.sheet) for source in used) + "".join(map(_addition, rest))
+    of_deaths = "Not read. If these are tagged fish that died at marking, put N under Released on the tagging form."
+    return [warning("file-skipped", of_deaths if source in deaths else message, source.place) for source in others]
+
+
+# --- Reading a form from its sources: the one path that found files, options, history and study.toml all take.
 
 _SAME_FISH = ("tagging", "weir", "asl")
 
@@ -53,7 +242,7 @@ def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
 def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
     """Each source as a plain table, with the year or the day that its name or its layout gives."""
     years = [
-        winter_named_by(s) or one_year([s.sheet.tab or ""]) or one_year([s.sheet.path.stem]) or one_year(titles_of(s))
+        _winter_named_by(s) or one_year([s.sheet.tab or ""]) or one_year([s.sheet.path.stem]) or one_year(titles_of(s))
         for s in sources
     ]
     if len(set(years) - {None}) > 1:
@@ -77,7 +266,7 @@ def _read(source: Source, habits: Habits) -> Part:
     if undated and (day := day_named_by(source.sheet)):
         edits = edits._replace(values={**edits.values, "date": day})
         findings.append(note("date-from-name", "With no date column, the sheet's name is its date.", source.place))
-    if year := year_of_dates(source):
+    if year := _year_of_dates(source):
         habits = replace(habits, year=lambda: year)
     form, found = read_form(source.model, source.sheet, habits, edits)
     return filtered(Part(source, form, found + findings), habits.lenient)
@@ -93,9 +282,9 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
     if first and spare:
         parts, findings = read_parts(first, study, habits)
         if any(part.records or not part.form.headings for part in parts):
-            return parts, findings + passed_over(first, spare)
+            return parts, findings + _passed_over(first, spare)
         sources = spare
-    sources, about_species = with_species(sources)
+    sources, about_species = _with_species(sources)
     try:
         own, findings = routed(_reshaped(sources, study))
     except DataError as refused:
@@ -110,4 +299,4 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
     ]
     if parts[0].form.headings and not any(part.records or part.form.set_aside for part in parts):
         findings.append(note("empty-form", "The form has no records yet.", Place(parts[0].form.file, form=own[0].form)))
-    return parts, findings + about_species + about_edits + about_stack + titled_apart(parts)
+    return parts, findings + about_species + about_edits + about_stack + _titled_apart(parts)

@@ -9,24 +9,57 @@ from typing import Any
 
 from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
 from mrcli.forms.catalog import FORMS, model_named
-from mrcli.prose import quoted
+from mrcli.forms.office import Amendment
 from mrcli.reading.columns import Habits
-from mrcli.reading.edits import unmatched
+from mrcli.reading.edits import Correction, Exclusion, unmatched
 from mrcli.reading.filters import unmatched_choices
-from mrcli.reading.parts import Part
+from mrcli.reading.infer.identify import forms_named_in
+from mrcli.reading.infer.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
 from mrcli.reading.routing import shared_by_events
-from mrcli.reading.source import Source, Sources
-from mrcli.reading.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
+from mrcli.reading.source import Part, Source, Sources
+from mrcli.results.phrases import did_you_mean, quoted
 from mrcli.season.archive import Archive
-from mrcli.season.gathering import read_parts, with_where
-from mrcli.season.habits import habits_of, year_finder, zero_finder
-from mrcli.season.keys.values import is_yearless
-from mrcli.season.named_sources import Shelf, entry_files, from_entry, from_option
+from mrcli.season.discovery import Finder, Shelf, entry_files, from_entry, from_option
+from mrcli.season.gathering import habits_of, read_parts, titled_otherwise, with_where, year_finder, zero_finder
 from mrcli.season.season import Season
+from mrcli.season.setting_values import in_order_of, is_yearless
 from mrcli.season.study import STUDY_FILE, Study
-from mrcli.season.study_dates import in_order_of
 from mrcli.season.study_file import overridden, read_study
-from mrcli.season.titles import titled_otherwise
+
+# --- The corrections form, as the [[correct]] and [[exclude]] entries that it stands for.
+
+
+def _entry(row: Amendment) -> Correction | Exclusion:
+    """Raises ValueError, with what is wrong, for a row that says too little or too much."""
+    named = [row.of_form.lower()] if row.of_form.lower() in FORMS else [m.form for m in forms_named_in(row.of_form)]
+    if len(named) != 1 or named == [Amendment.form]:
+        raise ValueError(f"There is no form {quoted(row.of_form)} to correct.{did_you_mean(row.of_form, FORMS)}")
+    if row.at_row is None and row.tag is None:
+        raise ValueError("Give the Row or the Tag of the record.")
+    shared = {"form": named[0], "reason": row.reason, "row": row.at_row, "tag": row.tag}
+    shared |= {"file": row.in_file, "sheet": row.in_sheet}
+    if row.exclude:
+        if row.value is not None:
+            raise ValueError("This row both excludes a record and gives it a Value. Keep one.")
+        return Exclusion.model_validate(shared | {"column": row.column_name, "was": row.was})
+    if row.column_name is None or (row.value is None and row.was is None):
+        raise ValueError("Give a Column and its Value, or Y under Exclude. To blank a cell, give only what it Was.")
+    return Correction.model_validate(shared | {"column": row.column_name, "value": row.value or "", "was": row.was})
+
+
+def _amendments(parts: Sequence[Part]) -> tuple[list[Correction], list[Exclusion], list[Finding]]:
+    entries, findings = [], []
+    for part in parts:
+        for row in part.form.rows:
+            try:
+                entries.append(_entry(row))
+            except ValueError as problem:
+                findings.append(error("bad-correction", str(problem), part.form.at(row)))
+    corrections = [entry for entry in entries if isinstance(entry, Correction)]
+    return corrections, [entry for entry in entries if isinstance(entry, Exclusion)], findings
+
+
+# --- From a folder, a workbook or named files to a Season.
 
 PathName = str | PathLike[str]
 PathNames = PathName | Sequence[PathName]
@@ -73,8 +106,6 @@ def _locate(
         sources.setdefault(entry.form, []).extend(own)
         findings += found
     if path is not None:
-        from mrcli.season.discovery import Finder
-
         finder = Finder(study, shelf, set(sources), [source.sheet for own in sources.values() for source in own])
         sources |= finder.search(path)
         findings += finder.findings
@@ -85,10 +116,8 @@ def _amended(sources: Sources, study: Study, habits: Habits) -> tuple[Study, lis
     """The study with the corrections form's entries. A fault in that form stops every analysis."""
     if "corrections" not in sources:
         return study, [], []
-    from mrcli.season.amendments import amendments
-
     parts, findings = read_parts(sources["corrections"], study, replace(habits, lenient=False))
-    corrections, exclusions, found = amendments(parts)
+    corrections, exclusions, found = _amendments(parts)
     findings += [*found, *(finding for part in parts for finding in part.findings)]
     update = {"correct": (*study.correct, *corrections), "exclude": (*study.exclude, *exclusions)}
     everywhere = [replace(finding, place=replace(finding.place, form=None)) for finding in findings]

@@ -5,13 +5,13 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from mrcli.prose import span
+from mrcli.results.phrases import span
 from mrcli.stats.breaks import equal_part_ends
 
 ONE_DAY = dt.timedelta(days=1)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
 class Periods:
     """Stretches of days, each named by the first and last of the `days` that it was cut from."""
 

@@ -1,17 +1,55 @@
 """Joining the ages form's scale readings to their fish."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
+from statistics import median
 from typing import Any
 
 from mrcli.findings import Finding, note, warning
+from mrcli.forms.base import Form
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.forms.form import Form
 from mrcli.forms.office import ScaleReading
-from mrcli.prose import listing, plural
-from mrcli.season.habits import one_year
-from mrcli.season.scale_checks import misjoined
+from mrcli.results.phrases import listing, plural, row_ranges
+from mrcli.season.gathering import one_year
+
+# --- Whether a scale reading's own date, sex and length are those of the fish that it names.
+
+DAYS_ON_A_CARD = 3
+SAME_LENGTH = 0.05
+"""As a share, after allowing for another unit or way of measuring."""
+
+
+def _misjoined(
+    ages: Form[ScaleReading], joins: Sequence[tuple[ScaleReading, Sequence[Tagging | Sample]]]
+) -> list[Finding]:
+    """Each reading comes with the rows of its fish. Unless most dates agree, a later one is the day of reading."""
+    pairs = [(reading, row) for reading, rows in joins for row in rows]
+    days = [abs((reading.sampled - row.date).days) for reading, row in pairs if reading.sampled and row.date]
+    of_sampling = bool(days) and median(days) <= DAYS_ON_A_CARD
+    usual_ratio = median([r.length / row.length for r, row in pairs if r.length and row.length] or [1.0])
+
+    def unlike(reading: ScaleReading, row: Tagging | Sample) -> str | None:
+        later = (reading.sampled - row.date).days if reading.sampled and row.date else 0
+        if later < -DAYS_ON_A_CARD or (of_sampling and later > DAYS_ON_A_CARD):
+            return "date"
+        if reading.sex and row.sex and reading.sex != row.sex:
+            return "sex"
+        ratio = reading.length / row.length if reading.length and row.length else usual_ratio
+        return "length" if abs(ratio / usual_ratio - 1) > SAME_LENGTH else None
+
+    ways = [(reading, [unlike(reading, row) for row in rows]) for reading, rows in joins]
+    if not (doubted := [(reading, str(own[0])) for reading, own in ways if all(own)]):
+        return []
+    message = (
+        f"{len(doubted):,} of the {plural(len(joins), 'reading')} differ from their fish in "
+        f"{listing(sorted({way for _, way in doubted}), 'or')} (rows {row_ranges([r.row for r, _ in doubted], 6)}). "
+        "Their ages are used, but may be other fish's: check for shifted positions on a card, or another year's cards."
+    )
+    return [warning("ages-disagree", message, ages.at(doubted[0][0]))]
+
+
+# --- Joining the ages form's scale readings to their fish.
 
 Forms = Mapping[str, Form[Any]]
 Fish = Tagging | Sample
@@ -105,7 +143,7 @@ def with_ages(forms: Forms, every_year: Forms | None) -> tuple[dict[str, Form[An
             names += f" at {reading.place}" if names and reading.place and len(places) > 1 else ""
             problem = f"No fish has {names}" if names else "This row has no tag, vial, or card and fish number"
             findings.append(warning("unmatched-age", f"{problem}, so its age is not used. Check it.", ages.at(reading)))
-    findings += misjoined(ages, joins)
+    findings += _misjoined(ages, joins)
     joined, aged = dict(forms), 0
     for name in (name for name in _FISH_FORMS if name in forms):
         form, rows = forms[name], []

@@ -6,24 +6,23 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from mrcli.findings import Finding
-from mrcli.forms.base import R
+from mrcli.forms.base import Form, R
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
-from mrcli.forms.form import Form
-from mrcli.prose import sentence
+from mrcli.forms.telemetry import RadioFish
+from mrcli.results.phrases import sentence
 from mrcli.season.archive import Archive
+from mrcli.season.setting_values import has_typed_dates, in_season
 from mrcli.season.study import PER_SPECIES, READING_KEYS, Study
-from mrcli.season.study_dates import has_typed_dates, in_season
 from mrcli.season.study_file import for_species, overridden
 
-if TYPE_CHECKING:
-    from mrcli.forms.telemetry import RadioFish
+# --- A season's forms and settings, as the analyses see them.
 
 T = TypeVar("T")
 Measured = TypeVar("Measured", Tagging, Sample)
@@ -86,8 +85,6 @@ class Season:
 
     @property
     def radio(self) -> Form["RadioFish"]:
-        from mrcli.forms.telemetry import RadioFish
-
         return self.form(RadioFish)
 
     @cached_property
@@ -210,7 +207,7 @@ class Season:
         """Our species' recoveries up to `as_of`."""
         return self.so_far(self.ours(self.recoveries.rows))
 
-    def stayed(self, record: "RadioFish") -> bool | None:
+    def stayed(self, record: RadioFish) -> bool | None:
         """Whether a radio fish stayed in the experiment; None when it has no fate."""
         leaving = {name_key(fate) for fate in self.study.radio.leave or ()}
         return None if record.outcome is None else name_key(record.outcome) not in leaving
@@ -228,3 +225,20 @@ class Season:
     def filled_in(self, day: WeirDay) -> bool:
         """Whether the day's passage is the crew's estimate of fish that nobody saw."""
         return self.unwatched(day) and bool(day.estimated or self.passage(day))
+
+
+# --- Each fish on the sample form once, however often it was handled.
+
+
+def distinct_samples(season: Season) -> tuple[list[Sample], list[Sample]]:
+    """Each sampled fish once, and the later rows of any tag that the form lists twice."""
+    colors = season.study.tag_color
+    default_color = colors[0] if len(colors) == 1 else None
+    tagged = [(row, tag) for row in season.samples if (tag := row.mark) and tag.number]
+    first: dict[tuple[str | None, str | None], Sample] = {}
+    for row, tag in sorted(tagged, key=lambda pair: pair[0].date or dt.date.max):
+        first.setdefault((tag.color or default_color, tag.number), row)
+    kept = {row.key for row in first.values()}
+    repeats = [row for row, _ in tagged if row.key not in kept]
+    numbers = {row.key for row in repeats}
+    return [row for row in season.samples if row.key not in numbers and row.fish], repeats

@@ -1,25 +1,273 @@
 """The analyst's decisions: the keys of study.toml, most of which are also options."""
 
+import datetime as dt
+import os
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Field, create_model, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, create_model, model_validator
 
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS
-from mrcli.prose import did_you_mean, listing, quoted
-from mrcli.reading.edits import Edits
-from mrcli.reading.entries import Correction, Exclusion
+from mrcli.forms.cells.codes import parse_clip
+from mrcli.forms.cells.conventions import DEFAULT_LENGTH_RANGE, CellError, Conventions, tidy
+from mrcli.reading.edits import Correction, Edits, Exclusion
 from mrcli.reading.headings import match_heading
-from mrcli.season.keys.cell_keys import CellKeys
-from mrcli.season.keys.composition_keys import CompositionKeys
-from mrcli.season.keys.counting_keys import CountingKeys, Radio
-from mrcli.season.keys.model_keys import ModelKeys
-from mrcli.season.keys.season_keys import SeasonKeys
-from mrcli.season.keys.source_keys import SourceEntry, SourceKeys, Texts
-from mrcli.season.keys.values import Settings, SpeciesName
-from mrcli.season.keys.weir_keys import WeirKeys
+from mrcli.results.phrases import did_you_mean, listing, quoted
+from mrcli.season.setting_values import (
+    Color,
+    Confidence,
+    Date,
+    Fraction,
+    Group,
+    Many,
+    Ordered,
+    Positive,
+    Settings,
+    SpeciesName,
+    as_range,
+    increasing,
+    key,
+    word_or_dates,
+)
+from mrcli.stats.planning import Schedule
+
+# --- Keys that say which season and species this is.
+
+
+class SeasonKeys:
+    name: str | None = key(None, "Title of the season in tables and reports.", '"Karluk River, 2026"')
+    place: str | None = key(None, "The river or lake, as the report's captions name it.", '"Karluk River"')
+    species: SpeciesName | None = key(None, "The species analysed, and that of rows which name none.", '"steelhead"')
+    year: int | None = key(
+        None,
+        "The season to take from files of several, and the year of dates that have none.",
+        "2026",
+        ge=1930,
+        le=2100,
+    )
+
+
+# --- Keys that say which rows of which files make up the forms.
+
+
+def _as_texts(value: object) -> object:
+    """One value or a list of them, as a cell would hold each. A comma is part of the text."""
+    return [str(own) for own in (value if isinstance(value, list | tuple) else [value])]
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+
+
+class SourceEntry(Settings):
+    """A `[[source]]` entry."""
+
+    form: str
+    file: str = Field(min_length=1)
+    sheet: str | None = None
+    where: dict[str, Texts] = Field(default_factory=dict)
+    leave_out: dict[str, Texts] = Field(default_factory=dict, alias="except")
+    first: Date | None = Field(None, alias="from")
+    last: Date | None = Field(None, alias="to")
+    columns: dict[str, str] = Field(default_factory=dict)
+    values: dict[str, Annotated[str, BeforeValidator(str)]] = Field(default_factory=dict, alias="set")
+    ignore: Texts = ()
+    events: Annotated[tuple[Group, ...], AfterValidator(increasing)] = ()
+
+    @model_validator(mode="after")
+    def _names_two_events(self) -> "SourceEntry":
+        if len(self.events) not in (0, 2):
+            raise ValueError("should give events as two numbers, such as [1, 2]")
+        return self
+
+
+class SourceKeys:
+    second_event: Date | None = key(None, "First day of the second event, where one sheet holds both.", "2026-07-01")
+    where: dict[str, Texts] = key(
+        {}, "Keep only these rows, on every form that has the heading.", '{ Gear = ["seine", "trap"] }'
+    )
+    source: tuple[SourceEntry, ...] = ()
+
+
+# --- Keys that say how the cells of a form are written.
+
+
+class CellKeys:
+    date_order: Literal["month-first", "day-first"] | None = key(
+        None, "How to read 6/5/2026; by default, decided for each column.", '"month-first"'
+    )
+    length_range: Annotated[tuple[Positive, Positive], AfterValidator(increasing)] = key(
+        DEFAULT_LENGTH_RANGE, "Shortest and longest plausible length, mm.", "[100, 1600]"
+    )
+    length_type: Literal["FL", "MEF", "TL", "SL", "POH", "POF"] | None = key(
+        None, "The length type to use when the forms mix them.", '"FL"'
+    )
+    length_unit: Literal["mm", "cm", "in"] | None = key(
+        None, "The unit of a length column whose heading does not say; by default, mm.", '"mm"'
+    )
+    age_format: Literal["european", "years"] | None = key(
+        None, "Whether 12 is age 1.2 or 12 years; by default, decided for each column.", '"european"'
+    )
+    direction: Literal["up", "down", "net"] | None = key(
+        None, "Which count is meant where a weir counts a species both ways.", '"up"'
+    )
+    net_counts: bool = key(False, "Weir counts are fish up less fish down, and may be negative.", "false")
+
+
+# --- Keys that decide which fish are in M, C and R.
+
+
+def _clip_as_written(text: str) -> str:
+    code = "N" if text.strip().lower() == "none" else tidy(text)
+    with suppress(CellError):
+        if parse_clip(code, Conventions()):
+            return code
+    raise ValueError(f"{quoted(text)} is not a fin clip, such as AD, RP or LV, or none")
+
+
+class Radio(Settings):
+    """The `[radio]` table."""
+
+    leave: tuple[str, ...] | None = key(
+        None, "Fates that leave the experiment; [] if none do.", '["never relocated", "left the river"]'
+    )
+    release_periods: Ordered[Date] = key(
+        (), "Last day of each release period but the final one.", "[2026-09-07, 2026-09-18]"
+    )
+    detection_groups: dict[str, tuple[str, ...]] = key(
+        {}, "Sites that share a detection rate; any other site has its own.", '{ video = ["North", "South"] }'
+    )
+    stocks: dict[str, tuple[str, ...]] = key(
+        {}, "The final locations or sites that make up each stock.", '{ lower = ["North", "South"] }'
+    )
+    tagging_km: float | None = key(None, "River km of the tagging site, for the first reach.", "67", ge=0)
+
+
+class CountingKeys:
+    tag_color: Many[Color] = key((), "This season's tag colour, or a list of them.", '"yellow"')
+    min_length: Positive | None = key(None, "Limit the population to fish of this length or more.", "600")
+    clip: Many[Annotated[str, AfterValidator(_clip_as_written)]] = key(
+        (), "This season's fin clip, a list of them, or none; by default, what the tagging form records.", '"RP"'
+    )
+    marks_checked: Literal["all", "samples"] | None = key(
+        None, "The fish that were checked for marks: all that were counted, or only the samples.", '"all"'
+    )
+    as_of: Date | None = key(None, "Use the weir counts, recoveries and samples up to this day.", "2026-06-10")
+
+
+# --- Keys for the tests, the abundance models and their intervals.
+
+
+def _sex_first(value: object) -> object:
+    """Let both be written in either order, or as a list."""
+    names = value.split(",") if isinstance(value, str) else value
+    if isinstance(names, list | tuple):
+        return ",".join(sorted((str(name).strip() for name in names), reverse=True))
+    return value
+
+
+class ModelKeys:
+    alpha: Fraction = key(0.05, "Significance level of every test.", "0.05")
+    confidence: Confidence = key(0.95, "Confidence level of every interval.", "0.95")
+    seed: int = key(1, "Seed of the bootstrap and Monte Carlo tests.", "1", ge=0)
+
+    procedure: Literal["full", "plan"] = key(
+        "full", "Tests that choose the model: full, or plan for the reports' written procedure alone.", '"full"'
+    )
+    growth: Literal["auto", "correct", "ignore"] = key(
+        "auto", "Convert second-event lengths to length at tagging: auto (if fish grew), correct or ignore.", '"auto"'
+    )
+    model: Literal["auto", "pooled", "stratified", "darroch", "covariate"] = key(
+        "auto", "Abundance model: auto, pooled, stratified, darroch or covariate.", '"auto"'
+    )
+    by: Annotated[Literal["sex", "length", "sex,length"] | None, BeforeValidator(_sex_first)] = key(
+        None, "Stratify abundance by sex, by length, or by both (sex,length).", '"length"'
+    )
+    length_breaks: Ordered[Positive] = key((), "First length of each stratum but the shortest.", "[600, 700]")
+    interval: Literal["exact", "normal", "bootstrap"] | None = key(
+        None, "Abundance interval: exact, normal or bootstrap.", '"exact"'
+    )
+    precision: Fraction | None = key(None, "Precision objective for abundance; 0.25 is within 25%.", "0.25")
+    replicates: int = key(100_000, "Bootstrap replicates.", "100000", ge=100, le=20_000_000)
+    marking_strata: Annotated[
+        str | tuple[dt.date, ...] | None, word_or_dates(("area", "batch", "date", "week", "month"))
+    ] = key(None, "area, batch, date, week, month, or a list of end dates.", '"area"')
+    recovery_strata: Annotated[
+        str | int | tuple[dt.date, ...] | None, word_or_dates(("site", "date", "week", "month"), numbers=True)
+    ] = key(None, "site, date, week, month, a number of equal parts of the run, or end dates.", "3")
+    pool_rows: Many[Group] = key((), "A group number for each marking stratum.", "[1, 1, 2, 2]")
+    pool_columns: Many[Group] = key((), "A group number for each recovery stratum.", "[1, 2, 2]")
+
+    bycatch_interval: Literal["gamma", "normal"] = key("gamma", "Bycatch interval: gamma or normal.", '"gamma"')
+    bycatch_formula: Literal["finite", "report"] = key(
+        "finite", "Bycatch ratio: finite (corrected for the share of permits sampled) or report.", '"finite"'
+    )
+
+
+# --- Keys for age, sex and length composition, and for survival by class.
+
+
+class CompositionKeys:
+    events: Literal["first", "second", "both"] | None = key(
+        None, "Samples for spawner composition: first, second or both.", '"first"'
+    )
+    strata: int = key(4, "Time strata at the weir, as equal parts of the run.", "4", ge=1, le=60)
+    strata_ends: Ordered[Date] = key((), "Or the last day of each time stratum.", "[2026-06-14]")
+    period_days: int | None = key(None, "Or fixed periods of this many days.", "7", ge=1, le=366)
+    period_start: Date | None = key(None, "First day of fixed periods and of weekly sampling.", "2026-07-16")
+    periods: int | None = key(None, "How many fixed periods; the outer ones take the tails.", "6", ge=1, le=60)
+    estimator: Literal["auto", "pooled", "stratified"] = key(
+        "auto", "Weir composition: auto (by G-test), pooled or stratified.", '"auto"'
+    )
+    weights: Literal["auto", "sites"] = key(
+        "auto", "Weight weir samples by site, time and mark (auto), or by sites alone as the reports do.", '"auto"'
+    )
+    fpc: bool = key(True, "Apply the finite population correction to counted totals.", "true")
+    within_sex: bool = key(False, "Estimate ages within each sex.", "false")
+    length_classes: Ordered[Positive] = key(
+        (), "First length of each length class but the shortest; by default every 50 mm.", "[500, 600, 700]"
+    )
+    objective: Fraction | None = key(None, "Precision objective for proportions; 0.07 is 7 points.", "0.07")
+    objective_confidence: Confidence | None = key(None, "Its confidence, if not the usual one.", "0.90")
+    survival_formula: Literal["shared", "report"] = key(
+        "shared",
+        "Recaptures of unknown sex or age: shared among the classes, or left out as in the report.",
+        '"shared"',
+    )
+
+
+# --- Keys for running a weir.
+
+
+def _schedule(text: str) -> str:
+    return str(Schedule.parse(text))
+
+
+def _file_names(value: object) -> object:
+    """One name or several. A comma may be part of a name, so it separates nothing."""
+    names = value if isinstance(value, list | tuple) else [value]
+    return [os.fspath(name) if isinstance(name, os.PathLike) else name for name in names]
+
+
+class WeirKeys:
+    escapement_goal: Annotated[Ordered[Positive], Field(max_length=2), BeforeValidator(as_range)] = key(
+        (), "Lower and upper escapement goal.", "[13000, 28000]"
+    )
+    sampling: Annotated[str, AfterValidator(_schedule)] | None = key(
+        None, 'Weir sampling scheme: "1 in 37", "10 of every 40" or "50 a week".', '"1 in 37"'
+    )
+    timed_expansion: int = key(15, "Minutes that each minute of Timed Count stands for.", "15", ge=1, le=1440)
+    missed: Literal["ignore", "estimate"] = key(
+        "ignore", 'Fish that passed the weir unseen: "ignore" or "estimate".', '"estimate"'
+    )
+    history: Annotated[tuple[str, ...], BeforeValidator(_file_names)] = key(
+        (), "Files of other years' daily weir counts, from this file's folder.", '"other_records/history.csv"'
+    )
+
+
+# --- The analyst's decisions: the keys of study.toml, most of which are also options.
 
 STUDY_FILE = "study.toml"
 READING_KEYS = (

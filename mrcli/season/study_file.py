@@ -1,6 +1,7 @@
 """Reading study.toml, and laying options over it."""
 
 import re
+import tomllib
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
@@ -10,15 +11,12 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from mrcli.findings import DataError, Place, UsageError, error
-from mrcli.patterns import regex
-from mrcli.prose import NO_BREAK, did_you_mean, listing, quoted
-from mrcli.reading.delimited import decode
-from mrcli.reading.entries import Correction
-from mrcli.season.keys.counting_keys import Radio
-from mrcli.season.keys.source_keys import SourceEntry
-from mrcli.season.study import PER_SPECIES, Study
+from mrcli.reading.edits import Correction
+from mrcli.reading.files.delimited import decode
+from mrcli.results.phrases import NO_BREAK, did_you_mean, listing, quoted
+from mrcli.season.study import PER_SPECIES, Radio, SourceEntry, Study
 
-_PASTED_TABLE = regex(r"(?m)^[ \t]*\[(ignore|columns\.\w+|codes\.\w+\.\w+)\][ \t]*(#.*)?$")
+_PASTED_TABLE = re.compile(r"(?m)^[ \t]*\[(ignore|columns\.\w+|codes\.\w+\.\w+)\][ \t]*(#.*)?$")
 _TIME_STRATA = ("strata", "strata_ends", "period_days")
 
 
@@ -63,8 +61,6 @@ def _merge(settings: dict[str, Any], more: dict[str, Any]) -> None:
 
 def _parsed(text: str) -> dict[str, Any]:
     """TOML refuses a table that is named twice, but two remedies pasted one after the other often do that."""
-    import tomllib
-
     starts = [0, *(match.start() for match in _PASTED_TABLE.finditer(text)), len(text)]
     settings: dict[str, Any] = {}
     for start, end in pairwise(starts):

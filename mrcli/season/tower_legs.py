@@ -9,7 +9,7 @@ from statistics import median
 
 from mrcli.findings import Finding, Place, warning
 from mrcli.forms.telemetry import Detection, RadioFish, Tower, transmitter_of
-from mrcli.prose import did_you_mean, full_day, listing, quoted
+from mrcli.results.phrases import did_you_mean, full_day, listing, quoted
 from mrcli.season.season import Season
 
 TAGGING_SITE = "Tagging site"

@@ -1,6 +1,7 @@
 """Which season each row belongs to. A run that crosses New Year is one, named for the year in which it ends."""
 
 import datetime as dt
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,11 +11,10 @@ from mrcli.findings import Finding, error, warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.dates import season_year
-from mrcli.patterns import regex
-from mrcli.prose import full_day, listing, plural, row_ranges
 from mrcli.reading.headings import squash
-from mrcli.reading.parts import Part, date_of
-from mrcli.season.habits import one_year, titles_of
+from mrcli.reading.source import Part, date_of
+from mrcli.results.phrases import full_day, listing, plural, row_ranges
+from mrcli.season.gathering import one_year, titles_of
 
 TIMELESS_FORMS = ("households", "towers", "corrections")
 FOLLOWING_FORMS = ("temperatures", "detections", "ages")
@@ -27,11 +27,11 @@ LONGEST_PAUSE_DAYS = {"weir": 200, "asl": 200}
 MOST_SLIPS = 5
 _FALL_PAUSE_DAYS = 30
 
-_AGES_TITLE = regex(r"(?i)(?=.*\b(ages?|scales?)\b)\D*\d{4}\D*")
-_YEAR_HEADING = regex(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
+_AGES_TITLE = re.compile(r"(?i)(?=.*\b(ages?|scales?)\b)\D*\d{4}\D*")
+_YEAR_HEADING = re.compile(r"(run|return|sampl(e|ing)|study|survey|field|count|capture)?(year|yr|season)")
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Dating:
     """The season of each of a part's rows, by row number, and the doubts about them with the seasons they touch."""
 

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import bdtr
 
 from mrcli.stats.arrays import Floats
 from mrcli.stats.chapman import chapman_estimate, recapture_distribution
 from mrcli.stats.corrections import Corrections, DetectionGroup, Share
 from mrcli.stats.intervals import Interval
-from mrcli.stats.special import bdtr
 from mrcli.stats.stratified import Apportioned, Stratified
 
 CHUNK = 250_000

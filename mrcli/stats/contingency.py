@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import chdtrc, xlogy
 
 from mrcli.stats.arrays import Floats
-from mrcli.stats.special import chdtrc, xlogy
 
 SPARSE_BELOW = 5
 MONTE_CARLO_TABLES = 10_000

@@ -4,9 +4,10 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from scipy.special import gammaincinv, stdtrit
+
 from mrcli.stats.composition import Estimate, unsampled_share
 from mrcli.stats.intervals import Interval, z_value
-from mrcli.stats.special import gammaincinv, stdtrit
 
 
 def expansion_factor(abundance: float, se: float, peak_count: float) -> Estimate:

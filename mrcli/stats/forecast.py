@@ -1,20 +1,61 @@
-"""Forecasting a run's total from the count so far and other years' daily counts.
-
-Two forecasts are blended. The ratio divides the count by the mean share passed, and is right when runs differ in
-size but not in timing. A regression for the fish still to come is right when a high count may only be an early run.
-
-In the arrays of this module the other years come first, each predicted from all the rest, and this year comes last.
-"""
+"""A run's total from the count so far and other years' counts, and how well that would have done."""
 
 import math
-from collections.abc import Mapping
+import statistics
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.special import stdtrit
 
 from mrcli.stats.arrays import Floats
-from mrcli.stats.special import stdtrit
+
+# --- Projecting a run's total from the count so far and the timing of other years.
+
+HINDCAST_YEARS = 3
+"""Fewer years than this say nothing useful about past errors."""
+
+
+@dataclass(frozen=True)
+class Projection:
+    """`low` and `high` come from the earliest and latest years; `central` spans the middle 80% of years.
+
+    `errors` holds each year's relative error when it is projected from all the others.
+    """
+
+    share: float
+    total: float
+    low: float
+    high: float
+    central: tuple[float, float]
+    errors: tuple[float, ...]
+
+    @property
+    def typical_error(self) -> float | None:
+        return statistics.median(map(abs, self.errors)) if self.errors else None
+
+
+def project(count: float, shares: Sequence[float]) -> Projection:
+    """Divide the count by the mean share of the run that had passed by this date in other years."""
+
+    def scaled(share: float) -> float:
+        return count / share if share > 0 else math.inf
+
+    total, years = math.fsum(shares), len(shares)
+    errors: tuple[float, ...] = ()
+    if years >= HINDCAST_YEARS and total > max(shares):
+        errors = tuple(share / ((total - share) / (years - 1)) - 1 for share in shares)
+    late, early = np.quantile(shares, [0.1, 0.9]).tolist()
+    mean = total / years
+    central = (scaled(early), scaled(late))
+    return Projection(mean, scaled(mean), scaled(max(shares)), scaled(min(shares)), central, errors)
+
+
+# --- Forecasting a run's total from the count so far and other years' daily counts.
+# Two forecasts are blended. The ratio divides the count by the mean share passed, and is right when runs differ in size
+# but not in timing. A regression for the fish still to come is right when a high count may only be an early run.  In
+# the arrays of this module the other years come first, each predicted from all the rest, and this year comes last.
 
 Years = Mapping[int, Floats]
 """Each year's daily counts, all starting on the same day of the season and ending on the same day."""
@@ -159,3 +200,56 @@ def forecast(so_far: Floats, others: Years, year: int) -> Forecast | None:
     by_chance = math.sqrt(to_come + to_come**2 / (count + offset)) / (to_come + offset)
     df = max(round(weights.sum() ** 2 / (weights**2).sum()) - 1, 2)
     return Forecast(count, to_come, float(ratio_weights[-1]), max(spread, by_chance), df, offset)
+
+
+# --- How the forecast would have done in the other years, on one day of the season.
+
+
+@dataclass(frozen=True)
+class Hindcast:
+    """`total` is what the year's run came to."""
+
+    year: int
+    forecast: Forecast
+    total: float
+
+    @property
+    def error(self) -> float:
+        return self.forecast.total / self.total - 1
+
+    @property
+    def held(self) -> bool | None:
+        """Whether the limits, in whole fish, held the total. None if there were no limits."""
+        limits = self.forecast.limits()
+        return None if limits is None else round(limits[0]) <= round(self.total) <= round(limits[1])
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    hindcasts: list[Hindcast]
+    earlier_only: bool
+
+    @property
+    def typical_error(self) -> float:
+        return statistics.median(abs(own.error) for own in self.hindcasts)
+
+    @property
+    def held(self) -> int | None:
+        """The number of years in which the limits held."""
+        held = [own.held for own in self.hindcasts]
+        return None if None in held else held.count(True)
+
+
+def track_record(days: int, years: Years) -> TrackRecord | None:
+    """Forecast each year after its first `days`: from earlier years, or in a short history from all the others.
+
+    A year counts only if it was forecast as this year is: by the blend, or with few years by the ratio.
+    """
+    earlier_only = len(years) >= 2 * FEWEST_YEARS
+    fewest = FEWEST_YEARS if len(years) >= FEWEST_YEARS else 2
+    hindcasts = []
+    for year, daily in years.items():
+        known = {other: own for other, own in years.items() if other < year or (other > year and not earlier_only)}
+        if len(known) >= fewest and (found := forecast(daily[:days], known, year)):
+            hindcasts.append(Hindcast(year, found, float(daily.sum())))
+    return TrackRecord(hindcasts, earlier_only) if hindcasts else None

@@ -1,8 +1,4 @@
-"""Estimating the fish that passed while a weir was out, from the counted days around the gap.
-
-A day's rate is a weighted mean of the counts, with weights that fall off with distance. How fast they fall, and how
-far the estimate may be off, are both learnt by hiding stretches of counted days and estimating those.
-"""
+"""Fish that passed a weir unseen: in gaps, before it went in and after it came out."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +6,14 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+from scipy.special import stdtrit
 
 from mrcli.stats.arrays import Floats
-from mrcli.stats.special import stdtrit
+from mrcli.stats.forecast import Years, forecast
+
+# --- Estimating the fish that passed while a weir was out, from the counted days around the gap.
+# A day's rate is a weighted mean of the counts, with weights that fall off with distance. How fast they fall, and how
+# far the estimate may be off, are both learnt by hiding stretches of counted days and estimating those.
 
 REACHES = (0.5, 1.0, 2.0, 4.0)
 """Days over which a count's weight falls by a factor of e. The shortest is close to a straight line."""
@@ -148,3 +149,45 @@ def fill_gaps(counts: Floats, watched: Floats, lost: Floats, confidence: float =
         limits = _limits(estimate, weights @ tried, truth, length, confidence)
         gaps.append(Gap(days.start, daily, Missed(estimate, limits)))
     return gaps
+
+
+# --- Estimating the fish that passed before a weir went in or after it came out, from other years' runs.
+# Each is a forecast from the days that were counted: forward for the end of the run, and backward for its start.
+
+
+def tail(daily: Floats, others: Years, year: int, counted: range, wanted: range, confidence: float) -> Missed | None:
+    """The fish on the `wanted` days, which adjoin the `counted` ones. All arrays are on the same calendar.
+
+    None if no other year has fish on the counted days.
+    """
+    days = [*counted, *wanted] if wanted.start >= counted.stop else [*reversed(counted), *reversed(wanted)]
+    found = forecast(daily[days[: len(counted)]], {other: own[days] for other, own in others.items()}, year)
+    if found is None:
+        return None
+    if (limits := found.limits(confidence)) is None:
+        return Missed(found.to_come, None)
+    lower, upper = limits
+    return Missed(found.to_come, (lower - found.count, upper - found.count))
+
+
+# --- How early or late a timing percentile could be, where part of the run is estimated.
+
+
+def percentile_limits(daily: Floats, parts: Sequence[tuple[Floats, Missed]], share: float) -> tuple[int, int] | None:
+    """The earliest and latest day, by number, on which `share` of the run could have been reached.
+
+    `daily` is all passage. Each of the `parts` is an estimate within it, with the share of it that is on each day.
+    A day has reached the share if the fish by then, less `share` of all, are not below zero. One more fish in a part
+    moves that by the share of the part that has passed, less `share`; and the parts' errors add in quadrature.
+    """
+    surplus = daily.cumsum() - share * daily.sum()
+    above, below = np.zeros(len(daily)), np.zeros(len(daily))
+    for on_day, missed in parts:
+        if missed.limits is None:
+            return None
+        effect = on_day.cumsum() - share
+        at_limits = np.outer(np.array(missed.limits) - missed.estimate, effect)
+        above += np.maximum(at_limits.max(axis=0), 0) ** 2
+        below += np.minimum(at_limits.min(axis=0), 0) ** 2
+    earliest, latest = surplus + np.sqrt(above) >= -1e-9, surplus - np.sqrt(below) >= -1e-9
+    return int(np.argmax(earliest)), int(np.argmax(latest)) if latest.any() else len(daily) - 1

@@ -5,9 +5,9 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtr
 
 from mrcli.stats.arrays import Floats
-from mrcli.stats.special import stdtr
 
 FEWEST_PAIRS = 3
 FEWEST_FOR_SLOPE = 10

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import kolmogorov
 
 from mrcli.stats.arrays import Floats
-from mrcli.stats.special import kolmogorov
 from mrcli.stats.weighting import effective_size
 
 EXACT_BELOW = 10_000

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from scipy.special import gammaincinv, stdtrit
+
 from mrcli.stats.arrays import Floats
 from mrcli.stats.composition import unsampled_share
 from mrcli.stats.intervals import Interval, z_value
-from mrcli.stats.special import gammaincinv, stdtrit
 
 Fallback = Literal["one unit", "one holder", "too low"]
 

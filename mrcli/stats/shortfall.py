@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-
-from mrcli.stats.special import bdtr
+from scipy.special import bdtr
 
 FAR_FEWER = 0.125
 """A stretch is short of marks only if it has under this share of those due, since marks seldom mix evenly."""

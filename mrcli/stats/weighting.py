@@ -6,8 +6,11 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from mrcli.stats.arrays import Floats
+from mrcli.stats.contingency import g_test
+from mrcli.stats.darroch import join_sparse
 
 FEWEST_IN_CELL = 2
 """A cell needs this many fish to give a variance."""
@@ -33,16 +36,12 @@ def thin_cell_factor(totals: Floats, sampled: Floats, confidence: float) -> floa
     df = variances.sum() ** 2 / (variances**2 / np.maximum(sampled - 1, 1)).sum()
     if df >= AMPLE_DF:
         return 1.0
-    from mrcli.stats.special import stdtrit
-
     level = (1 + confidence) / 2
     return max(float(stdtrit(df, level) / stdtrit(sampled.sum() - 1, level)) ** 2, 1.0)
 
 
 def even_sampling_p(sampled: Floats, counted: Floats) -> float:
     """The P-value for one sampling rate in every period: a G-test of the fish sampled against those not."""
-    from mrcli.stats.contingency import g_test  # SciPy is slow to import, and most ledgers never need it.
-
     test = g_test([sampled, np.maximum(counted - sampled, 0)])
     return test.p_value if test else 1.0
 
@@ -72,8 +71,6 @@ def join_cells(keys: Sequence[CellKey], known: Sequence[float], counted: Sequenc
     A period with under two unmarked fish joins a neighbour at its site. Marked fish stay apart from the unmarked
     wherever there are some of both. A site with no fish at all is in no group.
     """
-    from mrcli.stats.pooling import join_sparse
-
     if any(fish and count > 0 for fish, count in zip(known, counted, strict=True)):
         # A sample from days on which nothing was counted has no weight of its own, so it joins a neighbour.
         known = [fish if count > 0 else 0 for fish, count in zip(known, counted, strict=True)]

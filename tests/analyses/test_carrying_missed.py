@@ -7,8 +7,7 @@ import pytest
 from helpers import SMALL, run, write
 from weir_runs import RUN, history, varied_years, weir_form
 
-from mrcli.stats.gaps import Missed
-from mrcli.stats.percentile_limits import percentile_limits
+from mrcli.stats.gaps import Missed, percentile_limits
 
 ESTIMATE = ("--missed", "estimate")
 # A steady 100 a day. The first ten days are all counted, and six of the last ten.

@@ -8,14 +8,13 @@ from helpers import FIELD_DATA, SAMPLES, invoke, near, needs_field_data, plus, s
 from word import drafted, find
 
 from mrcli import load_season
-from mrcli.analyses.report import draft_of, report
-from mrcli.analyses.report.phrases import outcomes
-from mrcli.analyses.report.setting import place_in, species_in
-from mrcli.charts import Chart, Panel, Series
-from mrcli.draft import Exhibit, Paragraph
-from mrcli.results import Column, Table
-from mrcli.stats.corrections import Share
-from mrcli.stats.staying import share_stayed
+from mrcli.report import draft_of, report
+from mrcli.report.phrases import outcomes
+from mrcli.report.topic import place_in, species_in
+from mrcli.results.charts import Chart, Panel, Series
+from mrcli.results.draft import Exhibit, Paragraph
+from mrcli.results.tables import Column, Table
+from mrcli.stats.corrections import Share, share_stayed
 
 PROGRAM_TERMS = re.compile(r"--\w|\.csv|\.toml|mrcli|\basl\b|\b[a-z]+_[a-z]+|\bNone\b|\bnan\b|\bauto\b|[{}]")
 FEW = ["--replicates", 2000]

@@ -7,8 +7,8 @@ from helpers import SMALL_ESTIMATE, invoke, near, run, small, write
 import mrcli
 from benchmarks.calibration import calibrate
 from benchmarks.simulate import Experiment, write_season
-from mrcli.analyses.report import report
-from mrcli.analyses.shared.experiment.fits import Fitter
+from mrcli.experiment.fits import Fitter
+from mrcli.report import report
 
 
 def counts(marked, examined, recaptured, *options):

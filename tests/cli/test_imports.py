@@ -1,22 +1,17 @@
 """The Python interface, and what it loads."""
 
-import importlib
-import pkgutil
 import subprocess
 import sys
 import tomllib
 
-import numpy as np
 import pytest
 from helpers import ROOT, SAMPLES, SMALL_ESTIMATE, small
 from typer.testing import CliRunner
 
 import mrcli
-from benchmarks.simulate import Experiment, write_season
 from mrcli.cli.app import app
 from mrcli.cli.commands import build_app
 from mrcli.forms.catalog import FORMS
-from mrcli.patterns import regex
 from mrcli.season.study import Study, documented
 
 
@@ -29,31 +24,6 @@ def test_heavy_imports_wait():
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["False", "[]"]
 
 
-def test_a_plain_experiment_loads_no_code_for_what_it_lacks(tmp_path):
-    folder = write_season(Experiment(2000, 0.1, 0.1).draw(np.random.default_rng(1)), tmp_path)
-    unused = ["mrcli.ledger.radio_fates", "mrcli.ledger.min_length", "mrcli.reading.overlap", "mrcli.reading.matrix"]
-    unused += ["mrcli.forms.telemetry", "mrcli.forms.fisheries", "mrcli.forms.office"]
-    script = (
-        f"import sys, mrcli; mrcli.abundance(mrcli.load_season({str(folder)!r}));"
-        f"print(sorted({set(unused)} & sys.modules.keys()))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["[]"]
-
-
-def test_every_deferred_pattern_compiles():
-    modules = [
-        importlib.import_module(one.name)
-        for one in pkgutil.walk_packages(mrcli.__path__, "mrcli.")
-        if "__main__" not in one.name
-    ]
-    values = [value for module in modules for value in vars(module).values()]
-    values += [part for value in values if isinstance(value, dict) for part in value.values()]
-    values += [part for value in values if isinstance(value, tuple | list) for part in value]
-    deferred = [value for value in values if type(value) is type(regex(""))]
-    assert len(deferred) > 50
-    assert all(one.pattern for one in deferred)
-
-
 def test_the_python_interface(tmp_path):
     season = mrcli.load_season(small(tmp_path), confidence=0.9)
     assert mrcli.abundance(season)["abundance"].loc[0, ["estimate", "confidence"]].tolist() == [SMALL_ESTIMATE, 0.9]
@@ -62,13 +32,12 @@ def test_the_python_interface(tmp_path):
         mrcli.bycatch(season)
 
 
-def test_the_special_functions_are_scipys_own_and_leave_it_whole():
+def test_an_analysis_leaves_scipy_whole_for_the_users_script():
     script = (
-        "from mrcli.stats import special; import scipy.special, scipy.optimize;"
-        "print(all(getattr(special, name) is getattr(scipy.special, name) for name in special.__all__));"
-        "print(scipy.special.comb(5, 2))"
+        f"import mrcli; mrcli.abundance(mrcli.load_season({str(SAMPLES / 'karluk_1996')!r}));"
+        "import scipy.special; scipy.special.errstate(all='raise'); print(scipy.special.comb(5, 2))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["True", "10.0"]
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["10.0"]
 
 
 @pytest.mark.parametrize(

@@ -14,10 +14,10 @@ import pytest
 from helpers import ROOT, SMALL, invoke, run, small, write
 from outputs import contents
 
-from mrcli.charts import Chart, Panel, Series
 from mrcli.findings import DataError
-from mrcli.output import staging, writing
+from mrcli.output import writing
 from mrcli.output.bundle import figure_files
+from mrcli.results.charts import Chart, Panel, Series
 
 
 def test_output_in_the_season_is_never_taken_for_a_form(tmp_path):
@@ -144,7 +144,7 @@ def test_output_with_no_check_is_replaced_and_a_copy_kept(tmp_path, monkeypatch)
     """As release 0.1.0 wrote it."""
     season, out = write(tmp_path / "s", creel=CREEL), tmp_path / "out"
     with monkeypatch.context() as released:
-        released.setattr(writing, "sealed", lambda path, content: content)
+        released.setattr(writing, "_sealed", lambda path, content: content)
         invoke("report", season, "--out", out)
         invoke(*PLAN, 900, "--out", tmp_path / "same")
     before = contents(out)
@@ -273,5 +273,5 @@ def test_windows_locks_tell_a_running_swap_from_a_dead_one(tmp_path, monkeypatch
     left.mkdir()
     monkeypatch.setitem(sys.modules, "msvcrt", types.SimpleNamespace(locking=locking, LK_NBLCK=2))
     monkeypatch.setattr(sys, "platform", "win32")
-    staging.recover(tmp_path)
+    writing.recover(tmp_path)
     assert left.exists() == running

@@ -19,8 +19,8 @@ from mrcli.cli.help import heading_of
 from mrcli.cli.options.counting import Counting
 from mrcli.cli.options.destinations import Format, Output
 from mrcli.findings import DataError, Place, error, note, warning
-from mrcli.prose import command
-from mrcli.results import Result
+from mrcli.results.phrases import command
+from mrcli.results.tables import Result
 
 COUNTS = ("abundance", "--marked", 196, "--examined", 2613, "--recaptured", 70)
 

@@ -10,8 +10,8 @@ from helpers import SAMPLES, SMALL_ESTIMATE, invoke, run, small, write
 from outputs import HOSTILE, cells, contents
 from word import Word
 
-from mrcli.charts import Band, Chart, Panel, Point, Series
 from mrcli.output.figures import render
+from mrcli.results.charts import Band, Chart, Panel, Point, Series
 
 
 def test_users_text_stays_text(tmp_path):

@@ -6,7 +6,7 @@ import io
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mrcli.reading.delimited import read_delimited
+from mrcli.reading.files.delimited import read_delimited
 
 ROWS = [["F", "600"], ["", ""], ["M", "torn\nfin"], ["M", '5" scar'], ["F", "a, b"], ["fin", "\n"]]
 

@@ -240,7 +240,7 @@ def test_size_limits_are_checked_before_loading(tmp_path, monkeypatch):
         far.active[cell] = 1
     far.save(tmp_path / "tagging.xlsx")
     monkeypatch.setattr(Path, "read_bytes", None)
-    monkeypatch.setattr("mrcli.reading.workbooks.CalamineWorkbook", None)
+    monkeypatch.setattr("mrcli.reading.files.workbooks.CalamineWorkbook", None)
     assert len(run("validate", tmp_path).found("too-large")) == 3
 
 

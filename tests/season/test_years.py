@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from seasons import FULL, answers, season_of, write_forms
 
 import mrcli
-from mrcli.season import named_sources
+from mrcli.season import discovery
 
 COUNTS = "Date,Count\n" + "".join(f"7/{d}/{y},{d * (y - 2018)}\n" for y in (2019, 2020, 2021) for d in (1, 2, 3, 4))
 
@@ -93,8 +93,8 @@ def test_a_bad_cell_stops_only_its_own_year(tmp_path):
 
 def test_each_year_is_as_it_would_be_alone_and_each_file_is_read_once(tmp_path, monkeypatch):
     write_forms(tmp_path, years_together([2018, 2019], random.Random(1).shuffle))
-    opened, open_sheets = [], named_sources.open_sheets
-    monkeypatch.setattr(named_sources, "open_sheets", lambda path: opened.append(path) or open_sheets(path))
+    opened, open_sheets = [], discovery.open_sheets
+    monkeypatch.setattr(discovery, "open_sheets", lambda path: opened.append(path) or open_sheets(path))
     season = mrcli.load_season(tmp_path)
     found = {name: mrcli.by_year(name, season)["seasons"] for name in ("abundance", "survival", "asl", "timing")}
     assert len(opened) == 4

@@ -7,13 +7,11 @@ import pytest
 from helpers import FIELD_DATA, needs_field_data
 from scipy import optimize, stats
 
-from mrcli.stats.capture_terms import Terms, best_step, candidates, fit_terms
-from mrcli.stats.catch import Catch, Measured
 from mrcli.stats.darroch import UnfittableError
 from mrcli.stats.growth import estimate_growth
-from mrcli.stats.huggins import Seen
+from mrcli.stats.huggins import Seen, Terms, best_step, candidates, fit_terms
 from mrcli.stats.logit import logit_curve
-from mrcli.stats.model_average import average, by_kind
+from mrcli.stats.model_average import Catch, Measured, average, by_kind
 
 
 def floats(*values):

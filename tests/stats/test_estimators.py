@@ -12,17 +12,15 @@ from hypothesis import strategies as st
 from mrcli.stats.breaks import best_length_break, equal_part_ends, length_class, percentile_index
 from mrcli.stats.cases import Verdict, classify
 from mrcli.stats.chapman import Chapman, exact_interval
-from mrcli.stats.class_shares import Estimates, combine
-from mrcli.stats.composition import Estimate
+from mrcli.stats.composition import Estimate, Estimates, combine
 from mrcli.stats.contingency import chi_square, g_test
-from mrcli.stats.darroch import Matrix, UnfittableError, darroch
+from mrcli.stats.darroch import Matrix, UnfittableError, darroch, pool_until_fitted
 from mrcli.stats.expansion import community_harvest, mean_factor
+from mrcli.stats.forecast import project
 from mrcli.stats.intervals import wilson
 from mrcli.stats.ks import Lengths, ks_test
-from mrcli.stats.pooling import pool_until_fitted
-from mrcli.stats.projection import project
+from mrcli.stats.planning import Schedule
 from mrcli.stats.ratio import jackknife_ratio
-from mrcli.stats.schedules import Schedule
 
 
 def floats(*values):

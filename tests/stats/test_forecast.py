@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 
-from mrcli.stats.forecast import Forecast, _regression, forecast
-from mrcli.stats.gaps import Missed, added, fill_gaps
-from mrcli.stats.tails import tail
-from mrcli.stats.track_record import track_record
+from mrcli.stats.forecast import Forecast, _regression, forecast, track_record
+from mrcli.stats.gaps import Missed, added, fill_gaps, tail
 
 DAYS = np.arange(80)
 

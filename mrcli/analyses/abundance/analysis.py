@@ -5,29 +5,84 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from mrcli import audit
 from mrcli.analyses.abundance import wording
-from mrcli.analyses.abundance.ledger_tables import ledger_table, supporting_tables, tag_loss_table
 from mrcli.analyses.abundance.sensitivity import Alternative, alternatives
-from mrcli.analyses.abundance.tables import abundance_table, bootstrap_tables, sensitivity_table
-from mrcli.analyses.shared import bearing
-from mrcli.analyses.shared.experiment import consistency
-from mrcli.analyses.shared.experiment.admission import admit_experiment, counts_to_fit
-from mrcli.analyses.shared.experiment.choice import Choice, choice_for_matrix, choose
-from mrcli.analyses.shared.experiment.diagnosis import diagnosis_of
-from mrcli.analyses.shared.experiment.explanations import outcome_of_pooling, outcome_of_tests
-from mrcli.analyses.shared.experiment.figures import bootstrap_chart
-from mrcli.analyses.shared.experiment.fits import Fitter, Line
-from mrcli.analyses.shared.experiment.matrices import from_file
-from mrcli.analyses.shared.experiment.precision import add_precision
-from mrcli.findings import Finding, UsageError
+from mrcli.analyses.abundance.tables import (
+    abundance_table,
+    bootstrap_tables,
+    ledger_table,
+    sensitivity_table,
+    supporting_tables,
+    tag_loss_table,
+)
+from mrcli.experiment import mixing
+from mrcli.experiment.admission import admit_experiment, counts_to_fit
+from mrcli.experiment.decide import Choice, choice_for_matrix, choose
+from mrcli.experiment.diagnosis import diagnosis_of
+from mrcli.experiment.diagnosis_wording import outcome_of_pooling, outcome_of_tests
+from mrcli.experiment.figures import bootstrap_chart
+from mrcli.experiment.fits import Fitter, Line, add_precision
+from mrcli.experiment.strata import from_file
+from mrcli.findings import Finding, UsageError, warning
+from mrcli.forms.counts import Survey
+from mrcli.ledger.book import Step
+from mrcli.ledger.cross_checks import tag_loss
 from mrcli.ledger.ledger import ledger_of
-from mrcli.ledger.steps import Step
-from mrcli.ledger.tag_loss import tag_loss
-from mrcli.results import Result, Table
+from mrcli.passage.surveys import peak_doubts, peak_of
+from mrcli.reading.matrix import read_matrix
+from mrcli.results.phrases import day, listing, number
+from mrcli.results.tables import HUNDREDTHS, WHOLE, Column, Result, Table
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.season.study_file import overridden
 from mrcli.stats.bootstrap import Progress
+from mrcli.stats.expansion import expansion_factor
+
+# --- Reporting the factor that expands a peak survey count to abundance.
+
+EXPANSION_COLUMNS = [
+    Column("peak_count", "Peak count", WHOLE),
+    Column("factor", "Expansion factor", HUNDREDTHS),
+    Column("se", "SE", HUNDREDTHS),
+]
+
+
+def _add_expansion(result: Result, season: Season, abundance: Line) -> None:
+    form, peak = season.form(Survey), peak_of(season)
+    if peak is None:
+        if form.rows:
+            message = "No survey is known to be of the species estimated, so there is no expansion factor. Set species."
+            result.findings.append(warning("bad-peak", message, form.at()))
+        return
+    total = peak.total
+    if problem := peak.problem if total else "The peak count is zero":
+        result.findings.append(warning("bad-peak", f"{problem}, so there is no expansion factor.", form.at()))
+        return
+    if peak.left_out:
+        message = f"No count of {listing(peak.left_out)} is marked Peak, so the peak count leaves that out."
+        result.findings.append(warning("bad-peak", message, form.at(None, "peak")))
+    days = {row.date for rows in (season.tagging.rows, season.asl.rows, season.weir.rows) for row in rows if row.date}
+    result.findings += peak_doubts(peak, form, sorted(days))
+    factor = expansion_factor(abundance.estimate, abundance.se, total)
+    parts = listing(
+        f"{row.reach or 'the stream'} {row.count:,}" + (f" on {day(row.date)}" if row.date else "")
+        for row in peak.counts
+    )
+    chosen = "the counts marked Peak" if peak.flagged else "the highest count of each reach"
+    result.notes.append(f"The peak count adds {chosen}: {parts}.")
+    rows = [{"peak_count": total, "factor": factor.value, "se": factor.se}]
+    result.tables.append(
+        Table("expansion", "Survey expansion factor", EXPANSION_COLUMNS, rows, stubs=0, on_screen=False)
+    )
+    result.summary.append(
+        f"The peak survey count was {total:,}, which gives an expansion factor of {number(factor.value, 2)} (SE "
+        f"{number(factor.se or 0, 2)})."
+    )
+    result.methods.append("The expansion factor is abundance divided by the peak survey count (Clark et al. 2005).")
+
+
+# --- The abundance estimate: from a season, from three counts, or from a matrix.
 
 UNSIZED_DOUBT = 0.05
 """Where a warning about the model, whose effect cannot be worked out, is put among those whose effect can."""
@@ -64,7 +119,7 @@ def _by_effect(on_forms: list[Finding], choice: Choice, others: list[Alternative
     for found in on_forms:
         if other := by_place.get((found.code, found.place)):
             quote = wording.under_the_other_answer(other, choice.selected.total.estimate)
-            sized.append((abs(other.change), bearing.with_sentence(found, quote)))
+            sized.append((abs(other.change), audit.with_sentence(found, quote)))
         else:
             sized.append((UNSIZED_DOUBT if found.place.row is None else 0.0, found))
     sized.sort(key=lambda pair: (pair[1].level == "note", -pair[0]))
@@ -73,7 +128,7 @@ def _by_effect(on_forms: list[Finding], choice: Choice, others: list[Alternative
 
 def abundance(season: Season, progress: Progress | None = None) -> Result:
     """Diagnose the experiment, fit the model that it calls for, and account for M, C and R."""
-    findings = admit_experiment(season, bearing.ABUNDANCE, also_reads=("surveys",))
+    findings = admit_experiment(season, audit.ABUNDANCE, also_reads=("surveys",))
     ledger, study, choice = ledger_of(season), season.study, choose(season, progress)
     total, tests = choice.selected.total, outcome_of_tests(diagnosis_of(season))
     others = alternatives(season, ledger, total.estimate)
@@ -88,9 +143,7 @@ def abundance(season: Season, progress: Progress | None = None) -> Result:
         result.summary.append(wording.tag_loss_sentence(loss))
     result.tables += supporting_tables(ledger)
     if season.forms.get("surveys"):
-        from mrcli.analyses.abundance.expansion import add_expansion
-
-        add_expansion(result, season, total)
+        _add_expansion(result, season, total)
     exact = choice.selected.model == "pooled" and not ledger.corrections and not study.min_length
     result.tables.append(sensitivity_table(others, exact))
     return result
@@ -120,15 +173,13 @@ def abundance_from_counts(
 
 def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None = None, **settings: Any) -> Result:
     """The pooled and Darroch estimates from a matrix in the SPAS layout."""
-    from mrcli.reading.matrix import read_matrix
-
     study, file = overridden(Study.model_construct(), settings), Path(path)
     if study.model in ("stratified", "covariate") or study.by or study.length_breaks or study.min_length:
         raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")
     matrix = read_matrix(file)
     movements = from_file(matrix)
     choice = choice_for_matrix(movements, Fitter(study, progress=progress))
-    tests = outcome_of_pooling(consistency.assess(movements.pooled(*movements.groups(study)), study.alpha))
+    tests = outcome_of_pooling(mixing.assess(movements.pooled(*movements.groups(study)), study.alpha))
     result = _result(file.name, choice, _given(choice.fits[0].total, file.name), study, tests)
     result.findings += matrix.findings
     return result

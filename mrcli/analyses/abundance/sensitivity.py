@@ -4,11 +4,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from mrcli.findings import Finding
-from mrcli.ledger.comment_questions import comment_questions
+from mrcli.ledger.book import Question, fish_in, marks_in
+from mrcli.ledger.cross_checks import comment_questions, loss_doubts
 from mrcli.ledger.ledger import Ledger
-from mrcli.ledger.sightings import marks_in
-from mrcli.ledger.steps import Question, fish_in
-from mrcli.ledger.tag_loss import loss_doubts
 from mrcli.season.season import Season
 from mrcli.stats.chapman import Chapman
 

@@ -1,11 +1,34 @@
-"""The tables of estimates."""
+"""The tables of estimates, and of where M, C and R came from."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 from mrcli.analyses.abundance.sensitivity import Alternative
-from mrcli.analyses.shared.experiment.choice import Choice
-from mrcli.analyses.shared.experiment.fits import Fit, Line
-from mrcli.prose import NO_BREAK, SEX_NAMES, percent
-from mrcli.results import ALL, PERCENT, TALLY, TERM, TEXT, WHOLE, Column, Record, Table, lay_out
+from mrcli.experiment.decide import Choice
+from mrcli.experiment.fits import Fit, Line
+from mrcli.ledger.book import Step
+from mrcli.ledger.cross_checks import TagLoss
+from mrcli.ledger.ledger import Ledger
+from mrcli.results.phrases import NO_BREAK, SEX_NAMES, percent, row_ranges
+from mrcli.results.tables import (
+    ALL,
+    DATE,
+    PERCENT,
+    TALLY,
+    TERM,
+    TEXT,
+    THOUSANDTHS,
+    WHOLE,
+    Column,
+    Record,
+    Table,
+    lay_out,
+)
+from mrcli.stats.corrections import share_stayed
 from mrcli.stats.intervals import relative_precision
+
+# --- The tables of estimates.
 
 _ESTIMATE_COLUMNS = [
     Column("stratum"),
@@ -126,3 +149,179 @@ def sensitivity_table(found: list[Alternative], exact: bool) -> Table:
     )
     title = "The estimate under the other answer to each open question"
     return Table("sensitivity", title, columns, rows, footnotes=footnotes, on_screen=False)
+
+
+# --- The tables that show where M, C and R came from.
+
+_TOTALS = {"M": "Marked (M)", "C": "Examined (C)", "R": "Recaptured (R)"}
+_LEDGER_COLUMNS = [
+    Column("quantity", ""),
+    Column("step", "Step"),
+    Column("count", "Fish", TALLY),
+    Column("file", "File"),
+    Column("rows", "Rows"),
+]
+
+
+def ledger_table(steps: Sequence[Step]) -> Table:
+    """The printed form adds each quantity's total, and shortens long lists of rows."""
+
+    def record(step: Step, most: int | None) -> Record:
+        rows = row_ranges(step.rows, most) or None
+        if rows and most:
+            rows = rows.replace(" ", NO_BREAK).replace("-", "–")  # Excel would read 2-13 as a date
+        return {"quantity": step.quantity, "step": step.step, "count": step.count, "file": step.file, "rows": rows}
+
+    printed: list[Record] = []
+    for quantity, name in _TOTALS.items():
+        own = [step for step in steps if step.quantity == quantity]
+        printed += [record(step, 2) for step in own]
+        printed.append({"quantity": quantity, "step": f"Total: {name}", "count": sum(step.count for step in own)})
+    title = "Ledger of the fish marked, examined and recaptured"
+    layouts = [lay_out(title, _LEDGER_COLUMNS, printed, stubs=2)]
+    return Table("ledger", title, _LEDGER_COLUMNS, [record(step, None) for step in steps], layouts=layouts)
+
+
+def tag_loss_table(loss: TagLoss) -> Table:
+    columns = [
+        Column("recaptured", "Recaptures", WHOLE),
+        Column("lost", "Lost tags", WHOLE),
+        Column("rate", "Tag loss", PERCENT),
+        Column("se", "SE", PERCENT),
+        Column("checked", "Checked", WHOLE),
+    ]
+    rate = loss.rate
+    footnotes = ["Tag loss is a share of the recaptures checked: those on which a loss could have been seen."]
+    known = {"lost": loss.lost, "rate": rate.value, "se": rate.se} if rate else {}
+    rows = [{"recaptured": loss.recaptured, "checked": loss.seen, **known}]
+    return Table("tag_loss", "Tag loss", columns, rows, footnotes=footnotes, on_screen=False, in_document=False)
+
+
+def _returns(ledger: Ledger) -> Table:
+    columns = [
+        Column("date", "Date", DATE),
+        Column("tag", "Tag"),
+        Column("source", "Fishery", TERM),
+        Column("site", "Site"),
+        Column("count", "Fish", WHOLE),
+        Column("row", "Row"),
+    ]
+    rows = [
+        {
+            "date": r.date,
+            "tag": str(r.mark) if r.mark else None,
+            "source": r.source,
+            "site": r.site,
+            "count": r.fish,
+            "row": r.row,
+        }
+        for r in ledger.returns
+    ]
+    brief = len(rows) <= 20
+    title = "Tags returned from fisheries, which are not in R"
+    return Table("fishery_returns", title, columns, rows, on_screen=False, in_document=brief)
+
+
+def _fates(ledger: Ledger) -> Table:
+    columns = [
+        Column("fate", "Fate"),
+        Column("stayed", "In the experiment", TERM),
+        Column("count", "Fish", WHOLE),
+        Column("proportion", "Share", PERCENT),
+    ]
+    tally = Counter((fish.record.outcome or "unknown", fish.stayed) for fish in ledger.tracked)
+    rows: list[Record] = [
+        {"fate": fate, "stayed": stayed, "count": count, "proportion": count / tally.total()}
+        for (fate, stayed), count in tally.items()
+    ]
+    rows.sort(key=lambda row: (not row["stayed"], -row["count"], row["fate"]))
+    rows.append({"fate": ALL, "count": tally.total(), "proportion": 1.0})
+    return Table("fates", "Fates of radio-tagged fish", columns, rows, on_screen=False)
+
+
+def _availability(ledger: Ledger) -> Table:
+    columns = [
+        Column("period", "Released"),
+        Column("marked", "Marks", WHOLE),
+        Column("radio", "Radio fish", WHOLE),
+        Column("stayed", "Stayed", WHOLE),
+        Column("proportion", "Share staying", THOUSANDTHS),
+        Column("available", "Marks available", TALLY),
+        Column("se", "SE of share", THOUSANDTHS),
+    ]
+    rows: list[dict[str, Any]] = [
+        {
+            "period": period.name,
+            "marked": period.share.fish,
+            "radio": period.share.trials,
+            "stayed": period.share.hits,
+            "available": period.share.kept,
+            "se": share_stayed([period.share]).se,
+        }
+        for period in ledger.periods
+    ]
+    total: dict[str, Any] = {"period": ALL}
+    total |= {key: sum(row[key] for row in rows) for key in ("marked", "radio", "stayed", "available")}
+    total["se"] = share_stayed([period.share for period in ledger.periods]).se
+    rows = [*rows, total] if len(rows) > 1 else [total]
+    for row in rows:
+        row["proportion"] = row["available"] / row["marked"]
+    return Table("availability", "Marks available for recapture", columns, rows, on_screen=False)
+
+
+def _worksheet(ledger: Ledger) -> Table:
+    """The second event by site, with the detection correction where there is one."""
+    examined, marks = ledger.examining.by_site(), Counter[str | None]()
+    for found in ledger.recaptures:
+        marks[found.site] += found.fish
+    rows: list[dict[str, Any]] = [
+        {"site": site or "not recorded", "examined": examined[site], "recaptured": marks[site]}
+        for site in dict.fromkeys([*examined, *marks])
+    ]
+    if ledger.sites:
+        rows = [
+            {
+                "site": site.site,
+                "group": site.group,
+                "examined": examined[site.site] if len(ledger.sites) > 1 else ledger.total_examined,
+                "radio_passed": site.own.radio_passed,
+                "radio_watched": site.own.watched,
+                "radio_seen": site.own.seen,
+                "detection": site.rate,
+                "external_seen": site.own.external_seen,
+                "recaptured": site.own.radio_passed + site.own.external_seen / site.rate,
+            }
+            for site in ledger.sites
+        ]
+    columns = [
+        Column("site", "Site"),
+        Column("group"),
+        Column("examined", "Examined", TALLY),
+        Column("radio_passed", "Radio passed", WHOLE),
+        Column("radio_watched", "Radio watched", WHOLE),
+        Column("radio_seen", "Radio seen", WHOLE),
+        Column("detection", "Group rate", THOUSANDTHS),
+        Column("external_seen", "Other tags", WHOLE),
+        Column("recaptured", "R", TALLY),
+    ]
+    counts = [key for key, value in rows[0].items() if key != "detection" and isinstance(value, int | float)]
+    rows.append({"site": ALL} | {key: sum(row[key] for row in rows) for key in counts})
+    footnotes = [
+        "Radio watched: radio fish that passed while the crew was recording tags. Group rate: the share of them "
+        "seen, over the sites that share a rate. R is radio passed plus other tags divided by that rate."
+    ]
+    return Table(
+        "sites", "Second event by site", columns, rows, footnotes=footnotes if ledger.sites else (), on_screen=False
+    )
+
+
+def supporting_tables(ledger: Ledger) -> list[Table]:
+    """Those of the tables of fates, sites and fishery returns that the season has anything for."""
+    several_sites = len(ledger.examining.by_site()) > 1
+    wanted = (
+        (ledger.tracked, _fates),
+        (ledger.periods, _availability),
+        (ledger.sites or several_sites, _worksheet),
+        (ledger.returns, _returns),
+    )
+    return [build(ledger) for has_rows, build in wanted if has_rows]

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from mrcli.analyses.abundance.sensitivity import Alternative
-from mrcli.analyses.shared.experiment.choice import Choice
+from mrcli.experiment import covariate_wording
+from mrcli.experiment.decide import Choice
 from mrcli.findings import Finding
+from mrcli.ledger.cross_checks import TagLoss
 from mrcli.ledger.ledger import Ledger
-from mrcli.ledger.tag_loss import TagLoss
-from mrcli.prose import day, listing, number, percent, percentage, plural
+from mrcli.results.phrases import day, listing, number, percent, percentage, plural
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.intervals import relative_precision
@@ -58,12 +59,7 @@ def headline(choice: Choice, confidence: float, fish: str) -> str:
 
 def model_methods(choice: Choice) -> list[str]:
     selected = choice.selected
-    if selected.covariates:
-        from mrcli.analyses.shared.experiment import covariate_wording
-
-        methods = covariate_wording.methods(selected.covariates)
-    else:
-        methods = [_METHODS[selected.model]]
+    methods = covariate_wording.methods(selected.covariates) if selected.covariates else [_METHODS[selected.model]]
     if interval := selected.total.interval:
         methods.append(_MODELS_INTERVALS.get((selected.model, interval.method), _INTERVALS[interval.method]))
     if others := [_COMPARISONS[fit.model] for fit in choice.fits if fit is not selected]:

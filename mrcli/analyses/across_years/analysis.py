@@ -1,19 +1,60 @@
-"""Running an analysis for each year, so that one bad year stops no other."""
+"""`--years`: one analysis run for each season that the files hold."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
-from mrcli.analyses.across_years.pooled import pooled_samples
+from mrcli.analyses.abundance import abundance
 from mrcli.analyses.across_years.seasons_table import SUMMARIES, seasons_result
+from mrcli.analyses.asl import asl
+from mrcli.analyses.bycatch import bycatch
+from mrcli.analyses.survival import survival
+from mrcli.analyses.timing import timing
+from mrcli.analyses.weir import weir
+from mrcli.audit import admit, require_one_species
 from mrcli.findings import DataError, Finding, UsageError, error, stop_on_errors, warning
-from mrcli.prose import day, listing, quoted
-from mrcli.results import Result
+from mrcli.forms.base import Form
+from mrcli.forms.fish import Sample
+from mrcli.ledger.ledger import ledger_of
+from mrcli.results.phrases import day, listing, quoted
+from mrcli.results.tables import Result
 from mrcli.season.archive import Archive, year_ranges
-from mrcli.season.season import Season
+from mrcli.season.season import Season, distinct_samples
+
+# --- Several years' samples as one, which is done only on purpose.
+
+_DESCRIBING = ("row", "key", "file", "sex", "age", "length", "length_type", "count", "species")
+
+
+def _pooled_samples(seasons: dict[int, Season]) -> Result:
+    """Each year's distinct fish, with every fish weighing the same."""
+    first = next(iter(seasons.values()))
+    name = "asl" if any(season.asl for season in seasons.values()) else "tagging"
+    sampled = {year: season for year, season in seasons.items() if season.forms.get(name)} or seasons
+    findings: list[Finding] = []
+    rows: list[Sample] = []
+    for season in sampled.values():
+        findings += [
+            found for found in admit(season, "Composition", [(name,)], (name, "ages")) if found.code != "rows-filtered"
+        ]
+        if season.species is None:
+            require_one_species(season)
+        fish = season.derive(distinct_samples)[0] if name == "asl" else ledger_of(season).first_samples
+        rows += Sample.assemble({field: [getattr(row, field) for row in fish] for field in _DESCRIBING})
+    form = Form(Sample, first.forms[name].file, rows)
+    options = {key: value for key, value in first.options.items() if key != "year"}
+    result = asl(replace(first, options=options, forms={"asl": form}, findings=[]))
+    result.findings = list(dict.fromkeys([*findings, *result.findings]))
+    result.summary.append(
+        f"This pools the samples of {year_ranges(list(sampled))}. Every fish weighs the same, so a year counts by "
+        "its sample and not by its run."
+    )
+    return result
+
+
+# --- Running an analysis for each year, so that one bad year stops no other.
 
 
 def _wanted(text: str, archive: Archive) -> list[int]:
@@ -81,16 +122,21 @@ def _lengths_unlike(seasons: dict[int, Season]) -> list[Finding]:
     return [warning("mixed-length-types", message)] if len(years) > 1 else []
 
 
+_ANALYSES: dict[str, Callable[..., Result]] = {
+    analysis.__name__: analysis for analysis in (abundance, asl, bycatch, survival, timing, weir)
+}
+
+
 def by_year(command: str, season: Season, years: str = "all", **arguments: Any) -> Result:
     """`command` names the analysis, and takes the `arguments`. `years` is "all", "2015-2019" or, for asl, "pooled"."""
     if command not in SUMMARIES:
         raise UsageError(f"{listing(SUMMARIES)} can be run for several years, and {quoted(command)} cannot.")
     if "pooled" in years.lower() and command != "asl":
         raise UsageError("Only asl can pool years. Give --years all, or a range such as 2015-2019.")
-    analysis: Callable[..., Result] = getattr(import_module(f"mrcli.analyses.{command}"), command)
+    analysis = _ANALYSES[command]
     seasons = seasons_in(season, years)
     if "pooled" in years.lower():
-        return pooled_samples(seasons)
+        return _pooled_samples(seasons)
     results: dict[int, Result] = {}
     causes: dict[int, str] = {}
     findings: list[Finding] = []

@@ -1,17 +1,137 @@
-"""The `seasons` table and its figure: a row for each year, as in Tables 15 and 16 of Begich (1997)."""
+"""Several seasons' results in one table."""
 
+import datetime as dt
 import statistics
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
-from mrcli.analyses.across_years import yearly_rows
-from mrcli.analyses.shared.stacked import stacked_table
-from mrcli.analyses.weir.survey_table import add_surveys
-from mrcli.charts import Chart, Panel, Series, Spread
-from mrcli.prose import day, number, percentage, plural, sentence
-from mrcli.results import DATE, HUNDREDTHS, PERCENT, TALLY, TERM, WHOLE, Column, Record, Result, Table, lay_out
+from mrcli.analyses.weir.surveys import add_surveys
+from mrcli.results.charts import Chart, Panel, Series, Spread
+from mrcli.results.phrases import day, natural_order, number, percentage, plural, sentence
+from mrcli.results.tables import (
+    ALL,
+    DATE,
+    HUNDREDTHS,
+    PERCENT,
+    TALLY,
+    TERM,
+    WHOLE,
+    Column,
+    Record,
+    Result,
+    Table,
+    lay_out,
+)
 from mrcli.season.archive import year_ranges
 from mrcli.season.season import Season
+
+# --- One table from the results of several seasons.
+
+Name = TypeVar("Name", int, str)
+
+
+def stacked_table(results: Mapping[Name, Result], name: str, which: Column) -> Table:
+    """The table `name` of every season that has it, with a first column that says which."""
+    tables = {season: table for season, result in results.items() for table in result.tables if table.name == name}
+    first: Table = next(iter(tables.values()))
+    rows = [{**row, which.key: season} for season, table in tables.items() for row in table.rows]
+    layouts = [
+        replace(layout, title=f"{layout.title}, {season}", on_screen=False)
+        for season, table in tables.items()
+        for layout in table.printed()
+    ]
+    return Table(name, first.title, [which, *first.columns], rows, layouts=layouts)
+
+
+# --- What one year's result contributes to the `seasons` table.
+
+_CLASSES = ("stratum", "sex", "age", "history", "marine_age")
+
+
+def abundance(result: Result) -> list[Record]:
+    return [row for row in result.table("abundance").rows if row["selected"]]
+
+
+def _composition(result: Result) -> list[Record]:
+    """Of the first population described: the spawners, else weir passage, else the sample."""
+    rows = result.table("composition").rows
+    population = rows[0]["population"]
+
+    def split_by(name: str | None) -> list[Record]:
+        others = [key for key in _CLASSES if key != name]
+        own = [row for row in rows if row["population"] == population and all(row[key] == ALL for key in others)]
+        return [row for row in own if name is None or row[name] != ALL]
+
+    everyone, sexes, ages = split_by(None)[0], split_by("sex"), split_by("age")
+    record = {key: everyone.get(key) for key in ("population", "abundance", "n")}
+    weighted = "weighted_" if everyone.get("weighted_mean_length") is not None else ""
+    record |= {key: everyone.get(weighted + key) for key in ("mean_length", "mean_length_se")}
+    record |= {"sexed": sum(row["n"] for row in sexes), "aged": sum(row["n"] for row in ages)}
+    if sexes:
+        females = next((row for row in sexes if row["sex"] == "F"), {"n": 0, "proportion": 0.0})
+        record |= {"females": females["n"], "female": females["proportion"], "female_se": females.get("proportion_se")}
+    return [record | {f"age_{row['age']}": row["proportion"] for row in ages}]
+
+
+def survival(result: Result) -> list[Record]:
+    by_sex = {row["sex"]: row for row in result.table("survival").rows if row["history"] == row["marine_age"] == ALL}
+    record = dict(by_sex[ALL])
+    for sex, prefix in ((ALL, ""), ("F", "female_"), ("M", "male_")):
+        own = by_sex.get(sex, {})
+        record |= {f"{prefix}survival": own.get("survival"), f"{prefix}survival_se": own.get("se")}
+    return [record]
+
+
+def _timing(result: Result) -> list[Record]:
+    return list(result.table("timing").rows)
+
+
+def _weir(result: Result) -> list[Record]:
+    runs: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
+    for row in result.table("daily").rows:
+        runs[row["species"], row["site"]].append(row)
+    records: list[Record] = []
+    for (species, site), days in runs.items():
+        counted, last = [row["date"] for row in days if row["count"] is not None], days[-1]
+        if counted:
+            records.append(
+                {"species": species, "site": site, "count": last["cumulative"], "cumulative": last["cumulative"]}
+                | {"harvest": last["cumulative_harvest"], "escapement": last["escapement"]}
+                | {"missed": last["cumulative_missed"]}
+                | {key: last.get(key) for key in ("passage", "escapement_lower", "escapement_upper")}
+                | {"first": counted[0], "last": counted[-1], "sampled": last["cumulative_samples"]}
+                | {"days_missed": (counted[-1] - counted[0]).days + 1 - len(counted)}
+            )
+    return records
+
+
+def _bycatch(result: Result) -> list[Record]:
+    *fisheries, total = [row for row in result.table("bycatch").rows if row["disposition"] == row["stratum"] == ALL]
+    return [{**total, **{f"fishery_{row['fishery']}": row["estimate"] for row in fisheries if len(fisheries) > 1}}]
+
+
+def _with_own_columns(rows: list[Record]) -> tuple[list[Record], list[Column]]:
+    """A column for each age or fishery that any year has. An age that a year's aged fish lack is 0."""
+    keys = sorted({key for row in rows for key in row if key.startswith(("age_", "fishery_"))}, key=natural_order)
+    ages = [key for key in keys if key.startswith("age_")]
+    columns = [
+        Column(key, f"Age {key.removeprefix('age_')}", PERCENT)
+        if key in ages
+        else Column(key, key.removeprefix("fishery_"), WHOLE)
+        for key in keys
+    ]
+    return [{**dict.fromkeys(ages if row.get("aged") else (), 0.0), **row} for row in rows], columns
+
+
+def in_one_year(row: Record, key: str) -> dt.date:
+    """A row's date in a year that all seasons share, so that they can be compared."""
+    date: dt.date = row[key]
+    return dt.date(2000, 1, 1) + (date - dt.date(row["year"], 3, 1)) + dt.timedelta(days=60)
+
+
+# --- The `seasons` table and its figure: a row for each year, as in Tables 15 and 16 of Begich (1997).
 
 _YEAR = Column("year", "Year")
 _LIMITS = [Column("se", "SE", WHOLE), Column("lower", "Lower", WHOLE), Column("upper", "Upper", WHOLE)]
@@ -40,7 +160,7 @@ _MEDIAN = Column("p50", "Median", DATE)
 SUMMARIES = {
     "abundance": _Summary(
         "Abundance",
-        yearly_rows.abundance,
+        abundance,
         [
             Column("model", "Model", TERM),
             *(Column(key, label, TALLY) for key, label in (("marked", "M"), ("examined", "C"), ("recaptured", "R"))),
@@ -53,7 +173,7 @@ SUMMARIES = {
     ),
     "asl": _Summary(
         "Age, sex and length",
-        yearly_rows.composition,
+        _composition,
         [
             *(Column("population"), Column("abundance", "Total", WHOLE), Column("n", "Sampled", WHOLE)),
             *(Column("sexed"), Column("females"), _FEMALES, Column("female_se", "SE", PERCENT)),
@@ -65,7 +185,7 @@ SUMMARIES = {
     ),
     "survival": _Summary(
         "Survival to the weir",
-        yearly_rows.survival,
+        survival,
         [
             *(Column("marked", "Marked", WHOLE), Column("recaptured", "Recaptured", WHOLE)),
             *(_SURVIVAL, Column("survival_se", "SE", HUNDREDTHS)),
@@ -78,7 +198,7 @@ SUMMARIES = {
     ),
     "timing": _Summary(
         "Run timing",
-        yearly_rows.timing,
+        _timing,
         [
             *(Column("group", "Group"), Column("n", "Fish", WHOLE), _MISSED, Column("first", "First", DATE)),
             *(_MEDIAN if key == "p50" else Column(key, f"{key[1:]}%", DATE) for key in _PERCENTILES),
@@ -88,7 +208,7 @@ SUMMARIES = {
     ),
     "weir": _Summary(
         "Weir counts",
-        yearly_rows.weir,
+        _weir,
         [
             *(Column("species", "Species"), Column("site", "Site"), _COUNT, Column("cumulative")),
             *(_MISSED, Column("passage"), Column("escapement_lower"), Column("escapement_upper")),
@@ -101,7 +221,7 @@ SUMMARIES = {
     ),
     "bycatch": _Summary(
         "Bycatch",
-        yearly_rows.bycatch,
+        _bycatch,
         [
             *(Column("salmon", "Salmon", WHOLE), Column("observed", "Seen", WHOLE), _ESTIMATE, *_LIMITS),
             Column("share_left_out", "Unsampled", PERCENT),
@@ -139,9 +259,7 @@ def _printed(summary: _Summary, columns: list[Column], name: str, rows: list[Rec
 
 def _panel(summary: _Summary, name: str, rows: list[Record], years: Sequence[int]) -> Panel:
     if summary.main is _MEDIAN:
-        spreads = [
-            Spread(str(row["year"]), [yearly_rows.in_one_year(row, key) for key in _PERCENTILES]) for row in rows
-        ]
+        spreads = [Spread(str(row["year"]), [in_one_year(row, key) for key in _PERCENTILES]) for row in rows]
         return Panel("spreads", "Date", "", spreads=spreads, title=sentence(name))
     own = {row["year"]: row for row in rows}
     values, errors = ([own.get(year, {}).get(key) for year in years] for key in (summary.main.key, summary.error))
@@ -171,7 +289,7 @@ def _sentence(summary: _Summary, name: str, rows: list[Record]) -> str:
         )
         return f"{text} in {row['year']}"
 
-    ordered = sorted(known, key=lambda row: yearly_rows.in_one_year(row, key) if key == "p50" else row[key])
+    ordered = sorted(known, key=lambda row: in_one_year(row, key) if key == "p50" else row[key])
     if len(ordered) == 1:
         return f"{subject} was {shown(ordered[0])}."
     return f"{subject} ranged from {shown(ordered[0])} to {shown(ordered[-1])}, over {len(ordered)} years."
@@ -186,7 +304,7 @@ def seasons_result(command: str, season: Season, results: dict[int, Result], cau
         for row in summary.rows(own)
     ]
     failed = [{"year": year, "season": str(year), "status": "failed", "cause": why} for year, why in causes.items()]
-    rows, extra = yearly_rows.with_own_columns(rows)
+    rows, extra = _with_own_columns(rows)
     columns = [_YEAR, *summary.columns, *extra, *map(Column, ("season", "status", "cause"))]
     series = _series(rows)
     layouts = [layout for name, own in series.items() for layout in _printed(summary, columns, name, own).printed()]

@@ -4,27 +4,107 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mrcli.analyses.asl import figures, sampling, tables, wording
-from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS
-from mrcli.analyses.asl.layouts import composition_layouts, length_class_layout
+from mrcli.analyses.asl import sampling, tables
+from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Estimator
 from mrcli.analyses.asl.modelled import estimator_for
 from mrcli.analyses.asl.population import Population
+from mrcli.analyses.asl.sampling import unaged_doubts, unaged_row, unsexed_doubts
 from mrcli.analyses.asl.spawners import plain_sample, spawners
-from mrcli.analyses.asl.unaged import unaged_doubts, unaged_row, unsexed_doubts
-from mrcli.analyses.asl.weir_population import weir_passage
-from mrcli.analyses.shared.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
-from mrcli.analyses.shared.experiment.admission import admit_experiment
-from mrcli.analyses.shared.passage.estimating import missed_passage
-from mrcli.analyses.shared.run_chart import passage_chart
+from mrcli.analyses.asl.tables import composition_layouts, length_class_layout
+from mrcli.analyses.asl.weir import weir_passage
+from mrcli.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
+from mrcli.experiment.admission import admit_experiment
 from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.matching import Days
 from mrcli.ledger.min_length import long_enough
-from mrcli.ledger.tallies import Days
-from mrcli.ledger.time_strata import passage_counts
-from mrcli.results import Layout, Record, Result
-from mrcli.season.distinct import distinct_samples
-from mrcli.season.season import Season
+from mrcli.ledger.strata import passage_counts
+from mrcli.passage.missed_wording import missed_passage
+from mrcli.passage.run_chart import passage_chart
+from mrcli.results.phrases import listing, number, percent, percentage
+from mrcli.results.tables import ALL, Layout, Record, Result
+from mrcli.season.season import Season, distinct_samples
+
+# --- Composition in sentences.
+
+
+def _summary(population: Population, rows: Sequence[Record]) -> str:
+    def share(row: Record) -> str:
+        se = "" if row["proportion_se"] is None else f" (SE {percentage(row['proportion_se'])})"
+        return percentage(row["proportion"]) + se
+
+    def only(name: str | None) -> list[Record]:
+        others = [key for key in ("stratum", "sex", "age", "history", "marine_age") if key != name]
+        return [row for row in rows if all(row[key] == ALL for key in others) and row.get(name or "") != ALL]
+
+    parts = [f"females were {share(row)}" for row in only("sex") if row["sex"] == "F"]
+    if len(histories := only("history")) > 1:
+        parts.append(f"{histories[0]['history']} spawners were {share(histories[0])}")
+    elif ages := only("age"):
+        commonest = max(ages, key=lambda row: row["proportion"])
+        parts.append(f"the commonest age was {commonest['age']} at {share(commonest)}")
+    everyone = only(None)[0]
+    if "weighted_mean_length" in everyone:
+        parts.append(f"the weighted mean length was {number(everyone['weighted_mean_length'])} mm")
+    elif "mean_length" in everyone:
+        parts.append(f"the sample's mean length was {number(everyone['mean_length'])} mm")
+    aged = sum(row["n"] for row in only("age"))
+    sampled = f"n = {everyone['n']:,}" + (f", of which {aged:,} were aged" if 0 < 2 * aged < everyone["n"] else "")
+    return f"In {population.description} ({sampled}), {listing(parts) or 'every sexed fish was male'}."
+
+
+def _workarounds(estimator: Estimator) -> list[str]:
+    notes = []
+    if estimator.joined:
+        whose = estimator.population.description
+        notes.append(f"For {whose}, strata with too few fish of known class were joined for the total.")
+    if estimator.sex_unaged:
+        notes.append("Where one sex had no aged fish, ages were not estimated within sex.")
+    return notes
+
+
+def _blanks(rows: Sequence[Record]) -> list[str]:
+    notes = []
+    if any(row["proportion_se"] is None or row.get("measured") == 1 for row in rows if row["stratum"] == ALL):
+        notes.append("An SE that would rest on one fish cannot be estimated, and is left blank.")
+    if len({row["sex"] for row in rows} - {ALL}) == 1:
+        notes.append("The samples hold one sex only, so nothing is estimated for the other.")
+    return notes
+
+
+def _shortfall(missed: Sequence[Record]) -> str:
+    """The variables that fell short in one population or stratum, and the fish that would have met them all."""
+    variables, more = listing(row["variable"] for row in missed), [row["more_fish"] for row in missed]
+    if None in more:
+        return f"{variables}; too few fish passed"
+    return f"{variables}; about {max(more):,} more fish needed"
+
+
+def _objective_summary(rows: Sequence[Record]) -> str:
+    def shortfalls(key: str, judged: Sequence[Record]) -> list[str]:
+        missed: dict[str, list[Record]] = {}
+        for row in judged:
+            if not row["met"]:
+                missed.setdefault(row[key], []).append(row)
+        names = {"spawners": "the spawners", "weir": "the whole run", "sample": "the sample"}
+        return [f"{names.get(name, name)} ({_shortfall(own)})" for name, own in missed.items()]
+
+    aim = f"±{rows[0]['objective'] * 100:g} percentage points at {percent(rows[0]['confidence'])} confidence"
+    by_stratum = [row for row in rows if row["stratum"] != ALL]
+    overall = shortfalls("population", [row for row in rows if row["stratum"] == ALL])
+    strata, missed = len({row["stratum"] for row in by_stratum}), shortfalls("stratum", by_stratum)
+    in_strata = f"not met in {len(missed)} of the {strata} time strata: {listing(missed, most=4)}"
+    if overall:
+        return f"The objective of {aim} was not met for {listing(overall)}." + (
+            f" It was {in_strata}." if missed else ""
+        )
+    if missed:
+        return f"The objective of {aim} holds for the season as a whole, but was {in_strata}."
+    return f"The objective of {aim} was met{', in every time stratum too' if by_stratum else ''}."
+
+
+# --- Age, sex and length composition of the spawners, of weir passage, or of any other sample.
 
 
 def _populations(season: Season, total: float | None, total_se: float | None) -> tuple[list[Population], list[Finding]]:
@@ -81,20 +161,20 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
             population = replace(population, description=f"the {season.species} passing the weir")
         layouts += composition_layouts(population, own, unit, study.confidence)
         length_layouts.append(length_class_layout(population, classes))
-        result.summary.append(wording.summary(population, own))
-        result.notes += [*population.notes, *wording.workarounds(estimator)]
+        result.summary.append(_summary(population, own))
+        result.notes += [*population.notes, *_workarounds(estimator)]
         result.methods += population.methods
         result.findings += [*population.findings, *unaged_doubts(estimator, unaged[-1], classes, run)]
         result.findings += unsexed_doubts(population, study)
-        result.charts += figures.length_by_age(population, own, unit)
+        result.charts += tables.length_by_age(population, own, unit)
         if population.name == "weir":
             strata = population.design.strata
             ends = [stratum.dates[1] for stratum in strata[:-1] if stratum.dates and stratum.site is None]
             result.charts += passage_chart(season, ends, missed=season.derive(missed_passage).runs)
-            result.charts += figures.sex_by_week(season.samples, season.species)
+            result.charts += tables.sex_by_week(season.samples, season.species)
     if study.within_sex:
         result.methods.append("Ages were estimated within each sex and multiplied by that sex's total (Begich 1997).")
-    result.notes = list(dict.fromkeys([*result.notes, *wording.blanks(rows)]))
+    result.notes = list(dict.fromkeys([*result.notes, *_blanks(rows)]))
     result.findings = list(dict.fromkeys(result.findings))
     weir = next((population for population in populations if population.name == "weir"), None)
     result.tables = [
@@ -109,5 +189,5 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         result.summary += passage.sentences
     if judged:
         result.tables.append(tables.objective_table(judged))
-        result.summary.append(wording.objective_summary(judged))
+        result.summary.append(_objective_summary(judged))
     return result

@@ -9,22 +9,19 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from mrcli.analyses.asl.estimates import Estimator
-from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, Trait
-from mrcli.analyses.asl.tallies import Split
-from mrcli.analyses.shared.experiment.fits import Covariates, Line
-from mrcli.analyses.shared.experiment.measured import SEX_CODES
-from mrcli.analyses.shared.experiment.selectivity import EventChoice
+from mrcli.analyses.asl.population import Design, Population, Sampled, Split, Stratum, Trait
+from mrcli.experiment.fits import Covariates, Line
+from mrcli.experiment.measured import SEX_CODES
+from mrcli.experiment.selectivity import EventChoice
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.ledger.count_cells import MEASURES, Measure
 from mrcli.ledger.ledger import Ledger
-from mrcli.results import ALL, Record
+from mrcli.ledger.strata import MEASURES, Measure
+from mrcli.results.tables import ALL, Record
 from mrcli.season.study import Study
 from mrcli.stats.arrays import Floats
-from mrcli.stats.catch import Catch
-from mrcli.stats.class_shares import Estimates
+from mrcli.stats.composition import Estimates, Weighted
 from mrcli.stats.intervals import wilson
-from mrcli.stats.model_average import ByKind, by_kind, chances_by_length
-from mrcli.stats.modelled_shares import Weighted
+from mrcli.stats.model_average import ByKind, Catch, by_kind, chances_by_length
 from mrcli.stats.weighting import effective_size
 
 HARD_TO_CATCH = 0.45

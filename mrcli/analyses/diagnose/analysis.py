@@ -4,33 +4,94 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from mrcli.analyses.diagnose import wording
-from mrcli.analyses.diagnose.capture_figure import capture_chart
-from mrcli.analyses.diagnose.capture_tables import capture_decision, capture_table, growth_table, other_strata_table
-from mrcli.analyses.diagnose.recovery_rates import recovery_rates
+from mrcli import audit
 from mrcli.analyses.diagnose.tables import (
+    capture_chart,
+    capture_decision,
+    capture_table,
     consistency_tables,
     decision_table,
+    growth_table,
+    other_strata_table,
+    recovery_rates,
     recovery_table,
     selectivity_table,
 )
-from mrcli.analyses.shared import bearing
-from mrcli.analyses.shared.experiment import consistency, selectivity
-from mrcli.analyses.shared.experiment.admission import admit_experiment
-from mrcli.analyses.shared.experiment.choice import choose, models_called_for
-from mrcli.analyses.shared.experiment.diagnosis import Diagnosis, diagnosis_of
-from mrcli.analyses.shared.experiment.explanations import outcome_of_pooling, outcome_of_tests
-from mrcli.analyses.shared.experiment.figures import length_chart, weekly_chart
-from mrcli.analyses.shared.experiment.fitting import counts_of
-from mrcli.analyses.shared.experiment.matrices import from_file
-from mrcli.charts import Chart
+from mrcli.experiment import mixing as consistency
+from mrcli.experiment import selectivity
+from mrcli.experiment.admission import admit_experiment
+from mrcli.experiment.decide import choose, models_called_for
+from mrcli.experiment.diagnosis import ENOUGH_RECAPTURES, Diagnosis, diagnosis_of
+from mrcli.experiment.diagnosis_wording import (
+    outcome_of_pooling,
+    outcome_of_tests,
+    pooling_reason,
+    reasons,
+    remaining_doubts,
+    small_sample_warnings,
+    what_varied,
+)
+from mrcli.experiment.figures import length_chart, weekly_chart
+from mrcli.experiment.fitting import counts_of
+from mrcli.experiment.strata import from_file
 from mrcli.ledger import weight_notes
 from mrcli.ledger.ledger import ledger_of
 from mrcli.reading.matrix import read_matrix
-from mrcli.results import Result
+from mrcli.results.charts import Chart
+from mrcli.results.phrases import listing
+from mrcli.results.tables import Result
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.season.study_file import overridden
+
+# --- What the tests call for, and how they were made, in sentences.
+
+_MODELS = {"pooled": "the pooled model", "stratified": "a stratified model", "darroch": "Darroch's model"}
+CONSISTENCY_METHOD = (
+    "Three chi-square tests (Seber 1982) showed whether the data could be pooled over time and place, which "
+    "needs only one of them not to reject."
+)
+_EVENTS = {"both": "both events", "first": "the first event", "second": "the second event"}
+
+
+def _headline(diagnosis: Diagnosis, model: str) -> str:
+    if model == "covariate":
+        return (
+            f"The tests call for the covariate model, for abundance and composition, because capture in both events "
+            f"{what_varied(diagnosis)}."
+        )
+    tests = "the tests" if diagnosis.full else "the tests of the written procedure"
+    return (
+        f"At a significance level of {diagnosis.study.alpha:g}, {tests} call for {_MODELS[model]}, and for "
+        f"composition from {_EVENTS[diagnosis.composition_events]}."
+    )
+
+
+def _methods_of(diagnosis: Diagnosis) -> list[str]:
+    methods = []
+    tested = [test.variable for test in diagnosis.selectivity if test.verdict]
+    if "length" in tested:
+        methods.append("Selectivity by length was tested by comparing M, C and R with Kolmogorov-Smirnov tests.")
+    if "sex" in tested:
+        methods.append("Selectivity by sex was tested by comparing M, C and R with chi-square tests.")
+    if tested:
+        methods.append("The outcomes were read by the decision table of Polum and Reimer (2018).")
+    if any(table.result for table in diagnosis.consistency.tables):
+        methods.append(CONSISTENCY_METHOD)
+    if diagnosis.full and diagnosis.capture.tests:
+        variables = listing(dict.fromkeys(test.variable for test in diagnosis.capture.tests))
+        methods.append(
+            f"Equal capture probability by {variables} was also tested with likelihood-ratio tests of logistic "
+            "regressions: for the first event on whether examined fish were marked, and for the second on whether "
+            "marked fish were recaptured. Capture probability was to be modeled if both events had P below "
+            f"{diagnosis.suspect_below:g} for one variable, and at least {ENOUGH_RECAPTURES} recaptures were measured."
+        )
+    if diagnosis.full and diagnosis.scale.growth:
+        methods.append("Growth between the events was tested with a paired t-test on the fish measured at both.")
+    return methods
+
+
+# --- The tests of a mark-recapture experiment's assumptions, and the decision that follows from them.
 
 
 def _capture_chart(season: Season, diagnosis: Diagnosis, model: str) -> list[Chart]:
@@ -42,7 +103,7 @@ def _capture_chart(season: Season, diagnosis: Diagnosis, model: str) -> list[Cha
 
 
 def diagnose(season: Season) -> Result:
-    findings = admit_experiment(season, bearing.DIAGNOSIS)
+    findings = admit_experiment(season, audit.DIAGNOSIS)
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     model = next(iter(models_called_for(season)), "pooled")
     # The reports' chi-square tests are made again, this time with their Monte Carlo P-values.
@@ -66,10 +127,10 @@ def diagnose(season: Season) -> Result:
         "diagnose",
         season.name,
         tables=tables,
-        summary=[wording.headline(diagnosis, model), f"{outcome_of_tests(diagnosis)}.", *diagnosis.reasons(model)],
-        methods=wording.methods_of(diagnosis),
+        summary=[_headline(diagnosis, model), f"{outcome_of_tests(diagnosis)}.", *reasons(diagnosis, model)],
+        methods=_methods_of(diagnosis),
         notes=[*of_samples, *weight_notes.about_marks(ledger.weighing.of_marks)],
-        findings=[*findings, *diagnosis.small_sample_warnings, *diagnosis.findings(model)],
+        findings=[*findings, *small_sample_warnings(diagnosis), *remaining_doubts(diagnosis, model)],
         charts=charts,
     )
 
@@ -83,8 +144,8 @@ def diagnose_matrix(path: str | PathLike[str], **settings: Any) -> Result:
         "diagnose",
         Path(path).name,
         tables=[decision_table([], mixing), *consistency_tables(mixing)],
-        summary=[mixing.reason, f"{outcome_of_pooling(mixing)}."],
-        methods=[wording.CONSISTENCY_METHOD],
+        summary=[pooling_reason(mixing), f"{outcome_of_pooling(mixing)}."],
+        methods=[CONSISTENCY_METHOD],
         notes=["A matrix holds no sexes or lengths, so selectivity is untested."],
         findings=list(file.findings),
     )

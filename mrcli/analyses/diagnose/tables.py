@@ -1,15 +1,30 @@
-"""The tables of tests."""
+"""The tables and figure of the tests."""
 
-from mrcli.analyses.diagnose.recovery_rates import RecoveryRates
-from mrcli.analyses.shared.experiment.consistency import Consistency
-from mrcli.analyses.shared.experiment.explanations import QUESTIONS
-from mrcli.analyses.shared.experiment.selectivity import Selectivity
-from mrcli.prose import SEX_NAMES, listing
-from mrcli.results import (
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrcli.experiment import diagnosis_wording, selectivity_wording
+from mrcli.experiment.capture import EVENTS, Capture, CaptureTest
+from mrcli.experiment.diagnosis import Diagnosis
+from mrcli.experiment.diagnosis_wording import QUESTIONS
+from mrcli.experiment.fits import Covariates
+from mrcli.experiment.mixing import Consistency, Pairing
+from mrcli.experiment.selectivity import Selectivity, events_allowed
+from mrcli.forms.cells.ages import HISTORIES
+from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger.growth import LengthScale
+from mrcli.ledger.ledger import Ledger
+from mrcli.results.charts import Chart, Panel, Point, Series
+from mrcli.results.phrases import SEX_NAMES, listing, percent
+from mrcli.results.tables import (
     HUNDREDTHS,
     P_VALUE,
     PERCENT,
     TALLY,
+    TENTHS,
     TERM,
     THOUSANDTHS,
     WHOLE,
@@ -19,6 +34,55 @@ from mrcli.results import (
     Record,
     Table,
 )
+from mrcli.season.periods import calendar_periods
+from mrcli.stats.arrays import Floats
+from mrcli.stats.chapman import Chapman
+from mrcli.stats.contingency import TableTest, chi_square
+from mrcli.stats.intervals import wilson
+from mrcli.stats.logit import logit_curve
+from mrcli.stats.model_average import chances_by_length
+
+# --- Recovery rates by sex, spawning history and release week, as Begich (1997) tests them.
+
+
+@dataclass(frozen=True)
+class RecoveryRates:
+    """The marks released and recovered in each group of one variable, and the test that the rates are equal."""
+
+    variable: str
+    marked: dict[str, int]
+    recovered: dict[str, int]
+    test: TableTest
+
+
+def recovery_rates(ledger: Ledger, seed: int) -> list[RecoveryRates]:
+    """For each variable that can be tested. A recapture of unknown group counts as not recovered."""
+    weeks = calendar_periods("week", (row.date for row in ledger.marked if row.date))
+    week_names = weeks.labels
+
+    def week(fish: Tagging | Sample) -> str | None:
+        return week_names[weeks.index(fish.date)] if isinstance(fish, Tagging) and fish.date else None
+
+    groupings: dict[str, tuple[list[str], Callable[[Tagging | Sample], str | None]]] = {
+        "sex": (list(SEX_NAMES), lambda fish: fish.sex),
+        "history": (list(HISTORIES), lambda fish: fish.age.history if fish.age else None),
+        "release_week": (week_names, week),
+    }
+    tested = []
+    for variable, (groups, group_of) in groupings.items():
+        marked, recovered = Counter[str | None](), Counter[str | None]()
+        for row in ledger.marked:
+            marked[group_of(row)] += row.fish
+        for found in ledger.recaptures:
+            recovered[group_of(found.record) if found.record else None] += found.fish
+        held = [group for group in groups if marked[group]]
+        counts = [[recovered[group], max(marked[group] - recovered[group], 0)] for group in held]
+        if held and (test := chi_square(counts, seed)):
+            tested.append(RecoveryRates(variable, {g: marked[g] for g in held}, {g: recovered[g] for g in held}, test))
+    return tested
+
+
+# --- The tables of tests.
 
 P_COLUMNS = [
     Column("df", "df", WHOLE),
@@ -37,11 +101,21 @@ def _sparse_note(rows: list[Record]) -> list[str]:
 def decision_table(selectivity: list[Selectivity], mixing: Consistency, of_capture: Record | None = None) -> Table:
     """The reports' decisions, and under the full procedure the one that follows from the tests of capture."""
     rows: list[Record] = [
-        {"variable": test.variable, "action": test.action, "reason": test.reason}
+        {
+            "variable": test.variable,
+            "action": selectivity_wording.action(test),
+            "reason": selectivity_wording.reason(test),
+        }
         | (test.verdict._asdict() if test.verdict else {})
         for test in selectivity
     ]
-    rows.append({"variable": "consistency", "action": mixing.action, "reason": mixing.reason})
+    rows.append(
+        {
+            "variable": "consistency",
+            "action": diagnosis_wording.pooling_action(mixing),
+            "reason": diagnosis_wording.pooling_reason(mixing),
+        }
+    )
     footnotes = []
     if of_capture:
         rows.append(of_capture)
@@ -138,3 +212,148 @@ def recovery_table(tested: list[RecoveryRates], cautions: list[str]) -> Table:
     layout = Layout(title, header, printed, footnotes=footnotes, on_screen=False)
     columns = [*map(Column, ("variable", "group", "marked", "recaptured", "rate")), *test_columns]
     return Table("recovery_rates", title, columns, rows, layouts=[layout])
+
+
+# --- The tables of the tests that go beyond the reports': capture, growth, and consistency over other strata.
+
+_DF_AND_P = [Column("df", "df", WHOLE), Column("p_value", "P", P_VALUE)]
+
+
+def _result(test: TableTest) -> dict[str, object]:
+    return {"statistic": test.statistic, "df": test.df, "p_value": test.p_value}
+
+
+def capture_decision(diagnosis: Diagnosis, model: str) -> Record | None:
+    """The decision table's row for the tests of capture."""
+    if not (diagnosis.full and diagnosis.capture.tests):
+        return None
+    other_events = diagnosis.composition_events != events_allowed(diagnosis.selectivity)
+    other_strata = diagnosis.darroch_by is not None and not diagnosis.consistency.needs_darroch
+    return {
+        "variable": "capture",
+        "action": diagnosis_wording.action(diagnosis, model),
+        "reason": diagnosis_wording.reason(diagnosis, model),
+        "model": model,
+        "overrules": model == "covariate" or other_events or other_strata,
+    }
+
+
+def capture_table(capture: Capture) -> Table:
+    columns = [
+        Column("event", "Event", TERM),
+        Column("variable", "Variable", TERM),
+        Column("n", "Fish", WHOLE),
+        Column("caught", "Caught", WHOLE),
+        Column("statistic", "Likelihood ratio", HUNDREDTHS),
+        *_DF_AND_P,
+    ]
+    rows: list[Record] = [
+        {"event": test.event, "variable": test.variable, "n": test.fish, "caught": test.caught} | _result(test.test)
+        for test in capture.tests
+    ]
+    footnote = (
+        "The first event is tested on examined fish (marked or not), and the second on marked fish (recaptured or "
+        "not), by the date and place of the other event. Length and date have a square term. These tests find "
+        "more than M-R and C-R, in which the recaptures are on both sides."
+    )
+    return Table("capture", "Tests of equal capture probability", columns, rows, stubs=2, footnotes=[footnote])
+
+
+def other_strata_table(pairings: list[Pairing]) -> Table:
+    columns = [
+        Column("marking_strata", "Marking strata"),
+        Column("recovery_strata", "Recovery strata"),
+        Column("test", "Test", TERM),
+        CHI_SQUARE,
+        *_DF_AND_P,
+    ]
+    rows: list[Record] = [
+        {"marking_strata": pairing.rows.basis, "recovery_strata": pairing.columns.basis, "test": table.test}
+        | _result(table.result)
+        for pairing in pairings
+        for table in pairing.tests.tables
+        if table.result
+    ]
+    on_screen = any(pairing.tests.needs_darroch for pairing in pairings)
+    return Table("other_strata", "Tests of consistency over strata of time", columns, rows, 3, on_screen=on_screen)
+
+
+def growth_table(scale: LengthScale) -> Table:
+    columns = [
+        Column("n", "Measured twice", WHOLE),
+        Column("mean", "Mean gain (mm)", TENTHS),
+        Column("se", "SE", TENTHS),
+        Column("p_value", "P", P_VALUE),
+        Column("corrected", "Corrected", TERM),
+        *map(Column, ("intercept", "slope", "strays")),
+    ]
+    rows = [scale.growth._asdict() | {"corrected": scale.corrected}] if scale.growth else []
+    return Table("growth", "Change in length between the events", columns, rows, stubs=0)
+
+
+# --- Capture probability against length for each event, over the binned data.
+
+_TITLES = {"first": "First event: examined fish that were marked", "second": "Second event: marks that were recaptured"}
+MOST_BINS = 10
+RECAPTURES_IN_BIN = 6
+
+
+def _points(values: Floats, hits: Floats, trials: Floats, recaptures: float, confidence: float) -> list[Point]:
+    """Bins of about equal numbers of fish. Each interval goes by the recaptures that were really measured."""
+    bins = int(np.clip(recaptures // RECAPTURES_IN_BIN, 3, MOST_BINS))
+    places = np.minimum(((np.cumsum(trials) - trials / 2) / trials.sum() * bins).astype(np.intp), bins - 1)
+    points: list[Point] = []
+    for place in np.unique(places[trials > 0]):
+        here = places == place
+        fish = float(trials[here].sum())
+        rate, size = min(float(hits[here].sum()) / fish, 1.0), max(fish * recaptures / hits.sum(), 2)
+        limits = wilson(rate, rate * (1 - rate) / (size - 1), size, confidence)
+        length = float(np.average(values[here], weights=trials[here]))
+        points.append(Point("" if points else "Observed", length, rate, limits.lower, limits.upper))
+    return points
+
+
+def _panel(
+    test: CaptureTest,
+    fish: tuple[Floats, Floats],
+    recaptured: float,
+    model: Series | None,
+    axis: str,
+    confidence: float,
+) -> Panel:
+    """`fish` are the lengths of the sample on which the event is tested, and how many fish each stands for."""
+    caught_at, (caught, _) = np.array(test.outcomes.values), test.outcomes.tallies()
+    values, places = np.unique(np.append(fish[0], caught_at), return_inverse=True)
+    trials = np.bincount(places[: len(fish[0])], fish[1], len(values)).astype(np.float64)
+    hits = np.bincount(places[len(fish[0]) :], caught * recaptured / caught.sum(), len(values)).astype(np.float64)
+    lines = [model] if model else []
+    if model is None and (curve := logit_curve(values, hits, trials)):
+        held = caught_at[caught > 0]
+        x = np.linspace(held.min(), held.max(), 60)
+        lines = [Series("Fitted curve", x.tolist(), curve.rate(x).tolist())]
+    points = _points(values, hits, trials, test.caught, confidence)
+    return Panel("lines", axis, "Capture probability", lines, title=_TITLES[test.event], points=points)
+
+
+def capture_chart(
+    diagnosis: Diagnosis, counts: Chapman, covariates: Covariates | None, length_type: str | None, confidence: float
+) -> list[Chart]:
+    """The curves are the covariate model's if that is given, and otherwise those of the tests."""
+    models: list[Series | None] = [None, None]
+    if covariates:
+        lengths, *chances = chances_by_length(covariates.averaged)
+        models = [Series("Covariate model", lengths.tolist(), own.tolist()) for own in chances]
+    tested_on = ((diagnosis.events.examined, counts.examined), (diagnosis.events.marked, counts.marked))
+    scale = "Length at tagging" if diagnosis.scale.corrected else "Length"
+    axis, panels = f"{scale} ({length_type + ', ' if length_type else ''}mm)", []
+    for event, (group, total), model in zip(EVENTS, tested_on, models, strict=True):
+        sample = group.lengths()
+        if sample.size and (test := diagnosis.capture.of(event, "length")):
+            weights = sample.fish * sample.weights
+            fish = sample.values, weights * total / weights.sum()
+            panels.append(_panel(test, fish, counts.recaptured, model, axis, confidence))
+    caption = (
+        "Capture probability against length at each event. Points are bins of about equal numbers of fish, with "
+        f"{percent(confidence)} limits, and curves span the lengths of the recaptures"
+    )
+    return [Chart("capture_probability", caption, panels)] if panels else []

@@ -4,29 +4,36 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from os import PathLike
 
-from mrcli.analyses.shared import bearing
-from mrcli.analyses.shared.audit import admit, require_one_species
-from mrcli.analyses.shared.passage.counted_runs import CountedRun, RunKey, counted_runs
-from mrcli.analyses.shared.passage.estimating import estimated
-from mrcli.analyses.shared.passage.missed import MissedRun
-from mrcli.analyses.shared.passage.missed_wording import late_start
-from mrcli.analyses.shared.run_chart import passage_chart
-from mrcli.analyses.weir.layouts import summary_table, worksheet_layouts
-from mrcli.analyses.weir.outlook import outlook
-from mrcli.analyses.weir.outlook_chart import outlook_chart
-from mrcli.analyses.weir.outlook_tables import outlook_tables
-from mrcli.analyses.weir.outlook_wording import outlook_findings, outlook_methods, outlook_sentences
-from mrcli.analyses.weir.records import add_reconciliation, temperature_table
-from mrcli.analyses.weir.survey_table import add_surveys
-from mrcli.analyses.weir.surveys import survey_rows
-from mrcli.analyses.weir.vials import add_vials
-from mrcli.analyses.weir.wording import add_count_sentences, add_morning_notes, add_timed_counts, escapement_sentence
+from mrcli import audit
+from mrcli.analyses.weir.outlook import (
+    outlook,
+    outlook_chart,
+    outlook_findings,
+    outlook_methods,
+    outlook_sentences,
+    outlook_tables,
+)
+from mrcli.analyses.weir.records import add_reconciliation, add_vials, temperature_table
+from mrcli.analyses.weir.summary import (
+    add_count_sentences,
+    add_morning_notes,
+    add_timed_counts,
+    escapement_sentence,
+    summary_table,
+    worksheet_layouts,
+)
+from mrcli.analyses.weir.surveys import add_surveys, survey_rows
 from mrcli.analyses.weir.worksheet import DAILY_COLUMNS, Run, runs_of, with_missed
+from mrcli.audit import admit, require_one_species
+from mrcli.checks.as_of import LONGEST_SEASON_DAYS
 from mrcli.findings import DataError, Finding, error, warning
 from mrcli.forms.counts import LoggerReading, WeirDay
-from mrcli.prose import full_day
-from mrcli.results import Column, Result, Table
-from mrcli.season.checks.as_of import LONGEST_SEASON_DAYS
+from mrcli.passage.missed import MissedRun
+from mrcli.passage.missed_wording import estimated, late_start
+from mrcli.passage.run_chart import passage_chart
+from mrcli.passage.runs import CountedRun, RunKey, counted_runs
+from mrcli.results.phrases import full_day
+from mrcli.results.tables import Column, Result, Table
 from mrcli.season.loader import PathNames
 from mrcli.season.season import Season
 
@@ -129,7 +136,7 @@ def weir(
     """
     if settings := {key: value for key, value in (("as_of", as_of), ("history", history)) if value}:
         season = season.with_settings(**settings)
-    findings = admit(season, bearing.WEIR, [("weir",)], ("weir",), consults=("asl", "temperatures"))
+    findings = admit(season, audit.WEIR, [("weir",)], ("weir",), consults=("asl", "temperatures"))
     if chosen := season.options.get("species"):
         require_one_species(season)
     rows = season.ours(season.weir.rows) if chosen else season.weir.rows

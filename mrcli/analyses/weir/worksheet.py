@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mrcli.analyses.shared.passage.counted_runs import RunKey, run_name
-from mrcli.analyses.shared.passage.missed import MissedRun
+from mrcli.checks.weir import Dated
 from mrcli.forms.counts import WeirDay
-from mrcli.season.checks.weir_rows import Dated
+from mrcli.passage.missed import MissedRun
+from mrcli.passage.runs import RunKey, run_name
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
 from mrcli.season.study import Study
-from mrcli.stats.schedules import Schedule
+from mrcli.stats.planning import Schedule
 
 CONDITIONS = ("stage", "temp_am", "temp_pm", "clarity", "boats", "hours_missed", "comments")
 CRAFT = ("rafts", "canoes")

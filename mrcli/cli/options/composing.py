@@ -6,7 +6,7 @@ from typing import Annotated
 from mrcli.cli.options.declaring import option
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Composing:
     """Each field is a key of study.toml."""
 

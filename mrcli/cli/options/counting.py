@@ -8,7 +8,7 @@ from mrcli.cli.options.declaring import option
 TagColor = Annotated[str | None, option("This season's tag colour.", "COLOR")]
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Counting:
     """Each field is a key of study.toml."""
 

@@ -15,7 +15,7 @@ class Format(StrEnum):
     CSV = "csv"
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Output:
     """`inputs` collects the files that the command reads, so that none is written over.
 
@@ -43,7 +43,7 @@ class Output:
                 raise UsageError(f"{folder} should be a folder. Only a workbook (--out FILE.xlsx) is named as a file.")
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class FileOutput(Output):
     """A command adds to `files` and `stale` what it would write and remove, and all of it is done at once."""
 
@@ -54,14 +54,14 @@ class FileOutput(Output):
     stale: list[Path] = field(default_factory=list, init=False)
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class TableOutput(FileOutput):
     """For a command whose tables can be written."""
 
     out: Annotated[Path | None, option("Write report-ready CSVs in this folder, or one FILE.xlsx.", "PATH")] = None
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class FigureOutput(TableOutput):
     """For a command that also has figures."""
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from mrcli.cli.options.declaring import option
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Testing:
     """Each field is a key of study.toml."""
 
@@ -26,7 +26,7 @@ class Testing:
 Confidence = Annotated[float | None, option("Confidence level of the intervals (0.95).", "P")]
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Modelling:
     """Each field is a key of study.toml."""
 

@@ -40,7 +40,7 @@ def _pairs(usage: str, entries: list[str] | None) -> dict[str, list[str]]:
     return pairs
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Inputs(CellOptions):
     """What to read, and the loading of it."""
 

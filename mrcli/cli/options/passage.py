@@ -6,7 +6,7 @@ from typing import Annotated
 from mrcli.cli.options.declaring import option
 
 
-@dataclass(eq=False, repr=False)
+@dataclass
 class Passage:
     missed: Annotated[str | None, option("Fish that passed the weir unseen: ignore or estimate.", "HOW")] = None
     history: Annotated[

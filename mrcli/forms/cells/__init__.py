@@ -10,9 +10,8 @@ from pydantic_core import core_schema
 
 from mrcli.forms.cells import ages, codes, dates, numbers, species, tags
 from mrcli.forms.cells.conventions import UNSAVED_FORMULA, CellError, Conventions, is_blank, tidy
-from mrcli.patterns import regex
 
-_SPREADSHEET_ERRORS = regex(r"#(N/A|NAME\?|DIV/0!|GETTING_DATA|[A-Z]{3,12}!|#{2,})|Err:\d{3}", re.IGNORECASE)
+_SPREADSHEET_ERRORS = re.compile(r"#(N/A|NAME\?|DIV/0!|GETTING_DATA|[A-Z]{3,12}!|#{2,})|Err:\d{3}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,18 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from mrcli.forms.cells.conventions import AgeFormat, CellError, Conventions
-from mrcli.patterns import regex
 
 History = Literal["initial", "repeat", "multi-repeat"]
 HISTORIES: tuple[History, ...] = ("initial", "repeat", "multi-repeat")
 OLDEST = 150
 
-_AGE = regex(r"([0-9rx])\.(\d(?:s\d)*s?)", re.ASCII)
-_ERROR_CODE = regex(
+_AGE = re.compile(r"([0-9rx])\.(\d(?:s\d)*s?)", re.ASCII)
+_ERROR_CODE = re.compile(
     r"[rmxu?]{1,2}|e\.?\d{1,2}|r\d{1,2}|\d[rx]|[0-9rx]\.[rx?]s?|-[19]|-99|err(or)?\d*|regen(erated)?|unk(nown)?|unaged|"
     r"un(read|ag|age)able|illegible|inverted|re(ab)?sorbed|missing|noscales?|not(aged|read)"
 )
-_YEARS = regex(r"(?:age-?)?(\d{1,3})(?:\.0+)?\+?(?:y|yrs?|years?)?", re.ASCII)
-_EUROPEAN_WITHOUT_POINT = regex(r"[0-4][1-6]")
+_YEARS = re.compile(r"(?:age-?)?(\d{1,3})(?:\.0+)?\+?(?:y|yrs?|years?)?", re.ASCII)
+_EUROPEAN_WITHOUT_POINT = re.compile(r"[0-4][1-6]")
 
 
 class Age(NamedTuple):

@@ -5,14 +5,13 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
 from mrcli.forms.cells.conventions import CellError, Conventions
-from mrcli.patterns import regex
 
 T = TypeVar("T")
 
 YES = "y|yes|1|true|t|x"
 NO = "n|no|0|false|f"
 _UNKNOWN = "u|unk|unkn|unknown|?|not recorded|not checked"
-_FIN = regex(
+_FIN = re.compile(
     r"(?:(?:yes|y) ?)?(?:(?P<side>l|r|left|right|lt|rt) ?(?P<paired>p|v|pec|pect|pectoral|pelvic|pelv|ventral)?"
     r"|(?P<single>ad|ac|adc|adipose|adclip|(?:upper |lower )?caudal|uc|lc|dorsal|anal)|clip|clipped)"
     r"(?: fin)?(?: clip(?:ped)?)?"

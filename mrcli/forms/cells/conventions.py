@@ -1,10 +1,9 @@
 """What every cell parser shares: blank cells, a column's conventions, and the way to refuse a cell."""
 
+import re
 import unicodedata
 from functools import lru_cache
 from typing import Literal, NamedTuple
-
-from mrcli.patterns import regex
 
 AgeFormat = Literal["european", "years"]
 
@@ -20,7 +19,7 @@ _LOOK_ALIKES = str.maketrans(
     | dict.fromkeys("‘’", "'")
     | dict.fromkeys("\x00\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
 )
-_TEXT_GUARD = regex(r"^'(?=[\w=+@-])|^=\"(.*)\"$")
+_TEXT_GUARD = re.compile(r"^'(?=[\w=+@-])|^=\"(.*)\"$")
 
 
 class CellError(ValueError):

@@ -8,8 +8,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from mrcli.forms.cells.conventions import CellError, Conventions
-from mrcli.patterns import regex
-from mrcli.prose import MONTHS
+from mrcli.results.phrases import MONTHS
 
 YEARS = range(1930, 2101)
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
@@ -18,19 +17,19 @@ _SERIALS = range(18264, 73051)  # 1950 to 2099
 _MONTH_NUMBERS = {name.lower()[:size]: n for n, name in enumerate(MONTHS, 1) for size in (3, 4, 9)}
 
 _CLOCK = r"(\d{1,2}):(\d{2})(?::(\d{2})(?:[.,]\d+)?)? ?([ap])?\.?(?:m\.?)? ?(?:z|utc|ak[sd]t|[+-][\d:]{2,5})?"
-_TIME = regex(_CLOCK, re.ASCII)
-_WITH_TIME = regex(rf"(.*?\d|.*?[a-z]{{3}}),?(?: at | |t)({_CLOCK})", re.ASCII)
-_WEEKDAY = regex(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
-_YEAR_FIRST = regex(r"(\d{4})([-/. ]?)(\d{2}|(?<=\D)\d)\2(\d{2}|(?<=\D)\d)(?:\.0+)?", re.ASCII)
-_NUMERIC = regex(r"(\d{1,2}) ?([-/.]) ?(\d{1,2})(?: ?\2 ?(\d{4}|\d{2}))?", re.ASCII)
-_SERIAL = regex(r"\d{5}(?:[.,]\d+)?", re.ASCII)
-_DIGITS = regex(r"(\d{5,6})(?:\.0+)?", re.ASCII)
-_DIGITS_WITH_CENTURY = regex(r"(\d{1,2})(\d{2})((?:19|20)\d{2})(?:\.0+)?", re.ASCII)
+_TIME = re.compile(_CLOCK, re.ASCII)
+_WITH_TIME = re.compile(rf"(.*?\d|.*?[a-z]{{3}}),?(?: at | |t)({_CLOCK})", re.ASCII)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
+_YEAR_FIRST = re.compile(r"(\d{4})([-/. ]?)(\d{2}|(?<=\D)\d)\2(\d{2}|(?<=\D)\d)(?:\.0+)?", re.ASCII)
+_NUMERIC = re.compile(r"(\d{1,2}) ?([-/.]) ?(\d{1,2})(?: ?\2 ?(\d{4}|\d{2}))?", re.ASCII)
+_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?", re.ASCII)
+_DIGITS = re.compile(r"(\d{5,6})(?:\.0+)?", re.ASCII)
+_DIGITS_WITH_CENTURY = re.compile(r"(\d{1,2})(\d{2})((?:19|20)\d{2})(?:\.0+)?", re.ASCII)
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
 _MONTH = r"(?P<month>[a-z]{3,9})"
 _YEAR = r"(?P<year>\d{4}|\d{2})"
 _NAMED = [
-    regex(pattern, re.ASCII)
+    re.compile(pattern, re.ASCII)
     for pattern in (
         rf"{_DAY}[-/. ]*{_MONTH}(?:[-/., ]*{_YEAR})?",
         rf"{_MONTH}[-/., ]*{_DAY}(?:[-/., ]+{_YEAR})?",

@@ -4,17 +4,16 @@ import re
 from collections.abc import Iterable
 
 from mrcli.forms.cells.conventions import CellError, Conventions
-from mrcli.patterns import regex
 
 MAX_COUNT = 1_000_000_000
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": 25.4}
 
-_PLAIN = regex(r"(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
-_GROUPED = regex(r"([1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3}){0,3})(?:(?!\2)[.,](\d+))?", re.ASCII)
-_SIGNED = regex(r"-\s?(.+)|(.+)-|\((.+)\)")
-_UNIT_SUFFIX = regex(r"(.*\d)\s?([a-z°]+)\.?", re.IGNORECASE)
-_INCHES = regex(r'(?<=\d) ?("|inch(es)?)$')
-_CLEAR_DECIMAL = regex(r"-?(?:\d+([.,])(?:\d{1,2}|\d{4,})|0([.,])\d+)", re.ASCII)
+_PLAIN = re.compile(r"(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"([1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3}){0,3})(?:(?!\2)[.,](\d+))?", re.ASCII)
+_SIGNED = re.compile(r"-\s?(.+)|(.+)-|\((.+)\)")
+_UNIT_SUFFIX = re.compile(r"(.*\d)\s?([a-z°]+)\.?", re.IGNORECASE)
+_INCHES = re.compile(r'(?<=\d) ?("|inch(es)?)$')
+_CLEAR_DECIMAL = re.compile(r"-?(?:\d+([.,])(?:\d{1,2}|\d{4,})|0([.,])\d+)", re.ASCII)
 
 
 def uses_decimal_comma(cells: Iterable[str], semicolons: bool) -> bool:

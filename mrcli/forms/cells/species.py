@@ -1,9 +1,9 @@
 """Species names, as they are written in cells and in the headings of a weir's daily report."""
 
 import difflib
+import re
 
 from mrcli.forms.cells.conventions import Conventions
-from mrcli.patterns import regex
 
 _SPELLINGS = {
     "Chinook": "chinook salmon|chinooks?|king salmon|kings?|ks",
@@ -26,7 +26,7 @@ _SPELLINGS = {
     **{name: name for name in ("round whitefish", "broad whitefish", "sheefish", "kokanee", "eulachon", "walleye")},
 }
 _NAMES = list(_SPELLINGS)
-_ANY = regex(r"\b(?:" + "|".join(f"({pattern})" for pattern in _SPELLINGS.values()) + r")\b")
+_ANY = re.compile(r"\b(?:" + "|".join(f"({pattern})" for pattern in _SPELLINGS.values()) + r")\b")
 _SHORT = {
     **{"410": "Chinook", "420": "sockeye", "430": "coho", "440": "pink", "450": "chum", "540": "steelhead"},
     **{"chin": "Chinook", "sock": "sockeye"},

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from mrcli.forms.cells.conventions import CellError, Conventions
 from mrcli.forms.cells.dates import looks_like_date
-from mrcli.patterns import regex
 
 COLORS = {
     name: name
@@ -16,16 +15,16 @@ COLORS = {
 } | {"grey": "gray", "yel": "yellow", "grn": "green", "wht": "white", "blu": "blue", "pnk": "pink"}
 _INITIALS = {"y": "yellow", "w": "white", "o": "orange", "r": "red"}
 
-_LOST = regex(r"tl|(tag )?(lost|loss|missing|shed|scar)( tag)?")
-_UNREAD = regex(r"|unread(able)?|not read|illegible|unk(nown)?|seen|y|yes|tag(ged)?|marked|\d*\?[\d?]*")
-_RECAPTURE = regex(r"(?:re-?cap(?:tured?)?|rc|(?:previously|already) (?:tagged|marked))( ?\?+)?", re.IGNORECASE)
-_NO_TAG = regex(r"n|no|nt|n/t|um|no tags?|untagged|not tagged|unmarked")
-_SCIENTIFIC = regex(r"(\d)(?:[.,](\d+)|(?=e\+))e([+-]?)(\d{1,4})")
-_WHOLE = regex(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[, ]\d{3})+)", re.ASCII)
-_CODE = regex(r"(?=.*\d)(?:[a-z]{1,3} )?[a-z0-9][a-z0-9._-]{0,29}", re.ASCII)
-_PIT_WITHOUT_POINT = regex(r"3[0-9a-f]{12}")
-_COLOR_WORD = regex(rf"(?<![a-z])({'|'.join(COLORS)})(?![a-z])")
-_NUMBER_WORD = regex(r"^(?:tag\b)? ?(?:no\.|#)? ?(?=.*\d)")
+_LOST = re.compile(r"tl|(tag )?(lost|loss|missing|shed|scar)( tag)?")
+_UNREAD = re.compile(r"|unread(able)?|not read|illegible|unk(nown)?|seen|y|yes|tag(ged)?|marked|\d*\?[\d?]*")
+_RECAPTURE = re.compile(r"(?:re-?cap(?:tured?)?|rc|(?:previously|already) (?:tagged|marked))( ?\?+)?", re.IGNORECASE)
+_NO_TAG = re.compile(r"n|no|nt|n/t|um|no tags?|untagged|not tagged|unmarked")
+_SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+)|(?=e\+))e([+-]?)(\d{1,4})")
+_WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[, ]\d{3})+)", re.ASCII)
+_CODE = re.compile(r"(?=.*\d)(?:[a-z]{1,3} )?[a-z0-9][a-z0-9._-]{0,29}", re.ASCII)
+_PIT_WITHOUT_POINT = re.compile(r"3[0-9a-f]{12}")
+_COLOR_WORD = re.compile(rf"(?<![a-z])({'|'.join(COLORS)})(?![a-z])")
+_NUMBER_WORD = re.compile(r"^(?:tag\b)? ?(?:no\.|#)? ?(?=.*\d)")
 
 
 class Tag(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mrcli.output.display import indented_columns, is_number, is_section, numeric_columns, show, spans, split_to_fit
 from mrcli.output.word.markup import paragraph, run
 from mrcli.output.word.template import Blank
-from mrcli.results import Cell, Layout
+from mrcli.results.tables import Cell, Layout
 
 _AROUND_THE_BODY = 130
 """Points of a page that are left for a heading, the caption, the column headings and the note."""

@@ -1,5 +1,0 @@
-"""In-river harvest."""
-
-from mrcli.analyses.harvest.analysis import harvest
-
-__all__ = ["harvest"]

@@ -1,1 +1,0 @@
-"""What several analyses use. Nothing here imports an analysis."""

@@ -1,0 +1,1 @@
+"""Checks on the rows of each form, and between forms."""

@@ -1,0 +1,1 @@
+"""What the draft says of each analysis: a module for its methods, results and tables."""

@@ -1,1 +1,0 @@
-"""The keys of study.toml, by topic. `study.Study` puts them together."""
