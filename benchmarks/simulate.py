@@ -30,7 +30,7 @@ def as_season(forms: Forms, **settings: Any) -> Season:
         sheet = Sheet(Path(f"{name}.csv"), [list(map(str, row)) for row in grid], delimiter=",")
         read[name], found = read_form(FORMS[name], sheet, Habits(), Edits())
         findings += found
-    return Season("simulated", Study.of(settings), {}, False, read, findings, [])
+    return Season("simulated", Study.model_validate(settings), {}, False, read, findings, [])
 
 
 def write_season(forms: Forms, folder: Path) -> Path:

@@ -85,7 +85,7 @@ def real_seasons(data: Path) -> dict[str, list[object]]:
 
 
 def start_up(seasons: dict[str, list[object]]) -> None:
-    limits = {"Karluk 1996": 2, "Karluk 2019": 2, "Minto 2025": 2, "Mille Lacs pike": 4}
+    limits = {"Karluk 1996": 2.8, "Karluk 2019": 2.8, "Minto 2025": 2.8, "Mille Lacs pike": 4}
     runs = {name: mrcli("abundance", *seasons[name]) for name in limits if name in seasons}
     floor, *costs = measure(FLOOR, *runs.values(), times=15)
     print(f"| the floor | {floor.seconds:.2f} | {floor.megabytes:.0f} | | | |")

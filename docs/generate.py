@@ -1,13 +1,14 @@
 """Write schemas/ and the generated parts of the reference pages: `python -m docs.generate`."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import typer.main
 
-from mrcli.cli.app import app
-from mrcli.cli.commands import COMMANDS
+from mrcli.cli.app import COMMANDS, app
+from mrcli.findings.registry import rules
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FILE_WORDS, FORMS
 from mrcli.forms.templates import blank_form, json_schema
@@ -82,13 +83,19 @@ def _commands() -> Iterable[str]:
         )
 
 
+def _findings() -> Iterable[str]:
+    for topic, own in groupby(rules().values(), key=lambda rule: rule.topic):
+        yield f"## {topic}\n"
+        yield _table(("code", "level", "meaning"), ((f"`{r.code}`", ", ".join(r.levels), r.summary) for r in own))
+
+
 def generated() -> dict[Path, str]:
     """Each file as it should be."""
     files = {}
     for name, model in FORMS.items():
         files[ROOT / "schemas" / f"{name}.schema.json"] = json_schema(model)
         files[ROOT / "schemas" / f"{name}.csv"] = blank_form(model)
-    for page, parts in (("forms", _forms), ("study", _study), ("commands", _commands)):
+    for page, parts in (("forms", _forms), ("study", _study), ("commands", _commands), ("findings", _findings)):
         path = ROOT / "docs" / f"{page}.md"
         files[path] = "\n".join([path.read_text("utf-8").partition(MARKER)[0] + MARKER, *parts()])
     return files

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mrcli.analyses.asl import asl
     from mrcli.analyses.bycatch import bycatch
     from mrcli.analyses.diagnose import diagnose, diagnose_matrix
+    from mrcli.analyses.explain import explain
     from mrcli.analyses.harvest import harvest
     from mrcli.analyses.plan import plan_abundance, plan_composition
     from mrcli.analyses.side_by_side import abundance_by_season, survival_by_season
@@ -41,6 +42,7 @@ __all__ = [
     "bycatch",
     "diagnose",
     "diagnose_matrix",
+    "explain",
     "harvest",
     "load_season",
     "plan_abundance",

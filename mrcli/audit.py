@@ -9,6 +9,7 @@ from mrcli.checks.as_of import SECOND_EVENT_FORMS, check_as_of, without_later_da
 from mrcli.checks.catalog import ROW_CHECKS
 from mrcli.checks.weir import unfinished
 from mrcli.findings import DataError, Finding, error, stop_on_errors
+from mrcli.findings.registry import ANSWERS, rules
 from mrcli.forms.base import Form
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.species import species_like
@@ -29,71 +30,15 @@ TIMING = "Run timing"
 WEIR = "The weir summary"
 EVERYTHING = "Checking the forms"
 
-_GAPS = ("missing-day", "hours-missed")
-_WEIR_OFFICE = {"females-above-samples", "harvest-above-count", "implausible-temperature", "repeated-vial"}
-_PASSAGE = {*_GAPS, "cut-short", "doubtful-zeros", "estimated-days", "sample-count-mismatch"}
-_RECAPTURE_RECORDS = {"sex-changed", "length-changed"}
-_MEASUREMENTS = {"outlying-length", "mixed-length-types", "implausible-length", "bad-age", "color-disagrees"}
-_NOT_IN_C = {"marks-uncounted", "marks-unmatched", "period-totals", "net-count"}
-_MATCHING = _NOT_IN_C | {"marks-outside-c", "marks-from-sample", "handled-share", "marked-later"}
-
-_NO_BEARING = {
-    ABUNDANCE: _WEIR_OFFICE | _PASSAGE | _RECAPTURE_RECORDS,
-    DIAGNOSIS: _WEIR_OFFICE | _PASSAGE,
-    SURVIVAL: _WEIR_OFFICE | _NOT_IN_C | {"sample-count-mismatch"},
-    COMPOSITION: _WEIR_OFFICE | _MATCHING | {"marks-overdue"},
-    SPAWNERS: _WEIR_OFFICE,
-    TIMING: _WEIR_OFFICE | _MATCHING | _RECAPTURE_RECORDS | _MEASUREMENTS | {"sample-count-mismatch"},
-    WEIR: _MEASUREMENTS,
+_ANSWERS = {
+    **{ABUNDANCE: "abundance", DIAGNOSIS: "diagnosis", SURVIVAL: "survival", COMPOSITION: "composition"},
+    **{SPAWNERS: "spawners", TIMING: "timing", WEIR: "weir", EVERYTHING: "validation"},
 }
+"""Each purpose as the registry names it."""
 
-_NOT_ABUNDANCE = "Abundance is not biased, since the fish that passed unseen are in neither C nor R."
-_LOW_PASSAGE = "Passage is biased low."
-_ESTIMATE_THEM = "To estimate those fish, give --missed estimate."
-_LOW_SURVIVAL = "Marked fish may have passed unseen, so survival is biased low."
+_GAPS = ("missing-day", "hours-missed")
 _ESTIMATES_GAPS = (WEIR, TIMING, COMPOSITION, SPAWNERS)
 """The answers that fill the gaps under `missed = "estimate"`, with a warning of their own."""
-_GAP_EFFECTS = {
-    ABUNDANCE: _NOT_ABUNDANCE,
-    DIAGNOSIS: _NOT_ABUNDANCE,
-    SURVIVAL: _LOW_SURVIVAL,
-    COMPOSITION: f"{_LOW_PASSAGE} {_ESTIMATE_THEM}",
-    SPAWNERS: f"{_LOW_PASSAGE} {_ESTIMATE_THEM}",
-    TIMING: f"Passage is biased low, and its dates may be shifted. {_ESTIMATE_THEM}",
-    WEIR: f"{_LOW_PASSAGE} {_ESTIMATE_THEM}",
-    EVERYTHING: "Passage and survival are biased low; abundance is not. "
-    'To estimate the passage, set missed = "estimate" in study.toml.',
-}
-_UNSEEN_MARK_EFFECTS = {
-    ABUNDANCE: "Any mark missed makes abundance too high.",
-    SPAWNERS: "Any mark missed makes the numbers of spawners too high.",
-    SURVIVAL: "Any mark missed makes survival too low.",
-    EVERYTHING: "Any mark missed makes abundance too high and survival too low.",
-}
-_SAME_RATE = "The estimate holds only if the fish in the rest of the run were marked at the same rate."
-_PART_OF_THE_RUN = {ABUNDANCE: _SAME_RATE, SPAWNERS: f"{_SAME_RATE} The second event's samples lack those fish."}
-_EFFECTS = {
-    "missing-day": _GAP_EFFECTS,
-    "hours-missed": _GAP_EFFECTS,
-    "cut-short": {SURVIVAL: _LOW_SURVIVAL, TIMING: "The dates describe only the fish that were counted."},
-    "estimated-days": {SURVIVAL: _LOW_SURVIVAL},
-    "timed-counts": {SURVIVAL: _LOW_SURVIVAL},
-    "marks-from-sample": _UNSEEN_MARK_EFFECTS,
-    "marks-overdue": _UNSEEN_MARK_EFFECTS,
-    "handled-share": _UNSEEN_MARK_EFFECTS | {ABUNDANCE: ""},
-    "marks-uncounted": {SURVIVAL: "They still count as survivors."},
-    "marked-later": {SURVIVAL: "They count as not surviving, so survival is too low."},
-    "as-of": _PART_OF_THE_RUN
-    | {
-        SURVIVAL: "Fish still to pass are counted as not surviving, so survival is too low.",
-        TIMING: "The dates describe only that part of the run.",
-    },
-}
-_MOVES_MOST = (
-    *("marks-outside-c", "marks-from-sample", "marks-overdue", "handled-share", "marks-uncounted", "species-assumed"),
-    *("marks-unmatched", "high-tag-loss", "weir-comment", "as-of", *_GAPS, "estimated-days"),
-)
-"""Findings about whole days or forms, which come before those about one fish."""
 _LEVELS = ("error", "warning", "note")
 
 
@@ -101,15 +46,15 @@ def with_sentence(finding: Finding, sentence: str) -> Finding:
     """The sentence ends the message, but comes before any lines of study.toml and the sentence that offers them."""
     lead, newline, lines = finding.message.partition("\n")
     if not newline:
-        return replace(finding, message=f"{lead} {sentence}")
+        return finding.reworded(f"{lead} {sentence}")
     said, stop, offer = lead.rpartition(". ")
     lead = f"{said}. {sentence} {offer}" if stop else f"{sentence} {lead}"
-    return replace(finding, message=f"{lead}\n{lines}")
+    return finding.reworded(f"{lead}\n{lines}")
 
 
 def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[str]:
-    codes = set(_NO_BEARING.get(purpose, ()))
-    raised = {found.code for found in findings}
+    raised, answer = {found.code for found in findings}, _ANSWERS.get(purpose)
+    codes = {code for code in raised if answer in ANSWERS and answer not in rules()[code].bears_on}
     if purpose in (ABUNDANCE, DIAGNOSIS) and "period-totals" in raised:
         codes.add("samples-above-count")
     elif "marks-uncounted" in raised:
@@ -124,25 +69,24 @@ def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[st
 
 
 def _effect(season: Season, finding: Finding, purpose: str) -> str | None:
-    if finding.code == "cut-short" and purpose in _PART_OF_THE_RUN:
-        return _PART_OF_THE_RUN[purpose] if finding in unfinished(season) else None
-    return _EFFECTS.get(finding.code, {}).get(purpose)
+    if finding.code == "cut-short" and purpose in (ABUNDANCE, SPAWNERS) and finding not in unfinished(season):
+        return None
+    return rules()[finding.code].effects.get(_ANSWERS.get(purpose, ""))
 
 
 def _worded(season: Season, finding: Finding, purpose: str, no_bearing: set[str]) -> Finding:
-    effect = _effect(season, finding, purpose)
-    if finding.code in ("as-of", "cut-short", "timed-counts") and effect:
+    rule, effect = rules()[finding.code], _effect(season, finding, purpose)
+    if rule.warns_by_effect and effect:
         return replace(with_sentence(finding, effect), level="warning")
     if effect and finding.level == "warning":
         finding = with_sentence(finding, effect)
-    if finding.code in no_bearing and (finding.level == "warning" or finding.code in _MATCHING):
+    if finding.code in no_bearing and (finding.level == "warning" or rule.errors_too):
         return replace(finding, level="note")
     return finding
 
 
 def _rank(finding: Finding) -> tuple[int, int]:
-    place = _MOVES_MOST.index(finding.code) if finding.code in _MOVES_MOST else len(_MOVES_MOST)
-    return _LEVELS.index(finding.level), place
+    return _LEVELS.index(finding.level), rules()[finding.code].rank
 
 
 def _for_answer(season: Season, purpose: str, findings: list[Finding]) -> list[Finding]:
@@ -157,8 +101,7 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
     """Each finding once, where several analyses have worded it: at its gravest level, and then at its fullest."""
     wordings: dict[object, list[Finding]] = {}
     for found in findings:
-        first_sentence = found.message.partition(". ")[0].rstrip(".")
-        wordings.setdefault((found.code, found.place, first_sentence), []).append(found)
+        wordings.setdefault(found.identity, []).append(found)
     return [min(own, key=lambda found: (_LEVELS.index(found.level), -len(found.message))) for own in wordings.values()]
 
 
@@ -202,7 +145,7 @@ def admit(
 ) -> list[Finding]:
     """The findings for the forms that an analysis `reads`. Raises DataError on any error among them.
 
-    They are worded for the `purpose`, which is one of those in `bearing`, or any other name for the answer.
+    They are worded for the `purpose`, which is one of those above, or any other name for the answer.
     The season must have records on one form from each group in `needs`. An error on a form that the analysis only
     `consults` is a warning.
     """

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
-from mrcli.cli.commands import build_app
+from mrcli.cli.app import app
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -79,7 +79,7 @@ def plus(form, *lines):
 
 def invoke(*arguments):
     words = list(map(str, arguments))
-    return CliRunner().invoke(build_app(words), words, catch_exceptions=False)
+    return CliRunner().invoke(app, words, catch_exceptions=False)
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """The manual says what the product does."""
 
-import ast
 import csv
 import re
 import shlex
@@ -11,10 +10,9 @@ import pytest
 from helpers import ROOT, SAMPLES, invoke
 
 from docs.generate import generated
-from mrcli.cli.commands import COMMANDS
+from mrcli.cli.app import COMMANDS
 
 PAGES = [ROOT / "README.md", SAMPLES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-REPORTERS = {"error": 0, "warning": 0, "note": 0, "report": 0, "CellError": 0, "Finding": 1, "refusal": 1}
 
 
 def type_into(workbook, name, text):
@@ -55,26 +53,13 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_shows_an_example(command):
-    assert f"\n    mrcli {command} " in invoke(*command.split(), "--help").stdout
+    assert re.search(rf"(?m)^ +mrcli {command} ", invoke(*command.split(), "--help").stdout)
 
 
 def test_generated_files_are_current():
     stale = [path.name for path, text in generated().items() if path.read_text("utf-8") != text]
     assert not stale, "run: python -m docs.generate"
     assert set((ROOT / "schemas").iterdir()) <= generated().keys()
-
-
-def test_the_finding_codes_are_all_listed():
-    listed = set(re.findall(r"(?m)^\| `([a-z-]+)` \|", (ROOT / "docs/findings.md").read_text("utf-8")))
-    nodes = [node for file in (ROOT / "mrcli").rglob("*.py") for node in ast.walk(ast.parse(file.read_text("utf-8")))]
-    raised = {
-        code.value
-        for node in nodes
-        if isinstance(node, ast.Call) and (place := REPORTERS.get(getattr(node.func, "id", ""))) is not None
-        for code in node.args[place : place + 1]
-        if isinstance(code, ast.Constant)
-    }
-    assert raised <= listed <= {node.value for node in nodes if isinstance(node, ast.Constant)}
 
 
 def test_links_lead_somewhere():

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -27,11 +27,9 @@ def _once_each(rows: Sequence[Household], species: str | None) -> list[Household
     others: dict[object, Household] = {}
     for row in sorted(rows, key=lambda row: row.harvest is not None):
         if row.household and (key := (row.year, row.community, row.household)) not in covered:
-            others[key] = row.model_copy(update={"harvest": None if row.harvest is None else 0})
+            others[key] = replace(row, harvest=None if row.harvest is None else 0)
     sizes = {(row.year, row.community): row.households for row in rows if row.households}
-    return [
-        row.model_copy(update={"households": sizes.get((row.year, row.community))}) for row in (*ours, *others.values())
-    ]
+    return [replace(row, households=sizes.get((row.year, row.community))) for row in (*ours, *others.values())]
 
 
 def _doubt(season: Season, rows: Sequence[Household], species: str | None) -> str | None:

@@ -10,47 +10,22 @@ from mrcli.forms.base import Form
 from mrcli.forms.cells.species import is_known_species, species_name
 from mrcli.forms.cells.tags import COLORS
 from mrcli.forms.fish import FishRow, Recovery, Sample, Tagging
-from mrcli.reading.cues import DEATH, FISHERIES, NOT_CHECKED, SOME_FISHERY
+from mrcli.forms.vocabulary import affirms, mentions, says
 from mrcli.reading.remedies import correction_block, exclusion_block
 from mrcli.results.phrases import quoted
 from mrcli.season.season import Season
 
 # --- The words by which a comment on a fish hints at something that its columns do not record.
 
-_NOT = r"(?<!\bno )(?<!not )(?<!not a )(?<!never )"
-RECAPTURE = re.compile(
-    rf"(?i){_NOT}\b(re-?cap|re-?tag|(already|previously) (tagged|punched|marked)"
-    r"|(lost|shed) tag|tag (loss|lost|scar|shed))"
-)
-_NO_TAG = re.compile(r"(?i)\b(no|missing|without( a)?) tag|\btag (missing|gone)|\b([lr]op|punch|clip) only\b")
-_SECOND_MARK = re.compile(r"(?i)\b([lr]op|punch|([lr][pv]|fin|pelvic|axillary) clip)\b")
 _NOT_FOUND_ON_IT = re.compile(
     r"(?i)\b(no|not|nor|without) (?!(a )?tag)|\btags? or\b|absent|appl|g[ia]ve|add|new|t(ook|aken)|genetic|dna|checked"
 )
 CLIPPED = re.compile(r"(?<!no )(?<!not )(?<!no fin )(?<!not fin )\bclip(ped)?\b", re.I)
-NO_RELEASE = re.compile(r"\b(not released|void(ed)?|not (used|applied)|unused|tag (pulled|broke in))\b", re.I)
-SPOILED_TAG = re.compile(
-    r"(?i)\b(mis-?fire|gun jammed|tag (was )?(broke|bent|dropped|discarded|wasted|skipped)"
-    r"|(broken|bent|bad|defective) tag)"
-)
-GOT_AWAY = re.compile(r"(?i)\bbefore (being |it was )?(tagg|mark)")
-SEEN_BEFORE = re.compile(
-    rf"(?i){_NOT}\b((already|previously) (sampled|seen|counted|handled|examined)"
-    r"|(seen|sampled|counted) (before|already)$|same fish|fall-?back)"
-)
-ANOTHER_CLIP = re.compile(
-    r"(?i)\b(genetics?|dna|tissue|old|regenerated|hatchery|last year'?s?) (\w+ )?clip|clip(ped)? for"
-)
-NOT_A_LIVE_FISH = re.compile(
-    rf"(?i){_NOT}\b(carcass|wash(ed)?[ -]?up|found (on|along) (the )?(bank|beach|gravel bar))\b|\bno fish\W*$"
-)
 SEVERAL = re.compile(r"(?i)^\+? ?(\d{1,5}) (more|additional|other|extra|unmarked|untagged|unsampled|fish)\b")
-A_FISHERY = re.compile(r"(?i)(sport|commercial|subsistence|personal use)( fish\w*| harvest| catch)?|anglers?|creel")
 DESCRIBED_TAG = re.compile(rf"(?i)\b({'|'.join(COLORS)}|(?:19|20)\d\d|last (?:year|season)'?s?) tag\b")
 TAG_NUMBER = re.compile(rf"(?:\btag\b|#|\b(?:{'|'.join(COLORS)})\b)[\s#=:]*(\d+)", re.I)
 COLORED_TAG = re.compile(rf"\b({'|'.join(COLORS)})\b(?: tag)?[\s#=:]*(\d+)", re.I)
 YEAR = re.compile(r"(?<![#=\d])(?<!# )(?<!tag )\b((?:19|20)\d\d)\b", re.I)
-EARLIER_SEASON = re.compile(r"\b(last|previous|prior|earlier|another) (year|season)", re.I)
 OLD_TAG = re.compile(r"\b(?:old|original|previous|former|replace[ds]|replacing)(?: tag)?(?: was)?[\s#=:]*(\d+)", re.I)
 CAUGHT_LATER = re.compile(r"\bre-?cap\S* (later|on \d+[/-]\d)", re.I)
 _LONGEST_NAME = 20
@@ -65,20 +40,28 @@ def _species_named(text: str) -> str | None:
 
 def _has_second_mark_alone(text: str, released: Collection[str]) -> bool:
     """As in "LOP, no tag", and not in "no tag or punch". A batch mark that was `released` needs no more words."""
-    if not (named := _SECOND_MARK.search(text)) or _NOT_FOUND_ON_IT.search(text):
+    if not (named := mentions("second_mark", text)) or _NOT_FOUND_ON_IT.search(text):
         return False
     if {"lop", "rop"} - {named[0].casefold()} == set(released):
         return False  # the other side's punch is the second event's own
-    return bool(_NO_TAG.search(text)) or text.casefold() in released
+    return bool(mentions("no_tag", text)) or text.casefold() in released
+
+
+def not_a_live_fish(text: str) -> bool:
+    return affirms("carcass", text) or bool(re.search(r"(?i)\bno fish\W*$", text))
+
+
+_CUES = (
+    *("recapture", "death", "not_released", "not_checked", "spoiled_tag", "got_away", "seen_before", "another_clip"),
+    "second_mark",
+)
 
 
 @lru_cache(maxsize=4096)
 def _has_a_cue(text: str) -> bool:
     """Most comments at the first event, or on samples, hold none of the words that matter."""
-    cues: tuple[re.Pattern[str], ...]
-    cues = (RECAPTURE, TAG_NUMBER, OLD_TAG, DEATH, NO_RELEASE, CLIPPED, DESCRIBED_TAG, SEVERAL, NOT_CHECKED)
-    cues += (SPOILED_TAG, GOT_AWAY, SEEN_BEFORE, ANOTHER_CLIP, NOT_A_LIVE_FISH, _SECOND_MARK)
-    return any(cue.search(text) for cue in cues) or bool(_species_named(text))
+    shaped = any(cue.search(text) for cue in (TAG_NUMBER, OLD_TAG, CLIPPED, DESCRIBED_TAG, SEVERAL))
+    return shaped or any(mentions(cue, text) for cue in _CUES) or not_a_live_fish(text) or bool(_species_named(text))
 
 
 # --- Comments that hint at something which the columns do not record. A comment never changes a count.
@@ -126,12 +109,12 @@ class _Comment(NamedTuple):
         )
 
     def fishery(self) -> Hint | None:
-        for source, words in FISHERIES.items():
-            if words.search(self.text):
+        for source in ("subsistence", "personal use", "sport", "commercial"):
+            if mentions(source, self.text):
                 return self.correct(
                     "fishery", f"suggests a return from the {source} fishery", "source", "Source", "", source
                 )
-        if SOME_FISHERY.search(self.text):
+        if mentions("fishery", self.text):
             remedy = "put sport, commercial, subsistence or personal use under Source."
             return self._hint("fishery", "suggests a return from a fishery", remedy)
         return None
@@ -178,12 +161,12 @@ def _batch_marks(season: Season) -> set[str]:
 
 def _of_an_earlier_season(season: Season, row: FishRow, text: str) -> bool:
     """Whether a comment puts its recapture or tag in another year. A year is no tag number that is now in use."""
-    if not (RECAPTURE.search(text) or TAG_NUMBER.search(text)):
+    if not (affirms("recapture", text) or TAG_NUMBER.search(text)):
         return False
     year = row.date.year if row.date else season.year or 0
     first_year = min((own.date.year for own in season.tagged[:1] if own.date), default=year)
     named = [int(found) for found in YEAR.findall(text) if found not in season.derive(_released_by_number)]
-    return any(0 < first_year - own <= _OLDEST_TAG_YEARS for own in named) or bool(EARLIER_SEASON.search(text))
+    return any(0 < first_year - own <= _OLDEST_TAG_YEARS for own in named) or bool(mentions("earlier_season", text))
 
 
 def _describes_an_old_tag(season: Season, row: FishRow, text: str) -> bool:
@@ -213,12 +196,12 @@ def _old_tag(season: Season, comment: _Comment, row: Tagging, number: str) -> Hi
 
 def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | None:
     comment = _Comment(season.tagging, row, text, season.tagging.at(row, name))
-    if DEATH.search(text) and row.released is not False:
+    if mentions("death", text) and row.released is not False:
         return comment.exclude("suggests that the fish died")
     unmeasured = "length" in season.tagging.headings and not (row.length or row.sex or row.age)
-    no_fish = unmeasured and SPOILED_TAG.search(text)
-    got_away = not row.tag and GOT_AWAY.search(text)
-    if (NO_RELEASE.search(text) or no_fish) and row.released is not False:
+    no_fish = unmeasured and mentions("spoiled_tag", text)
+    got_away = not row.tag and mentions("got_away", text)
+    if (mentions("not_released", text) or no_fish) and row.released is not False:
         return comment.exclude("suggests that no fish was released")
     if got_away and row.released is not False and (row.tag_color or row.clipped or row.batch_mark):
         return comment.exclude("suggests that the fish left unmarked")
@@ -234,7 +217,7 @@ def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | No
             return _old_tag(season, comment, row, old[1].lstrip("0"))
         if CAUGHT_LATER.search(text) and not TAG_NUMBER.search(text):
             return comment.note("tells of a later capture, so this row stays the fish's release")
-    if RECAPTURE.search(text) and not row.recapture:
+    if affirms("recapture", text) and not row.recapture:
         return comment.recapture(row.recapture)
     return comment.other_tag()
 
@@ -245,20 +228,20 @@ def _on_recoveries(season: Season, row: Recovery, text: str) -> Hint | None:
         return hint
     if _describes_an_old_tag(season, row, text):
         return comment.old_tag()
-    if DEATH.search(text) and row.source in (None, "weir"):
+    if mentions("death", text) and row.source in (None, "weir"):
         return comment.exclude("suggests a dead fish, which the weir count may lack")
-    if season.weir and row.source in (None, "weir") and NOT_A_LIVE_FISH.search(text):
+    if season.weir and row.source in (None, "weir") and not_a_live_fish(text):
         return comment.exclude("suggests a tag that was not among the fish counted")
     if not (row.tag and row.tag.number):
-        if SEEN_BEFORE.search(text):
+        if affirms("seen_before", text):
             return comment.exclude("suggests a mark that was already counted")
-        if row.clipped and not row.mark and ANOTHER_CLIP.search(text):
+        if row.clipped and not row.mark and mentions("another_clip", text):
             return comment.exclude("suggests a clip that is not this season's mark")
     return comment.other_tag()
 
 
 def _caught_in_a_fishery(season: Season, row: Recovery) -> Hint | None:
-    if row.source or not (row.site and A_FISHERY.fullmatch(row.site)):
+    if row.source or not (row.site and says("fishery_as_site", row.site)):
         return None
     message = (
         f"{quoted(row.site)} is read as a place, so this tag is in R. If it is a fishery's, put that under Source."
@@ -276,21 +259,21 @@ def _on_samples(season: Season, row: Sample, text: str) -> Hint | None:
         return hint
     if (several := SEVERAL.search(text)) and row.count is None and not row.length:
         return comment.correct("several", "suggests several fish", "count", "Count", "", several[1])
-    if season.weir and not row.mark and NOT_A_LIVE_FISH.search(text):
+    if season.weir and not row.mark and not_a_live_fish(text):
         return comment.exclude("suggests a fish that was not among those counted")
-    if NOT_CHECKED.search(text) and not (season.weir or row.mark):
+    if mentions("not_checked", text) and not (season.weir or row.mark):
         return comment.exclude("suggests that the fish was not checked for a mark")
     if (name := _species_named(text)) and not row.species and name != season.species:
         return comment.exclude(f"suggests a fish of another species than {season.species or 'the others'}")
-    punched_here = "punched" in text.lower() and RECAPTURE.search(text) and not season.derive(_batch_marks)
-    if not (row.tag and row.tag.number) and (SEEN_BEFORE.search(text) or punched_here):
+    punched_here = "punched" in text.lower() and affirms("recapture", text) and not season.derive(_batch_marks)
+    if not (row.tag and row.tag.number) and (affirms("seen_before", text) or punched_here):
         return comment.exclude("suggests a fish that is also on an earlier row")
-    by_clip_alone = row.clipped and not (row.mark or row.recapture or RECAPTURE.search(text))
-    if row.clip and by_clip_alone and ANOTHER_CLIP.search(text):
+    by_clip_alone = row.clipped and not (row.mark or row.recapture or affirms("recapture", text))
+    if row.clip and by_clip_alone and mentions("another_clip", text):
         was = row.clip.fin or "Y"
         return comment.correct("old tag", "suggests a clip that is not the mark", "clip", "Fin Clip", was, "N")
     marked = row.mark or row.recapture or row.clipped or row.batch_mark
-    was_marked = RECAPTURE.search(text) or _has_second_mark_alone(text, season.derive(_batch_marks))
+    was_marked = affirms("recapture", text) or _has_second_mark_alone(text, season.derive(_batch_marks))
     return comment.recapture(row.recapture) if was_marked and not marked else None
 
 

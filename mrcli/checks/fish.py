@@ -7,16 +7,16 @@ from itertools import groupby, pairwise
 from operator import attrgetter
 from typing import Any
 
-from mrcli.checks.comments import NOT_A_LIVE_FISH
+from mrcli.checks.comments import not_a_live_fish
 from mrcli.checks.repeats import repeats
 from mrcli.findings import Finding, error, warning
 from mrcli.forms.base import Form
 from mrcli.forms.cells.species import SEA_RUN
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import FishRow, Sample, Tagging
+from mrcli.forms.vocabulary import mentions
 from mrcli.reading.cell_values import setting
 from mrcli.reading.columns import ignoring_block
-from mrcli.reading.cues import is_another_source
 from mrcli.reading.remedies import toml_value
 from mrcli.results.phrases import full_day, listing, plural, quoted, quoted_list, row_ranges
 from mrcli.season.season import Season, distinct_samples
@@ -243,7 +243,7 @@ def _by_site(season: Season) -> list[Finding]:
     if not season.days or "site" not in season.asl.headings or any(day.site for day in season.days):
         return []
     sites = Counter(row.site for row in season.samples if row.site)
-    elsewhere = [site for site in sites if is_another_source(site)]
+    elsewhere = [site for site in sites if bool(mentions("not_at_the_weir", site))]
     if not 0 < len(elsewhere) < len(sites):
         return []
     own = f"{season.asl.headings['site']}={next(site for site in sites if site not in elsewhere)}"
@@ -256,7 +256,7 @@ def _by_site(season: Season) -> list[Finding]:
 
 def _by_comment(season: Season) -> list[Finding]:
     """With a tagging form, each such comment is priced by itself."""
-    rows = [] if season.tagging else [r for r in season.samples if r.comments and NOT_A_LIVE_FISH.search(r.comments)]
+    rows = [] if season.tagging else [r for r in season.samples if r.comments and not_a_live_fish(r.comments)]
     if not rows:
         return []
     message = (

@@ -8,6 +8,7 @@ from mrcli.checks.repeats import repeats, says_total, sum_of_the_rest
 from mrcli.findings import Finding, error, waivable, warning
 from mrcli.forms.base import Form
 from mrcli.forms.fisheries import AnglerDay, Delivery, Household, Ticket
+from mrcli.forms.vocabulary import says
 from mrcli.results.phrases import did_you_mean, full_day, listing, percentage, plural, quoted, row_ranges, span
 from mrcli.season.season import Season
 from mrcli.season.ticket_strata import FisheryStratum, fishery_strata
@@ -16,7 +17,6 @@ HOURS_IN_A_DAY = 24
 PARTLY_SEEN = 0.4
 """A sample whose share of the permits is this far above its share of the salmon missed some of their catch."""
 STAND_INS = (999, 9999)
-_NO_PERMIT = re.compile(r"(?i)unk(nown)?|\?+|not (recorded|known|given)|missing|confidential")
 
 
 def _total_among_areas(form: Form[Ticket], stratum: FisheryStratum) -> list[Finding]:
@@ -106,7 +106,7 @@ def _doubtful_permits(form: Form[Delivery], stratum: FisheryStratum) -> list[Fin
             f"The deliveries of {quoted(row.permit)} are taken as one permit's. If they are not, give each a code.",
             form.at(row, "permit"),
         )
-        for _, row in repeats(stratum.deliveries, lambda row: row.permit if _NO_PERMIT.fullmatch(row.permit) else None)
+        for _, row in repeats(stratum.deliveries, lambda row: row.permit if says("no_permit", row.permit) else None)
     ]
     by_serial: defaultdict[str, list[Delivery]] = defaultdict(list)
     for permit, row in {row.permit: row for row in stratum.deliveries}.items():

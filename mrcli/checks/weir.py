@@ -12,7 +12,7 @@ from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.base import Form
 from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.forms.fish import Sample, like_fish
-from mrcli.reading.cues import ESTIMATE, NOT_CHECKED, WEIR_OUT
+from mrcli.forms.vocabulary import mentions, pattern
 from mrcli.reading.remedies import correction_block
 from mrcli.results.phrases import full_day, listing, number, plural, quoted, runs, span
 from mrcli.season.season import HOURS_IN_A_DAY, Season
@@ -319,7 +319,6 @@ def sudden_zeros(season: Season, form: Form[WeirDay], rows: Sequence[WeirDay]) -
 
 # --- Weir comments that speak of a flood or of an estimate, on a day whose columns do not.
 
-_NOT_THE_COUNT = re.compile(r"\b(holding|below|behind|downstream|staging|milling|stage|gauge|temp\w*|cfs|flow)\b", re.I)
 _DENIED = re.compile(r"\b(no|not|never|without) (\w+ )?$", re.I)
 _CLAUSE_END = re.compile(r"[;,]|\.\s| - ")
 
@@ -331,15 +330,17 @@ def _says(pattern: re.Pattern[str], clause: str) -> bool:
 def _doubt(season: Season, day: WeirDay, comment: str, any_fish: bool) -> Finding | None:
     clauses, place = _CLAUSE_END.split(comment), season.weir.at(day, "comments")
     hours = "" if day.hours_missed is None else f"{day.hours_missed:g}"
-    if any_fish and any(_says(ESTIMATE, clause) and not _NOT_THE_COUNT.search(clause) for clause in clauses):
+    if any_fish and any(
+        _says(pattern("estimate"), clause) and not mentions("not_the_count", clause) for clause in clauses
+    ):
         meaning = (
             "suggests that the count is an estimate, but it is taken as fish seen. If it is one, add to study.toml:"
         )
         flag = "N" if day.estimated is False else ""
         meaning += correction_block(place, "Estimated", flag, "Y", comment[:60])
-    elif any_fish and season.tagging and NOT_CHECKED.search(comment):
+    elif any_fish and season.tagging and mentions("not_checked", comment):
         meaning = "suggests that marks could not be seen, but the day's fish are in C. If so, put Y under Estimated."
-    elif day.hours_missed or not any(_says(WEIR_OUT, clause) for clause in clauses):
+    elif day.hours_missed or not any(_says(pattern("weir_out"), clause) for clause in clauses):
         return None
     elif any_fish:
         meaning = "suggests that fish passed unseen, but the day is taken as fully counted. Enter its Hours Missed."

@@ -1,16 +1,14 @@
 """`mrcli abundance`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.declaring import fish_option, given
-from mrcli.cli.options.destinations import FigureOutput
-from mrcli.cli.options.estimating import Modelling, Testing
-from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPaths, Years
+from mrcli.cli.destinations import FigureOutput
+from mrcli.cli.inputs import Inputs, MatrixPath, SeasonPaths, Years, reading
+from mrcli.cli.options import fish_option
+from mrcli.cli.progress import bootstrap_progress
 from mrcli.findings import UsageError
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.results.tables import Result
+from mrcli.season.study import CountingKeys, ModelKeys, TestKeys
 
 
 def abundance(
@@ -23,12 +21,9 @@ def abundance(
     recaptured: Annotated[int | None, fish_option("R, the marked fish among them.", "R")] = None,
     matrix: MatrixPath = None,
     years: Years = None,
-    inputs: Inputs,
-    counting: Counting,
-    modelling: Modelling,
-    testing: Testing,
+    inputs: Annotated[Inputs, reading(CountingKeys, ModelKeys, TestKeys)],
     output: FigureOutput,
-) -> "Result":
+) -> Result:
     """Estimate abundance, say which model and why, and account for M, C and R.
 
     Examples:
@@ -37,24 +32,22 @@ def abundance(
       mrcli abundance --marked 196 --examined 2613 --recaptured 70
     """
     from mrcli.analyses.abundance import abundance, abundance_from_counts, abundance_from_matrix
-    from mrcli.cli.progress import bootstrap_progress
 
-    groups = (counting, modelling, testing)
     with bootstrap_progress() as progress:
         if (marked, examined, recaptured) != (None, None, None):
             inputs.refuse_with("counts", seasons or matrix or years)
             if marked is None or examined is None or recaptured is None:
                 raise UsageError("Give all three of --marked, --examined and --recaptured.")
-            return abundance_from_counts(marked, examined, recaptured, progress, **given(*groups))
+            return abundance_from_counts(marked, examined, recaptured, progress, **inputs.settings)
         if matrix:
             inputs.refuse_with("--matrix", seasons or years)
             output.inputs.append(matrix)
-            return abundance_from_matrix(matrix, progress, **given(*groups))
+            return abundance_from_matrix(matrix, progress, **inputs.settings)
         if years:
             from mrcli.analyses.across_years import by_year
 
-            return by_year("abundance", inputs.load_years(seasons, years, output, *groups), years)
-        first, *others = inputs.load_each(seasons, output, *groups)
+            return by_year("abundance", inputs.load_years(seasons, years, output), years)
+        first, *others = inputs.load_each(seasons, output)
         if not others:
             return abundance(first, progress)
         from mrcli.analyses.side_by_side import abundance_by_season

@@ -1,47 +1,75 @@
-"""The `mrcli` command: setting the process up, before anything heavy is imported."""
+"""The commands, and the typer app that holds them."""
 
-import gc
-import io
-import os
-import signal
-import sys
-from typing import TYPE_CHECKING
+from typing import Annotated
 
-from mrcli.cli.streams import StreamError, complain, printing_to
+import typer
 
-if TYPE_CHECKING:
-    import typer
+from mrcli.cli import (
+    abundance,
+    asl,
+    bycatch,
+    diagnose,
+    explain,
+    harvest,
+    init,
+    plan,
+    report,
+    survival,
+    timing,
+    validate,
+    weir,
+)
+from mrcli.cli.wiring import Handler, register
+from mrcli.version import __version__
+
+COMMANDS: dict[str, Handler] = {
+    "init": init.init,
+    "validate": validate.validate,
+    "explain": explain.explain,
+    "abundance": abundance.abundance,
+    "diagnose": diagnose.diagnose,
+    "asl": asl.asl,
+    "survival": survival.survival,
+    "timing": timing.timing,
+    "weir": weir.weir,
+    "bycatch": bycatch.bycatch,
+    "harvest": harvest.harvest,
+    "report": report.report,
+    "plan abundance": plan.abundance,
+    "plan composition": plan.composition,
+}
 
 
-def __getattr__(name: str) -> "typer.Typer":
-    """`app` has every command, and is built when asked for."""
-    if name != "app":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from mrcli.cli.commands import build_app
+def _group(about: str, example: str) -> typer.Typer:
+    return typer.Typer(
+        help=f"{about}\n\n\b\nExample:\n  {example}",
+        no_args_is_help=True,
+        rich_markup_mode="rich",
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
 
-    return build_app()
+
+app = _group(
+    "Field forms in, defensible numbers out, for salmon and steelhead studies.",
+    "mrcli abundance sample_data/karluk_1996",
+)
+_plan = _group("Find sample sizes for next season.", "mrcli plan abundance --population 6384 --examined 2011")
+app.add_typer(_plan, name="plan")
+for _name, _handler in COMMANDS.items():
+    register(_plan if _name.startswith("plan ") else app, _name, _handler)
 
 
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A Windows-1252 console cannot show every site name; an escape loses nothing and cannot crash.
-            stream.reconfigure(errors="backslashreplace")
-    # As an exception, a request to stop lets a half-done swap of files be undone.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    # Our matrices are tiny, so starting a pool of linear-algebra threads only costs time.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Pydantic would search every installed package for plugins, of which we use none.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    # A run builds many rows and frees few, so frequent collections would only walk them again and again.
-    gc.set_threshold(5_000_000)
-    from mrcli.cli.commands import build_app
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"mrcli {__version__}")
+        raise typer.Exit
 
-    try:
-        with printing_to(sys.stdout):
-            build_app(sys.argv[1:])(prog_name="mrcli")
-    except StreamError as failure:
-        complain(failure)
-        sys.exit(1)
-    finally:
-        gc.freeze()  # nor is there any point in a last collection on the way out
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass

@@ -1,18 +1,13 @@
 """`mrcli asl`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from mrcli.cli.options.composing import Composing
-from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.declaring import option
-from mrcli.cli.options.destinations import FigureOutput
-from mrcli.cli.options.estimating import Modelling, Testing
-from mrcli.cli.options.inputs import Inputs, SeasonPath
-from mrcli.cli.options.passage import Passage
+from mrcli.cli.destinations import FigureOutput
+from mrcli.cli.inputs import Inputs, SeasonPath, reading
+from mrcli.cli.options import option
 from mrcli.findings import UsageError
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.results.tables import Result
+from mrcli.season.study import CompositionKeys, CountingKeys, ModelKeys, PassageKeys, TestKeys
 
 
 def asl(
@@ -21,14 +16,9 @@ def asl(
     total: Annotated[float | None, option("Expand the samples to this many fish, such as a harvest.", "N")] = None,
     total_se: Annotated[float | None, option("The SE of that total, if it is an estimate.", "SE")] = None,
     years: Annotated[str | None, option("Run each of several seasons (all, or 2015-2019), or pooled.", "YEARS")] = None,
-    inputs: Inputs,
-    composing: Composing,
-    passage: Passage,
-    counting: Counting,
-    modelling: Modelling,
-    testing: Testing,
+    inputs: Annotated[Inputs, reading(CompositionKeys, PassageKeys, CountingKeys, ModelKeys, TestKeys)],
     output: FigureOutput,
-) -> "Result":
+) -> Result:
     """Estimate the age, sex and length composition of spawners and weir passage.
 
     Examples:
@@ -39,13 +29,12 @@ def asl(
     from mrcli.analyses.asl import asl
     from mrcli.passage.history import history_files
 
-    groups = (composing, passage, counting, modelling, testing)
     if years:
         if total is not None or total_se is not None:
             raise UsageError("--total is one season's, so it cannot go with --years.")
         from mrcli.analyses.across_years import by_year
 
-        return by_year("asl", inputs.load_years(season, years, output, *groups), years)
-    loaded = inputs.load(season, output, *groups)
+        return by_year("asl", inputs.load_years(season, years, output), years)
+    loaded = inputs.load(season, output)
     output.inputs += history_files(loaded)
     return asl(loaded, total, total_se)

@@ -1,26 +1,20 @@
 """`mrcli bycatch`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from mrcli.cli.options.declaring import option
-from mrcli.cli.options.destinations import FigureOutput
-from mrcli.cli.options.estimating import Confidence
-from mrcli.cli.options.inputs import Inputs, SeasonPath, Years
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.cli.destinations import FigureOutput
+from mrcli.cli.inputs import Inputs, SeasonPath, Years, reading
+from mrcli.results.tables import Result
+from mrcli.season.study import BycatchKeys
 
 
 def bycatch(
     season: SeasonPath = None,
     *,
-    interval: Annotated[str | None, option("gamma (the default), or normal as in the reports.", "KIND")] = None,
-    formula: Annotated[str | None, option("The ratio: finite (the default), or report.", "KIND")] = None,
-    confidence: Confidence = None,
     years: Years = None,
-    inputs: Inputs,
+    inputs: Annotated[Inputs, reading(BycatchKeys, "confidence")],
     output: FigureOutput,
-) -> "Result":
+) -> Result:
     """Estimate commercial bycatch from sampled deliveries and fish tickets.
 
     Example:
@@ -31,10 +25,6 @@ def bycatch(
     if years:
         from mrcli.analyses.across_years import by_year
 
-        loaded = inputs.load_years(
-            season, years, output, bycatch_interval=interval, bycatch_formula=formula, confidence=confidence
-        )
+        loaded = inputs.load_years(season, years, output)
         return by_year("bycatch", loaded, years)
-    return bycatch(
-        inputs.load(season, output, bycatch_interval=interval, bycatch_formula=formula, confidence=confidence)
-    )
+    return bycatch(inputs.load(season, output))

@@ -3,10 +3,12 @@
 import sys
 from pathlib import Path
 
-from mrcli.cli.options.destinations import FileOutput, Format, Output
+from mrcli.cli.destinations import FileOutput, Format, Output
 from mrcli.cli.streams import printing_to, use_utf8
 from mrcli.findings import DataError, Finding, Level, UsageError
 from mrcli.output.terminal import console_for, leading_notes, print_findings, print_note_count, print_result
+from mrcli.output.text import tidy_csv, to_json
+from mrcli.output.writing import write_output
 from mrcli.results.phrases import listing, quoted
 from mrcli.results.tables import ALL, Result, Table, findings_table
 
@@ -38,7 +40,6 @@ def _write(result: Result, output: FileOutput) -> None:
     if not (out or plot or output.files or output.stale):
         return
     from mrcli.output.bundle import figure_files, table_files
-    from mrcli.output.writing import write_output
 
     files = dict(output.files)
     if out:
@@ -53,8 +54,6 @@ def _write(result: Result, output: FileOutput) -> None:
 
 
 def _print_data(result: Result, output: Output, chosen: list[Table] | None) -> None:
-    from mrcli.output.text import tidy_csv, to_json
-
     use_utf8(sys.stdout)
     if output.format == Format.JSON:
         sys.stdout.write(to_json(result))

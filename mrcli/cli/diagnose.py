@@ -1,26 +1,20 @@
 """`mrcli diagnose`."""
 
-from typing import TYPE_CHECKING
+from typing import Annotated
 
-from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.declaring import given
-from mrcli.cli.options.destinations import FigureOutput
-from mrcli.cli.options.estimating import Testing
-from mrcli.cli.options.inputs import Inputs, MatrixPath, SeasonPath
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.cli.destinations import FigureOutput
+from mrcli.cli.inputs import Inputs, MatrixPath, SeasonPath, reading
+from mrcli.results.tables import Result
+from mrcli.season.study import CountingKeys, TestKeys
 
 
 def diagnose(
     season: SeasonPath = None,
     *,
     matrix: MatrixPath = None,
-    inputs: Inputs,
-    counting: Counting,
-    testing: Testing,
+    inputs: Annotated[Inputs, reading(CountingKeys, TestKeys)],
     output: FigureOutput,
-) -> "Result":
+) -> Result:
     """Test for selectivity and mixing, and say what follows for the analysis.
 
     Examples:
@@ -30,7 +24,7 @@ def diagnose(
     from mrcli.analyses.diagnose import diagnose, diagnose_matrix
 
     if matrix is None:
-        return diagnose(inputs.load(season, output, counting, testing))
+        return diagnose(inputs.load(season, output))
     inputs.refuse_with("--matrix", season)
     output.inputs.append(matrix)
-    return diagnose_matrix(matrix, **given(counting, testing))
+    return diagnose_matrix(matrix, **inputs.settings)

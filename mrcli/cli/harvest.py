@@ -1,15 +1,13 @@
 """`mrcli harvest`."""
 
-from typing import TYPE_CHECKING
+from typing import Annotated
 
-from mrcli.cli.options.destinations import TableOutput
-from mrcli.cli.options.inputs import Inputs, SeasonPath
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.cli.destinations import TableOutput
+from mrcli.cli.inputs import Inputs, SeasonPath, reading
+from mrcli.results.tables import Result
 
 
-def harvest(season: SeasonPath = None, *, inputs: Inputs, output: TableOutput) -> "Result":
+def harvest(season: SeasonPath = None, *, inputs: Annotated[Inputs, reading()], output: TableOutput) -> Result:
     """Add up the creel census, and expand household surveys to communities.
 
     Example:

@@ -1,16 +1,16 @@
 """`mrcli init`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from mrcli.cli.options.declaring import option
-from mrcli.cli.options.destinations import Output
+from mrcli.analyses.init import example_season, new_season, new_workbook
+from mrcli.cli.destinations import Output
+from mrcli.cli.options import option
 from mrcli.findings import UsageError
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.output.writing import put_right, write_new
+from mrcli.results.tables import Result
 
 
 def init(
@@ -24,7 +24,7 @@ def init(
     ] = None,
     example: Annotated[str | None, option("Copy a synthetic sample season, such as karluk_1996.", "NAME")] = None,
     output: Output,
-) -> "Result":
+) -> Result:
     """Start a season: blank forms and a study.toml, or one workbook. Nothing is overwritten.
 
     Examples:
@@ -33,8 +33,6 @@ def init(
       mrcli init bycatch_2026 --form deliveries --form tickets
       mrcli init practice --example karluk_1996
     """
-    from mrcli.analyses.init import example_season, new_season, new_workbook
-    from mrcli.output.writing import put_right, write_new
 
     workbook = folder.suffix.lower() == ".xlsx" and not folder.is_dir()
     if example is not None and (form or workbook):

@@ -1,14 +1,12 @@
 """`mrcli plan`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from mrcli.cli.options.declaring import fish_option
-from mrcli.cli.options.destinations import TableOutput
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.cli.destinations import TableOutput
+from mrcli.cli.options import fish_option, option
+from mrcli.results.tables import Result
 
 
 def _share(text: object) -> float:
@@ -20,7 +18,7 @@ def _share(text: object) -> float:
 
 
 def _share_option(about: str, metavar: str) -> Any:
-    return typer.Option(help=about, metavar=metavar, show_default=False, parser=_share)
+    return option(about, metavar, parser=_share)
 
 
 Level = Annotated[float, _share_option("How often the precision must be met (0.95).", "P")]
@@ -35,7 +33,7 @@ def abundance(
     confidence: Level = 0.95,
     mark_loss: Annotated[float, _share_option("Share of marks expected to leave the experiment (0).", "P")] = 0.0,
     output: TableOutput,
-) -> "Result":
+) -> Result:
     """Find how many fish to mark or examine; with neither given, equal numbers.
 
     Example:
@@ -58,7 +56,7 @@ def composition(
     population: Annotated[int | None, fish_option("Correct for a finite population of this size.", "N")] = None,
     run: Annotated[int | None, fish_option("The expected run, for a sampling rate.", "N")] = None,
     output: TableOutput,
-) -> "Result":
+) -> Result:
     """Find how many fish to sample for age or sex composition.
 
     Example:

@@ -1,19 +1,23 @@
 """`mrcli report`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from mrcli.cli.options.composing import Composing
-from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.declaring import option
-from mrcli.cli.options.destinations import FileOutput
-from mrcli.cli.options.estimating import Modelling, Testing
-from mrcli.cli.options.inputs import Inputs, SeasonPath
-from mrcli.cli.options.passage import Passage
+from mrcli.cli.delivery import failing
+from mrcli.cli.destinations import FileOutput
+from mrcli.cli.inputs import Inputs, SeasonPath, reading
+from mrcli.cli.options import option
+from mrcli.cli.progress import steps
 from mrcli.findings import UsageError
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.output.writing import put_right
+from mrcli.results.tables import Result
+from mrcli.season.study import (
+    CompositionKeys,
+    CountingKeys,
+    ModelKeys,
+    PassageKeys,
+    TestKeys,
+)
 
 
 def report(
@@ -23,34 +27,25 @@ def report(
     template: Annotated[
         Path | None, option("A Word document whose styles, margins, headers and footers the draft takes.", "FILE")
     ] = None,
-    place: Annotated[str | None, option("The river or lake, as the captions are to name it.", "NAME")] = None,
     years: Annotated[
         str | None, option("Add tables across years: all, or such as 2015-2019. The draft is of the last.", "YEARS")
     ] = None,
-    inputs: Inputs,
-    counting: Counting,
-    modelling: Modelling,
-    testing: Testing,
-    composing: Composing,
-    passage: Passage,
+    inputs: Annotated[Inputs, reading("place", CountingKeys, ModelKeys, TestKeys, CompositionKeys, PassageKeys)],
     output: FileOutput,
-) -> "Result":
+) -> Result:
     """Run every analysis that the forms allow, and write a draft report.
 
     Example:
       mrcli report sample_data/karluk_1996 --out fds
     """
-    from mrcli.cli.delivery import failing
-    from mrcli.cli.progress import steps
     from mrcli.output.bundle import outdated, report_files
-    from mrcli.output.writing import put_right
     from mrcli.report import add_years, contents, draft_of, files_read, report, season_in_focus
 
     if out.is_file() or out.suffix.lower() in (".xlsx", ".docx"):
         raise UsageError(f"{out} should be a folder: a report is several files.")
     if template and not template.is_file():
         raise UsageError(f"The template {template} does not exist.")
-    loaded = inputs.load(season, output, counting, modelling, testing, composing, passage, place=place)
+    loaded = inputs.load(season, output)
     in_focus = season_in_focus(loaded, years) if years else loaded
     read = files_read(loaded)
     if template:

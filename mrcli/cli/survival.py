@@ -1,29 +1,20 @@
 """`mrcli survival`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.declaring import option
-from mrcli.cli.options.destinations import FigureOutput
-from mrcli.cli.options.estimating import Confidence
-from mrcli.cli.options.inputs import Inputs, SeasonPaths, Years
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.cli.destinations import FigureOutput
+from mrcli.cli.inputs import Inputs, SeasonPaths, Years, reading
+from mrcli.results.tables import Result
+from mrcli.season.study import CountingKeys, SurvivalKeys
 
 
 def survival(
     seasons: SeasonPaths = None,
     *,
-    formula: Annotated[
-        str | None, option("Recaptures of unknown class: shared (the default) or report.", "KIND")
-    ] = None,
-    confidence: Confidence = None,
     years: Years = None,
-    inputs: Inputs,
-    counting: Counting,
+    inputs: Annotated[Inputs, reading(SurvivalKeys, "confidence", CountingKeys)],
     output: FigureOutput,
-) -> "Result":
+) -> Result:
     """Estimate survival to the weir, by sex, spawning history and marine age.
 
     Example:
@@ -34,9 +25,9 @@ def survival(
     if years:
         from mrcli.analyses.across_years import by_year
 
-        loaded = inputs.load_years(seasons, years, output, counting, survival_formula=formula, confidence=confidence)
+        loaded = inputs.load_years(seasons, years, output)
         return by_year("survival", loaded, years)
-    first, *others = inputs.load_each(seasons, output, counting, survival_formula=formula, confidence=confidence)
+    first, *others = inputs.load_each(seasons, output)
     if not others:
         return survival(first)
     from mrcli.analyses.side_by_side import survival_by_season

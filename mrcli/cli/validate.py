@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.declaring import option
-from mrcli.cli.options.destinations import TableOutput
-from mrcli.cli.options.inputs import Inputs, SeasonPath
+from mrcli.cli.destinations import TableOutput
+from mrcli.cli.inputs import Inputs, SeasonPath, reading
+from mrcli.cli.options import option
 from mrcli.findings import UsageError
-
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
+from mrcli.results.tables import Result
+from mrcli.season.study import (
+    CountingKeys,
+)
 
 
 def validate(
@@ -20,10 +20,9 @@ def validate(
     marked_copy: Annotated[
         Path | None, option("Write the rows as typed, with each problem cell coloured and explained.", "FILE.xlsx")
     ] = None,
-    inputs: Inputs,
-    counting: Counting,
+    inputs: Annotated[Inputs, reading(CountingKeys)],
     output: TableOutput,
-) -> "Result":
+) -> Result:
     """List every problem in a season, or in one form, with its place and remedy.
 
     Examples:
@@ -35,7 +34,7 @@ def validate(
 
     if marked_copy and marked_copy.suffix.lower() != ".xlsx":
         raise UsageError(f"--marked-copy names a workbook, such as problems.xlsx; not {marked_copy}.")
-    loaded = inputs.load(season, output, counting)
+    loaded = inputs.load(season, output)
     loaded = replace(loaded, findings=[*output.findings, *loaded.findings])
     result = analysis.validate(loaded)
     if marked_copy:

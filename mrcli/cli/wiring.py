@@ -3,46 +3,46 @@
 import dataclasses
 import inspect
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Annotated, Any, get_args, get_origin
 
 import typer
 from typer.core import TyperCommand
 
-from mrcli.cli.help import arguments_among, heading_of, write_options
-from mrcli.cli.options.destinations import Output
+from mrcli.cli.delivery import deliver, deliver_failure
+from mrcli.cli.destinations import Output
+from mrcli.cli.options import MAIN, setting_options
 from mrcli.cli.streams import StreamError, complain
 from mrcli.examples import installed_sample
 from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
 from mrcli.results.phrases import argument, listing
+from mrcli.results.tables import Result
 
-if TYPE_CHECKING:
-    from mrcli.results.tables import Result
-
-Handler = Callable[..., "Result"]
+Handler = Callable[..., Result]
 _REPEATS = "mrcli.repeats"
 _DESTINATIONS = ("folder", "out", "plot", "marked_copy")
 
 
-def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, type]]:
-    """The handler's parameters, with each dataclass of options replaced by its fields."""
+def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, type], list[str]]:
+    """The handler's parameters, with each dataclass of options replaced by its fields and the settings that it names.
+
+    Also those dataclasses, and the names of the settings.
+    """
     parameters: list[inspect.Parameter] = []
-    groups = {}
+    groups, settings = {}, []
     for parameter in inspect.signature(handler).parameters.values():
-        if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation):
-            groups[parameter.name] = parameter.annotation
-            parameters += inspect.signature(parameter.annotation).parameters.values()
+        annotated = get_origin(parameter.annotation) is Annotated
+        kind, keys = get_args(parameter.annotation) if annotated else (parameter.annotation, ())
+        if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+            groups[parameter.name] = kind
+            settings += (own := setting_options(keys))
+            parameters += [*inspect.signature(kind).parameters.values(), *own]
         else:
             parameters.append(parameter)
-    return [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters], groups
-
-
-def _unused(words: Sequence[str], parameters: Iterable[inspect.Parameter]) -> set[str]:
-    """The parameters that no flag names; or none, if a flag is not plainly a parameter's name, as --help is not."""
-    names = {f"--{parameter.name.replace('_', '-')}": parameter.name for parameter in parameters}
-    flags = {word.partition("=")[0] for word in words if word.startswith("-")}
-    return {name for flag, name in names.items() if flag not in flags} if flags <= names.keys() else set()
+    parameters.sort(key=lambda parameter: getattr(get_args(parameter.annotation)[1], "rich_help_panel", None) != MAIN)
+    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+    return flat, groups, [parameter.name for parameter in settings]
 
 
 def _repeats(words: Sequence[str], parameters: Iterable[Any]) -> list[Finding]:
@@ -67,19 +67,10 @@ def _repeats(words: Sequence[str], parameters: Iterable[Any]) -> list[Finding]:
     return findings
 
 
-def _command_class(headings: Mapping[str, str]) -> type[TyperCommand]:
-    class Command(TyperCommand):
-        def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-            ctx.meta[_REPEATS] = _repeats(args, self.params)
-            return super().parse_args(ctx, args)
-
-        def collect_usage_pieces(self, ctx: Any) -> list[str]:
-            return ["[OPTIONS]", *(own.metavar for own in arguments_among(self.params))]
-
-        def format_options(self, ctx: Any, formatter: Any) -> None:
-            write_options(self.get_params(ctx), headings, ctx, formatter)
-
-    return Command
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta[_REPEATS] = _repeats(args, self.params)
+        return super().parse_args(ctx, args)
 
 
 def _find_samples(values: dict[str, Any]) -> list[str]:
@@ -107,8 +98,6 @@ def _find_samples(values: dict[str, Any]) -> list[str]:
 
 def _run(name: str, handler: Handler, values: dict[str, Any], remarks: Sequence[str]) -> int:
     """The exit status."""
-    from mrcli.cli.delivery import deliver, deliver_failure
-
     output: Output = values["output"]
     try:
         output.check()
@@ -127,22 +116,19 @@ def _run(name: str, handler: Handler, values: dict[str, Any], remarks: Sequence[
         return 2
 
 
-def register(app: typer.Typer, name: str, handler: Handler, words: Sequence[str] | None = None) -> None:
-    """Add a command. `name` is its whole name, such as "plan abundance", and the handler takes an `output`.
-
-    Given the command line's `words`, the options that it does not use are left to their groups' defaults.
-    """
-    parameters, groups = _flattened(handler)
-    fields = {group: [own.name for own in dataclasses.fields(group) if own.init] for group in groups.values()}
-    if words is not None:
-        unused = _unused(words, parameters) & {key for keys in fields.values() for key in keys}
-        parameters = [parameter for parameter in parameters if parameter.name not in unused]
-        fields = {group: [key for key in keys if key not in unused] for group, keys in fields.items()}
+def register(app: typer.Typer, name: str, handler: Handler) -> None:
+    """Add a command. `name` is its whole name, such as "plan abundance", and the handler takes an `output`."""
+    parameters, groups, settings = _flattened(handler)
 
     def command(context: typer.Context, **values: Any) -> None:
         remarks = _find_samples(values)
         for group_name, group in groups.items():
-            values[group_name] = group(**{key: values.pop(key) for key in fields[group]})
+            values[group_name] = group(
+                **{own.name: values.pop(own.name) for own in dataclasses.fields(group) if own.init}
+            )
+        if settings:
+            given = {key: values.pop(key) for key in settings}
+            values["inputs"].settings = {key: value for key, value in given.items() if value not in (None, [])}
         values["output"].findings += context.meta[_REPEATS]
         try:
             status = _run(name, handler, values, remarks)
@@ -156,6 +142,4 @@ def register(app: typer.Typer, name: str, handler: Handler, words: Sequence[str]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     # A paragraph that starts with \b is not rewrapped, which keeps the examples one to a line.
     about = inspect.cleandoc(handler.__doc__ or "").replace("\n\nExample", "\n\n\b\nExample")
-    headings = {key: heading_of(key, group) for group, keys in fields.items() for key in keys}
-    summary, _, _ = about.partition("\n")
-    app.command(name.split()[-1], cls=_command_class(headings), help=about, short_help=summary)(command)
+    app.command(name.split()[-1], cls=_Command, help=about, short_help=about.partition("\n")[0])(command)

@@ -429,8 +429,8 @@ def small_sample_warnings(diagnosis: Diagnosis) -> list[Finding]:
         warning(
             "small-sample",
             f"Few fish have a known {test.variable}: {listing(selectivity_wording.small_samples(test))}. "
-            "The tests may miss "
-            "real selectivity.",
+            "The tests may miss real selectivity.",
+            subject=f"{test.variable} tests",
         )
         for test in diagnosis.selectivity
         if test.verdict and selectivity_wording.small_samples(test)

@@ -1,8 +1,8 @@
 """A problem or remark about the data, and the exceptions that stop a run."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 Level = Literal["error", "warning", "note"]
 
@@ -32,12 +32,24 @@ NOWHERE = Place()
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """What was found, what was expected and what to do, under a stable code."""
+    """What was found, what was expected and what to do, under a code that the registry declares."""
 
     level: Level
     code: str
     message: str
     place: Place = NOWHERE
+    facts: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """What other code needs to know of it, which is never searched for in the message."""
+    original: str | None = field(default=None, compare=False)
+    """The message as its check wrote it, once an analysis has reworded it."""
+
+    @property
+    def identity(self) -> tuple[str, Place, str]:
+        """What stays the same when each analysis words it for its own answer."""
+        return self.code, self.place, self.original or self.message
+
+    def reworded(self, message: str, **facts: Any) -> "Finding":
+        return replace(self, message=message, original=self.identity[2], facts={**self.facts, **facts})
 
     def __str__(self) -> str:
         where = str(self.place)
@@ -57,16 +69,16 @@ class Finding:
         }
 
 
-def error(code: str, message: str, place: Place = NOWHERE) -> Finding:
-    return Finding("error", code, message, place)
+def error(code: str, message: str, place: Place = NOWHERE, **facts: Any) -> Finding:
+    return Finding("error", code, message, place, facts)
 
 
-def warning(code: str, message: str, place: Place = NOWHERE) -> Finding:
-    return Finding("warning", code, message, place)
+def warning(code: str, message: str, place: Place = NOWHERE, **facts: Any) -> Finding:
+    return Finding("warning", code, message, place, facts)
 
 
-def note(code: str, message: str, place: Place = NOWHERE) -> Finding:
-    return Finding("note", code, message, place)
+def note(code: str, message: str, place: Place = NOWHERE, **facts: Any) -> Finding:
+    return Finding("note", code, message, place, facts)
 
 
 def waivable(lenient: bool) -> Level:

@@ -1,25 +1,19 @@
 """What every form has: a row model whose fields know their headings, and the form as it was read."""
 
+from abc import ABC
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cache
 from itertools import repeat
 from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
-from pydantic.json_schema import SkipJsonSchema
-
 from mrcli.findings import Place
+from mrcli.forms import vocabulary
 from mrcli.forms.cells import CellType
 
 # --- What every form has: a row model whose fields know their headings, and a form as it was read.
 
 Role = Literal["substance", "flag", "context"]
-
-
-class _Spelling(NamedTuple):
-    others: tuple[str, ...]
-    role: Role
 
 
 class FormColumn(NamedTuple):
@@ -38,70 +32,49 @@ class FormColumn(NamedTuple):
     required: bool
 
 
-def column(heading: str, others: str, about: str, role: Role = "substance", *, required: bool = False) -> Any:
-    """Declare a field by its template heading and its other spellings, separated by `|`, best first."""
-    info: Any = Field(... if required else None, validation_alias=heading, title=heading, description=about)
-    info.metadata.append(_Spelling(tuple(filter(None, others.split("|"))), role))
-    return info
+def column(heading: str, about: str, role: Role = "substance", *, required: bool = False) -> Any:
+    """Declare a field by its template heading. Its other spellings are in vocabulary/headings.toml."""
+    return field(default=None, metadata={"heading": heading, "about": about, "role": role, "required": required})
 
 
-class Row(BaseModel):
+@dataclass(slots=True)
+class Row(ABC):
     """One row of a form. `row` is its number in the spreadsheet `file`.
 
     A form may stack several files, so `key` tells its rows apart, in the order in which they were read.
     """
 
-    model_config = ConfigDict(defer_build=True, populate_by_name=True, extra="ignore")
-
     form: ClassVar[str]
     needs: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Beyond the required fields, the form must have one column from each of these groups."""
+    identity: ClassVar[tuple[str, ...]] = ()
+    """The fields that make a row the one that it is. Fish are told apart in other ways."""
     per_fish: ClassVar[bool] = False
     per_species: ClassVar[tuple[str, ...]] = ()
     """Fields that may have a column for each species."""
     advisory: ClassVar[tuple[str, ...]] = ()
     """Fields that enter no result, so a cell that cannot be read is blank, and no finding."""
 
-    row: SkipJsonSchema[int] = 0
-    key: SkipJsonSchema[int] = 0
-    file: SkipJsonSchema[str | None] = None
+    row: int = 0
+    key: int = 0
+    file: str | None = None
 
     @classmethod
-    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
-        """A row stores only the columns that its sheet has, and finds the others blank on its class."""
-        for name in cls.model_fields.keys() - Row.model_fields.keys():
-            setattr(cls, name, None)
-
-    @classmethod
-    def assemble(cls, columns: Mapping[str, Sequence[object]]) -> list[Self]:
-        """Rows from columns of values that their cell types have validated. Any other field is blank.
-
-        Each distinct cell of a column is validated once; `model_construct` would cost more than that.
-        """
-        given, store = set(columns), object.__setattr__
-        rows = []
-        for values in map(dict, map(zip, repeat(tuple(columns)), zip(*columns.values(), strict=True))):
-            row = object.__new__(cls)
-            store(row, "__dict__", values)
-            store(row, "__pydantic_fields_set__", given)
-            store(row, "__pydantic_extra__", None)
-            store(row, "__pydantic_private__", None)
-            rows.append(row)
-        return rows
+    def from_columns(cls, columns: Mapping[str, Sequence[Any]]) -> list[Self]:
+        """Rows from columns of values, by field. Any other field is blank."""
+        return list(map(cls, *(columns.get(own.name, repeat(own.default)) for own in fields(cls))))
 
 
 @cache
 def columns_of(model: type[Row]) -> dict[str, FormColumn]:
     """The model's columns by field name, in template order."""
     found = {}
-    for name, info in model.model_fields.items():
-        marks = [*info.metadata, *(mark for arg in get_args(info.annotation) for mark in get_args(arg))]
-        for spelling in (mark for mark in marks if isinstance(mark, _Spelling)):
-            cell = next(mark for mark in marks if isinstance(mark, CellType))
-            heading, about = info.title or name, info.description or ""
-            found[name] = FormColumn(
-                name, heading, (heading, *spelling.others), about, cell, spelling.role, info.is_required()
-            )
+    for own in (own for own in fields(model) if own.metadata):
+        marks = [mark for part in get_args(own.type) for mark in (part, *get_args(part))]
+        cell = next(mark for mark in marks if isinstance(mark, CellType))
+        heading, about, role, required = own.metadata.values()
+        spellings = (heading, *vocabulary.spellings(model.form, own.name))
+        found[own.name] = FormColumn(own.name, heading, spellings, about, cell, role, required)
     return found
 
 

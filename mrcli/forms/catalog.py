@@ -1,31 +1,19 @@
 """Every form, by name."""
 
 from mrcli.findings import UsageError
-from mrcli.forms import counts, fish, fisheries, office, telemetry
+from mrcli.forms import counts, fish, fisheries, office, telemetry, vocabulary
 from mrcli.forms.base import Row
 from mrcli.results.phrases import did_you_mean, listing, quoted
 
-_CATALOG: dict[type[Row], str] = {
-    fish.Tagging: "tagging",
-    fish.Recovery: "recoveries recovery recaptures",
-    counts.WeirDay: "weir weirs",
-    fish.Sample: "asl awl",
-    telemetry.RadioFish: "radio",
-    telemetry.Tower: "towers tower",
-    telemetry.Detection: "detections detection",
-    counts.Survey: "surveys survey",
-    fisheries.Delivery: "deliveries delivery",
-    fisheries.Ticket: "tickets ticket",
-    fisheries.AnglerDay: "creel",
-    fisheries.Household: "households household",
-    counts.LoggerReading: "temperatures temperature logger hobo",
-    office.ScaleReading: "ages age scales scale",
-    office.Amendment: "corrections correction",
-}
-"""Each form's model, and the words that name it in a file or sheet name."""
-
-FORMS = {model.form: model for model in _CATALOG}
-FILE_WORDS = {model.form: words.split() for model, words in _CATALOG.items()}
+_MODELS: list[type[Row]] = [
+    *(fish.Tagging, fish.Recovery, counts.WeirDay, fish.Sample),
+    *(telemetry.RadioFish, telemetry.Tower, telemetry.Detection, counts.Survey),
+    *(fisheries.Delivery, fisheries.Ticket, fisheries.AnglerDay, fisheries.Household, counts.LoggerReading),
+    *(office.ScaleReading, office.Amendment),
+]
+FORMS = {model.form: model for model in _MODELS}
+FILE_WORDS = {name: vocabulary.spellings(name, "files") or [name] for name in FORMS}
+"""The words that name each form in the name of a file or a sheet."""
 FIELD_FORMS = [name for name, model in FORMS.items() if model.__module__ != office.__name__]
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -9,27 +10,6 @@ from mrcli.forms import cells
 from mrcli.forms.base import Row, column
 from mrcli.forms.cells.tags import Tag
 
-# --- The forms with a row for each fish: tagging, recoveries and age-sex-length samples.
-
-DATE = "Date|Sample Date|Sampling Date|Date Sampled|Capture Date|Date Time"
-TAG = "Tag Number|Tag|Tag ID|Floy Tag|Floy Tag Number|Floy Number|Spaghetti Tag|PIT Tag|PIT Tag Number"
-RADIO_TAG = "Radio Tag Number|Radio|Radio ID|Transmitter|Frequency Code"
-COMMENTS = "Comment|Notes|Note|Remarks"
-SITE = "Site|Weir|Location|Area|Recovery Site|Recovery Location"
-CARD = "Card Number|Scale Card|Gum Card"
-FISH_NUMBER = "Scale Number|Position"
-VIAL = "Vial Number|Genetic Vial"
-_COLOR = "Color"
-_BATCH = "Mark|Mark Type|Type Of Mark|Secondary Mark|Punch|Batch"
-_CLIP = "Fin Clip|Clip|Clipped|Fin Clipped"
-_RECAPTURE = "Recapture|Recap|Recaptured"
-_SEX = "Sex|Gender|Sex Code"
-LENGTH = "Length|Fork Length|Snout Fork Length|FL|MEF|METF|MEF Length|METF Length|Length FL|Length MEF|" + (
-    "Mideye Fork Length|Mideye To Fork|Mideye To Fork Length|Snout To Fork Length|Total Length|Fish Length|Len"
-)
-_AGE = "Scale Age|Age Class|European Age"
-_COUNT = "Number|Number Of Fish|Fish Count|Quantity"
-_INITIALS = "Sampler|Initials|Crew"
 _ABOUT_COUNT = "How many like fish the row stands for; 1 when blank."
 _ABOUT_FISH_NUMBER = "Its place on the scale card, by which the ages form finds it."
 _ABOUT_SPECIES = "Needed only when the form holds several species."
@@ -39,6 +19,7 @@ _ABOUT_LENGTH_TYPE = "How the length was measured, when the heading does not say
 class FishRow(Row):
     """What the three forms have in common. Each declares these columns in its own order and words."""
 
+    __slots__ = ()
     per_fish = True
 
     if TYPE_CHECKING:
@@ -68,93 +49,91 @@ class FishRow(Row):
         return self.clip is not None and self.clip.clipped
 
 
+@dataclass(slots=True)
 class Tagging(FishRow):
     """A fish at the first event. The first eleven columns are form B1 of Polum and Reimer (2018)."""
 
     form = "tagging"
     needs = (("tag", "batch_mark", "radio_tag"),)
 
-    date: cells.Day | None = column(
-        "Sample Date", f"{DATE}|Tagging Date|Tag Date|Release Date|Date Released", "Day of capture."
-    )
-    tag: cells.TagCell | None = column("Tag Number", TAG, "The tag that the fish left with.")
+    date: cells.Day | None = column("Sample Date", "Day of capture.")
+    tag: cells.TagCell | None = column("Tag Number", "The tag that the fish left with.")
     recapture: cells.Recapture | None = column(
-        "Recapture (Y/N)", _RECAPTURE, "Y if the fish already had this season's mark.", "flag"
+        "Recapture (Y/N)", "Y if the fish already had this season's mark.", "flag"
     )
-    sex: cells.Sex | None = column("Sex (M/F)", _SEX, "M or F.")
-    spawned_out: cells.YesNo | None = column("Spawned Out (Y/N)", "Spawned", "Not analysed.", "context")
-    length: cells.Length | None = column("Snout-Fork Length (mm)", LENGTH, "Length of the fish.")
-    scales: cells.YesNo | None = column("Scales Collected (Y/N)", "", "Not analysed.", "context")
-    clip: cells.ClipCell | None = column("Fin Clip* (Y/N) - (L/R)", _CLIP, "The second mark.", "flag")
+    sex: cells.Sex | None = column("Sex (M/F)", "M or F.")
+    spawned_out: cells.YesNo | None = column("Spawned Out (Y/N)", "Not analysed.", "context")
+    length: cells.Length | None = column("Snout-Fork Length (mm)", "Length of the fish.")
+    scales: cells.YesNo | None = column("Scales Collected (Y/N)", "Not analysed.", "context")
+    clip: cells.ClipCell | None = column("Fin Clip* (Y/N) - (L/R)", "The second mark.", "flag")
     site: cells.Label | None = column(
-        "Capture Location",
-        "Location|Area|Site|Sublocation|Release Area|Release Site|Tagging Site|Tag Area",
-        "Where it was marked; gives marking strata by area.",
-        "context",
+        "Capture Location", "Where it was marked; gives marking strata by area.", "context"
     )
-    initials: cells.Text | None = column("Sampler Initials", _INITIALS, "Not analysed.", "context")
-    comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
-    age: cells.AgeCell | None = column("Age", _AGE, "Scale age.")
-    tag_color: cells.Color | None = column("Tag Color", _COLOR, "Colour of the tag.", "flag")
-    batch_mark: cells.BatchMark | None = column("Batch Mark", _BATCH, "A mark that many fish share.", "flag")
-    radio_tag: cells.RadioTag | None = column("Radio Tag", RADIO_TAG, "Frequency and code.")
+    initials: cells.Text | None = column("Sampler Initials", "Not analysed.", "context")
+    comments: cells.Text | None = column("Comments", "Never changes a count.", "context")
+    age: cells.AgeCell | None = column("Age", "Scale age.")
+    tag_color: cells.Color | None = column("Tag Color", "Colour of the tag.", "flag")
+    batch_mark: cells.BatchMark | None = column("Batch Mark", "A mark that many fish share.", "flag")
+    radio_tag: cells.RadioTag | None = column("Radio Tag", "Frequency and code.")
     released: cells.YesNo | None = column(
-        "Released", "Released Alive", "N takes the fish out of M but not out of the samples.", "context"
+        "Released", "N takes the fish out of M but not out of the samples.", "context"
     )
-    condition: cells.Text | None = column("Condition", "Fish Condition", "Read like a comment.", "context")
-    length_type: cells.LengthType | None = column("Length Type", "", _ABOUT_LENGTH_TYPE, "context")
-    count: cells.Count | None = column("Count", f"Number Released|Number Marked|{_COUNT}", _ABOUT_COUNT, "flag")
-    species: cells.Species | None = column("Species", "", _ABOUT_SPECIES, "context")
-    card: cells.Label | None = column("Card", CARD, "Scale card.", "context")
-    fish_number: cells.Label | None = column("Fish Number", FISH_NUMBER, _ABOUT_FISH_NUMBER, "context")
-    vial: cells.Label | None = column("Vial", VIAL, "Genetic vial.", "context")
+    condition: cells.Text | None = column("Condition", "Read like a comment.", "context")
+    length_type: cells.LengthType | None = column("Length Type", _ABOUT_LENGTH_TYPE, "context")
+    count: cells.Count | None = column("Count", _ABOUT_COUNT, "flag")
+    species: cells.Species | None = column("Species", _ABOUT_SPECIES, "context")
+    card: cells.Label | None = column("Card", "Scale card.", "context")
+    fish_number: cells.Label | None = column("Fish Number", _ABOUT_FISH_NUMBER, "context")
+    vial: cells.Label | None = column("Vial", "Genetic vial.", "context")
 
 
+@dataclass(slots=True)
 class Recovery(FishRow):
     """A marked fish seen later. The first six columns are form B2 of Polum and Reimer (2018)."""
 
     form = "recoveries"
     needs = (("tag", "batch_mark", "tag_color"),)
 
-    date: cells.Day | None = column("Sample Date", f"{DATE}|Recovery Date|Recapture Date", "Day it was seen.")
-    tag: cells.TagCell | None = column("Tag Number", TAG, "The number, a colour alone if unread, or lost.")
-    clip: cells.ClipCell | None = column("Fin Clip (Y/N)", _CLIP, "With no tag, a lost tag.", "flag")
-    clip_location: cells.Text | None = column("Fin Clip Location", "Clip Location", "Which fin.", "context")
-    initials: cells.Text | None = column("Sampler Initials", _INITIALS, "Not analysed.", "context")
-    comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
-    count: cells.Count | None = column("Count", _COUNT, _ABOUT_COUNT, "flag")
-    tag_color: cells.Color | None = column("Tag Color", _COLOR, "Colour of the tag.", "flag")
-    batch_mark: cells.BatchMark | None = column("Batch Mark", _BATCH, "The batch mark seen.", "flag")
-    site: cells.Label | None = column("Site", SITE, "Where it was seen.", "context")
+    date: cells.Day | None = column("Sample Date", "Day it was seen.")
+    tag: cells.TagCell | None = column("Tag Number", "The number, a colour alone if unread, or lost.")
+    clip: cells.ClipCell | None = column("Fin Clip (Y/N)", "With no tag, a lost tag.", "flag")
+    clip_location: cells.Text | None = column("Fin Clip Location", "Which fin.", "context")
+    initials: cells.Text | None = column("Sampler Initials", "Not analysed.", "context")
+    comments: cells.Text | None = column("Comments", "Never changes a count.", "context")
+    count: cells.Count | None = column("Count", _ABOUT_COUNT, "flag")
+    tag_color: cells.Color | None = column("Tag Color", "Colour of the tag.", "flag")
+    batch_mark: cells.BatchMark | None = column("Batch Mark", "The batch mark seen.", "flag")
+    site: cells.Label | None = column("Site", "Where it was seen.", "context")
     source: cells.Source | None = column(
-        "Source", "Recovery Source", "weir (the default), seine or carcass; or a fishery, not in R.", "context"
+        "Source", "weir (the default), seine or carcass; or a fishery, not in R.", "context"
     )
-    species: cells.Species | None = column("Species", "", _ABOUT_SPECIES, "context")
+    species: cells.Species | None = column("Species", _ABOUT_SPECIES, "context")
 
 
+@dataclass(slots=True)
 class Sample(FishRow):
     """A fish handled at the second event, or any other age-sex-length sample."""
 
     form = "asl"
     needs = (("sex", "length", "age", "tag", "recapture", "batch_mark", "clip", "vial"),)
 
-    date: cells.Day | None = column("Date", DATE, "Day it was handled.")
-    sex: cells.Sex | None = column("Sex", _SEX, "M or F.")
-    length: cells.Length | None = column("Length", LENGTH, "Length of the fish.")
-    age: cells.AgeCell | None = column("Age", _AGE, "Scale age.")
-    tag: cells.TagCell | None = column("Tag Number", TAG, "The tag that the fish arrived with.")
-    tag_color: cells.Color | None = column("Tag Color", _COLOR, "Colour of the tag.", "flag")
-    clip: cells.ClipCell | None = column("Fin Clip", _CLIP, "With no tag, a lost tag.", "flag")
-    batch_mark: cells.BatchMark | None = column("Batch Mark", _BATCH, "The batch mark seen.", "flag")
-    recapture: cells.Recapture | None = column("Recapture", _RECAPTURE, "Y if it was marked.", "flag")
-    species: cells.Species | None = column("Species", "", _ABOUT_SPECIES, "context")
-    site: cells.Label | None = column("Site", f"{SITE}|Capture Location", "Where it was handled.", "context")
-    length_type: cells.LengthType | None = column("Length Type", "", _ABOUT_LENGTH_TYPE, "context")
-    card: cells.Label | None = column("Card", CARD, "Scale card.", "context")
-    vial: cells.Label | None = column("Vial", VIAL, "Genetic vial.", "context")
-    count: cells.Count | None = column("Count", f"Catch|{_COUNT}", _ABOUT_COUNT, "flag")
-    comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
-    fish_number: cells.Label | None = column("Fish Number", FISH_NUMBER, _ABOUT_FISH_NUMBER, "context")
+    date: cells.Day | None = column("Date", "Day it was handled.")
+    sex: cells.Sex | None = column("Sex", "M or F.")
+    length: cells.Length | None = column("Length", "Length of the fish.")
+    age: cells.AgeCell | None = column("Age", "Scale age.")
+    tag: cells.TagCell | None = column("Tag Number", "The tag that the fish arrived with.")
+    tag_color: cells.Color | None = column("Tag Color", "Colour of the tag.", "flag")
+    clip: cells.ClipCell | None = column("Fin Clip", "With no tag, a lost tag.", "flag")
+    batch_mark: cells.BatchMark | None = column("Batch Mark", "The batch mark seen.", "flag")
+    recapture: cells.Recapture | None = column("Recapture", "Y if it was marked.", "flag")
+    species: cells.Species | None = column("Species", _ABOUT_SPECIES, "context")
+    site: cells.Label | None = column("Site", "Where it was handled.", "context")
+    length_type: cells.LengthType | None = column("Length Type", _ABOUT_LENGTH_TYPE, "context")
+    card: cells.Label | None = column("Card", "Scale card.", "context")
+    vial: cells.Label | None = column("Vial", "Genetic vial.", "context")
+    count: cells.Count | None = column("Count", _ABOUT_COUNT, "flag")
+    comments: cells.Text | None = column("Comments", "Never changes a count.", "context")
+    fish_number: cells.Label | None = column("Fish Number", _ABOUT_FISH_NUMBER, "context")
 
 
 # --- Adding up the fish of rows that are alike, quickly enough for a season of 200,000.

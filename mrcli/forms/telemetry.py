@@ -2,14 +2,12 @@
 
 import datetime as dt
 import re
+from dataclasses import dataclass
 from functools import cache
 
 from mrcli.forms import cells
 from mrcli.forms.base import Row, column
-from mrcli.forms.fish import COMMENTS, RADIO_TAG, TAG
 
-_TOWER = "Station|Receiver|Tower ID|Tower Name"
-_CODE = "Pulse Code|Radio Code"
 _CODE_MEANING = "Needed only when Radio Tag is the frequency alone."
 _FREQUENCY_AND_CODE = re.compile(r"(\d{2,3})[.,](\d{1,3})(?:MHZ)?(?:(?:[-\u2013_/.,:(#]|CODE)+(\d+)\)?|(\d+))?")
 
@@ -30,32 +28,27 @@ def _moment(date: dt.datetime | None, time: dt.datetime | dt.time | None) -> dt.
     return time or date
 
 
+@dataclass(slots=True)
 class RadioFish(Row):
     """A radio-tagged fish. A returned radio tag gets a new row, with its new date, for the next fish."""
 
     form = "radio"
+    identity = ("radio_tag", "code", "date")
     per_fish = True
 
-    date: cells.Moment | None = column(
-        "Date", "Release Date|Tag Date|Tagging Date|Sample Date|Date Time", "When it was released."
-    )
-    radio_tag: cells.RadioTag = column("Radio Tag", RADIO_TAG, "Frequency and code.", required=True)
-    tag: cells.TagCell | None = column("Tag Number", TAG, "Its external tag.")
-    fate: cells.Label | None = column("Fate", "Final Fate", "What became of it.")
-    final_location: cells.Label | None = column(
-        "Final Location", "Last Location|Final Tracked Location", "Where it ended; its fate if Fate is blank."
-    )
-    site: cells.Label | None = column("Site Passed", "Site|Weir Passed|Weir", "The weir that it passed.")
+    date: cells.Moment | None = column("Date", "When it was released.")
+    radio_tag: cells.RadioTag = column("Radio Tag", "Frequency and code.", required=True)
+    tag: cells.TagCell | None = column("Tag Number", "Its external tag.")
+    fate: cells.Label | None = column("Fate", "What became of it.")
+    final_location: cells.Label | None = column("Final Location", "Where it ended; its fate if Fate is blank.")
+    site: cells.Label | None = column("Site Passed", "The weir that it passed.")
     seen: cells.Seen | None = column(
-        "Seen By Crew",
-        "Seen|Seen At Weir|Seen By Weir Crew|Observed At Weir|Observed By Crew|Recorded By Crew",
-        "Whether that weir's crew recorded it; blank is not recording.",
-        "context",
+        "Seen By Crew", "Whether that weir's crew recorded it; blank is not recording.", "context"
     )
-    stock: cells.Label | None = column("Stock", "Subarea", "Its group for run timing.", "context")
-    time: cells.Time | None = column("Time", "Release Time", "Time of release.", "context")
-    comments: cells.Text | None = column("Comments", COMMENTS, "Never changes a count.", "context")
-    code: cells.Label | None = column("Code", _CODE, _CODE_MEANING, "context")
+    stock: cells.Label | None = column("Stock", "Its group for run timing.", "context")
+    time: cells.Time | None = column("Time", "Time of release.", "context")
+    comments: cells.Text | None = column("Comments", "Never changes a count.", "context")
+    code: cells.Label | None = column("Code", _CODE_MEANING, "context")
 
     @property
     def transmitter(self) -> str:
@@ -70,26 +63,30 @@ class RadioFish(Row):
         return self.fate or self.final_location
 
 
+@dataclass(slots=True)
 class Tower(Row):
     """A fixed receiver."""
 
     form = "towers"
+    identity = ("tower",)
 
-    tower: cells.Label = column("Tower", _TOWER, "Its name.", required=True)
-    km: cells.Amount = column("River km", "rkm|km|River Kilometer", "Distance upriver.", required=True)
+    tower: cells.Label = column("Tower", "Its name.", required=True)
+    km: cells.Amount = column("River km", "Distance upriver.", required=True)
 
 
+@dataclass(slots=True)
 class Detection(Row):
     """A radio tag heard at a tower."""
 
     form = "detections"
+    identity = ("radio_tag", "code", "tower", "date", "time")
     needs = (("time", "date"),)
 
-    radio_tag: cells.RadioTag = column("Radio Tag", RADIO_TAG, "Frequency and code.", required=True)
-    tower: cells.Label = column("Tower", _TOWER, "As on the towers form.", "context", required=True)
-    time: cells.Time | None = column("Time", "Date Time|Timestamp|Detection Time", "When it was heard.")
-    date: cells.Moment | None = column("Date", "Detection Date", "Needed only when Time has no date.")
-    code: cells.Label | None = column("Code", _CODE, _CODE_MEANING, "context")
+    radio_tag: cells.RadioTag = column("Radio Tag", "Frequency and code.", required=True)
+    tower: cells.Label = column("Tower", "As on the towers form.", "context", required=True)
+    time: cells.Time | None = column("Time", "When it was heard.")
+    date: cells.Moment | None = column("Date", "Needed only when Time has no date.")
+    code: cells.Label | None = column("Code", _CODE_MEANING, "context")
 
     @property
     def transmitter(self) -> str:

@@ -3,6 +3,10 @@
 import csv
 import io
 import json
+from dataclasses import fields
+from typing import Any
+
+from pydantic import BaseModel, Field, create_model
 
 from mrcli.forms.base import FormColumn, Row, columns_of
 from mrcli.forms.catalog import FORMS
@@ -67,8 +71,21 @@ def blank_form(model: type[Row]) -> str:
     return text.getvalue()
 
 
+def row_model(model: type[Row]) -> type[BaseModel]:
+    """The form as a pydantic model, which validates one row given under the template's headings."""
+    types = {own.name: own.type for own in fields(model)}
+    declared: dict[str, Any] = {
+        name: (
+            types[name],
+            Field(... if c.required else None, alias=c.heading, title=c.heading, description=c.description),
+        )
+        for name, c in columns_of(model).items()
+    }
+    return create_model(model.form, __doc__=model.__doc__, **declared)
+
+
 def json_schema(model: type[Row]) -> str:
-    schema = model.model_json_schema()
+    schema = row_model(model).model_json_schema()
     schema["properties"] = {c.heading: schema["properties"][c.heading] for c in columns_of(model).values()}
     draft = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return json.dumps(draft | schema | {"title": model.form}, indent=2, ensure_ascii=False) + "\n"
+    return json.dumps(draft | schema, indent=2, ensure_ascii=False) + "\n"

@@ -62,7 +62,7 @@ def at_tagging(weighing: Weighing, scale: LengthScale) -> Weighing:
             return row
         decimals = 0 if row.length == round(row.length) else 1
         length = when_tagged.get(row.key) or max(round(growth.at_tagging(row.length), decimals), 1.0)
-        return row.model_copy(update={"length": length})
+        return replace(row, length=length)
 
     examining = weighing.examining._replace(samples=[rescaled(row) for row in weighing.examining.samples])
     marks = [replace(found, sample=rescaled(found.sample)) if found.sample else found for found in weighing.marks]

@@ -1,7 +1,6 @@
 """The fates of radio-tagged fish, and the share of marks that stayed in the experiment."""
 
 import datetime as dt
-import re
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -12,6 +11,7 @@ from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.fish import Tagging
 from mrcli.forms.telemetry import RadioFish, transmitter_of
+from mrcli.forms.vocabulary import mentions
 from mrcli.ledger.book import Book, Question, Recapture, fish_in
 from mrcli.ledger.marking import Marking
 from mrcli.results.phrases import (
@@ -32,13 +32,6 @@ from mrcli.stats.contingency import chi_square
 from mrcli.stats.corrections import Share
 
 # --- Radio-tagged fish: which release each one is, and the share of marks that stayed in the experiment.
-
-_DOUBTFUL_FATE = re.compile(
-    r"\b(regurg|spit|spat|shed\b|drop|backed|back ?out|left\b(?! (fork|bank|channel))|mort|died|dead"
-    r"|censor|fail|malfunction|lost\b(?! (river|creek|lake))|missing|unk|no signal"
-    r"|(never|not) (re)?(detect|locat|found|heard|migrat))|^\?+$"
-)
-_SPAWNED = re.compile(r"\bspawned|post.?spawn|after spawn")
 
 
 class Tracked(NamedTuple):
@@ -125,7 +118,7 @@ def _check_all_are_listed(season: Season, marked: list[Tagging], tracked: list[T
 def _check_staying_fates(season: Season, tracked: list[Tracked], book: Book) -> None:
     """Any fate that is not under `leave` stays, including one that was first typed after the list was made."""
     staying = Counter(fish.record.outcome for fish in tracked if fish.stayed and fish.record.outcome)
-    if doubtful := [f for f in staying if _DOUBTFUL_FATE.search(name_key(f)) and not _SPAWNED.search(name_key(f))]:
+    if doubtful := [f for f in staying if mentions("gone", name_key(f)) and not mentions("spawned", name_key(f))]:
         fish = sum(staying[fate] for fate in doubtful)
         message = (
             f"The share that stayed includes {number(fish)} radio fish with the fate {quoted_list(doubtful, 'or')}. "

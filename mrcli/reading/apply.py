@@ -11,6 +11,7 @@ from mrcli.forms.cells.ages import is_error_code
 from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
+from mrcli.forms.vocabulary import mentions
 from mrcli.reading.cell_values import ReadColumn, read_column, settle_cells, with_recaptures_flagged
 from mrcli.reading.columns import (
     Grid,
@@ -23,7 +24,6 @@ from mrcli.reading.columns import (
     written,
 )
 from mrcli.reading.conventions import from_day_numbers, with_months, with_years
-from mrcli.reading.cues import DEATH
 from mrcli.reading.edits import Edits, correct, excluded_rows, unmatched_mappings
 from mrcli.reading.files.sheets import MAX_CELLS, Sheet, too_large
 from mrcli.reading.heading_words import rule_for
@@ -111,7 +111,7 @@ def _noted_cells(model: type[Row], sheet: Sheet, header: Header, rows: int) -> l
     notes = [
         (row - header.end, f"Cell note: {text}")
         for (row, column), text in sheet.notes.items()
-        if 0 <= row - header.end < rows and (column not in figures or DEATH.search(text))
+        if 0 <= row - header.end < rows and (column not in figures or mentions("death", text))
     ]
     cells = [""] * rows if notes and "comments" in columns_of(model) else []
     for index, text in notes if cells else ():
@@ -218,7 +218,7 @@ def _assemble(
             values["species"] = [species] * len(records)
         if "length" in group and (kind := group["length"].heading.length_type or titled):
             values["length_type"] = [own or kind for own in values.get("length_type", [None] * len(records))]
-        rows += model.assemble(values)
+        rows += model.from_columns(values)
     return rows
 
 

@@ -9,27 +9,12 @@ from typing import Any
 
 from mrcli.findings import Finding, error, note, warning
 from mrcli.forms.base import Form, columns_of
+from mrcli.forms.vocabulary import mentions
 from mrcli.reading.source import Part, date_of, source_block
 from mrcli.results.phrases import listing, plural
 
 # --- Whether two files of one form plainly hold different fish or days, or one is a copy of the other.
 
-_COPY_WORDS = re.compile(r"(?<![a-z])(old|copy|backup|bak|orig(inal)?|draft|prev(ious)?|superseded)(?![a-z])")
-_IDENTITY = {
-    "weir": ("date", "site", "species"),
-    "radio": ("radio_tag", "code", "date"),
-    "towers": ("tower",),
-    "detections": ("radio_tag", "code", "tower", "date", "time"),
-    "surveys": ("date", "reach", "species"),
-    "deliveries": ("date", "fishery", "permit"),
-    "tickets": ("fishery", "start", "stat_area"),
-    "creel": ("date", "angler", "source"),
-    "households": ("year", "community", "household", "species"),
-    "temperatures": ("date", "temperature"),
-    "ages": ("tag", "card", "fish_number", "vial"),
-    "corrections": ("of_form", "in_file", "at_row", "tag", "column_name"),
-}
-"""The fields that make a row of each form the one that it is. Fish are told apart in other ways."""
 _TRAITS = ("date", "length", "sex", "tag")
 FEW_SHARED_TAGS = 0.2
 """Two crews catch a few of each other's fish, but a copy has nearly all of its tags in common."""
@@ -60,12 +45,12 @@ class Contents:
     @cached_property
     def filled(self) -> set[str]:
         """The fields that most rows have."""
-        names = _IDENTITY.get(self.part.source.form, _TRAITS)
+        names = self.part.form.model.identity or _TRAITS
         return {n for n in names if 2 * sum(getattr(row, n, None) is not None for row in self.rows) > len(self.rows)}
 
     @cached_property
     def named_as_copy(self) -> bool:
-        return bool(_COPY_WORDS.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.part.source.sheet.label).lower()))
+        return bool(mentions("copy", re.sub(r"(?<=[a-z])(?=[A-Z])|[\d_]", " ", self.part.source.sheet.label)))
 
     def described(self, names: set[str]) -> list[tuple[Hashable, ...]]:
         if (key := tuple(sorted(names))) not in self._described:
@@ -102,7 +87,7 @@ def _is_copy(first: Contents, second: Contents) -> bool:
         return False
     names = first.filled & second.filled
     ours, theirs = first.described(names), second.described(names)
-    if first.part.source.form in _IDENTITY:
+    if first.part.form.model.identity:
         return bool(names) and _shared(ours, theirs) > 0.5 and len(set(ours)) == len(ours)
     if min(len(first.tags), len(second.tags)) >= 3:
         return _shared_tags(first, second) > 0.5
@@ -122,7 +107,7 @@ def _plainly_different(first: Contents, second: Contents) -> bool:
         return True
     names = first.filled & second.filled
     ours, theirs = first.described(names), second.described(names)
-    if first.part.source.form in _IDENTITY:
+    if first.part.form.model.identity:
         return bool(names) and set(ours).isdisjoint(theirs)
     if "tag" in names and first.tags and second.tags and first.tags.isdisjoint(second.tags):
         return True

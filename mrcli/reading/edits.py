@@ -178,7 +178,13 @@ def correct(
             rows[index][column.index] = entry.value
             message = f"{quoted(old)} is read as {quoted(entry.value)}. Reason: {entry.reason}"
             findings.append(
-                note("corrected", message, Place(at.file, index + header.end + 1, column.text, old, at.form))
+                note(
+                    "corrected",
+                    message,
+                    Place(at.file, index + header.end + 1, column.text, old, at.form),
+                    reason=entry.reason,
+                    value=entry.value,
+                )
             )
     return header, findings
 
@@ -267,7 +273,12 @@ def excluded_rows(edits: Edits, rows: Sequence[Row], at: Place) -> tuple[dict[in
         else:
             reasons |= {row.row: entry.reason for row in found}
     findings += [
-        note("excluded", f"Left out of every analysis. Reason: {reason}", Place(at.file, row, form=at.form))
+        note(
+            "excluded",
+            f"Left out of every analysis. Reason: {reason}",
+            Place(at.file, row, form=at.form),
+            reason=reason,
+        )
         for row, reason in sorted(reasons.items())
     ]
     return reasons, findings

@@ -5,25 +5,17 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from mrcli.forms import vocabulary
 from mrcli.forms.base import Row, columns_of
 from mrcli.forms.cells.conventions import tidy
 
 # --- The words of a heading, with its hints and its units.
 
-LENGTH_UNITS = {
-    **dict.fromkeys(("mm", "millimeters", "millimetres"), "mm"),
-    **dict.fromkeys(("cm", "centimeters", "centimetres"), "cm"),
-    **dict.fromkeys(("in", "inch", "inches"), "in"),
-}
-UNITS = LENGTH_UNITS | {"c": "c", "celsius": "c", "degc": "c", "f": "f", "fahrenheit": "f", "degf": "f"}
-
-_SYNONYMS = {"no": "number", "num": "number", "nbr": "number", "colour": "color"}
-_HINT_WORDS = {
-    *UNITS,
-    *("y", "n", "yes", "m", "l", "r", "u", "or", "d", "dd", "yy", "yyyy", "hh", "ss", "number", "male"),
-    *("female", "1", "2", "0", "ft", "feet", "km", "h", "hr", "hours", "fish", "fl", "mef", "metf", "deg"),
-    *("tl", "sl", "poh", "years", "yrs", "yr", "degrees", "mmddyy", "yyyymmdd", "unknown"),
-}
+_WORDS = vocabulary.load("heading_words")
+LENGTH_UNITS = vocabulary.meanings(_WORDS["length_units"])
+UNITS = LENGTH_UNITS | vocabulary.meanings(_WORDS["temperature_units"])
+_SYNONYMS = vocabulary.meanings(_WORDS["synonyms"])
+_HINT_WORDS = {*UNITS, *_WORDS["hints"].split()}
 _CAMEL_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _WORD = re.compile(r"[^\W_]+")
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]?")
@@ -58,21 +50,11 @@ def without_brackets(text: str) -> tuple[tuple[str, ...], bool]:
 
 
 # --- Which words name each field, so that a heading is understood in any order and with any filler.
-# Every word of a heading must be accounted for. "Fork Length Corrected" has a word that no rule allows, so it names
-# nothing, and can never displace a real column.
 
-FILLER = frozenset({"of", "the", "a", "for", "at", "in", "on", "per", "that", "are", "and", "by", "fish", "value"})
-DIRECTIONS = {
-    **dict.fromkeys(("up", "upstream", "upriver", "upbound", "immigrant", "immigrants", "inmigrants"), "up"),
-    **dict.fromkeys(("down", "dn", "downstream", "downriver", "emigrant", "emigrants", "outmigrants", "out"), "down"),
-    "net": "net",
-}
-DIRECTION_CELLS = DIRECTIONS | {"u": "up", "us": "up", "d": "down", "ds": "down"}
-_ABBREVIATIONS = {
-    **{"cnt": "count", "ct": "count", "cd": "code", "dt": "date", "nr": "number", "tot": "total"},
-    **{"esc": "escapement", "obs": "observed", "loc": "location", "samp": "sample", "harv": "harvest"},
-    **{"dir": "direction", "fk": "fork"},
-}
+FILLER = frozenset(_WORDS["filler"].split())
+DIRECTIONS = vocabulary.meanings(_WORDS["directions"])
+DIRECTION_CELLS = DIRECTIONS | vocabulary.codes("direction")
+_ABBREVIATIONS = vocabulary.meanings(_WORDS["abbreviations"])
 
 
 class Rule(NamedTuple):

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mrcli.findings import Place
+from mrcli.forms import vocabulary
 from mrcli.forms.base import Row
 from mrcli.forms.cells.codes import NO, YES
 from mrcli.forms.cells.conventions import is_blank, tidy
+from mrcli.forms.vocabulary import mentions
 from mrcli.reading.columns import Grid, all_like, first_written, mapping_block, written
-from mrcli.reading.cues import is_another_source, names_a_fishery
 from mrcli.reading.heading_words import DIRECTION_CELLS, LENGTH_UNITS
 from mrcli.reading.headings import Header, Heading, squash
 from mrcli.reading.remedies import block, codes_block
@@ -19,7 +20,7 @@ from mrcli.results.phrases import plural, quoted, quoted_list
 # --- Unread columns of a form of fish that would change M, C or R: fates, tallies, second marks and fisheries.
 
 FEW_CODES = 12
-_DEAD = re.compile(r"(?i)(dead|died|morts?|mortality|killed|euthani[sz]ed|sacrificed|harvested|kept|not released)\b")
+_DEAD = vocabulary.pattern("taken")
 _TALLY = re.compile(
     r"((number|of|fish|count|daily) )*(tall(y|ied)|plus|extra|additional|(un|not )(sampled|measured))"
     r"( (fish|count|only|number|checked|examined|passed))*"
@@ -98,7 +99,7 @@ def _not_examined(heading: Heading, texts: Counter[str]) -> str | None:
 
 
 def _returns(heading: Heading, header: Header, texts: Counter[str]) -> str | None:
-    returned = [text for text in texts if names_a_fishery(text)]
+    returned = [text for text in texts if mentions("fishery", text)]
     if not returned or "source" in header.fields or not header.texts[heading.index]:
         return None
     return (
@@ -360,12 +361,12 @@ def mixed_sources(model: type[Row], heading: Heading, cells: Sequence[str]) -> s
     if model.form not in ("recoveries", "asl") or not re.search(_OF_THE_SOURCE, words):
         return None
     texts = written(cells)
-    if len(texts) >= FEW_CODES or (model.form == "recoveries" and any(map(names_a_fishery, texts))):
+    if len(texts) >= FEW_CODES or (model.form == "recoveries" and any(mentions("fishery", text) for text in texts)):
         return None
     at_weir = {"weir" in text.lower() for text in texts} if re.search("gear|method", words) else ()
-    if len(set(map(is_another_source, texts))) < 2 and len(at_weir) < 2:
+    if len({bool(mentions("not_at_the_weir", text)) for text in texts}) < 2 and len(at_weir) < 2:
         return None
-    kept = min(texts, key=lambda text: (is_another_source(text), "weir" not in text.lower()))
+    kept = min(texts, key=lambda text: (bool(mentions("not_at_the_weir", text)), "weir" not in text.lower()))
     return (
         f"This column was ignored, so {quoted_list(texts)} are pooled. If only some are of the fish counted at a weir, "
         f"choose them, as with --where {quoted(f'{heading.text}={kept}')}."

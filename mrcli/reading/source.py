@@ -174,7 +174,7 @@ class Part:
         """With keys that no part at another position in the stack has. The rows are changed in place."""
         shift = position * KEYS_IN_A_PART
         for row in self.records if shift else ():
-            vars(row)["key"] = row.row + shift
+            row.key = row.row + shift
         unreadable = {(key + shift, name) for key, name in self.form.unreadable}
         form = replace(self.form, unreadable=unreadable, denied={key + shift for key in self.form.denied})
         return Part(self.source, form, self.findings)
@@ -182,6 +182,5 @@ class Part:
 
 def date_of(row: Row) -> dt.date | None:
     """The day that a row of any form is about, or None."""
-    fields = vars(row)
-    date = fields.get("date") or fields.get("start") or (getattr(row, "heard", None) if "tower" in fields else None)
+    date = getattr(row, "date", None) or getattr(row, "start", None) or getattr(row, "heard", None)
     return date.date() if isinstance(date, dt.datetime) else date

@@ -160,7 +160,7 @@ def add_years(made: Report, season: Season, years: str, starting: Callable[[str]
                 continue
             by_class = [replace(table, in_document=False) for table in result.tables if table.name == "composition"]
             result.tables = [result.table("seasons"), *by_class]
-            result.findings = [found for found in result.findings if not found.message.startswith(f"{in_focus}: ")]
+            result.findings = [found for found in result.findings if found.facts.get("year") != in_focus]
             made.sections.append(Section(name, heading, result, species))
             made.findings += result.findings
     made.findings = merged(made.findings)

@@ -25,7 +25,7 @@ from mrcli.report.topics import (
 )
 from mrcli.results.charts import Chart
 from mrcli.results.draft import Block, Draft, Exhibit, Heading, Paragraph, Sentence
-from mrcli.results.phrases import row_ranges, sentence
+from mrcli.results.phrases import quoted, row_ranges, sentence
 from mrcli.results.tables import WHOLE, Column, Layout, Report
 from mrcli.season.season import Season
 
@@ -187,11 +187,9 @@ def _edits_layout(findings: list[Finding]) -> Layout:
     """Each exclusion and correction, with its reason. Rows that were changed alike share a line."""
     alike: dict[tuple[str, str, str], list[int]] = {}
     for found in (found for found in findings if found.code in ("excluded", "corrected")):
-        change, _, reason = found.message.partition(" Reason: ")
-        if found.code == "excluded":
-            change = "Left out"
-        else:
-            change = f"{found.place.column}: {change.replace(' is read as ', ' changed to ').removesuffix('.')}"
+        change, reason = "Left out", found.facts["reason"]
+        if found.code == "corrected":
+            change = f"{found.place.column}: {quoted(found.place.value)} changed to {quoted(found.facts['value'])}"
         form = found.place.form or ""
         alike.setdefault((_RECORDS.get(form, sentence(form)), change, reason), []).append(found.place.row or 0)
     rows = [

@@ -4,65 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from mrcli.findings import Finding
+from mrcli.findings.registry import rules
 from mrcli.report.analysis import ACROSS_YEARS
 from mrcli.report.topic import Source, Topic
 from mrcli.results.draft import Paragraph
 from mrcli.results.phrases import plural
 
-_SUBJECTS = {
-    "marked": (
-        "repeated-tag",
-        "recapture-without-release",
-        "other-color-released",
-        "prefilled-marks",
-        "marked-later",
-        "no-mark",
-    ),
-    "recaptured": (
-        *("unknown-tag", "ambiguous-tag", "other-color", "color-disagrees", "tag-color-assumed", "flag-disagrees"),
-        *("other-clip", "marks-from-sample", "one-form-only", "recovered-before-release", "recoveries-above-count"),
-        *(
-            "marks-uncounted",
-            "marks-unmatched",
-            "marks-overdue",
-            "marks-outside-c",
-            "handled-share",
-            "period-totals",
-            "zero-tag",
-        ),
-        "doubtful-recapture",
-        "high-tag-loss",
-    ),
-    "stayed": ("fates-unset", "fates-differ", "no-fate", "radio-not-marked"),
-    "detection": ("radio-disagrees", "no-detection-rate"),
-    "length": ("length-changed", "outlying-length", "implausible-length", "mixed-length-types", "unmeasured"),
-    "sex": ("sex-changed", "unsexed-differ", "doubtful-codes", "percent-female"),
-    "age": ("unaged-differ", "bad-age", "doubtful-ages", "unmatched-age", "ages-disagree"),
-    "tests": ("small-sample",),
-    "growth": ("growth",),
-    "support": ("length-unsupported",),
-    "pooling": ("consistency-unmet",),
-    "expansion": ("bad-peak",),
-    "gaps": (
-        "missing-day",
-        "cut-short",
-        "doubtful-zeros",
-        "hours-missed",
-        "weir-comment",
-        "estimated-days",
-        "timed-counts",
-        "missed-left-out",
-        "too-much-missed",
-        "late-start",
-    ),
-    "missed": ("missed-estimated",),
-    "forecast": ("early-projection", "weak-run"),
-    "sampled": ("sample-count-mismatch", "samples-above-count", "females-above-samples", "bare-row", "unweighted"),
-    "unsampled": ("unsampled",),
-    "migration": ("unknown-tower", "detected-before-release", "out-of-order"),
-    "harvest": ("harvest-above-count",),
-}
-_SUBJECT_OF = {code: subject for subject, codes in _SUBJECTS.items() for code in codes}
 _FORM_SUBJECTS = {
     "tagging": ("marked",),
     "recoveries": ("recaptured",),
@@ -85,15 +32,8 @@ def without_remedy(finding: Finding) -> str:
     return f"{before}." if remedy and stop and lead.endswith(":") else lead
 
 
-def _opening(finding: Finding) -> tuple[object, ...]:
-    """What stays the same in a finding when each analysis words it for its own answer."""
-    return finding.code, finding.place, finding.message.partition(". ")[0].rstrip(".")
-
-
 def _subjects(finding: Finding) -> list[str]:
-    subjects = [_SUBJECT_OF[finding.code]] if finding.code in _SUBJECT_OF else []
-    if finding.code == "small-sample":
-        subjects.insert(0, "sex tests" if "sex" in finding.message else "length tests")
+    subjects = filter(None, (finding.facts.get("subject"), rules()[finding.code].subject))
     return [*subjects, *_FORM_SUBJECTS.get(finding.place.form or "", ()), ANSWER]
 
 
@@ -130,13 +70,13 @@ def attach(topics: Sequence[Topic], findings: Iterable[Finding]) -> list[str]:
             for s, sentence in enumerate(paragraph.sentences):
                 spots |= {subject: (t, p, s) for subject in sentence.about if subject not in spots}
     raised = [
-        (source, {_opening(found) for found in source.section.result.findings if found.level == "warning"})
+        (source, {found.identity for found in source.section.result.findings if found.level == "warning"})
         for topic in topics
         for source in topic.sources
     ]
     kinds: dict[tuple[Spot | None, str], list[Finding]] = {}
     for finding in (finding for finding in findings if finding.level == "warning"):
-        raised_by = [source for source, openings in raised if _opening(finding) in openings]
+        raised_by = [source for source, openings in raised if finding.identity in openings]
         kinds.setdefault((_spot(finding, raised_by, spots), finding.code), []).append(finding)
     general = []
     for (spot, _), own in kinds.items():

@@ -10,13 +10,14 @@ from pathlib import Path
 
 from mrcli.findings import DataError, Finding, Place, error, note, warning
 from mrcli.forms.base import columns_of
+from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.cells.dates import parse_date, season_year, written_year
+from mrcli.forms.vocabulary import mentions
 from mrcli.reading.apply import read_form
 from mrcli.reading.cell_values import is_zero
 from mrcli.reading.columns import Habits
 from mrcli.reading.combine import settled
-from mrcli.reading.cues import DEATH, FISHERIES
 from mrcli.reading.filters import can_choose, column_for, filtered
 from mrcli.reading.infer.identify import day_named_by, species_in, species_named_by
 from mrcli.reading.infer.two_events import EVENT_FORMS, as_form, event_column, find_histories
@@ -114,15 +115,11 @@ def habits_of(study: Study, year: Callable[[], int | None], lenient: bool) -> Ha
 # --- What a sheet's name or title says of its fish, where no column does: their species, or that they are apart.
 
 _FORMS = ("tagging", "recoveries", "weir", "asl", "ages")
-_OTHER_FISH = re.compile(
-    r"(?<![a-z])(morts?|mortalit[a-z]+|dead|sport|comm(?:ercial)?|subsistence|harvest|fishery|creel|brood ?stock"
-    r"|carcass(?:es)?)(?![a-z])"
-)
 _COLORS = re.compile(r"(?i)(?<![a-z])(pink|red|silver)(?![a-z])(?![ _-]?salmon)")
 
 
 def _own_name(source: Source) -> str:
-    return f"{source.sheet.path.stem} {source.sheet.tab or ''}".lower().replace("_", " ")
+    return re.sub(r"[\d_]", " ", f"{source.sheet.path.stem} {source.sheet.tab or ''}".lower())
 
 
 def _is_bare(source: Source) -> bool:
@@ -175,7 +172,7 @@ def titled_otherwise(parts: Mapping[str, Sequence[Part]], species: str | None) -
 def _titled_apart(parts: Sequence[Part]) -> list[Finding]:
     """Sheets found together, of which one is named for fish that died or that a fishery took."""
     found = [part for part in parts if part.records and part.source.origin in ("name", "headings")]
-    apart = {part: match[0] for part in found if (match := _OTHER_FISH.search(_own_name(part.source)))}
+    apart = {part: match[0] for part in found if (match := mentions("other_fish", _own_name(part.source)))}
     findings = []
     for part, word in apart.items():
         form, place = part.source.form, part.source.place
@@ -193,14 +190,14 @@ def _titled_apart(parts: Sequence[Part]) -> list[Finding]:
 def _addition(source: Source) -> str:
     """The lines that add a sheet to its form. Tags on one named for a fishery are that fishery's."""
     name = _own_name(source)
-    fisheries = [fishery for fishery, words in FISHERIES.items() if source.form == "recoveries" and words.search(name)]
+    fisheries = [fishery for fishery in FISHERY_SOURCES if source.form == "recoveries" and mentions(fishery, name)]
     return source_block(source.form, source.sheet, {"set": {"source": fisheries[0]}} if fisheries else {})
 
 
 def _passed_over(used: Sequence[Source], others: Sequence[Source]) -> list[Finding]:
     """For sheets that fit a form by their headings, where another is named for it."""
     form = used[0].form
-    deaths = [s for s in others if form in ("tagging", "recoveries") and DEATH.search(_own_name(s))]
+    deaths = [s for s in others if form in ("tagging", "recoveries") and mentions("death", _own_name(s))]
     rest = [source for source in others if source not in deaths]
     message = f"Not read, since {used[0].sheet.label} is the {form} form. If it holds more of it, add to study.toml:"
     message += "".join(source_block(form, source.sheet) for source in used) + "".join(map(_addition, rest))

@@ -184,7 +184,7 @@ def load_season(
     if place is not None and not place.exists():
         raise UsageError(f"The season {quoted(place, 200)} does not exist.")
     study_path = _study_path(place, study)
-    recorded = read_study(study_path) if study_path else Study.model_construct()
+    recorded = read_study(study_path) if study_path else Study()
     chosen = overridden(recorded, settings)
     if place is None and not forms and not chosen.source:
         raise UsageError("Name a season (a folder or a workbook), or list its files as [[source]] in the study file.")

@@ -158,7 +158,7 @@ def with_ages(forms: Forms, every_year: Forms | None) -> tuple[dict[str, Form[An
                 )
                 findings.append(warning("ages-disagree", message, ages.at(own[-1], "age")))
             elif own and row.age is None:
-                row, aged = row.model_copy(update={"age": said[0]}), aged + 1
+                row, aged = replace(row, age=said[0]), aged + 1
             rows.append(row)
         joined[name] = replace(form, rows=rows)
     findings.append(note("ages-joined", f"Gave an age to {plural(aged, 'row')} of the fish forms.", ages.at()))

@@ -185,7 +185,7 @@ class Season:
 
     def _one_length_type(self, rows: list[Measured]) -> list[Measured]:
         usable = (None, self.length_type)
-        return [row if row.length_type in usable else row.model_copy(update={"length": None}) for row in rows]
+        return [row if row.length_type in usable else replace(row, length=None) for row in rows]
 
     @cached_property
     def tagged(self) -> list[Tagging]:

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -35,7 +35,7 @@ def as_range(value: object) -> object:
 
 
 class TypedDate(dt.date):
-    """A date given as text, which `study_dates.in_season` reads again once the season's year is known."""
+    """A date given as text, which `in_season` reads again once the season's year is known."""
 
     text: str
 
@@ -98,9 +98,29 @@ Color = Annotated[str, AfterValidator(lambda text: parse_color(tidy(text), Conve
 SpeciesName = Annotated[str, AfterValidator(species_name)]
 
 
-def key(default: Any, about: str, example: str, **limits: Any) -> Any:
-    """A setting, with the description and TOML example that `init` and the manual show."""
-    return Field(default, description=about, examples=[example], **limits)
+class Offer(NamedTuple):
+    """How a key is offered as an option. `value` names its value in the help, and is None for a switch.
+
+    `alias` is a short flag, for a command that has no other key of that alias.
+    """
+
+    value: str | None
+    alias: str | None = None
+    repeats: bool = False
+
+
+def key(default: Any, about: str, example: str, option: str | Offer | None = None, **limits: Any) -> Any:
+    """Declare a setting: its default, its description, an example in TOML, and what `--help` calls its value.
+
+    The option, its help, the manual and the study file that `init` writes all come from this.
+    """
+    info: Any = Field(default, description=about, examples=[example], **limits)
+    if option:
+        info.metadata.append(Offer(option) if isinstance(option, str) else option)
+    return info
+
+
+SWITCH = Offer(None)
 
 
 class Settings(BaseModel):

@@ -1,13 +1,14 @@
-"""The analyst's decisions: the keys of study.toml, most of which are also options."""
+"""The analyst's decisions: the keys of study.toml, most of which are also options.
+
+A class of keys is a topic, and its docstring heads its options in `--help`.
+"""
 
 import datetime as dt
 import os
-from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, create_model, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FORMS
@@ -17,12 +18,14 @@ from mrcli.reading.edits import Correction, Edits, Exclusion
 from mrcli.reading.headings import match_heading
 from mrcli.results.phrases import did_you_mean, listing, quoted
 from mrcli.season.setting_values import (
+    SWITCH,
     Color,
     Confidence,
     Date,
     Fraction,
     Group,
     Many,
+    Offer,
     Ordered,
     Positive,
     Settings,
@@ -32,25 +35,25 @@ from mrcli.season.setting_values import (
     key,
     word_or_dates,
 )
-from mrcli.stats.planning import Schedule
-
-# --- Keys that say which season and species this is.
+from mrcli.stats.schedule import Schedule
 
 
 class SeasonKeys:
+    """Which season"""
+
     name: str | None = key(None, "Title of the season in tables and reports.", '"Karluk River, 2026"')
-    place: str | None = key(None, "The river or lake, as the report's captions name it.", '"Karluk River"')
-    species: SpeciesName | None = key(None, "The species analysed, and that of rows which name none.", '"steelhead"')
+    place: str | None = key(None, "The river or lake, as the report's captions name it.", '"Karluk River"', "NAME")
+    species: SpeciesName | None = key(
+        None, "The species analysed, and that of rows which name none.", '"steelhead"', "NAME"
+    )
     year: int | None = key(
         None,
         "The season to take from files of several, and the year of dates that have none.",
         "2026",
+        "YEAR",
         ge=1930,
         le=2100,
     )
-
-
-# --- Keys that say which rows of which files make up the forms.
 
 
 def _as_texts(value: object) -> object:
@@ -84,39 +87,42 @@ class SourceEntry(Settings):
 
 
 class SourceKeys:
-    second_event: Date | None = key(None, "First day of the second event, where one sheet holds both.", "2026-07-01")
+    """Finding the forms"""
+
+    second_event: Date | None = key(
+        None, "First day of the second event, where one sheet holds both.", "2026-07-01", "DATE"
+    )
     where: dict[str, Texts] = key(
         {}, "Keep only these rows, on every form that has the heading.", '{ Gear = ["seine", "trap"] }'
     )
     source: tuple[SourceEntry, ...] = ()
 
 
-# --- Keys that say how the cells of a form are written.
-
-
 class CellKeys:
+    """Reading the cells"""
+
     date_order: Literal["month-first", "day-first"] | None = key(
-        None, "How to read 6/5/2026; by default, decided for each column.", '"month-first"'
+        None,
+        "How to read 6/5/2026: month-first or day-first; by default, decided for each column.",
+        '"month-first"',
+        "ORDER",
     )
     length_range: Annotated[tuple[Positive, Positive], AfterValidator(increasing)] = key(
-        DEFAULT_LENGTH_RANGE, "Shortest and longest plausible length, mm.", "[100, 1600]"
+        DEFAULT_LENGTH_RANGE, "Shortest and longest plausible length, mm.", "[100, 1600]", "MIN,MAX"
     )
     length_type: Literal["FL", "MEF", "TL", "SL", "POH", "POF"] | None = key(
-        None, "The length type to use when the forms mix them.", '"FL"'
+        None, "The length type to use when the forms mix them, such as FL or MEF.", '"FL"', "TYPE"
     )
     length_unit: Literal["mm", "cm", "in"] | None = key(
-        None, "The unit of a length column whose heading does not say; by default, mm.", '"mm"'
+        None, "mm, cm or in, where a length's heading does not say; by default, mm.", '"mm"', "UNIT"
     )
     age_format: Literal["european", "years"] | None = key(
-        None, "Whether 12 is age 1.2 or 12 years; by default, decided for each column.", '"european"'
+        None, "european (12 is 1.2) or years; by default, decided for each column.", '"european"', "FORMAT"
     )
     direction: Literal["up", "down", "net"] | None = key(
-        None, "Which count is meant where a weir counts a species both ways.", '"up"'
+        None, "up, down or net, where a weir counts a species both ways.", '"up"', "WAY"
     )
-    net_counts: bool = key(False, "Weir counts are fish up less fish down, and may be negative.", "false")
-
-
-# --- Keys that decide which fish are in M, C and R.
+    net_counts: bool = key(False, "Weir counts are fish up less fish down, and may be negative.", "false", SWITCH)
 
 
 def _clip_as_written(text: str) -> str:
@@ -146,18 +152,17 @@ class Radio(Settings):
 
 
 class CountingKeys:
-    tag_color: Many[Color] = key((), "This season's tag colour, or a list of them.", '"yellow"')
-    min_length: Positive | None = key(None, "Limit the population to fish of this length or more.", "600")
+    """Which fish count"""
+
+    tag_color: Many[Color] = key((), "This season's tag colour, or a list of them.", '"yellow"', "COLOR")
+    min_length: Positive | None = key(None, "Limit the population to fish of this length or more.", "600", "MM")
     clip: Many[Annotated[str, AfterValidator(_clip_as_written)]] = key(
-        (), "This season's fin clip, a list of them, or none; by default, what the tagging form records.", '"RP"'
+        (), "This season's fin clip, a list of them, or none; by default, what the tagging form records.", '"RP"', "FIN"
     )
     marks_checked: Literal["all", "samples"] | None = key(
-        None, "The fish that were checked for marks: all that were counted, or only the samples.", '"all"'
+        None, "The fish that were checked for marks: all that were counted, or only the samples.", '"all"', "WHICH"
     )
-    as_of: Date | None = key(None, "Use the weir counts, recoveries and samples up to this day.", "2026-06-10")
-
-
-# --- Keys for the tests, the abundance models and their intervals.
+    as_of: Date | None = key(None, "Use the weir counts, recoveries and samples up to this day.", "2026-06-10", "DATE")
 
 
 def _sex_first(value: object) -> object:
@@ -168,77 +173,103 @@ def _sex_first(value: object) -> object:
     return value
 
 
-class ModelKeys:
-    alpha: Fraction = key(0.05, "Significance level of every test.", "0.05")
-    confidence: Confidence = key(0.95, "Confidence level of every interval.", "0.95")
-    seed: int = key(1, "Seed of the bootstrap and Monte Carlo tests.", "1", ge=0)
+class TestKeys:
+    """Tests and strata"""
 
+    alpha: Fraction = key(0.05, "Significance level of every test.", "0.05", "P")
+    seed: int = key(1, "Seed of the bootstrap and Monte Carlo tests.", "1", "N", ge=0)
     procedure: Literal["full", "plan"] = key(
-        "full", "Tests that choose the model: full, or plan for the reports' written procedure alone.", '"full"'
+        "full", "Tests that choose the model: full, or plan for the reports' written procedure alone.", '"full"', "NAME"
     )
     growth: Literal["auto", "correct", "ignore"] = key(
-        "auto", "Convert second-event lengths to length at tagging: auto (if fish grew), correct or ignore.", '"auto"'
+        "auto",
+        "Convert second-event lengths to length at tagging: auto (if fish grew), correct or ignore.",
+        '"auto"',
+        "HOW",
     )
-    model: Literal["auto", "pooled", "stratified", "darroch", "covariate"] = key(
-        "auto", "Abundance model: auto, pooled, stratified, darroch or covariate.", '"auto"'
-    )
-    by: Annotated[Literal["sex", "length", "sex,length"] | None, BeforeValidator(_sex_first)] = key(
-        None, "Stratify abundance by sex, by length, or by both (sex,length).", '"length"'
-    )
-    length_breaks: Ordered[Positive] = key((), "First length of each stratum but the shortest.", "[600, 700]")
-    interval: Literal["exact", "normal", "bootstrap"] | None = key(
-        None, "Abundance interval: exact, normal or bootstrap.", '"exact"'
-    )
-    precision: Fraction | None = key(None, "Precision objective for abundance; 0.25 is within 25%.", "0.25")
-    replicates: int = key(100_000, "Bootstrap replicates.", "100000", ge=100, le=20_000_000)
     marking_strata: Annotated[
         str | tuple[dt.date, ...] | None, word_or_dates(("area", "batch", "date", "week", "month"))
-    ] = key(None, "area, batch, date, week, month, or a list of end dates.", '"area"')
+    ] = key(None, "area, batch, date, week, month, or a list of end dates.", '"area"', "HOW")
     recovery_strata: Annotated[
         str | int | tuple[dt.date, ...] | None, word_or_dates(("site", "date", "week", "month"), numbers=True)
-    ] = key(None, "site, date, week, month, a number of equal parts of the run, or end dates.", "3")
-    pool_rows: Many[Group] = key((), "A group number for each marking stratum.", "[1, 1, 2, 2]")
-    pool_columns: Many[Group] = key((), "A group number for each recovery stratum.", "[1, 2, 2]")
-
-    bycatch_interval: Literal["gamma", "normal"] = key("gamma", "Bycatch interval: gamma or normal.", '"gamma"')
-    bycatch_formula: Literal["finite", "report"] = key(
-        "finite", "Bycatch ratio: finite (corrected for the share of permits sampled) or report.", '"finite"'
+    ] = key(None, "site, date, week, month, a number of equal parts of the run, or end dates.", "3", "HOW")
+    pool_rows: Many[Group] = key((), "A group number for each marking stratum.", "[1, 1, 2, 2]", "GROUPS")
+    pool_columns: Many[Group] = key((), "A group number for each recovery stratum.", "[1, 2, 2]", "GROUPS")
+    weights: Literal["auto", "sites"] = key(
+        "auto",
+        "Weight weir samples by site, time and mark (auto), or by sites alone as the reports do.",
+        '"auto"',
+        "HOW",
     )
 
 
-# --- Keys for age, sex and length composition, and for survival by class.
+class ModelKeys:
+    """Abundance model"""
+
+    confidence: Confidence = key(0.95, "Confidence level of every interval.", "0.95", "P")
+
+    model: Literal["auto", "pooled", "stratified", "darroch", "covariate"] = key(
+        "auto", "Abundance model: auto, pooled, stratified, darroch or covariate.", '"auto"', "NAME"
+    )
+    by: Annotated[Literal["sex", "length", "sex,length"] | None, BeforeValidator(_sex_first)] = key(
+        None, "Stratify abundance by sex, by length, or by both (sex,length).", '"length"', "WHAT"
+    )
+    length_breaks: Ordered[Positive] = key((), "First length of each stratum but the shortest.", "[600, 700]", "MM")
+    interval: Literal["exact", "normal", "bootstrap"] | None = key(
+        None, "Abundance interval: exact, normal or bootstrap.", '"exact"', "KIND"
+    )
+    precision: Fraction | None = key(None, "Precision objective for abundance; 0.25 is within 25%.", "0.25", "D")
+    replicates: int = key(100_000, "Bootstrap replicates.", "100000", "N", ge=100, le=20_000_000)
 
 
 class CompositionKeys:
+    """Composition"""
+
     events: Literal["first", "second", "both"] | None = key(
-        None, "Samples for spawner composition: first, second or both.", '"first"'
+        None, "Samples for spawner composition: first, second or both.", '"first"', "WHICH"
     )
-    strata: int = key(4, "Time strata at the weir, as equal parts of the run.", "4", ge=1, le=60)
-    strata_ends: Ordered[Date] = key((), "Or the last day of each time stratum.", "[2026-06-14]")
-    period_days: int | None = key(None, "Or fixed periods of this many days.", "7", ge=1, le=366)
-    period_start: Date | None = key(None, "First day of fixed periods and of weekly sampling.", "2026-07-16")
-    periods: int | None = key(None, "How many fixed periods; the outer ones take the tails.", "6", ge=1, le=60)
+    strata: int = key(4, "Time strata at the weir, as equal parts of the run.", "4", "N", ge=1, le=60)
+    strata_ends: Ordered[Date] = key((), "Time strata by the last day of each.", "[2026-06-14]", "DATES")
+    period_days: int | None = key(None, "Time strata as fixed periods of this many days.", "7", "DAYS", ge=1, le=366)
+    period_start: Date | None = key(None, "First day of fixed periods and of weekly sampling.", "2026-07-16", "DATE")
+    periods: int | None = key(None, "How many fixed periods; the outer ones take the tails.", "6", "N", ge=1, le=60)
     estimator: Literal["auto", "pooled", "stratified"] = key(
-        "auto", "Weir composition: auto (by G-test), pooled or stratified.", '"auto"'
+        "auto", "Weir composition: auto (by G-test), pooled or stratified.", '"auto"', "NAME"
     )
-    weights: Literal["auto", "sites"] = key(
-        "auto", "Weight weir samples by site, time and mark (auto), or by sites alone as the reports do.", '"auto"'
-    )
-    fpc: bool = key(True, "Apply the finite population correction to counted totals.", "true")
-    within_sex: bool = key(False, "Estimate ages within each sex.", "false")
+    fpc: bool = key(True, "Apply the finite population correction to counted totals.", "true", SWITCH)
+    within_sex: bool = key(False, "Estimate ages within each sex.", "false", SWITCH)
     length_classes: Ordered[Positive] = key(
-        (), "First length of each length class but the shortest; by default every 50 mm.", "[500, 600, 700]"
+        (), "First length of each length class but the shortest; by default every 50 mm.", "[500, 600, 700]", "MM"
     )
-    objective: Fraction | None = key(None, "Precision objective for proportions; 0.07 is 7 points.", "0.07")
-    objective_confidence: Confidence | None = key(None, "Its confidence, if not the usual one.", "0.90")
+    objective: Fraction | None = key(None, "Precision objective for proportions; 0.07 is 7 points.", "0.07", "D")
+    objective_confidence: Confidence | None = key(
+        None, "Confidence of that objective, if not the usual one.", "0.90", "P"
+    )
+
+
+class SurvivalKeys:
+    """Survival"""
+
     survival_formula: Literal["shared", "report"] = key(
         "shared",
         "Recaptures of unknown sex or age: shared among the classes, or left out as in the report.",
         '"shared"',
+        Offer("KIND", "formula"),
     )
 
 
-# --- Keys for running a weir.
+class BycatchKeys:
+    """Bycatch"""
+
+    bycatch_interval: Literal["gamma", "normal"] = key(
+        "gamma", "Bycatch interval: gamma or normal.", '"gamma"', Offer("KIND", "interval")
+    )
+    bycatch_formula: Literal["finite", "report"] = key(
+        "finite",
+        "Bycatch ratio: finite (corrected for the share of permits sampled) or report.",
+        '"finite"',
+        Offer("KIND", "formula"),
+    )
 
 
 def _schedule(text: str) -> str:
@@ -251,23 +282,31 @@ def _file_names(value: object) -> object:
     return [os.fspath(name) if isinstance(name, os.PathLike) else name for name in names]
 
 
-class WeirKeys:
-    escapement_goal: Annotated[Ordered[Positive], Field(max_length=2), BeforeValidator(as_range)] = key(
-        (), "Lower and upper escapement goal.", "[13000, 28000]"
-    )
-    sampling: Annotated[str, AfterValidator(_schedule)] | None = key(
-        None, 'Weir sampling scheme: "1 in 37", "10 of every 40" or "50 a week".', '"1 in 37"'
-    )
-    timed_expansion: int = key(15, "Minutes that each minute of Timed Count stands for.", "15", ge=1, le=1440)
+class PassageKeys:
+    """Counting the run"""
+
+    timed_expansion: int = key(15, "Minutes that each minute of Timed Count stands for.", "15", "N", ge=1, le=1440)
     missed: Literal["ignore", "estimate"] = key(
-        "ignore", 'Fish that passed the weir unseen: "ignore" or "estimate".', '"estimate"'
+        "ignore", 'Fish that passed the weir unseen: "ignore" or "estimate".', '"estimate"', "HOW"
     )
     history: Annotated[tuple[str, ...], BeforeValidator(_file_names)] = key(
-        (), "Files of other years' daily weir counts, from this file's folder.", '"other_records/history.csv"'
+        (),
+        "Files of other years' daily counts, for the forecast and the run's tails.",
+        '"other_records/history.csv"',
+        Offer("FILE", repeats=True),
     )
 
 
-# --- The analyst's decisions: the keys of study.toml, most of which are also options.
+class WeirKeys:
+    """Running the weir"""
+
+    escapement_goal: Annotated[Ordered[Positive], Field(max_length=2), BeforeValidator(as_range)] = key(
+        (), "Lower and upper escapement goal.", "[13000, 28000]", "RANGE"
+    )
+    sampling: Annotated[str, AfterValidator(_schedule)] | None = key(
+        None, 'Weir sampling scheme: "1 in 37", "10 of every 40" or "50 a week".', '"1 in 37"', "SCHEME"
+    )
+
 
 STUDY_FILE = "study.toml"
 READING_KEYS = (
@@ -278,10 +317,23 @@ READING_KEYS = (
 """The keys that change how the forms are read."""
 
 
-class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, SourceKeys, SeasonKeys, Settings):
+class Study(
+    BycatchKeys,
+    SurvivalKeys,
+    WeirKeys,
+    PassageKeys,
+    CompositionKeys,
+    ModelKeys,
+    TestKeys,
+    CountingKeys,
+    CellKeys,
+    SourceKeys,
+    SeasonKeys,
+    Settings,
+):
     """Everything that study.toml may hold. Pydantic lists the keys of the last base class first."""
 
-    radio: Radio = Field(default_factory=Radio.model_construct)
+    radio: Radio = Field(default_factory=Radio)
     for_species: dict[SpeciesName, dict[str, Any]] = Field(default_factory=dict)
     columns: dict[str, dict[str, str]] = Field(default_factory=dict)
     ignore: dict[str, Texts] = Field(default_factory=dict)
@@ -289,13 +341,8 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Source
     exclude: tuple[Exclusion, ...] = ()
     correct: tuple[Correction, ...] = ()
 
-    @classmethod
-    def of(cls, settings: Mapping[str, Any]) -> "Study":
-        """Raises ValidationError. Only the keys that are given have their checks built."""
-        return cls.model_construct(**dict(_model_of(frozenset(settings)).model_validate(settings)))
-
-    def check_names(self) -> None:
-        """Raises ValueError if a table names a form or a field that there is not."""
+    @model_validator(mode="after")
+    def _names_real_forms_and_fields(self) -> Self:
         entries: list[SourceEntry | Exclusion | Correction] = [*self.source, *self.exclude, *self.correct]
         for form in (*self.columns, *self.ignore, *self.codes, *(entry.form for entry in entries)):
             if form not in FORMS:
@@ -307,6 +354,7 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Source
             if unknown := [name for name in names if match_heading(FORMS[form], name) is None]:
                 fields = listing(columns_of(FORMS[form]), most=40)
                 raise ValueError(f"{table} names {quoted(unknown[0])}; the fields are {fields}")
+        return self
 
     def edits(self, form: str, source: SourceEntry | None = None) -> Edits:
         """What the study says of a form, and of one source of it."""
@@ -318,23 +366,6 @@ class Study(WeirKeys, CompositionKeys, ModelKeys, CountingKeys, CellKeys, Source
             source.values if source else {},
             self.codes.get(form, {}),
         )
-
-
-class _Given(Settings):
-    """Some of the keys of a study."""
-
-    @model_validator(mode="after")
-    def _names_real_things(self) -> Self:
-        Study.model_construct(**dict(self)).check_names()
-        return self
-
-
-@cache
-def _model_of(keys: frozenset[str]) -> type[_Given]:
-    fields: dict[str, Any] = {
-        name: (info.annotation, info) for name, info in Study.model_fields.items() if name in keys
-    }
-    return create_model("Study", __base__=_Given, **fields)
 
 
 PER_SPECIES = (

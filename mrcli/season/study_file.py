@@ -79,7 +79,7 @@ def read_study(path: Path) -> Study:
         message = f'This is not valid TOML: {problem}. Text needs straight quotes, as in species = "coho".'
         raise DataError(error("bad-study", message, place)) from None
     try:
-        study = Study.of(settings)
+        study = Study.model_validate(settings)
     except ValidationError as failure:
         raise _problems(failure, path) from None
     for species, own in study.for_species.items():
@@ -87,7 +87,7 @@ def read_study(path: Path) -> Study:
             message = f"[for_species.{species}] cannot hold {listing(unknown)}, only {listing(PER_SPECIES, most=20)}."
             raise DataError(error("bad-study", message, place))
         try:
-            Study.of(own)
+            Study.model_validate(own)
         except ValidationError as failure:
             raise _problems(failure, path, f"for_species.{species} ") from None
     return study
@@ -99,7 +99,7 @@ def overridden(study: Study, options: Mapping[str, Any]) -> Study:
     if not given:
         return study
     try:
-        checked = Study.of(given)
+        checked = Study.model_validate(given)
     except ValidationError as failure:
         reasons = (f"--{str(p['loc'][0]).replace('_', '-')} {_reason(p)}" for p in failure.errors())
         raise UsageError("; ".join(reasons) + ".") from None

@@ -3,7 +3,7 @@
 import datetime as dt
 from bisect import bisect_right
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mrcli.forms.fisheries import Delivery, Ticket
 from mrcli.season.season import Season
@@ -73,7 +73,7 @@ def _of_one_species(rows: list[Delivery], species: str | None) -> list[Delivery]
     others = {}
     for row in rows:
         if (key := (row.date, row.fishery, row.permit, row.stat_area)) not in covered:
-            others[*key, row.salmon] = row.model_copy(update={"retained": 0, "released": 0})
+            others[*key, row.salmon] = replace(row, retained=0, released=0)
     return [*ours, *others.values()]
 
 

@@ -1,7 +1,6 @@
-"""How many fish to mark, examine and sample."""
+"""Sample sizes for abundance (Robson and Regier 1964) and composition (Thompson 1987)."""
 
 import math
-import re
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -9,8 +8,6 @@ import numpy as np
 
 from mrcli.stats.chapman import chapman_estimate, recapture_distribution
 from mrcli.stats.intervals import z_value
-
-# --- Sample sizes for abundance (Robson and Regier 1964) and composition (Thompson 1987).
 
 
 def round_up(value: float) -> int:
@@ -84,35 +81,3 @@ def sample_for_precision(population: float, sample: float, achieved: float, want
 def sample_for_variance(spread: float, wanted: float, population: float | None) -> float:
     """The n at which a proportion's variance, (1 - n / N) spread / (n - 1), falls to the one `wanted`."""
     return (spread + wanted) / (wanted + (spread / population if population else 0.0))
-
-
-# --- How many fish a weir crew should have sampled.
-
-
-class Schedule(NamedTuple):
-    """`take` fish of `every` so many, or `take` fish a week when `every` is None."""
-
-    take: int
-    every: int | None = None
-
-    @classmethod
-    def parse(cls, text: str) -> "Schedule":
-        words = text.strip().lower()
-        if match := re.fullmatch(r"(\d{1,6}) ?(?:a|per|each|/) ?week", words):
-            return cls(int(match[1]))
-        match = re.fullmatch(r"(\d{1,6}) ?(?:in|of|per|:|/)(?: every)? ?(\d{1,6})", words)
-        if match and 0 < int(match[1]) <= int(match[2]):
-            return cls(int(match[1]), int(match[2]))
-        raise ValueError('should read like "1 in 37", "10 of every 40" or "50 a week"')
-
-    def __str__(self) -> str:
-        if self.every is None:
-            return f"{self.take} a week"
-        return f"1 in {self.every}" if self.take == 1 else f"{self.take} of every {self.every}"
-
-    def required(self, counted: int, weeks_begun: int) -> int:
-        """Samples owed in all. "1 in 37" falls due after each 37th fish; "10 of every 40" is the first 10."""
-        if self.every is None:
-            return self.take * weeks_begun
-        blocks, rest = divmod(counted, self.every)
-        return blocks * self.take + (min(rest, self.take) if self.take > 1 else 0)

@@ -2,17 +2,14 @@
 
 import subprocess
 import sys
-import tomllib
 
 import pytest
-from helpers import ROOT, SAMPLES, SMALL_ESTIMATE, small
-from typer.testing import CliRunner
+import typer.main
+from helpers import ROOT, SAMPLES, SMALL_ESTIMATE, run, small
 
 import mrcli
 from mrcli.cli.app import app
-from mrcli.cli.commands import build_app
 from mrcli.forms.catalog import FORMS
-from mrcli.season.study import Study, documented
 
 
 def test_heavy_imports_wait():
@@ -40,33 +37,17 @@ def test_an_analysis_leaves_scipy_whole_for_the_users_script():
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split() == ["10.0"]
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        "abundance karluk_1996 --confidence=0.8 --format json --min-length 500 --min-length 600",
-        "asl weir_season --no-fpc --format csv",
-        "abundance karluk_1996 --confidense 0.8",
-        "abundance karluk_1996 --alpha -1",
-        "abundance karluk_1996 --table --strict",
-        "abundance karluk_1996 --format xml",
-        "abundance --strict -- karluk_1996",
-        "plan abundance --examined 100",
-        "survival -h",
-    ],
-)
-def test_a_command_built_for_its_line_acts_as_the_whole_app_does(line, monkeypatch):
-    monkeypatch.chdir(SAMPLES)
-    whole, own = (CliRunner().invoke(built, line.split()) for built in (app, build_app(line.split())))
-    assert (own.exit_code, own.stdout, own.stderr) == (whole.exit_code, whole.stdout, whole.stderr)
-    assert whole.output
+def test_an_option_comes_from_its_key():
+    (option,) = [own for own in typer.main.get_command(app).commands["asl"].params if own.name == "strata"]
+    assert (option.opts, option.metavar) == (["--strata"], "N")
+    assert option.help == "Time strata at the weir, as equal parts of the run. Default: 4."
+
+
+def test_a_short_flag_goes_to_its_commands_own_key():
+    usual, normal = (run("bycatch", SAMPLES / "karluk_1995_harvest", *own) for own in ([], ["--interval", "normal"]))
+    assert normal == run("bycatch", SAMPLES / "karluk_1995_harvest", "--bycatch-interval", "normal") != usual
 
 
 def test_each_form_of_the_catalog_is_the_model_of_that_name():
     assert [model.form for model in FORMS.values()] == list(FORMS)
     assert "tags" not in FORMS
-
-
-def test_a_study_checked_by_its_own_keys_is_what_the_whole_model_gives():
-    examples = [tomllib.loads(f"{name} = {example}") for name, _, example in documented(Study)]
-    for settings in [{}, *examples, {name: value for example in examples for name, value in example.items()}]:
-        assert Study.of(settings) == Study.model_validate(settings)

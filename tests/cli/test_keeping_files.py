@@ -218,7 +218,7 @@ def test_a_terminated_run_undoes_its_swap(tmp_path):
     invoke(*PLAN, 900, "--out", tmp_path)
     before = contents(tmp_path)
     script = STOPPED.partition("write_output({")[0].replace("os._exit(9)", "signal.raise_signal(signal.SIGTERM)")
-    script += f"from mrcli.cli.app import main; sys.argv[1:] = [*{PLAN}, '800', '--out', str(out)]; main()"
+    script += f"from mrcli.__main__ import main; sys.argv[1:] = [*{PLAN}, '800', '--out', str(out)]; main()"
     ended = subprocess.run(
         [sys.executable, "-c", script.replace("int(sys.argv[2])", "1"), tmp_path], cwd=ROOT, check=False
     )

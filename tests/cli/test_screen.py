@@ -1,23 +1,19 @@
 """The answer first, the findings last, and help and commands that can be used as printed."""
 
 import csv
-import inspect
 import io
 import re
 import shlex
 import sys
 import tomllib
-from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 import pytest
 from helpers import SMALL_ESTIMATE, invoke, run, small, write
 
-from mrcli.cli.commands import COMMANDS, handler_of
+from mrcli.cli.app import COMMANDS
 from mrcli.cli.delivery import deliver, deliver_failure
-from mrcli.cli.help import heading_of
-from mrcli.cli.options.counting import Counting
-from mrcli.cli.options.destinations import Format, Output
+from mrcli.cli.destinations import Format, Output
 from mrcli.findings import DataError, Place, error, note, warning
 from mrcli.results.phrases import command
 from mrcli.results.tables import Result
@@ -110,21 +106,12 @@ def test_commands_are_quoted_for_windows(monkeypatch):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_lists_each_option_once_with_the_main_ones_first(name):
     text = invoke(*name.split(), "--help").stdout
-    headings = [heading for heading in re.findall(r"(?m)^(\w[\w ]+):$", text) if heading != "Arguments"]
+    headings = [own for own in re.findall(r"(?m)^╭─ ([\w ]+) ─", text) if own not in ("Arguments", "Options")]
     assert (headings[0], headings[-1]) == ("Main options", "Output")
-    flags = re.findall(r"(?m)^  (--[a-z-]+)", text)
+    flags = re.findall(r"(?m)^│ [ *]{0,3}(--[a-z-]+)", text)
     assert len(flags) == len(set(flags))
-    groups = [own.annotation for own in inspect.signature(handler_of(name)).parameters.values()]
-    if Counting in groups:
-        assert "--min-length" in text.partition("Which fish count:")[2].partition("\n\n")[0]
-
-
-def test_a_new_option_goes_under_the_class_that_declares_it():
-    @dataclass
-    class TagLoss(Counting):
-        shed: int = 0
-
-    assert [heading_of(key, TagLoss) for key in ("shed", "min_length")] == ["Tag loss", "Which fish count"]
+    if "--min-length" in flags:
+        assert "--min-length" in text.partition("Which fish count")[2].partition("╰")[0]
 
 
 def test_the_last_of_a_repeated_option_is_used_and_the_others_named():

@@ -1,6 +1,5 @@
 """Scripts written against a release keep working: additions pass these tests, and removals fail."""
 
-import ast
 import inspect
 import json
 import shlex
@@ -11,10 +10,11 @@ from pathlib import Path
 
 import pytest
 import typer.main
-from helpers import ROOT, SAMPLES, invoke
+from helpers import SAMPLES, invoke
 
 import mrcli
 from mrcli.cli.app import app
+from mrcli.findings.registry import rules
 
 HERE = Path(__file__).parent
 # The records of each release, by its commit: one of its interface, and one for each command.
@@ -91,9 +91,8 @@ def test_results_and_errors_keep_their_attributes():
 
 
 def test_finding_codes_remain():
-    trees = [ast.parse(file.read_text("utf-8")) for file in (ROOT / "mrcli").rglob("*.py")]
-    written = {node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant)}
-    assert written >= FINDING_CODES
+    """A run of the whole suite also fails unless some test raises each rule: see conftest.py."""
+    assert rules().keys() >= FINDING_CODES
 
 
 @pytest.fixture(scope="module")

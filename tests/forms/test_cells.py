@@ -14,6 +14,7 @@ from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.cells.dates import date_order, parse_time, season_year
 from mrcli.forms.cells.tags import Tag
 from mrcli.forms.fish import Sample, Tagging
+from mrcli.forms.templates import row_model
 
 
 def read(field, text, **conventions):
@@ -121,10 +122,10 @@ def test_refusals(field, text, code, says):
 
 
 def test_the_models_validate_a_row_by_its_headings():
-    fish = Sample.model_validate({"Date": "6/5/2019", "Sex": "2", "Length": 640})
+    fish = row_model(Sample).model_validate({"Date": "6/5/2019", "Sex": "2", "Length": 640})
     assert (fish.date, fish.sex, fish.length, fish.age) == (dt.date(2019, 6, 5), "F", 640, None)
     with pytest.raises(ValidationError, match="plausible"):
-        Sample.model_validate({"Length": "64"})
+        row_model(Sample).model_validate({"Length": "64"})
 
 
 @given(st.one_of(st.text(), st.text("0123456789/.,-:eE+ sJun#²٣", max_size=24)))

@@ -19,8 +19,8 @@ from mrcli.stats.expansion import community_harvest, mean_factor
 from mrcli.stats.forecast import project
 from mrcli.stats.intervals import wilson
 from mrcli.stats.ks import Lengths, ks_test
-from mrcli.stats.planning import Schedule
 from mrcli.stats.ratio import jackknife_ratio
+from mrcli.stats.schedule import Schedule
 
 
 def floats(*values):

@@ -162,7 +162,7 @@ def abundance_from_counts(
     marked: int, examined: int, recaptured: int, progress: Progress | None = None, **settings: Any
 ) -> Result:
     """Chapman's estimate from three counts. `settings` are keys of study.toml, such as `confidence`."""
-    study = overridden(Study.model_construct(), settings)
+    study = overridden(Study(), settings)
     if study.model not in ("auto", "pooled") or study.by or study.length_breaks or study.pool_rows or study.min_length:
         raise UsageError("Three counts give only the pooled model. Strata and length limits need a season's forms.")
     fit = Fitter(study, progress=progress).pooled(counts_to_fit(marked, examined, recaptured))
@@ -173,7 +173,7 @@ def abundance_from_counts(
 
 def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None = None, **settings: Any) -> Result:
     """The pooled and Darroch estimates from a matrix in the SPAS layout."""
-    study, file = overridden(Study.model_construct(), settings), Path(path)
+    study, file = overridden(Study(), settings), Path(path)
     if study.model in ("stratified", "covariate") or study.by or study.length_breaks or study.min_length:
         raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")
     matrix = read_matrix(file)

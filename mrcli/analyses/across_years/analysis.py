@@ -42,7 +42,7 @@ def _pooled_samples(seasons: dict[int, Season]) -> Result:
         if season.species is None:
             require_one_species(season)
         fish = season.derive(distinct_samples)[0] if name == "asl" else ledger_of(season).first_samples
-        rows += Sample.assemble({field: [getattr(row, field) for row in fish] for field in _DESCRIBING})
+        rows += Sample.from_columns({field: [getattr(row, field) for row in fish] for field in _DESCRIBING})
     form = Form(Sample, first.forms[name].file, rows)
     options = {key: value for key, value in first.options.items() if key != "year"}
     result = asl(replace(first, options=options, forms={"asl": form}, findings=[]))
@@ -102,14 +102,14 @@ def _cause(stopped: DataError) -> str:
 
 
 def _of_year(year: int, finding: Finding) -> Finding:
-    return finding if finding.place.row else replace(finding, message=f"{year}: {finding.message}")
+    return finding if finding.place.row else finding.reworded(f"{year}: {finding.message}", year=year)
 
 
 def _as_a_year(finding: Finding) -> Finding:
     """Midway through a season, a count that is cut short is no news. Among whole years, it misleads."""
     if (finding.code, finding.level) != ("cut-short", "note"):
         return finding
-    return replace(finding, level="warning", message=f"{finding.message} That year lowers the mean and the range.")
+    return replace(finding.reworded(f"{finding.message} That year lowers the mean and the range."), level="warning")
 
 
 def _lengths_unlike(seasons: dict[int, Season]) -> list[Finding]:

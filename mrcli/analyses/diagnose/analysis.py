@@ -137,7 +137,7 @@ def diagnose(season: Season) -> Result:
 
 def diagnose_matrix(path: str | PathLike[str], **settings: Any) -> Result:
     """The consistency tests on a matrix in the SPAS layout."""
-    study, file = overridden(Study.model_construct(), settings), read_matrix(Path(path))
+    study, file = overridden(Study(), settings), read_matrix(Path(path))
     movements = from_file(file)
     mixing = consistency.assess(movements.pooled(*movements.groups(study)), study.alpha, study.seed)
     return Result(

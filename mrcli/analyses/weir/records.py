@@ -1,6 +1,7 @@
 """The weir's other paperwork: a second record, the temperature logger and genetic vials."""
 
 import datetime as dt
+from dataclasses import replace
 from os import PathLike
 from typing import NamedTuple
 
@@ -152,7 +153,7 @@ def _in_tag_column(season: Season, samples: list[Sample]) -> list[Sample]:
     marked = (*season.tagging.rows, *season.radio.rows, *season.recoveries.rows)
     tagged = {season.species_of(getattr(row, "species", None)) for row in marked}
     return [
-        row.model_copy(update={"vial": row.tag.number})
+        replace(row, vial=row.tag.number)
         for row in samples
         if row.tag and row.tag.number and not (row.tag.color or row.tag_color or row.recapture or row.clip)
         if season.species_of(row.species) not in tagged and None not in tagged

@@ -39,7 +39,7 @@ def _peak(season: Season, form: Form[Survey], species: str | None, alone: bool) 
     named = {species, None} if alone or species == season.species else {species}
     if species is None and alone and len(present := {row.species for row in form.rows}) == 1:
         named = present
-    rows = [row.model_copy(update={"species": None}) for row in season.so_far(form.rows) if row.species in named]
+    rows = [replace(row, species=None) for row in season.so_far(form.rows) if row.species in named]
     return peak_of(replace(season, forms={Survey.form: replace(form, rows=rows)}))
 
 

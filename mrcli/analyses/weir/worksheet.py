@@ -13,7 +13,7 @@ from mrcli.passage.runs import RunKey, run_name
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
 from mrcli.season.study import Study
-from mrcli.stats.planning import Schedule
+from mrcli.stats.schedule import Schedule
 
 CONDITIONS = ("stage", "temp_am", "temp_pm", "clarity", "boats", "hours_missed", "comments")
 CRAFT = ("rafts", "canoes")
@@ -98,7 +98,7 @@ def _run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bo
     days = []
     counted = harvested = taken = females = sexed = 0
     for date in (first_date + n * ONE_DAY for n in range((as_of - first_date).days + 1)):
-        row = by_date.get(date) or WeirDay.model_construct()
+        row = by_date.get(date) or WeirDay()
         fish = season.passage(row)
         on_sheet = sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
         samples = on_sheet if row.samples is None else row.samples

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeVar
 
+from mrcli.forms import vocabulary
 from mrcli.forms.cells.conventions import CellError, Conventions
 
 T = TypeVar("T")
 
-YES = "y|yes|1|true|t|x"
-NO = "n|no|0|false|f"
-_UNKNOWN = "u|unk|unkn|unknown|?|not recorded|not checked"
+_YES_NO = vocabulary.load("codes")["yes_no"]
+YES, NO, _UNKNOWN = ("|".join(_YES_NO[meaning]) for meaning in ("yes", "no", "unknown"))
 _FIN = re.compile(
     r"(?:(?:yes|y) ?)?(?:(?P<side>l|r|left|right|lt|rt) ?(?P<paired>p|v|pec|pect|pectoral|pelvic|pelv|ventral)?"
     r"|(?P<single>ad|ac|adc|adipose|adclip|(?:upper |lower )?caudal|uc|lc|dorsal|anal)|clip|clipped)"
@@ -42,8 +42,10 @@ def _code(text: str) -> str:
     return re.sub(r"(?<=\d)[.,]0+$", "", text.lower()).rstrip(".")
 
 
-def _one_of(meanings: Mapping[str, T], expected: str) -> Callable[[str, Conventions], T]:
-    table = {spelling: value for spellings, value in meanings.items() for spelling in spellings.split("|")}
+def _one_of(kind: str, expected: str, shared: Mapping[str, T], own: Mapping[str, T]) -> Callable[[str, Conventions], T]:
+    """`shared` gives the value of "yes", "no" or "unknown", and `own` that of the kind's other meanings."""
+    table = {spelling: value for meaning, value in shared.items() for spelling in _YES_NO[meaning]}
+    table |= {spelling: {**shared, **own}[meaning] for spelling, meaning in vocabulary.codes(kind).items()}
 
     def parse(text: str, column: Conventions) -> T:
         try:
@@ -54,34 +56,19 @@ def _one_of(meanings: Mapping[str, T], expected: str) -> Callable[[str, Conventi
     return parse
 
 
-parse_yes_no = _one_of({YES: True, NO: False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)")
-parse_recapture = _one_of(
-    {f"{YES}|r|recap|recapture": True, f"{NO}|new": False, _UNKNOWN: None}, "yes or no (Y, N, 1 or 0)"
-)
-parse_sex = _one_of(
-    {"m|male|1|buck|jack": "M", "f|female|2|hen": "F", f"{_UNKNOWN}|0|3|-1|-9|undetermined|unsexed": None},
-    "a sex (M, male or 1; F, female or 2; U if unknown)",
-)
+def _as_named(kind: str) -> dict[str, str | None]:
+    return {meaning: meaning for meaning in vocabulary.load("codes")[kind] if meaning != "unknown"}
+
+
+_TRUTH = {"yes": True, "no": False, "unknown": None}
+parse_yes_no = _one_of("yes_no", "yes or no (Y, N, 1 or 0)", _TRUTH, {})
+parse_recapture = _one_of("recapture", "yes or no (Y, N, 1 or 0)", _TRUTH, {})
+parse_sex = _one_of("sex", "a sex (M, male or 1; F, female or 2; U if unknown)", {"unknown": None}, _as_named("sex"))
 parse_source = _one_of(
-    {
-        "weir|trap|video": "weir",
-        "seine|beach seine": "seine",
-        "carcass|carcass survey|survey": "carcass",
-        "sport|sport fishery|angler": "sport",
-        "commercial|commercial fishery|comm": "commercial",
-        "subsistence|subsistence fishery": "subsistence",
-        "personal use|pu": "personal use",
-    },
-    "a source (weir, seine, carcass, sport, commercial, subsistence or personal use)",
+    "source", "a source (weir, seine, carcass, sport, commercial, subsistence or personal use)", {}, _as_named("source")
 )
 parse_seen = _one_of(
-    {
-        f"{YES}|seen": "seen",
-        f"{NO}|missed": "missed",
-        f"{_UNKNOWN}|not recording|nr": None,
-        "weir out|out|not operating|out of operation": "weir out",
-    },
-    "Y, N, not recording or weir out",
+    "seen", "Y, N, not recording or weir out", {"yes": "seen", "no": "missed", "unknown": None}, _as_named("seen")
 )
 
 
@@ -141,9 +128,7 @@ def parse_label(text: str, column: Conventions) -> str:
 
 
 def is_total(name: str) -> bool:
-    return bool(
-        re.fullmatch(r"(grand |sub-?|daily )?totals?|all( (sites|weirs|species|areas|permits))?|combined", _code(name))
-    )
+    return vocabulary.says("total", _code(name))
 
 
 def parse_part(text: str, column: Conventions) -> str | None:

@@ -3,22 +3,16 @@
 import re
 from typing import NamedTuple
 
+from mrcli.forms import vocabulary
 from mrcli.forms.cells.conventions import CellError, Conventions
 from mrcli.forms.cells.dates import looks_like_date
 
-COLORS = {
-    name: name
-    for name in (
-        *("black", "blue", "brown", "chartreuse", "clear", "gray", "green"),
-        *("orange", "pink", "purple", "red", "white", "yellow"),
-    )
-} | {"grey": "gray", "yel": "yellow", "grn": "green", "wht": "white", "blu": "blue", "pnk": "pink"}
+COLORS = vocabulary.codes("color")
 _INITIALS = {"y": "yellow", "w": "white", "o": "orange", "r": "red"}
 
-_LOST = re.compile(r"tl|(tag )?(lost|loss|missing|shed|scar)( tag)?")
-_UNREAD = re.compile(r"|unread(able)?|not read|illegible|unk(nown)?|seen|y|yes|tag(ged)?|marked|\d*\?[\d?]*")
-_RECAPTURE = re.compile(r"(?:re-?cap(?:tured?)?|rc|(?:previously|already) (?:tagged|marked))( ?\?+)?", re.IGNORECASE)
-_NO_TAG = re.compile(r"n|no|nt|n/t|um|no tags?|untagged|not tagged|unmarked")
+_LOST = vocabulary.pattern("tag_is_lost")
+_UNREAD = vocabulary.pattern("tag_is_unread")
+_NO_TAG = vocabulary.pattern("tag_is_absent")
 _SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+)|(?=e\+))e([+-]?)(\d{1,4})")
 _WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?|(\d{1,3}(?:[, ]\d{3})+)", re.ASCII)
 _CODE = re.compile(r"(?=.*\d)(?:[a-z]{1,3} )?[a-z0-9][a-z0-9._-]{0,29}", re.ASCII)
@@ -67,10 +61,9 @@ def parse_tag_color(text: str, column: Conventions) -> str | None:
 
 def says_recapture(text: str) -> bool | None:
     """True for "Recap" in place of a tag's number, None for "Recap?", and False for any other text."""
-    match = _RECAPTURE.fullmatch(text.rstrip("."))
-    if match is None:
+    if not vocabulary.says("tag_is_a_recapture", text.rstrip(".? ")):
         return False
-    return None if match[1] else True
+    return None if text.rstrip(".").endswith("?") else True
 
 
 def parse_tag(text: str, column: Conventions) -> Tag | None:
@@ -88,7 +81,7 @@ def parse_tag(text: str, column: Conventions) -> Tag | None:
     rest = _without_exponent(rest)
     if _LOST.fullmatch(rest):
         return Tag(color, lost=True)
-    if _UNREAD.fullmatch(rest) or says_recapture(rest):
+    if not rest or _UNREAD.fullmatch(rest) or says_recapture(rest):
         return Tag(color)
     if whole := _WHOLE.fullmatch(rest):
         return Tag(color, re.sub(r"\D", "", whole[1] or whole[2]).lstrip("0") or "0")

@@ -11,12 +11,11 @@ from mrcli.forms.cells.species import split_species
 from mrcli.forms.counts import Survey
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.office import Amendment, ScaleReading
+from mrcli.forms.vocabulary import mentions
 from mrcli.reading.edits import Edits
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.headings import Header, find_header
 
-_FIRST_EVENT = re.compile(r"\b(mark(s|ed|ing)?|tagged|releases?|first|event ?1)\b")
-_SECOND_EVENT = re.compile(r"\b(recaps?|recaptured?|second|event ?2)\b")
 _PLACE = re.compile(r"\w+ (salmon )?(river|creek|cr|lake|bay|fork|slough|lagoon|cove|cliffs?)\b")
 _OUR_TIDY_COLUMNS = frozenset({"samples_due", "proportion_se", "relative_precision", "median_days", "paper"})
 
@@ -98,7 +97,7 @@ def event_named_in(sheet: Sheet, fitting: Sequence[type[Row]], edits: Mapping[st
     A second event in which every fish has a mark is a list of recoveries, and is left to its headings.
     """
     name = _spaced(f"{sheet.path.stem} {sheet.tab or ''}")
-    first, second = _FIRST_EVENT.search(name), _SECOND_EVENT.search(name)
+    first, second = mentions("first_event", name), mentions("second_event", name)
     if bool(first) == bool(second) or not {Tagging, Sample, Recovery}.issuperset(fitting):
         return None
     header = _header(Tagging if first else Sample, sheet, edits)

@@ -13,6 +13,7 @@ from mrcli.forms.base import Row, SetAside
 from mrcli.forms.cells.codes import Clip, is_total
 from mrcli.forms.cells.conventions import DITTOS, CellError, is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
+from mrcli.forms.vocabulary import says
 from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.headings import squash
 from mrcli.reading.infer.skipped_rows import (
@@ -111,11 +112,6 @@ class Evidence:
 
 # --- Rows that sum or average the others, and so must not be counted with them.
 
-_TOTAL = re.compile(
-    r"(\w+ ){0,2}(sub-?)?(totals?|sum|mean|average)( (to date|fish|count|for .*|\w+))?\s?[:=]?[\d ,]*|"
-    r"(min|max)(imum)?:?|median:?|s(t?d)?\.? ?dev\w*:?",
-    re.IGNORECASE,
-)
 _BARE_TOTAL = re.compile(r"(grand |season )?totals?:?", re.IGNORECASE)
 _NO_ONE = re.compile(
     r"(?i)\b(sub-?)?totals?:?$|^(sub-?)?totals?,? (for|week|wk)\b|^(sum|mean|average|expanded|estimated?)( harvest)?:?$"
@@ -153,7 +149,7 @@ def _by_a_label(
     kinds_of_length = {column.heading.index for column in columns if column.spec.field == "length_type"}
     found, candidates = set[int](), [rows[index] for index in undated]
     texts = filterfalse(str.isdigit, set(chain.from_iterable(candidates)))
-    totals = {text for text in texts if len(text) < 80 and _TOTAL.fullmatch(tidy(text))}
+    totals = {text for text in texts if len(text) < 80 and says("summary_row", tidy(text))}
     most = max(len(indexes) / 2, 1) if model.per_fish else len(indexes)
     for place in set(range(len(rows[0]) if totals else 0)) - kinds_of_length:
         cells = Counter(map(itemgetter(place), candidates))

@@ -10,15 +10,14 @@ from mrcli.findings import Finding, Place, error, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.species import split_species
+from mrcli.forms.vocabulary import mentions, says
 from mrcli.reading.cell_values import ReadColumn
-from mrcli.reading.cues import DEATH, ESTIMATE, WEIR_OUT, names_a_fishery
 from mrcli.reading.headings import match_heading, squash
 from mrcli.results.phrases import plural, quoted, row_ranges
 
 Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
 """The last four might be records: they hold only flags, only a tag number, only a date, or not even those."""
 
-_SUBTOTAL = re.compile(r"(?i)(daily|day'?s?|weekly|week'?s?|sub)[ -]?totals?\W*|totals? for .*")
 FOOTNOTE = re.compile(r"[*†#^]+\s*[^\W\d]{2}|(notes?|source|comments?)\s*:|_{4,}$", re.IGNORECASE)
 
 
@@ -73,7 +72,7 @@ def possible_subtotals(kinds: list[Kind], columns: Sequence[ReadColumn], at: Pla
     rows = [
         index + at.next_row
         for index, comment in enumerate(named["comments"])
-        if kinds[index] == "record" and named["count"][index] and _SUBTOTAL.fullmatch(str(comment))
+        if kinds[index] == "record" and named["count"][index] and says("subtotal", str(comment))
     ]
     message = (
         f"{plural(len(rows), 'row')} ({row_ranges(rows, 6)}) with a comment of a total were counted as fish. "
@@ -123,11 +122,11 @@ def telling_remarks(form: str, kinds: list[Kind], rows: Sequence[Sequence[str]],
     for index in (index for index, kind in enumerate(kinds) if kind == "text"):
         text = " ".join(filter(None, map(tidy, rows[index])))
         heads_rows = index < last and not FOOTNOTE.match(text)
-        if form == "tagging" and heads_rows and DEATH.search(text):
+        if form == "tagging" and heads_rows and mentions("death", text):
             effect = "the fish beneath it are in M. If they died, put N under Released"
-        elif form == "recoveries" and heads_rows and names_a_fishery(text):
+        elif form == "recoveries" and heads_rows and mentions("fishery", text):
             effect = "the tags beneath it are in R. If a fishery returned them, name it under Source"
-        elif form == "weir" and re.search(r"\d", text) and (ESTIMATE.search(text) or WEIR_OUT.search(text)):
+        elif form == "weir" and re.search(r"\d", text) and (mentions("estimate", text) or mentions("weir_out", text)):
             effect = "no day is changed by it. Check that those days have Y under Estimated, or their Hours Missed"
         else:
             continue

@@ -5,8 +5,10 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from mrcli.cli.options.declaring import option
+from mrcli.cli.options import option
 from mrcli.findings import Finding, UsageError
+
+_OUTPUT = "Output"
 
 
 class Format(StrEnum):
@@ -22,10 +24,16 @@ class Output:
     `findings` are about the command line itself, and join those of the result.
     """
 
-    format: Annotated[Format, option("table (the default), json, or one table as tidy csv.", "FORMAT")] = Format.TABLE
-    strict: Annotated[bool, option("Exit with status 1 on any warning, and write no files.", None, "--strict")] = False
+    format: Annotated[
+        Format, option("table (the default), json, or one table as tidy csv.", "FORMAT", panel=_OUTPUT)
+    ] = Format.TABLE
+    strict: Annotated[
+        bool, option("Exit with status 1 on any warning, and write no files.", None, "--strict", panel=_OUTPUT)
+    ] = False
     table: Annotated[str | None, option("Show this table in full, or all of them with 'all'.", "NAME")] = None
-    verbose: Annotated[bool, option("List every note, and every repeat of a finding.", None, "--verbose")] = False
+    verbose: Annotated[
+        bool, option("List every note, and every repeat of a finding.", None, "--verbose", panel=_OUTPUT)
+    ] = False
     inputs: list[Path] = field(default_factory=list, init=False)
     findings: list[Finding] = field(default_factory=list, init=False)
 
@@ -48,7 +56,7 @@ class FileOutput(Output):
     """A command adds to `files` and `stale` what it would write and remove, and all of it is done at once."""
 
     overwrite: Annotated[
-        bool, option("Replace files that were edited, or that mrcli did not write.", None, "--overwrite")
+        bool, option("Replace files that were edited, or that mrcli did not write.", None, "--overwrite", panel=_OUTPUT)
     ] = False
     files: dict[Path, bytes] = field(default_factory=dict, init=False)
     stale: list[Path] = field(default_factory=list, init=False)
