@@ -1,33 +1,12 @@
-"""Checks across the rows of a form, and between forms."""
+"""Checks across the rows of a form, and between forms: the `CHECKS` of each module in this folder."""
 
-from collections.abc import Callable, Iterable
+from importlib import import_module
+from pkgutil import iter_modules
 
-from mrcli.checks import comments, fish, harvest, radio, weir
-from mrcli.findings import Finding
-from mrcli.season.season import Season
+import mrcli.checks
+from mrcli.season.season import Check
 
-Check = tuple[tuple[str, ...], Callable[[Season], Iterable[Finding]]]
-"""The forms that a check needs, and the check."""
-
+_MODULES = [own.name for own in iter_modules(mrcli.checks.__path__) if own.name != "catalog"]
 ROW_CHECKS: list[Check] = [
-    (("tagging",), comments.check_comments),
-    (("tagging",), fish.check_tagging),
-    (("recoveries",), fish.check_recoveries),
-    (("asl",), fish.check_samples),
-    (("weir",), weir.check_days),
-    (("weir",), weir.check_timed_counts),
-    (("weir",), weir.check_ends),
-    (("weir",), weir.check_zeros),
-    (("weir",), weir.check_weir_comments),
-    (("weir", "asl"), weir.check_samples),
-    (("weir", "asl"), fish.check_sources),
-    (("temperatures",), weir.check_logger),
-    (("radio",), radio.check_radio),
-    (("towers",), radio.check_towers),
-    (("radio", "towers", "detections"), radio.check_detections),
-    (("tickets",), harvest.check_tickets),
-    (("tickets", "deliveries"), harvest.check_deliveries),
-    (("creel",), harvest.check_creel),
-    (("households",), harvest.check_households),
+    check for name in _MODULES for check in getattr(import_module(f"mrcli.checks.{name}"), "CHECKS", ())
 ]
-"""Each check runs when all of its forms are present and wanted."""

@@ -13,7 +13,7 @@ from mrcli.forms.fish import FishRow, Recovery, Sample, Tagging
 from mrcli.forms.vocabulary import affirms, mentions, says
 from mrcli.reading.remedies import correction_block, exclusion_block
 from mrcli.results.phrases import quoted
-from mrcli.season.season import Season
+from mrcli.season.season import Check, Season
 
 # --- The words by which a comment on a fish hints at something that its columns do not record.
 
@@ -290,3 +290,8 @@ def hints(season: Season) -> list[Hint]:
 
 def check_comments(season: Season) -> list[Finding]:
     return [hint.finding for hint in season.derive(hints)]
+
+
+CHECKS: list[Check] = [
+    (("tagging",), check_comments),
+]

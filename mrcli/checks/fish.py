@@ -19,7 +19,7 @@ from mrcli.reading.cell_values import setting
 from mrcli.reading.columns import ignoring_block
 from mrcli.reading.remedies import toml_value
 from mrcli.results.phrases import full_day, listing, plural, quoted, quoted_list, row_ranges
-from mrcli.season.season import Season, distinct_samples
+from mrcli.season.season import Check, Season, distinct_samples
 
 # --- Checks of the scale cards and ages on a form of fish.
 
@@ -268,3 +268,11 @@ def _by_comment(season: Season) -> list[Finding]:
 
 def check_sources(season: Season) -> list[Finding]:
     return _by_site(season) + _by_comment(season)
+
+
+CHECKS: list[Check] = [
+    (("tagging",), check_tagging),
+    (("recoveries",), check_recoveries),
+    (("asl",), check_samples),
+    (("weir", "asl"), check_sources),
+]

@@ -10,7 +10,7 @@ from mrcli.forms.base import Form
 from mrcli.forms.fisheries import AnglerDay, Delivery, Household, Ticket
 from mrcli.forms.vocabulary import says
 from mrcli.results.phrases import did_you_mean, full_day, listing, percentage, plural, quoted, row_ranges, span
-from mrcli.season.season import Season
+from mrcli.season.season import Check, Season
 from mrcli.season.ticket_strata import FisheryStratum, fishery_strata
 
 HOURS_IN_A_DAY = 24
@@ -261,3 +261,11 @@ def check_households(season: Season) -> list[Finding]:
             )
             findings.append(error("bad-community-size", message, form.at(rows[0], "households")))
     return findings
+
+
+CHECKS: list[Check] = [
+    (("tickets",), check_tickets),
+    (("tickets", "deliveries"), check_deliveries),
+    (("creel",), check_creel),
+    (("households",), check_households),
+]

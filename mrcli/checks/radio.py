@@ -6,7 +6,7 @@ from mrcli.checks.repeats import repeats
 from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.telemetry import Tower
 from mrcli.results.phrases import did_you_mean, listing, quoted
-from mrcli.season.season import Season
+from mrcli.season.season import Check, Season
 from mrcli.season.tower_legs import find_passages
 
 
@@ -55,3 +55,10 @@ def check_towers(season: Season) -> list[Finding]:
 
 def check_detections(season: Season) -> list[Finding]:
     return season.derive(find_passages).findings
+
+
+CHECKS: list[Check] = [
+    (("radio",), check_radio),
+    (("towers",), check_towers),
+    (("radio", "towers", "detections"), check_detections),
+]

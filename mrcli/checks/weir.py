@@ -15,7 +15,7 @@ from mrcli.forms.fish import Sample, like_fish
 from mrcli.forms.vocabulary import mentions, pattern
 from mrcli.reading.remedies import correction_block
 from mrcli.results.phrases import full_day, listing, number, plural, quoted, runs, span
-from mrcli.season.season import HOURS_IN_A_DAY, Season
+from mrcli.season.season import HOURS_IN_A_DAY, Check, Season
 
 # --- Checks on a weir's daily reports.
 
@@ -363,3 +363,14 @@ def doubted_days(season: Season) -> dict[Finding, WeirDay]:
 
 def check_weir_comments(season: Season) -> list[Finding]:
     return list(season.derive(doubted_days))
+
+
+CHECKS: list[Check] = [
+    (("weir",), check_days),
+    (("weir",), check_timed_counts),
+    (("weir",), check_ends),
+    (("weir",), check_zeros),
+    (("weir",), check_weir_comments),
+    (("weir", "asl"), check_samples),
+    (("temperatures",), check_logger),
+]

@@ -21,7 +21,7 @@ def abundance(
     recaptured: Annotated[int | None, fish_option("R, the marked fish among them.", "R")] = None,
     matrix: MatrixPath = None,
     years: Years = None,
-    inputs: Annotated[Inputs, reading(CountingKeys, ModelKeys, TestKeys)],
+    inputs: Annotated[Inputs, reading(CountingKeys, ModelKeys, TestKeys, "add_rows", "minutes_counted")],
     output: FigureOutput,
 ) -> Result:
     """Estimate abundance, say which model and why, and account for M, C and R.

@@ -12,7 +12,7 @@ def diagnose(
     season: SeasonPath = None,
     *,
     matrix: MatrixPath = None,
-    inputs: Annotated[Inputs, reading(CountingKeys, TestKeys)],
+    inputs: Annotated[Inputs, reading(CountingKeys, TestKeys, "add_rows", "minutes_counted")],
     output: FigureOutput,
 ) -> Result:
     """Test for selectivity and mixing, and say what follows for the analysis.

@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Annotated, Any, get_args
 
 import typer
@@ -60,7 +60,8 @@ def _parameter(name: str, offer: Offer, aliased: bool) -> inspect.Parameter:
     )
 
 
-def setting_options(keys: Iterable[Keys]) -> list[inspect.Parameter]:
-    offers = _offers(keys)
+def setting_options(keys: Iterable[Keys], taken: Collection[str]) -> list[inspect.Parameter]:
+    """`taken` are the names of the command's own options, which come before keys of the same name."""
+    offers = {name: offer for name, offer in _offers(keys).items() if name not in taken}
     flags = Counter([*offers, *(offer.alias for offer in offers.values())])
     return [_parameter(name, offer, bool(offer.alias) and flags[offer.alias] == 1) for name, offer in offers.items()]

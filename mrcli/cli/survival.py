@@ -12,7 +12,7 @@ def survival(
     seasons: SeasonPaths = None,
     *,
     years: Years = None,
-    inputs: Annotated[Inputs, reading(SurvivalKeys, "confidence", CountingKeys)],
+    inputs: Annotated[Inputs, reading(SurvivalKeys, "confidence", CountingKeys, "add_rows", "minutes_counted")],
     output: FigureOutput,
 ) -> Result:
     """Estimate survival to the weir, by sex, spawning history and marine age.

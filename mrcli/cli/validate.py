@@ -11,6 +11,7 @@ from mrcli.findings import UsageError
 from mrcli.results.tables import Result
 from mrcli.season.study import (
     CountingKeys,
+    PassageKeys,
 )
 
 
@@ -20,7 +21,7 @@ def validate(
     marked_copy: Annotated[
         Path | None, option("Write the rows as typed, with each problem cell coloured and explained.", "FILE.xlsx")
     ] = None,
-    inputs: Annotated[Inputs, reading(CountingKeys)],
+    inputs: Annotated[Inputs, reading(CountingKeys, PassageKeys)],
     output: TableOutput,
 ) -> Result:
     """List every problem in a season, or in one form, with its place and remedy.

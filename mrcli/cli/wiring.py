@@ -36,7 +36,7 @@ def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, typ
         kind, keys = get_args(parameter.annotation) if annotated else (parameter.annotation, ())
         if isinstance(kind, type) and dataclasses.is_dataclass(kind):
             groups[parameter.name] = kind
-            settings += (own := setting_options(keys))
+            settings += (own := setting_options(keys, inspect.signature(handler).parameters))
             parameters += [*inspect.signature(kind).parameters.values(), *own]
         else:
             parameters.append(parameter)

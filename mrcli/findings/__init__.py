@@ -2,6 +2,8 @@
 
 from mrcli.findings.finding import (
     NOWHERE,
+    VALUE,
+    Choice,
     DataError,
     Finding,
     Level,
@@ -16,6 +18,8 @@ from mrcli.findings.finding import (
 
 __all__ = [
     "NOWHERE",
+    "VALUE",
+    "Choice",
     "DataError",
     "Finding",
     "Level",

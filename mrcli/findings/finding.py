@@ -1,6 +1,6 @@
 """A problem or remark about the data, and the exceptions that stop a run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -30,6 +30,23 @@ class Place:
 NOWHERE = Place()
 
 
+VALUE = "<value>"
+"""In a choice's change, this stands for the value that the user gives."""
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """One way to settle a finding. `key` is the word that scripts answer with, and `change` is laid over study.toml.
+
+    The label says what is done, and names any fish that are lost by it. `takes` describes the value wanted, if any.
+    """
+
+    key: str
+    label: str
+    change: Mapping[str, Any]
+    takes: str | None = None
+
+
 @dataclass(frozen=True, slots=True)
 class Finding:
     """What was found, what was expected and what to do, under a code that the registry declares."""
@@ -38,6 +55,9 @@ class Finding:
     code: str
     message: str
     place: Place = NOWHERE
+    choices: Sequence[Choice] = field(default=(), compare=False)
+    cause: str | None = field(default=None, compare=False)
+    """Findings of one code and form are one question if they share this. By default it is their column."""
     facts: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """What other code needs to know of it, which is never searched for in the message."""
     original: str | None = field(default=None, compare=False)
@@ -69,16 +89,37 @@ class Finding:
         }
 
 
-def error(code: str, message: str, place: Place = NOWHERE, **facts: Any) -> Finding:
-    return Finding("error", code, message, place, facts)
+def error(
+    code: str,
+    message: str,
+    place: Place = NOWHERE,
+    choices: Sequence[Choice] = (),
+    cause: str | None = None,
+    **facts: Any,
+) -> Finding:
+    return Finding("error", code, message, place, choices, cause, facts)
 
 
-def warning(code: str, message: str, place: Place = NOWHERE, **facts: Any) -> Finding:
-    return Finding("warning", code, message, place, facts)
+def warning(
+    code: str,
+    message: str,
+    place: Place = NOWHERE,
+    choices: Sequence[Choice] = (),
+    cause: str | None = None,
+    **facts: Any,
+) -> Finding:
+    return Finding("warning", code, message, place, choices, cause, facts)
 
 
-def note(code: str, message: str, place: Place = NOWHERE, **facts: Any) -> Finding:
-    return Finding("note", code, message, place, facts)
+def note(
+    code: str,
+    message: str,
+    place: Place = NOWHERE,
+    choices: Sequence[Choice] = (),
+    cause: str | None = None,
+    **facts: Any,
+) -> Finding:
+    return Finding("note", code, message, place, choices, cause, facts)
 
 
 def waivable(lenient: bool) -> Level:

@@ -42,7 +42,10 @@ class Rule:
 @cache
 def rules() -> dict[str, Rule]:
     found: dict[str, Rule] = {}
-    for name in TOPICS:
+    for name in (
+        *TOPICS,
+        *sorted({own.name[:-5] for own in files("mrcli.findings").joinpath("rules").iterdir()} - set(TOPICS)),
+    ):
         tables = tomllib.loads(files("mrcli.findings").joinpath("rules", f"{name}.toml").read_text("utf-8"))
         topic = tables.pop("title")
         found |= {code: Rule(code, topic, **table) for code, table in tables.items()}

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar, g
 from mrcli.findings import Place
 from mrcli.forms import vocabulary
 from mrcli.forms.cells import CellType
+from mrcli.forms.cells.conventions import is_blank, tidy
 
 # --- What every form has: a row model whose fields know their headings, and a form as it was read.
 
@@ -117,6 +118,8 @@ class Form(Generic[R]):
     """Records that a filter left out, which may still be the fish that a scale reading names."""
     sources: dict[str, dict[str, str]] = field(default_factory=dict)
     """Where several files are stacked, the headings of each."""
+    unread: dict[str, dict[str | None, Sequence[str]]] = field(default_factory=dict)
+    """The columns that are no field, by heading and then by file. A row's number is the index of its cell."""
 
     def __bool__(self) -> bool:
         return bool(self.rows or self.excluded)
@@ -132,6 +135,11 @@ class Form(Generic[R]):
         shown = f"{value:g}" if isinstance(value, float) else None if value is None else str(value)
         file, number = (self.file, None) if row is None else (row.file, row.row)
         return Place(file, number, self.headings_of(row).get(name or ""), shown, self.model.form)
+
+    def unread_cell(self, row: Row, heading: str) -> str:
+        """What a row has under an unread heading, tidied. It is empty if blank, or if its file has no such column."""
+        cells = self.unread[heading].get(row.file)
+        return "" if cells is None or is_blank(text := tidy(cells[row.row])) else text
 
     def cite(self, row: Row) -> str:
         """A row as a message names it: "row 5", with its file if the form has several."""

@@ -5,7 +5,6 @@ from statistics import median
 from typing import NamedTuple
 
 from mrcli.checks import comments, weir
-from mrcli.checks.catalog import Check
 from mrcli.findings import Finding, waivable, warning
 from mrcli.forms.cells.species import SEA_RUN
 from mrcli.forms.fish import FishRow, Tagging
@@ -13,7 +12,7 @@ from mrcli.ledger.book import Question, form_of, marks_in
 from mrcli.ledger.ledger import Ledger, ledger_of
 from mrcli.ledger.marking import stated_clips
 from mrcli.results.phrases import day, full_day, percentage
-from mrcli.season.season import Season
+from mrcli.season.season import Check, Season
 from mrcli.stats.composition import Estimate, proportion
 
 # --- The share of recaptured fish that had lost a numbered tag, among those on which a loss could have been seen.

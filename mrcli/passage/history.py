@@ -11,7 +11,7 @@ from mrcli.forms.counts import WeirDay
 from mrcli.reading.edits import Edits
 from mrcli.reading.filters import can_choose, column_for
 from mrcli.reading.headings import Heading, match_heading
-from mrcli.reading.source import Choice, Part, Source
+from mrcli.reading.source import Filter, Part, Source
 from mrcli.results.phrases import listing, quoted
 from mrcli.season.archive import Archive, year_ranges
 from mrcli.season.discovery import Shelf, files_matching, from_option
@@ -30,7 +30,7 @@ def _chosen_alike(season: Season, sources: Sequence[Source]) -> tuple[list[Sourc
     """The history with the season's `where`. Years are not chosen so, and species and sites are matched by name."""
     own, chosen, findings = _own_sources(season), list(sources), []
     for heading, values in season.study.where.items():
-        filtered = next((source for source in own if can_choose(source, Choice(heading, values))), None)
+        filtered = next((source for source in own if can_choose(source, Filter(heading, values))), None)
         if filtered is None:
             continue
         meant = match_heading(filtered.model, heading)
@@ -43,8 +43,8 @@ def _chosen_alike(season: Season, sources: Sequence[Source]) -> tuple[list[Sourc
         )
         findings += [warning("uneven-sources", message, source.place) for source in lacking[:1]]
         if not meant or meant.field != "site":
-            choice = Choice(heading, values)
-            chosen = [s if s in lacking else replace(s, choices=(*s.choices, choice)) for s in chosen]
+            choice = Filter(heading, values)
+            chosen = [s if s in lacking else replace(s, filters=(*s.filters, choice)) for s in chosen]
     return chosen, findings
 
 

@@ -242,6 +242,10 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     read = header._replace(matches=(*header.matches, *remarks))
     findings += about_columns + unread_columns(model, read, grid, at) + columns_beyond(sheet, header, at) + corrected
 
+    used = {match.index for match in read.matches}
+    for index, text in enumerate(header.texts):
+        if text and index not in used and is_filled(grid[index]):
+            form.unread.setdefault(text, {form.file: ("",) * (header.end + 1) + tuple(grid[index])})
     records, form.set_aside, about_rows = find_records(model, rows, columns, at)
     other_way, about_direction = rows_going_the_other_way(header, grid, records, habits, at)
     records = [index for index in records if index not in other_way]

@@ -283,7 +283,7 @@ def _unreadable(
             form.unreadable.add((index + first_row, column.spec.field))
             if value is REPORTED:
                 continue
-            code, problem, likely = value.code, f"{quoted(tidy(cell))} {value}.", value.likely
+            code, problem, likely = value.code, f"{quoted(tidy(cell))} {value}.".replace("?.", "?"), value.likely
         elif value is None and column.spec.required:
             code, problem = "missing-value", "This cell is blank, and the row cannot be used without it."
         else:

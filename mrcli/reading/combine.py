@@ -224,6 +224,8 @@ def stack(parts: Sequence[Part]) -> Form[Any]:
         whole.unreadable |= form.unreadable
         whole.denied |= form.denied
         whole.set_aside += form.set_aside
+        for heading, cells in form.unread.items():
+            whole.unread.setdefault(heading, {}).update(cells)
         if form.file in files:
             whole.headings = form.headings | whole.headings
             if several:

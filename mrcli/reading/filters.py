@@ -8,7 +8,7 @@ from mrcli.forms.base import columns_of
 from mrcli.forms.cells.codes import parse_label
 from mrcli.forms.cells.conventions import DITTOS, CellError, Conventions, is_blank, name_key, tidy
 from mrcli.reading.headings import match_heading
-from mrcli.reading.source import Choice, Part, Source, Window, date_of
+from mrcli.reading.source import Filter, Part, Source, Window, date_of
 from mrcli.results.phrases import (
     did_you_mean,
     full_day,
@@ -67,7 +67,7 @@ def _named(source: Source, column: int, value: str) -> object:
     return meaning(source.edited, column, codes.get(name_key(value), value))
 
 
-def can_choose(source: Source, choice: Choice) -> bool:
+def can_choose(source: Source, choice: Filter) -> bool:
     """Whether the source has the heading, or the same field under another with one of the values in it."""
     if source.column(choice.heading) is not None:
         return True
@@ -77,7 +77,7 @@ def can_choose(source: Source, choice: Choice) -> bool:
     return any(_named(source, column, value) in held for value in choice.values)
 
 
-def _chosen(part: Part, choice: Choice, lenient: bool) -> Part:
+def _chosen(part: Part, choice: Filter, lenient: bool) -> Part:
     source = part.source.edited
     column = column_for(source, choice.heading)
     if column is None:
@@ -127,7 +127,7 @@ def filtered(part: Part, lenient: bool) -> Part:
     if not part.form.headings:
         return part
     kept = part
-    for choice in part.source.choices:
+    for choice in part.source.filters:
         kept = _chosen(kept, choice, lenient)
     if part.source.window:
         kept = _within(kept, part.source.window, lenient)
@@ -146,8 +146,8 @@ def filtered(part: Part, lenient: bool) -> Part:
 def unmatched_choices(sources: Sequence[Source]) -> list[Finding]:
     """A value that no row of any of these sources holds is probably mistyped."""
     findings = []
-    for choice in dict.fromkeys(choice for source in sources for choice in source.choices):
-        choosing = [source for source in sources if choice in source.choices]
+    for choice in dict.fromkeys(choice for source in sources for choice in source.filters):
+        choosing = [source for source in sources if choice in source.filters]
         columns = [(s, at) for s in choosing if (at := column_for(s.edited, choice.heading)) is not None]
         cells = [set(s.edited.cells(at).values()) for s, at in columns]
         typed = sorted({tidy(cell) for own in cells for cell in own} - {""}, key=natural_order)

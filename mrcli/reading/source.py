@@ -20,7 +20,7 @@ Origin = Literal["listed", "given", "name", "headings"]
 """Listed file by file in study.toml; given by an option or a pattern; or found by its name or its headings."""
 
 
-class Choice(NamedTuple):
+class Filter(NamedTuple):
     """Keep, or leave out, the rows that hold one of `values` under `heading`."""
 
     heading: str
@@ -53,11 +53,13 @@ class Source:
     sheet: Sheet
     origin: Origin
     edits: Edits = field(default_factory=Edits)
-    choices: tuple[Choice, ...] = ()
+    filters: tuple[Filter, ...] = ()
     window: Window | None = None
     year: int | None = None
     events: tuple[int, ...] = ()
     known_header: Header | None = None
+    shape: str | None = None
+    """How the sheet is laid out, once that is set or found: "table", "histories" or "years-across"."""
 
     @property
     def model(self) -> type[Row]:

@@ -28,7 +28,7 @@ from mrcli.reading.infer.identify import (
 from mrcli.reading.infer.two_events import find_histories
 from mrcli.reading.infer.years_across import has_years_across, years_across
 from mrcli.reading.opening import SUFFIXES, open_sheets
-from mrcli.reading.source import Choice, Origin, Source, Sources, Window, source_block
+from mrcli.reading.source import Filter, Origin, Source, Sources, Window, source_block
 from mrcli.results.phrases import did_you_mean, listing, quoted, quoted_list
 from mrcli.season.setting_values import in_order_of, is_yearless
 from mrcli.season.study import STUDY_FILE, SourceEntry, Study
@@ -133,12 +133,12 @@ def _source(form: str, sheet: Sheet, origin: Origin, study: Study, entry: Source
     source = Source(form, sheet, origin, study.edits(form, entry))
     if entry is None:
         return source
-    choices = [Choice(heading, values) for heading, values in entry.where.items()]
-    choices += [Choice(heading, values, keep=False) for heading, values in entry.leave_out.items()]
+    choices = [Filter(heading, values) for heading, values in entry.where.items()]
+    choices += [Filter(heading, values, keep=False) for heading, values in entry.leave_out.items()]
     first, last = (in_order_of(end, [source], study.date_order) for end in (entry.first, entry.last))
     ends = [end for end in (first, last) if end]
     window = Window(first, last, any(map(is_yearless, ends))) if ends else None
-    return replace(source, choices=tuple(choices), window=window, events=entry.events)
+    return replace(source, filters=tuple(choices), window=window, events=entry.events)
 
 
 def _in_files(

@@ -20,10 +20,11 @@ from mrcli.reading.columns import Habits
 from mrcli.reading.combine import settled
 from mrcli.reading.filters import can_choose, column_for, filtered
 from mrcli.reading.infer.identify import day_named_by, species_in, species_named_by
-from mrcli.reading.infer.two_events import EVENT_FORMS, as_form, event_column, find_histories
-from mrcli.reading.infer.years_across import LEAP_YEAR, by_year
+from mrcli.reading.infer.shapes import as_tables
+from mrcli.reading.infer.two_events import event_column
+from mrcli.reading.infer.years_across import LEAP_YEAR
 from mrcli.reading.routing import of_the_other_event, routed
-from mrcli.reading.source import Choice, Part, Source, Sources, source_block
+from mrcli.reading.source import Filter, Part, Source, Sources, source_block
 from mrcli.results.phrases import listing, quoted
 from mrcli.season.study import Study
 
@@ -214,7 +215,7 @@ def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
     """Filter every source that has a heading of `where`, or its field."""
     findings = []
     for heading, values in study.where.items():
-        choice = Choice(heading, values)
+        choice = Filter(heading, values)
         chosen = [source for own in sources.values() if any(can_choose(s, choice) for s in own) for source in own]
         having = {source for source in chosen if column_for(source.edited, heading) is not None}
         if not having:
@@ -230,7 +231,7 @@ def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
                 )
                 findings.append(warning("uneven-sources", message, own[0].place))
         sources = {
-            form: [replace(s, choices=(*s.choices, choice)) if s in having else s for s in own]
+            form: [replace(s, filters=(*s.filters, choice)) if s in having else s for s in own]
             for form, own in sources.items()
         }
     return sources, findings
@@ -244,18 +245,13 @@ def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
     ]
     if len(set(years) - {None}) > 1:
         sources = [replace(source, year=year) for source, year in zip(sources, years, strict=True)]
-    plain = []
-    for source in sources:
-        if source.form in EVENT_FORMS and (histories := find_histories(source.sheet)):
-            source = as_form(source, histories)
-        plain += by_year(source, study.date_order) if source.form == "weir" else [source]
-    return plain
+    return [table for source in sources for table in as_tables(source, study.date_order)]
 
 
 def _read(source: Source, habits: Habits) -> Part:
     edits, findings = source.edits, []
     # A column that only sorts the rows has been used, so it is not reported as unread.
-    columns = [source.column(choice.heading) for choice in source.choices]
+    columns = [source.column(choice.heading) for choice in source.filters]
     read = {match.index for match in source.header.matches}
     sorting = [source.header.texts[at] for at in (*columns, event_column(source)) if at is not None and at not in read]
     edits = edits._replace(ignore=(*edits.ignore, *sorting))
@@ -292,7 +288,7 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
     findings += [
         note("found-by-header", f"Read as the {source.form} form, going by its headings.", source.place)
         for source in spare
-        if not any(choice.splits_events for choice in source.choices) and not source.window
+        if not any(choice.splits_events for choice in source.filters) and not source.window
     ]
     if parts[0].form.headings and not any(part.records or part.form.set_aside for part in parts):
         findings.append(note("empty-form", "The form has no records yet.", Place(parts[0].form.file, form=own[0].form)))

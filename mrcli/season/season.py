@@ -242,3 +242,7 @@ def distinct_samples(season: Season) -> tuple[list[Sample], list[Sample]]:
     repeats = [row for row, _ in tagged if row.key not in kept]
     numbers = {row.key for row in repeats}
     return [row for row in season.samples if row.key not in numbers and row.fish], repeats
+
+
+Check = tuple[tuple[str, ...], Callable[[Season], Iterable[Finding]]]
+"""The forms that a check needs, and the check. It runs when all of them are present and wanted."""

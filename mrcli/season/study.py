@@ -116,6 +116,9 @@ class CellKeys:
     length_unit: Literal["mm", "cm", "in"] | None = key(
         None, "mm, cm or in, where a length's heading does not say; by default, mm.", '"mm"', "UNIT"
     )
+    convert_lengths: Literal["fit"] | Annotated[Many[float], Field(min_length=2, max_length=2)] | None = key(
+        None, "Convert other length types to length_type: fit, or an intercept and a slope.", '"fit"', "HOW"
+    )
     age_format: Literal["european", "years"] | None = key(
         None, "european (12 is 1.2) or years; by default, decided for each column.", '"european"', "FORMAT"
     )
@@ -161,6 +164,9 @@ class CountingKeys:
     )
     marks_checked: Literal["all", "samples"] | None = key(
         None, "The fish that were checked for marks: all that were counted, or only the samples.", '"all"', "WHICH"
+    )
+    clips_checked: Literal["all", "samples"] | None = key(
+        None, "The fish on which a lost tag would have been noticed: all, or only the samples.", '"all"', "WHICH"
     )
     as_of: Date | None = key(None, "Use the weir counts, recoveries and samples up to this day.", "2026-06-10", "DATE")
 
@@ -208,11 +214,24 @@ class ModelKeys:
 
     confidence: Confidence = key(0.95, "Confidence level of every interval.", "0.95", "P")
 
-    model: Literal["auto", "pooled", "stratified", "darroch", "covariate"] = key(
-        "auto", "Abundance model: auto, pooled, stratified, darroch or covariate.", '"auto"', "NAME"
+    model: Literal["auto", "pooled", "stratified", "darroch", "covariate", "schnabel", "closed", "jolly-seber"] = key(
+        "auto",
+        "auto, pooled, stratified, darroch or covariate; with over two events, schnabel, closed or jolly-seber.",
+        '"auto"',
+        "NAME",
     )
-    by: Annotated[Literal["sex", "length", "sex,length"] | None, BeforeValidator(_sex_first)] = key(
-        None, "Stratify abundance by sex, by length, or by both (sex,length).", '"length"', "WHAT"
+    by: Annotated[Literal["sex", "length", "sex,length", "site"] | None, BeforeValidator(_sex_first)] = key(
+        None, "Stratify abundance by sex, by length, by both (sex,length) or by site.", '"length"', "WHAT"
+    )
+    abundance_formula: Literal["chapman", "bailey"] = key(
+        "chapman",
+        "chapman, or bailey where the second event returns fish to the water.",
+        '"chapman"',
+        Offer("KIND", "formula"),
+    )
+    total: bool = key(False, "The rows of a table of counts are strata of one population.", "false", SWITCH)
+    marks_from_catch: bool = key(
+        False, "Marked fish were taken from the trap's own catch, so estimate the unmarked.", "false", SWITCH
     )
     length_breaks: Ordered[Positive] = key((), "First length of each stratum but the shortest.", "[600, 700]", "MM")
     interval: Literal["exact", "normal", "bootstrap"] | None = key(
@@ -238,6 +257,7 @@ class CompositionKeys:
     )
     fpc: bool = key(True, "Apply the finite population correction to counted totals.", "true", SWITCH)
     within_sex: bool = key(False, "Estimate ages within each sex.", "false", SWITCH)
+    age_key: bool = key(False, "Estimate ages through an age-length key.", "false", SWITCH)
     length_classes: Ordered[Positive] = key(
         (), "First length of each length class but the shortest; by default every 50 mm.", "[500, 600, 700]", "MM"
     )
@@ -286,6 +306,12 @@ class PassageKeys:
     """Counting the run"""
 
     timed_expansion: int = key(15, "Minutes that each minute of Timed Count stands for.", "15", "N", ge=1, le=1440)
+    add_rows: Texts = key(
+        (), "Headings over which a day's rows are added.", '["Chute"]', Offer("HEADING", repeats=True)
+    )
+    minutes_counted: float | None = key(
+        None, "Minutes counted in each hour, where no column says.", "20", "N", gt=0, le=60
+    )
     missed: Literal["ignore", "estimate"] = key(
         "ignore", 'Fish that passed the weir unseen: "ignore" or "estimate".', '"estimate"', "HOW"
     )

@@ -108,12 +108,9 @@ def parse_length(text: str, column: Conventions) -> float:
     if not low <= length <= high:
         likely = [guess for guess in (length * 10, length / 10) if low <= guess <= high]
         meant = f"{likely[0] / scale:g}{unit or ''}" if likely else None
-        hint = f"; was {meant} meant?" if meant else "."
+        hint = f"; was {meant} meant?" if meant else ""
         raise CellError(
-            "implausible-length",
-            f"is not a plausible length (expected {low:g} to {high:g} mm){hint} If the column is in "
-            "centimetres or inches, set length_unit in study.toml; if the fish is real, set length_range",
-            meant,
+            "implausible-length", f"is not a plausible length (expected {low:g} to {high:g} mm){hint}", meant
         )
     return length
 

@@ -14,7 +14,7 @@ from mrcli.forms.cells.dates import parse_date
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.filters import meaning, meanings
 from mrcli.reading.headings import HEADER_SEARCH_ROWS, match_heading, squash
-from mrcli.reading.source import Choice, Part, Source, Sources, Window, distinct_sheets, source_block
+from mrcli.reading.source import Filter, Part, Source, Sources, Window, distinct_sheets, source_block
 from mrcli.results.phrases import full_day, listing, natural_order, plural, quoted
 
 # --- Capture histories (10, 01 and 11, or a 0/1 column for each event) as the rows of two forms.
@@ -178,7 +178,7 @@ def _events_in(source: Source) -> dict[object, str]:
         if value is not None and value not in events and source.has_any(number, _ABOUT_A_FISH):
             events[value] = tidy(source.sheet.rows[number - 1][column])
     events = {value: text for value, text in events.items() if squash(text) != heading}
-    for choice in (choice for choice in source.choices if squash(choice.heading) == heading):
+    for choice in (choice for choice in source.filters if squash(choice.heading) == heading):
         named = {meaning(source, column, value) for value in choice.values}
         events = {value: text for value, text in events.items() if (value in named) == choice.keep}
     return events
@@ -211,7 +211,7 @@ def _event_blocks(sources: Sequence[Source], names: Sequence[str]) -> str:
 
 def _by_event(source: Source, name: str) -> Source:
     heading = source.header.texts[event_column(source) or 0]
-    return replace(source, choices=(*source.choices, Choice(heading, (name,), splits_events=True)))
+    return replace(source, filters=(*source.filters, Filter(heading, (name,), splits_events=True)))
 
 
 def _by_date(source: Source, start: dt.date, yearly: bool) -> Source:
@@ -230,7 +230,7 @@ def _unsplit(sources: Sources, plain: Collection[Source] = ()) -> list[Finding]:
     for source in (source for form in EVENT_FORMS for source in sources.get(form, ()) if source not in plain):
         events = _events_in(source)
         column = event_column(source) or 0
-        chosen = any(squash(choice.heading) == squash(source.header.texts[column]) for choice in source.choices)
+        chosen = any(squash(choice.heading) == squash(source.header.texts[column]) for choice in source.filters)
         if len(events) > 1 and "tagging" in sources and not chosen and not source.window:
             names, heading = _in_order(events, [source]), source.header.texts[column]
             if squash(heading) not in map(squash, source.edits.ignore):
@@ -254,7 +254,7 @@ def split_events(
     others = {form: own for form, own in sources.items() if form not in EVENT_FORMS and own != mistaken}
     as_both = len(pool) < len(fish)
     alone = as_both or not ({"weir", "recoveries"} & others.keys())
-    chosen_apart = as_both and len({(id(source.sheet), source.choices) for source in fish}) > len(pool)
+    chosen_apart = as_both and len({(id(source.sheet), source.filters) for source in fish}) > len(pool)
     if not pool or chosen_apart or any(source.window or source.events for source in (*pool, *fish)):
         return sources, _unsplit(sources)
     whole = {form: [as_form(source, form) for source in pool] for form in EVENT_FORMS}
