@@ -51,6 +51,10 @@ class Row(ABC):
     identity: ClassVar[tuple[str, ...]] = ()
     """The fields that make a row the one that it is. Fish are told apart in other ways."""
     per_fish: ClassVar[bool] = False
+    timeless: ClassVar[bool] = False
+    """Whether its rows belong to no one season."""
+    reads_unread: ClassVar[bool] = False
+    """Whether its analysis uses the columns that are no field, as labels or as ages."""
     per_species: ClassVar[tuple[str, ...]] = ()
     """Fields that may have a column for each species."""
     advisory: ClassVar[tuple[str, ...]] = ()

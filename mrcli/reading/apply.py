@@ -240,9 +240,14 @@ def read_form(model: type[R], sheet: Sheet, habits: Habits, edits: Edits) -> tup
     columns, about_columns = _read_columns(model, sheet, header, grid, habits, at)
     remarks = _unheaded_comments(model, header, grid)
     read = header._replace(matches=(*header.matches, *remarks))
-    findings += about_columns + unread_columns(model, read, grid, at) + columns_beyond(sheet, header, at) + corrected
+    findings += (
+        about_columns
+        + ([] if model.reads_unread else unread_columns(model, read, grid, at))
+        + columns_beyond(sheet, header, at)
+        + corrected
+    )
 
-    used = {match.index for match in read.matches}
+    used = {match.index for match in read.matches if match.field != "length"} | {c.heading.index for c in columns}
     for index, text in enumerate(header.texts):
         if text and index not in used and is_filled(grid[index]):
             form.unread.setdefault(text, {form.file: ("",) * (header.end + 1) + tuple(grid[index])})

@@ -58,6 +58,7 @@ class Source:
     year: int | None = None
     events: tuple[int, ...] = ()
     known_header: Header | None = None
+    running_totals: bool | None = None
     shape: str | None = None
     """How the sheet is laid out, once that is set or found: "table", "histories" or "years-across"."""
 
