@@ -3,7 +3,8 @@
 from typing import Any
 
 from mrcli.audit import MARK_RECAPTURE_FORMS, admit, advice_on_forms, require_one_species
-from mrcli.findings import DataError, Finding, error, stop_on_errors, warning
+from mrcli.findings import Choice, DataError, Finding, error, stop_on_errors, warning
+from mrcli.findings.choices import setting
 from mrcli.forms.base import Form
 from mrcli.ledger.ledger import ledger_of
 from mrcli.results.phrases import listing
@@ -22,6 +23,10 @@ def counts_to_fit(marked: float, examined: float, recaptured: float) -> Chapman:
     except ValueError as problem:
         counts = f"M {marked:,.10g}, C {examined:,.10g} and R {recaptured:,.10g}"
         raise DataError(error("impossible-counts", f"{counts} cannot be: {problem}. Check the counts.")) from None
+
+
+def _species(name: str) -> Choice:
+    return setting("-".join(name.lower().split()), f"The fish tagged were {name}", species=name)
 
 
 def _one_species_throughout(season: Season) -> list[Finding]:
@@ -45,7 +50,8 @@ def _one_species_throughout(season: Season) -> list[Finding]:
                 f"This form holds {held}, and the tags and counts are of {ours}, so none of its rows is used. "
                 "If they are the same fish, name the species with --species."
             )
-            findings.append(warning("species-assumed", message, form.at()))
+            named = [] if season.species else sorted({row.species for row in form.rows if row.species})
+            findings.append(warning("species-assumed", message, form.at(), [_species(name) for name in named]))
     chosen = season.options.get("species") or season.recorded.species or any(row.species for row in season.tagged)
     unread = any(found.code == "ignored-columns" and found.place.form == "weir" for found in season.findings)
     if season.species and not chosen and unread and any(day.species for day in season.days):
@@ -53,7 +59,7 @@ def _one_species_throughout(season: Season) -> list[Finding]:
             f"The tags are taken to be on {season.species}, the only species read on this form, which has other "
             "columns too. Name the species that was tagged with --species."
         )
-        findings.append(warning("species-assumed", message, season.weir.at()))
+        findings.append(warning("species-assumed", message, season.weir.at(), [_species(season.species)]))
     return findings
 
 
@@ -62,7 +68,7 @@ def _radio_form_missing(season: Season) -> list[Finding]:
     if season.forms.get("radio") or not (season.study.radio.leave or season.study.radio.detection_groups):
         return []
     message = (
-        "study.toml has [radio] settings, but there are no radio records, so M and R are not corrected for marks "
+        "study.toml has radio settings, but there are no radio records, so M and R are not corrected for marks "
         "that left or were missed, and the estimate may be too high. Add the radio form, or remove the settings."
     )
     return [warning("missing-form", message)]

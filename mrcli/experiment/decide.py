@@ -188,7 +188,7 @@ def choose(season: Season, progress: Progress | None = None, comparisons: bool =
     fit = choice.selected
     if study.model == "auto":
         choice.why = _why_by_tests(fit.model, called_for, diagnosis) or choice.why
-    choice.reasons = diagnosis_wording.reasons(diagnosis, fit.model)
+    choice.reasons = diagnosis_wording.about_lengths(diagnosis, fit.model)
     if diagnosis.events.weighted and diagnosis.full:
         choice.reasons += weight_notes.notes(ledger.weighing.counted)
     choice.reasons += weight_notes.about_marks(ledger.weighing.of_marks)
@@ -225,9 +225,4 @@ def choice_for_matrix(movements: Movements, fitter: Fitter) -> Choice:
     others: dict[str, Callable[[], Fit]] = {}
     if study.model != "pooled":
         others["darroch"] = lambda: fit_by_movement(movements, fitter)
-    choice = _select(fitter.pooled(counts), others, study, ["darroch"] if tests.needs_darroch else [])
-    choice.reasons = [
-        diagnosis_wording.pooling_reason(tests),
-        "A matrix holds no sexes or lengths, so selectivity is untested.",
-    ]
-    return choice
+    return _select(fitter.pooled(counts), others, study, ["darroch"] if tests.needs_darroch else [])

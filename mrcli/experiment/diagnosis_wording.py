@@ -1,5 +1,7 @@
 """The outcomes of the tests, in a biologist's words."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mrcli.experiment import events, selectivity_wording
@@ -8,6 +10,7 @@ from mrcli.experiment.diagnosis import Diagnosis
 from mrcli.experiment.mixing import Consistency
 from mrcli.experiment.selectivity import events_allowed
 from mrcli.findings import Finding, warning
+from mrcli.findings.choices import setting
 from mrcli.ledger.growth import FEWEST_TO_CORRECT, LengthScale
 from mrcli.results.phrases import listing, number, p_value, percentage, plural
 from mrcli.season.study import Study
@@ -190,6 +193,7 @@ def _growth_doubts(scale: LengthScale, study: Study) -> list[Finding]:
             f"Fish grew {number(scale.growth.mean)} mm between the events, which was not corrected and may {effect}. "
             "Compare --growth correct."
         )
+        return [warning("growth", message, choices=[setting("correct", "Correct for growth", growth="correct")])]
     elif study.growth == "correct" and scale.growth and scale.growth.n < FEWEST_TO_CORRECT:
         message = f"Growth was corrected from only {scale.growth.n} fish, so lengths at tagging are uncertain."
     else:
@@ -299,6 +303,13 @@ def _pooling_tests(tests: Consistency) -> dict[str, float]:
     return {table.test.replace("_", " "): table.result.p_value for table in tests.tables if table.result}
 
 
+def untested(diagnosis: Diagnosis) -> list[str]:
+    """The assumptions of which the forms allow no test."""
+    by_class = [test.variable for test in diagnosis.selectivity if test.verdict is None]
+    mixing = all(pairing.tests.untested for pairing in diagnosis.pairings)
+    return ([f"selectivity by {listing(by_class, 'or')}"] if by_class else []) + (["mixing"] if mixing else [])
+
+
 def outcome_of_pooling(tests: Consistency) -> str:
     return _outcome(_pooling_tests(tests), tests.alpha)
 
@@ -333,6 +344,13 @@ def _lengths_in_doubt(diagnosis: Diagnosis, model: str) -> bool:
     """Whether lengths with no recaptures call for a warning. A weir that passes the tests counts fish of every size."""
     at_even_weir = diagnosis.from_weir and diagnosis.capture.p_value("second", "length") >= diagnosis.study.alpha
     return diagnosis.enough_recaptures("length") and (model == "covariate" or not at_even_weir)
+
+
+def about_lengths(diagnosis: Diagnosis, model: str) -> list[str]:
+    """What a reader of the estimate must know of the lengths behind it."""
+    growth = _growth_sentence(diagnosis.scale, diagnosis.study) if diagnosis.scale.corrected else None
+    gaps = [] if _lengths_in_doubt(diagnosis, model) else events.gaps(diagnosis.support)
+    return [growth, *gaps] if growth else gaps
 
 
 def reasons(diagnosis: Diagnosis, model: str) -> list[str]:
@@ -408,6 +426,14 @@ def _doubts_by_class(diagnosis: Diagnosis, stratified_by: tuple[str, ...]) -> li
     return findings
 
 
+def _length_doubts(support: events.Support | None) -> list[Finding]:
+    findings = [warning("length-unsupported", gap, cause=gap) for gap in events.gaps(support)]
+    if support and support.below.unsupported:
+        limit = setting("limit", f"Leave out the fish under {support.limit:,} mm", min_length=support.limit)
+        findings[0] = replace(findings[0], choices=[limit], cause="small fish")
+    return findings
+
+
 def remaining_doubts(diagnosis: Diagnosis, model: str, stratified_by: tuple[str, ...] = ()) -> list[Finding]:
     """The doubts that remain about that model's estimate."""
     findings = _doubts_about_pooling(diagnosis) if model == "pooled" else []
@@ -420,7 +446,7 @@ def remaining_doubts(diagnosis: Diagnosis, model: str, stratified_by: tuple[str,
             warning("consistency-unmet", f"{pooling_reason(diagnosis.consistency)} The pooled estimate may be biased.")
         )
     if _lengths_in_doubt(diagnosis, model):
-        findings += [warning("length-unsupported", gap) for gap in events.gaps(diagnosis.support)]
+        findings += _length_doubts(diagnosis.support)
     return findings + _growth_doubts(diagnosis.scale, diagnosis.study)
 
 

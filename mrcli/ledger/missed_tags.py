@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mrcli.findings import Finding, Place, error, warning
+from mrcli.findings.choices import setting
 from mrcli.forms.cells.conventions import name_key
 from mrcli.ledger.book import Book, Recapture, Step
 from mrcli.ledger.radio import Tracked
@@ -199,11 +200,17 @@ def correct_for_detection(
             )
             book.steps.append(Step("R", step, group.external - group.external_seen, form.file))
         elif group.external_seen:
-            message = (
-                f"The crew at {name} saw no radio fish, so it has no detection rate. Put it with similar "
-                "sites under [radio] detection_groups in study.toml."
-            )
-            book.findings.append(error("no-detection-rate", message, form.at()))
+            message = f"The crew at {name} saw no radio fish, so it has no detection rate. It needs a similar site's."
+            choices = [
+                setting(
+                    "-".join(other.lower().split()),
+                    f"Share the detection rate of {other}",
+                    radio={"detection_groups": {other: [site for site in sites if names[site] in (name, other)]}},
+                )
+                for other in groups
+                if groups[other].seen and name in sites and name not in season.study.radio.detection_groups
+            ]
+            book.findings.append(error("no-detection-rate", message, form.at(), choices, name))
     usable = {name: group for name, group in groups.items() if group.seen}
     by_site = [SiteDetection(s, names[s], own[s], usable[names[s]].rate if names[s] in usable else 1.0) for s in sites]
     return Detection(recaptures, by_site, tuple(usable.values()))

@@ -3,11 +3,12 @@
 import datetime as dt
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from mrcli.findings import Finding, Place, error, note, warning
+from mrcli.findings import VALUE, Finding, Place, error, note, warning
+from mrcli.findings.choices import recoding, setting
 from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.fish import Tagging
 from mrcli.forms.telemetry import RadioFish, transmitter_of
@@ -115,17 +116,28 @@ def _check_all_are_listed(season: Season, marked: list[Tagging], tracked: list[T
         book.findings.append(warning("no-fate", message, season.tagging.at(absent[0], "radio_tag")))
 
 
+def _gone(fates: Iterable[str]) -> list[str]:
+    """The fates that read as if the fish had left."""
+    return [fate for fate in fates if mentions("gone", name_key(fate)) and not mentions("spawned", name_key(fate))]
+
+
 def _check_staying_fates(season: Season, tracked: list[Tracked], book: Book) -> None:
     """Any fate that is not under `leave` stays, including one that was first typed after the list was made."""
     staying = Counter(fish.record.outcome for fish in tracked if fish.stayed and fish.record.outcome)
-    if doubtful := [f for f in staying if mentions("gone", name_key(f)) and not mentions("spawned", name_key(f))]:
+    if doubtful := _gone(staying):
         fish = sum(staying[fate] for fate in doubtful)
         message = (
             f"The share that stayed includes {number(fish)} radio fish with the fate {quoted_list(doubtful, 'or')}. "
-            "If they left, M and the estimate are too high: add the fate to leave under [radio]. If they stayed, "
-            'read it as "stayed" under [codes.radio.fate]; if it is not known, as "".'
+            "If they left, M and the estimate are too high."
         )
-        book.findings.append(warning("doubtful-fate", message, season.radio.at()))
+        choices = [
+            setting("left", "They left the experiment", radio={"leave": doubtful}),
+            recoding("stayed", "They stayed", "radio", "fate", dict.fromkeys(doubtful, "stayed")),
+            recoding(
+                "unknown", f"It is not known: leave the {fish:,} out", "radio", "fate", dict.fromkeys(doubtful, "")
+            ),
+        ]
+        book.findings.append(warning("doubtful-fate", message, season.radio.at(), choices))
 
 
 def _fates_are_usable(season: Season, tracked: list[Tracked], book: Book) -> bool:
@@ -134,10 +146,16 @@ def _fates_are_usable(season: Season, tracked: list[Tracked], book: Book) -> boo
     if leave is None:
         if fates:
             message = (
-                "M is not corrected for fish that left, because study.toml does not say which fates leave. "
-                f"Under [radio], set leave to those of {quoted_list(fates)} that do, or to []."
+                "M is not corrected for fish that left, because nothing says which of the fates "
+                f"{quoted_list(fates)} leave the experiment."
             )
-            book.findings.append(warning("fates-unset", message, form.at()))
+            choices = [
+                setting("leave", "Fish with this fate left", "one of the fates", radio={"leave": [VALUE]}),
+                setting("none", "No fish left", radio={"leave": []}),
+            ]
+            if gone := _gone(fates):
+                choices.insert(0, setting("gone", f"Those of {quoted_list(gone)} left", radio={"leave": gone}))
+            book.findings.append(warning("fates-unset", message, form.at(), choices))
         return False
     known = {name_key(fate) for fate in fates}
     book.findings += [
@@ -246,7 +264,11 @@ def _by_class(
         shares = listing(
             f"{percentage(rates[own], 0)} of {radios[own]:,} ({own})" for own in sorted(rates, key=rates.__getitem__)
         )
-        remedy = "Set release_periods under [radio]." if name == "release date" else "Compare --model pooled."
+        remedy = (
+            "Give each release period its own share, with the key release_periods."
+            if name == "release date"
+            else "Compare --model pooled."
+        )
         message = (
             f"Radio fish stayed at different rates by {name} ({p_value(test.p_value)}): {shares}. One share is taken "
             f"for them all, so the loss looks like uneven capture, and can bias the model and composition. {remedy}"

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
-from mrcli.findings import Finding, note, warning
+from mrcli.findings import Choice, Finding, note, warning
+from mrcli.findings.choices import correction, setting
 from mrcli.forms.base import Form
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.tags import Tag
 from mrcli.forms.fish import FishRow, Recovery, Sample
 from mrcli.ledger.book import Book, Kind, Question, Recapture, fish_in, tags_named
 from mrcli.ledger.marking import ClipVerdict, Marking, SeasonClips, clip_of, season_clips
-from mrcli.reading.remedies import correction_block
 from mrcli.results.phrases import day as day_name
 from mrcli.results.phrases import listing, plural, quoted, row_ranges
 from mrcli.season.season import Season
@@ -44,19 +44,36 @@ def _nearest(number: str, marking: Marking, in_order: list[int]) -> str:
     return listing(list(dict.fromkeys(near or known))[:4])
 
 
+def _retyped(form: Form[Any], row: Recovery | Sample, key: str, label: str, tag: object) -> Choice:
+    """Read the row's tag cell as `tag`."""
+    return correction(key, label, form.at(row), "Tag Number", str(row.tag or ""), str(tag), label)
+
+
+def _recoloured(form: Form[Any], row: Recovery | Sample, color: str) -> Choice:
+    key, label = color.replace(" ", "-"), f"The colour was really {color}"
+    if row.tag and row.tag.color:
+        return _retyped(form, row, key, label, row.tag._replace(color=color))
+    return correction(key, label, form.at(row), "Tag Color", row.tag_color or "", color, label)
+
+
 def _unknown_tag(form: Form[Any], row: Recovery | Sample, tag: Tag, marking: Marking, in_order: list[int]) -> Finding:
     number, place = tag.number or "", form.at(row, "tag", tag)
-    remedy = "It is not counted as a recapture; if it is misread, correct it."
+    choices = [_retyped(form, row, "unread", "One of this season's marks, misread", "unread")]
     if why := marking.withdrawn.get(number):
-        detail = f"is {why} on the tagging form, yet was seen here. Check both rows"
-    elif row.tag and (meant := _as_digits(number)) != number and meant in marking.by_number:
-        detail = f"was never released this season (nearest released: {meant})"
-        remedy = "It is not counted as a recapture. If a letter was typed for a digit, add to study.toml:"
-        remedy += correction_block(place, "Tag Number", str(row.tag), str(row.tag._replace(number=meant)), "Mistyped")
+        message = f"Tag {tag} is {why} on the tagging form, yet was seen here. It is not in R. Check both rows."
+        return warning("unknown-tag", message, place, cause="withdrawn")
+    cause = None
+    if row.tag and (meant := _as_digits(number)) != number and meant in marking.by_number:
+        nearest, cause = meant, "letters for digits"
+        choices.insert(
+            0, _retyped(form, row, "digits", "A letter was typed for a digit", row.tag._replace(number=meant))
+        )
     else:
         nearest = _nearest(number, marking, in_order)
-        detail = "was never released this season" + (f" (nearest released: {nearest})" if nearest else "")
-    return warning("unknown-tag", f"Tag {tag} {detail}. {remedy}", place)
+    near = f" (nearest released: {nearest})" if nearest else ""
+    return warning(
+        "unknown-tag", f"Tag {tag} was never released this season{near}, so it is not in R.", place, choices, cause
+    )
 
 
 def _given_at_second_event(form: Form[Any], rows: list[Sample]) -> list[Sample]:
@@ -108,14 +125,20 @@ def _report_odd_clip(
     where = f" (rows {row_ranges((row.row for row in rows), 4)})" if len(rows) > 1 and not form.sources else ""
     seen = f"{plural(fish, 'fish', 'fish')} had the {which} and no tag{where}, while {ours}."
     place = form.at(rows[0], "clip", fin or "Y")
+    others = sorted({clip.fin for clip in clips.given} - {"", fin})
+    choices = [setting("ours", f"The {which} is this season's second mark", clip=[*others, fin or "Y"])]
+    if others or not clips.given:
+        choices.append(setting("other", f"It is not: leave the {fish:,} out of R", clip=others or ["none"]))
     if verdict == "doubtful":
         message = f"{seen} That counts as a recapture. To settle it, give --clip with the fin, or --clip none."
-        book.ask(warning("other-clip", message, place), Question(f"the {which} is not this season's", recaptured=-fish))
+        finding = warning("other-clip", message, place, choices, which)
+        book.ask(finding, Question(f"the {which} is not this season's", recaptured=-fish))
     elif clips.stated:
         book.findings.append(note("other-clip", f"{seen} That is no recapture.", place))
     else:
         message = f"{seen} That is no recapture. To settle it, name this season's clip with --clip."
-        book.ask(warning("other-clip", message, place), Question(f"the {which} marks a lost tag", recaptured=fish))
+        finding = warning("other-clip", message, place, choices, which)
+        book.ask(finding, Question(f"the {which} marks a lost tag", recaptured=fish))
 
 
 # --- What one row of a second-event form says about a mark.
@@ -226,7 +249,8 @@ class MarkReader:
             "If a mark was seen, write unread under Tag Number."
         )
         question = Question(f"{row.file} row {row.row} is a mark", recaptured=row.fish)
-        self.book.ask(warning("no-mark", message, form.at(row)), question)
+        seen = _retyped(form, row, "unread", "A mark was seen but not read", "unread")
+        self.book.ask(warning("no-mark", message, form.at(row), [] if row.key in form.denied else [seen]), question)
         return "with no mark recorded"
 
     def read(self, form: Form[Any], row: Recovery | Sample) -> list[Recapture] | Refusal:
@@ -244,10 +268,10 @@ class MarkReader:
             return []
         if tag and tag.color and self.marking.colors and tag.color not in self.marking.colors:
             message = (
-                f"Tag {tag} is not this season's colour ({listing(sorted(self.marking.colors))}), so it is not in R. "
-                "Check the colour."
+                f"Tag {tag} is not this season's colour ({listing(sorted(self.marking.colors))}), so it is not in R."
             )
-            finding = warning("other-color", message, form.at(row, "tag", tag))
+            choices = [_recoloured(form, row, color) for color in sorted(self.marking.colors)]
+            finding = warning("other-color", message, form.at(row, "tag", tag), choices, tag.color)
             self.book.ask(finding, Question(f"{tag} was really {min(self.marking.colors)}", recaptured=row.fish))
             if tag.number:
                 self._miscoloured[finding] = tag.number

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mrcli.findings import Finding, Place, warning
+from mrcli.findings.choices import setting
 from mrcli.ledger.strata import MEASURES, Day, Measure, Placed, TimeStratum, known
 from mrcli.ledger.weights import MarkWeights, Weights
 from mrcli.results.phrases import day, listing, number, percentage, plural
@@ -155,11 +156,12 @@ def doubts(weights: Weights, at: Place, measures: Sequence[Measure] = MEASURES) 
         )
         findings.append(warning("unsampled", message, at))
     if weights.ignored:
-        remedy = "Fill in their dates and sites." if placed.unplaced else 'Leave weights and estimator at "auto".'
+        remedy = " Fill in their dates and sites." if placed.unplaced else ""
+        weigh = setting("weight", "Weight them by the count", weights="auto", estimator="auto")
         message = (
             "The weir's samples were not taken in proportion to the count, and are not weighted for that. Estimates "
-            f"lean toward the fish that were sampled most heavily. {remedy}"
+            f"lean toward the fish that were sampled most heavily.{remedy}"
         )
-        findings.append(warning("unweighted", message, at))
+        findings.append(warning("unweighted", message, at, [] if placed.unplaced else [weigh]))
     findings += _unsampled_run(placed, at)
     return findings + [found for measure in measures for found in _unmeasured_run(placed, measure, at)]

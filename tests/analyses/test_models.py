@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import SMALL_ESTIMATE, invoke, near, run, small, write
+from helpers import SMALL_ESTIMATE, invoke, near, plus, run, small, write
 
 import mrcli
 from benchmarks.calibration import calibrate
@@ -167,8 +167,14 @@ def test_one_sex_and_an_empty_length_stratum_give_results(tmp_path):
 def test_untested_assumptions_are_named(tmp_path):
     found = run("abundance", small(tmp_path, tagging="Tag\n1\n2\n3\n4\n5\n6"))
     assert found.selected["estimate"] == SMALL_ESTIMATE
-    assert "length is untested" in found.notes
-    assert "sex is untested" in found.notes
+    assert "Not tested, for want of data: selectivity by length or sex and tag loss." in found.notes
+
+
+def test_a_sized_warning_says_how_many_standard_errors_it_could_move_the_estimate(tmp_path):
+    folder = small(tmp_path, recoveries=plus("recoveries", "6/15/2019,77,1"))
+    (unknown,) = [f for f in mrcli.abundance(mrcli.load_season(folder)).findings if f.code == "unknown-tag"]
+    se = (7 * 61 * 3 * 57 / (4**2 * 5)) ** 0.5
+    assert unknown.facts["moves"] == pytest.approx((7 * 61 / 4 - 7 * 61 / 5) / se)
 
 
 def test_counted_strata_combine_their_exact_limits(tmp_path):

@@ -9,6 +9,7 @@ from mrcli import audit
 from mrcli.analyses.abundance import wording
 from mrcli.analyses.abundance.sensitivity import Alternative, alternatives
 from mrcli.analyses.abundance.tables import (
+    AS_GIVEN,
     abundance_table,
     bootstrap_tables,
     ledger_table,
@@ -20,7 +21,7 @@ from mrcli.experiment import mixing
 from mrcli.experiment.admission import admit_experiment, counts_to_fit
 from mrcli.experiment.decide import Choice, choice_for_matrix, choose
 from mrcli.experiment.diagnosis import diagnosis_of
-from mrcli.experiment.diagnosis_wording import outcome_of_pooling, outcome_of_tests
+from mrcli.experiment.diagnosis_wording import untested
 from mrcli.experiment.figures import bootstrap_chart
 from mrcli.experiment.fits import Fitter, Line, add_precision
 from mrcli.experiment.strata import from_file
@@ -84,17 +85,16 @@ def _add_expansion(result: Result, season: Season, abundance: Line) -> None:
 
 # --- The abundance estimate: from a season, from three counts, or from a matrix.
 
+_BY_CLASS = "selectivity by length or sex"
 UNSIZED_DOUBT = 0.05
 """Where a warning about the model, whose effect cannot be worked out, is put among those whose effect can."""
 
 
-def _result(title: str, choice: Choice, steps: list[Step], study: Study, tests: str, fish: str = "fish") -> Result:
+def _result(
+    title: str, choice: Choice, steps: list[Step], study: Study, unknown: list[str], fish: str = "fish"
+) -> Result:
     result = Result("abundance", title, [abundance_table(choice, study.confidence), ledger_table(steps)])
-    result.summary = [
-        wording.headline(choice, study.confidence, fish),
-        wording.trust(tests, choice.findings),
-        choice.why,
-    ]
+    result.summary = [wording.headline(choice, study.confidence, fish), choice.why, *wording.untested(unknown)]
     result.notes = list(choice.reasons)
     result.findings = list(choice.findings)
     result.methods = wording.model_methods(choice)
@@ -113,13 +113,20 @@ def _off_screen(table: Table) -> Table:
 
 
 def _by_effect(on_forms: list[Finding], choice: Choice, others: list[Alternative]) -> list[Finding]:
-    """The findings in order of how far they could move the estimate, each quoting that where it is known."""
+    """The findings in order of how far they could move the estimate, each quoting that where it is known.
+
+    Such a finding has the fact `moves`: the change in the estimate, in SEs.
+    """
     by_place = {(other.finding.code, other.finding.place): other for other in others if other.finding}
+    total = choice.selected.total
     sized = [(UNSIZED_DOUBT, found) for found in choice.findings]
     for found in on_forms:
         if other := by_place.get((found.code, found.place)):
-            quote = wording.under_the_other_answer(other, choice.selected.total.estimate)
-            sized.append((abs(other.change), audit.with_sentence(found, quote)))
+            quote = wording.under_the_other_answer(other, total.estimate)
+            worded = audit.with_sentence(found, quote)
+            if total.se > 0:
+                worded = worded.reworded(worded.message, moves=abs(other.estimate - total.estimate) / total.se)
+            sized.append((abs(other.change), worded))
         else:
             sized.append((UNSIZED_DOUBT if found.place.row is None else 0.0, found))
     sized.sort(key=lambda pair: (pair[1].level == "note", -pair[0]))
@@ -130,17 +137,16 @@ def abundance(season: Season, progress: Progress | None = None) -> Result:
     """Diagnose the experiment, fit the model that it calls for, and account for M, C and R."""
     findings = admit_experiment(season, audit.ABUNDANCE, also_reads=("surveys",))
     ledger, study, choice = ledger_of(season), season.study, choose(season, progress)
-    total, tests = choice.selected.total, outcome_of_tests(diagnosis_of(season))
+    total, loss = choice.selected.total, tag_loss(season, ledger)
+    unknown = untested(diagnosis_of(season)) + (["tag loss"] if loss and loss.rate is None else [])
     others = alternatives(season, ledger, total.estimate)
-    result = _result(season.name, choice, ledger.steps, study, tests, wording.population(season))
+    result = _result(season.name, choice, ledger.steps, study, unknown, wording.population(season))
     result.findings = _by_effect(findings, choice, others)
-    result.summary[1] = wording.trust(tests, result.findings, others)
+    result.summary += wording.open_questions(others)
     result.methods += wording.correction_methods(ledger, study)
-    if study.min_length and ledger.scale.corrected:
-        result.summary.append(result.notes.pop(0))
-    if loss := tag_loss(season, ledger):
+    if loss:
         result.tables.append(tag_loss_table(loss))
-        result.summary.append(wording.tag_loss_sentence(loss))
+        result.notes.append(wording.tag_loss_sentence(loss))
     result.tables += supporting_tables(ledger)
     if season.forms.get("surveys"):
         _add_expansion(result, season, total)
@@ -150,7 +156,7 @@ def abundance(season: Season, progress: Progress | None = None) -> Result:
 
 
 def _given(line: Line, file: str | None) -> list[Step]:
-    step = "Total of the matrix" if file else "As given"
+    step = AS_GIVEN[bool(file)]
     return [
         Step("M", step, line.marked, file),
         Step("C", step, line.examined or 0, file),
@@ -166,9 +172,8 @@ def abundance_from_counts(
     if study.model not in ("auto", "pooled") or study.by or study.length_breaks or study.pool_rows or study.min_length:
         raise UsageError("Three counts give only the pooled model. Strata and length limits need a season's forms.")
     fit = Fitter(study, progress=progress).pooled(counts_to_fit(marked, examined, recaptured))
-    untested = "Counts alone leave selectivity by length and sex, and mixing between the events, untested."
-    choice = Choice([fit], fit, "The pooled model is the only one that three counts allow.", [untested], fit.findings)
-    return _result("Abundance from counts", choice, _given(fit.total, None), study, "No assumption could be tested")
+    choice = Choice([fit], fit, "The pooled model is the only one that three counts allow.", [], fit.findings)
+    return _result("Abundance from counts", choice, _given(fit.total, None), study, [_BY_CLASS, "mixing"])
 
 
 def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None = None, **settings: Any) -> Result:
@@ -179,7 +184,8 @@ def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None =
     matrix = read_matrix(file)
     movements = from_file(matrix)
     choice = choice_for_matrix(movements, Fitter(study, progress=progress))
-    tests = outcome_of_pooling(mixing.assess(movements.pooled(*movements.groups(study)), study.alpha))
-    result = _result(file.name, choice, _given(choice.fits[0].total, file.name), study, tests)
+    tests = mixing.assess(movements.pooled(*movements.groups(study)), study.alpha)
+    unknown = [_BY_CLASS, "mixing"] if tests.untested else [_BY_CLASS]
+    result = _result(file.name, choice, _given(choice.fits[0].total, file.name), study, unknown)
     result.findings += matrix.findings
     return result

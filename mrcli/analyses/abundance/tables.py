@@ -1,6 +1,6 @@
 """The tables of estimates, and of where M, C and R came from."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -153,6 +153,7 @@ def sensitivity_table(found: list[Alternative], exact: bool) -> Table:
 
 # --- The tables that show where M, C and R came from.
 
+AS_GIVEN = ("As given", "Total of the matrix")
 _TOTALS = {"M": "Marked (M)", "C": "Examined (C)", "R": "Recaptured (R)"}
 _LEDGER_COLUMNS = [
     Column("quantity", ""),
@@ -164,7 +165,10 @@ _LEDGER_COLUMNS = [
 
 
 def ledger_table(steps: Sequence[Step]) -> Table:
-    """The printed form adds each quantity's total, and shortens long lists of rows."""
+    """The printed form adds each quantity's total, and shortens long lists of rows.
+
+    The screen has only the fish that were left out or added by a correction.
+    """
 
     def record(step: Step, most: int | None) -> Record:
         rows = row_ranges(step.rows, most) or None
@@ -178,7 +182,15 @@ def ledger_table(steps: Sequence[Step]) -> Table:
         printed += [record(step, 2) for step in own]
         printed.append({"quantity": quantity, "step": f"Total: {name}", "count": sum(step.count for step in own)})
     title = "Ledger of the fish marked, examined and recaptured"
-    layouts = [lay_out(title, _LEDGER_COLUMNS, printed, stubs=2)]
+    adjusted: defaultdict[tuple[str, str], float] = defaultdict(float)
+    for step in steps:
+        if step.count <= 0 or not (step.rows or step.step in AS_GIVEN):
+            adjusted[step.quantity, step.step] += step.count
+    brief = [{"quantity": quantity, "step": step, "count": count} for (quantity, step), count in adjusted.items()]
+    layouts = [
+        lay_out(title, _LEDGER_COLUMNS, printed, stubs=2, on_screen=False),
+        lay_out("Fish left out or adjusted", _LEDGER_COLUMNS, brief, stubs=2),
+    ]
     return Table("ledger", title, _LEDGER_COLUMNS, [record(step, None) for step in steps], layouts=layouts)
 
 

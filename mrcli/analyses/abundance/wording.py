@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from mrcli.analyses.abundance.sensitivity import Alternative
 from mrcli.experiment import covariate_wording
 from mrcli.experiment.decide import Choice
-from mrcli.findings import Finding
 from mrcli.ledger.cross_checks import TagLoss
 from mrcli.ledger.ledger import Ledger
-from mrcli.results.phrases import day, listing, number, percent, percentage, plural
+from mrcli.results.phrases import day, listing, number, percent, percentage
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.intervals import relative_precision
@@ -111,15 +110,16 @@ def _signed(change: float) -> str:
     return sign + percentage(abs(change), 0 if abs(change) >= 0.0095 else 1)
 
 
-def trust(tests: str, findings: Sequence[Finding], others: Sequence[Alternative] = ()) -> str:
-    """One line on how far to trust the estimate. `tests` says how the tests of its assumptions came out."""
-    parts = [tests]
-    if warnings := sum(found.level == "warning" for found in findings):
-        parts.append(f"{plural(warnings, 'warning bears', 'warnings bear')} on it")
-    if changes := [other.change for other in others if other.possible]:
-        least, most = _signed(min(changes)), _signed(max(changes))
-        parts.append(f"open questions could move it by {most if least == most else f'{least} to {most}'}")
-    return "; ".join(parts) + "."
+def untested(assumptions: Sequence[str]) -> list[str]:
+    return [f"Not tested, for want of data: {listing(assumptions)}."] if assumptions else []
+
+
+def open_questions(others: Sequence[Alternative]) -> list[str]:
+    """How far the estimate could move, if anything is left open."""
+    if not (changes := [other.change for other in others if other.possible]):
+        return []
+    least, most = _signed(min(changes)), _signed(max(changes))
+    return [f"Open questions could move it by {most if least == most else f'{least} to {most}'}."]
 
 
 def under_the_other_answer(other: Alternative, estimate: float) -> str:
