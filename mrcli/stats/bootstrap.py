@@ -9,18 +9,25 @@ import numpy as np
 from scipy.special import bdtr
 
 from mrcli.stats.arrays import Floats
-from mrcli.stats.chapman import chapman_estimate, recapture_distribution
-from mrcli.stats.corrections import Corrections, DetectionGroup, Share
-from mrcli.stats.intervals import Interval
+from mrcli.stats.corrections import Corrections, DetectionGroup, LostMarks, Share
+from mrcli.stats.intervals import Interval, z_value
 from mrcli.stats.stratified import Apportioned, Stratified
 
 CHUNK = 250_000
+HEAVY_TAIL = 1.25
+"""An SE is at most this many times the one that the central 95% of the replicates imply.
+
+A few replicates with almost no recaptures can double a standard deviation, which then moves with the seed.
+"""
 Progress = Callable[[int, int], None]
 """Told the replicates done and the replicates wanted."""
 
 
 class Bootstrap(NamedTuple):
-    """`histogram` holds counts and bin edges up to the 99.5th percentile; `covariance` is that of the strata."""
+    """`histogram` holds counts and bin edges up to the 99.5th percentile; `covariance` is that of the strata.
+
+    `strata` has each stratum's SE and limits.
+    """
 
     replicates: int
     seed: int
@@ -29,6 +36,7 @@ class Bootstrap(NamedTuple):
     interval: Interval
     covariance: Floats
     histogram: tuple[Floats, Floats]
+    strata: list[tuple[float, Interval]]
 
 
 def _dealt(values: Floats, chances: Floats, rng: np.random.Generator, size: int) -> Floats:
@@ -58,6 +66,18 @@ def _detection_error(
         external = np.rint(drawn * (group.external / recaptured)).astype(np.int64)
         rate = np.maximum(_rates(group.watched, group.rate, rng, len(drawn)), 1 / group.watched)
         error += rng.binomial(external, group.rate) / rate - external
+    return error
+
+
+def _loss_error(lost: LostMarks, recaptured: float, drawn: Floats, rng: np.random.Generator) -> Floats:
+    """How far the corrected recaptures fall from the `drawn` true ones, when fish lose their marks at random."""
+    untagged = lost.clip_only + lost.unchecked + lost.neither
+    keeps_clip = 1 - lost.neither / untagged
+    no_tag = rng.binomial(np.rint(drawn).astype(np.int64), min(untagged / recaptured, 1.0))
+    clip_only = rng.binomial(no_tag, keeps_clip * lost.checked)
+    looked_at = rng.binomial(np.rint(drawn).astype(np.int64) - no_tag, (lost.both + lost.tag_only) / max(lost.tags, 1))
+    both = rng.binomial(looked_at, keeps_clip)
+    error: Floats = clip_only / lost.checked * (1 + (looked_at - both) / (both + 1)) - no_tag
     return error
 
 
@@ -95,6 +115,8 @@ def correction_factors(
         error += _redrawn(share, rng, size) - share.fish * _rates(max(round(share.fish), 1), share.rate, rng, size)
     if corrections.detection and recaptured > 0:
         error += _detection_error(corrections.detection, recaptured, drawn, rng)
+    if corrections.lost_marks:
+        error += _loss_error(corrections.lost_marks, recaptured, drawn, rng)
     return marked, examined, np.maximum(1 + error / np.maximum(drawn, 1), 0)
 
 
@@ -102,9 +124,8 @@ def _replicates(design: Stratified, corrections: Corrections, rng: np.random.Gen
     """Estimates by stratum (rows) and replicate (columns)."""
     recaptures = np.empty((len(design.strata), size))
     for row, fit in zip(recaptures, design.strata, strict=True):
-        marked, examined = round(fit.marked), round(fit.examined)
-        population = max(round(fit.estimate), marked, examined, 1)
-        row[:] = _dealt(*recapture_distribution(population, marked, examined), rng, size)
+        population = max(round(fit.estimate), round(fit.marked), round(min(fit.examined, fit.handled)), 1)
+        row[:] = _dealt(*fit.distribution(population), rng, size)
     if corrections.detection:
         # Replicates are independent, so their order is free, and NumPy draws faster for runs of one count.
         recaptures = recaptures[:, np.argsort(recaptures.sum(axis=0))] if len(recaptures) > 1 else np.sort(recaptures)
@@ -118,7 +139,15 @@ def _replicates(design: Stratified, corrections: Corrections, rng: np.random.Gen
     ]
     for index, factor in enumerate(factors):
         counts[index] = counts[index] * factor
-    return chapman_estimate(*counts)
+    return design.formula.formula(counts[0], counts[1], counts[2])
+
+
+def _spread(variance: float, draws: Floats, confidence: float) -> tuple[float, Interval]:
+    """The SE and the percentile limits. The `draws` are put out of order."""
+    tail = (1 - confidence) / 2
+    lower, upper, low, high = np.quantile(draws, [tail, 1 - tail, 0.025, 0.975], overwrite_input=True).tolist()
+    se = float(np.sqrt(max(variance, 0)))
+    return min(se, HEAVY_TAIL * (high - low) / (2 * z_value(0.95)) or se), Interval(lower, upper, "bootstrap")
 
 
 def bootstrap(
@@ -135,27 +164,28 @@ def bootstrap(
     fitted = np.array([fit.estimate for fit in design.strata])
     totals = np.empty(replicates)
     sums, products = np.zeros(len(fitted)), np.zeros((len(fitted), len(fitted)))
+    first_chunk = np.empty((0, 0))
     for start in range(0, replicates, CHUNK):
         draws = _replicates(design, corrections, rng, min(CHUNK, replicates - start))
         totals[start : start + CHUNK] = draws.sum(axis=0)
+        if start == 0 and len(fitted) > 1:
+            first_chunk = draws.copy()
         draws -= fitted[:, None]
         sums += draws.sum(axis=1)
         products += np.einsum("ik,jk->ij", draws, draws)
         if progress:
             progress(min(start + CHUNK, replicates), replicates)
     covariance = (products - np.outer(sums, sums) / replicates) / (replicates - 1)
-    tail = (1 - confidence) / 2
-    least, lower, upper, most = np.quantile(totals, [0, tail, 1 - tail, 0.995], overwrite_input=True).tolist()
+    se, interval = _spread(covariance.sum(), totals, confidence)
+    strata = [_spread(covariance[i, i], own, confidence) for i, own in enumerate(first_chunk)] or [(se, interval)]
+    # The strata keep their correlations, and together have the variance of the total.
+    shrunk = np.array([own for own, _ in strata]) / np.sqrt(np.maximum(np.diag(covariance), 1e-300))
+    covariance *= np.outer(shrunk, shrunk)
+    covariance *= se**2 / max(covariance.sum(), 1e-300)
+    least, most = np.quantile(totals, [0, 0.995], overwrite_input=True).tolist()
     counts, edges = np.histogram(totals, 50, (least, max(most, least + 1)))
-    return Bootstrap(
-        replicates,
-        seed,
-        float(totals.mean()),
-        float(np.sqrt(max(covariance.sum(), 0))),
-        Interval(lower, upper, "bootstrap"),
-        covariance,
-        (counts.astype(np.float64), edges),
-    )
+    histogram = counts.astype(np.float64), edges
+    return Bootstrap(replicates, seed, float(totals.mean()), se, interval, covariance, histogram, strata)
 
 
 def correction_cv2(corrections: Corrections, recaptured: float, seed: int) -> float:

@@ -1,11 +1,12 @@
-"""Chapman's two-event abundance estimator (Seber 1982; Polum and Reimer 2018, equations 1 and 2)."""
+"""Chapman's and Bailey's two-event abundance estimators (Seber 1982; Polum and Reimer 2018, equations 1 and 2)."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
+from scipy.special import bdtr
 
 from mrcli.stats.arrays import Floats
 from mrcli.stats.intervals import Interval
@@ -31,19 +32,28 @@ class Chapman:
     marked: float
     examined: float
     recaptured: float
+    name: ClassVar[str] = "Chapman"
 
     def __post_init__(self) -> None:
         if min(self.marked, self.examined, self.recaptured) < 0:
             raise ValueError("a count cannot be negative")
-        for name, count in (("marked", self.marked), ("examined", self.examined)):
+        for name, count in self._bounds().items():
             if self.recaptured > count + 1e-9:
                 raise ValueError(
                     f"more fish were recaptured ({self.recaptured:,.10g}) than were {name} ({count:,.10g})"
                 )
 
+    def _bounds(self) -> dict[str, float]:
+        """The counts that R cannot exceed."""
+        return {"marked": self.marked, "examined": self.examined}
+
+    @staticmethod
+    def formula(marked: Number, examined: Number, recaptured: Number) -> Number:
+        return chapman_estimate(marked, examined, recaptured)
+
     @property
     def estimate(self) -> float:
-        return chapman_estimate(self.marked, self.examined, self.recaptured)
+        return self.formula(self.marked, self.examined, self.recaptured)
 
     @property
     def variance(self) -> float:
@@ -58,6 +68,46 @@ class Chapman:
     def handled(self) -> float:
         """Distinct fish seen in either event: the population is at least this."""
         return self.marked + self.examined - self.recaptured
+
+    def distribution(self, population: int) -> tuple[Floats, Floats]:
+        """The values that R could take in a population of this size, and their chances. Counts are rounded."""
+        return recapture_distribution(population, round(self.marked), round(self.examined))
+
+
+class Bailey(Chapman):
+    """N = M (C + 1) / (R + 1), for a second event that returns its fish to the water, so that R is binomial.
+
+    >>> round(Bailey(100, 199, 19).estimate)
+    1000
+    """
+
+    name = "Bailey"
+
+    def _bounds(self) -> dict[str, float]:
+        return {"examined": self.examined}
+
+    @staticmethod
+    def formula(marked: Number, examined: Number, recaptured: Number) -> Number:
+        return marked * (examined + 1) / (recaptured + 1)
+
+    @property
+    def variance(self) -> float:
+        m, c, r = self.marked, self.examined, self.recaptured
+        return max(m**2 * (c + 1) * (c - r) / ((r + 1) ** 2 * (r + 2)), 0.0)
+
+    @property
+    def handled(self) -> float:
+        """An unmarked fish may have been caught many times, so only the marks are sure to be distinct."""
+        return self.marked
+
+    def distribution(self, population: int) -> tuple[Floats, Floats]:
+        examined, share = round(self.examined), min(round(self.marked) / population, 1.0)
+        reach = 12 * math.sqrt(examined * share) + 40
+        values = np.arange(max(0, int(examined * share - reach)), min(examined, int(examined * share + reach)) + 1)
+        return values.astype(np.float64), np.maximum(np.diff(bdtr(values, examined, share), prepend=0), 0)
+
+
+FORMULAS = {"chapman": Chapman, "bailey": Bailey}
 
 
 def recapture_distribution(population: int, marked: int, examined: int) -> tuple[Floats, Floats]:
@@ -88,15 +138,15 @@ def _first_true(test: Callable[[int], bool], start: int) -> int:
 
 
 def exact_interval(fit: Chapman, confidence: float) -> Interval:
-    """The populations that the hypergeometric mid-P test of R does not reject. Counts are rounded."""
-    marked, examined, recaptured = round(fit.marked), round(fit.examined), round(fit.recaptured)
-    handled = marked + examined - recaptured
-    if min(marked, examined) == 0:
+    """The populations that the mid-P test of R does not reject. Counts are rounded."""
+    whole = type(fit)(round(fit.marked), round(fit.examined), round(fit.recaptured))
+    recaptured, handled = whole.recaptured, round(whole.handled)
+    if min(whole.marked, whole.examined) == 0:
         return Interval(handled, math.inf, "exact")
     tail = (1 - confidence) / 2
 
     def below(population: int) -> float:
-        values, chances = recapture_distribution(population, marked, examined)
+        values, chances = whole.distribution(population)
         return float(chances[values < recaptured].sum() + chances[values == recaptured].sum() / 2)
 
     lower = _first_true(lambda population: below(population) >= tail, handled)

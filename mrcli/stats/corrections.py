@@ -44,6 +44,29 @@ class DetectionGroup(NamedTuple):
         return self.external_seen / self.rate
 
 
+class LostMarks(NamedTuple):
+    """Recaptures by which of their two marks they kept. `tags` counts every tag seen, with or without a look for the clip.
+
+    A fish with no tag is noticed only in the share `checked` of the catch. Marks are taken to be lost independently.
+    """
+
+    tags: float
+    both: float
+    tag_only: float
+    clip_only: float
+    checked: float = 1.0
+
+    @property
+    def unchecked(self) -> float:
+        """The clip-only fish that passed with nobody looking for a clip."""
+        return self.clip_only * (1 / self.checked - 1)
+
+    @property
+    def neither(self) -> float:
+        """The fish that lost both marks (Seber 1982). The 1 removes the bias of a ratio."""
+        return self.tag_only * self.clip_only / self.checked / (self.both + 1)
+
+
 class Corrections(NamedTuple):
     """Everything that makes M, C or R an estimate rather than a count.
 
@@ -55,9 +78,10 @@ class Corrections(NamedTuple):
     detection: tuple[DetectionGroup, ...] = ()
     examined_share: Share | None = None
     unread_share: Share | None = None
+    lost_marks: LostMarks | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.availability or self.detection or self.examined_share or self.unread_share)
+        return any(self)
 
 
 # --- The share of marked fish that stayed in the experiment, from the fates of radio-tagged fish (Clark et al. 2005).

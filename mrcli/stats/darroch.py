@@ -113,20 +113,29 @@ def _covariance(theta: Floats, odds: Floats, never_recovered: Floats) -> Floats:
     return covariance
 
 
+def flaw(matrix: Matrix) -> str | None:
+    """Why the model cannot be fitted, if the counts show that with no search."""
+    m = matrix.recaptures
+    s, t = len(m), int((m.sum(axis=0) + matrix.unmarked > 0).sum())
+    if (matrix.never_recovered < -1e-9).any() or (matrix.unmarked < 0).any():
+        return "a stratum has more recaptures than fish"
+    if (m.sum(axis=1) == 0).any():
+        return "a marking stratum has no recaptures"
+    if s > t:
+        return f"there are more marking strata ({s}) than recovery strata ({t})"
+    if np.linalg.matrix_rank(m) < s:
+        return "the recapture matrix is singular, so its strata cannot be told apart"
+    return None
+
+
 def darroch(matrix: Matrix) -> Darroch:
     """Fit the model, or raise UnfittableError."""
+    if problem := flaw(matrix):
+        raise UnfittableError(problem)
     m, unmarked = matrix.recaptures, matrix.unmarked
     used = (m.sum(axis=0) + unmarked) > 0
     m, unmarked = m[:, used], unmarked[used]
     s, t = m.shape
-    if (matrix.never_recovered < -1e-9).any() or (unmarked < 0).any():
-        raise UnfittableError("a stratum has more recaptures than fish")
-    if (m.sum(axis=1) == 0).any():
-        raise UnfittableError("a marking stratum has no recaptures")
-    if s > t:
-        raise UnfittableError(f"there are more marking strata ({s}) than recovery strata ({t})")
-    if np.linalg.matrix_rank(m) < s:
-        raise UnfittableError("the recapture matrix is singular, so its strata cannot be told apart")
     deviance, theta, odds = _maximise(m, unmarked)
     if (odds < 1e-6).any():
         raise UnfittableError("the fit lies on the boundary, where a stratum would hold no unmarked fish")
@@ -161,6 +170,10 @@ def recovery_shares(matrix: Matrix) -> tuple[Floats, Floats] | None:
 # --- Pooling neighbouring strata until Darroch's model can be fitted.
 
 
+MOST_ROWS, MOST_COLUMNS = 10, 20
+"""Beyond the cells of a matrix this large the search is slow, and nearly always ends on the boundary."""
+
+
 class Pooling(NamedTuple):
     """A group number for each row and column, counted from 1, and the fit that they give."""
 
@@ -179,13 +192,25 @@ def _join(groups: Sequence[int], first: int) -> tuple[int, ...]:
     return tuple(group - 1 if group > first + 1 else group for group in groups)
 
 
+def _join_sparsest(groups: Sequence[int], totals: Floats) -> tuple[int, ...]:
+    sparse = int(totals.argmin())
+    neighbours = [index for index in (sparse - 1, sparse + 1) if 0 <= index < len(totals)]
+    return _join(groups, min(sparse, min(neighbours, key=lambda index: totals[index])))
+
+
 def join_sparse(groups: Sequence[int], counts: Floats, least: float) -> tuple[int, ...]:
     """Join each group with fewer than `least` to its smaller neighbour, the sparsest first."""
     joined = renumbered(groups)
     while len(totals := np.bincount(joined, counts)[1:]) > 1 and totals.min() < least - 1e-9:
-        sparse = int(totals.argmin())
-        neighbours = [index for index in (sparse - 1, sparse + 1) if 0 <= index < len(totals)]
-        joined = _join(joined, min(sparse, min(neighbours, key=lambda index: totals[index])))
+        joined = _join_sparsest(joined, totals)
+    return joined
+
+
+def join_to(groups: Sequence[int], counts: Floats, most: int) -> tuple[int, ...]:
+    """Join the sparsest group to its smaller neighbour until only `most` are left."""
+    joined = renumbered(groups)
+    while max(joined) > most:
+        joined = _join_sparsest(joined, np.bincount(joined, counts)[1:])
     return joined
 
 
@@ -200,6 +225,9 @@ def pool_until_fitted(matrix: Matrix, rows: Sequence[int], columns: Sequence[int
     rows = join_sparse(rows, matrix.recaptures.sum(axis=1), FEW_RECAPTURES)
     columns = join_sparse(columns, matrix.recaptures.sum(axis=0), 1)
     while max(rows) > 1:
+        if max(rows) != max(columns) and max(rows) * max(columns) > MOST_ROWS * MOST_COLUMNS:
+            rows = join_to(rows, matrix.recaptures.sum(axis=1), MOST_ROWS)
+            columns = join_to(columns, matrix.recaptures.sum(axis=0), MOST_COLUMNS)
         pooled = matrix.pooled(rows, columns)
         try:
             return Pooling(rows, columns, darroch(pooled))

@@ -102,3 +102,32 @@ def logit_curve(values: Floats, hits: Floats, trials: Floats) -> Curve | None:
     summit = maximise(surface_at, constant)
     statistic = max(2 * (summit.surface.height - surface_at(constant).height), 0.0)
     return Curve(centre, spread, summit.coefficients, TableTest(statistic, df, float(chdtrc(df, statistic))))
+
+
+# --- A logit on any terms, with a ridge penalty that keeps it finite where every trial has one outcome.
+
+
+class Logit(NamedTuple):
+    coefficients: Floats
+    covariance: Floats
+    log_likelihood: float
+
+    def rate(self, terms: Floats) -> Floats:
+        return _inverse_logit(terms @ self.coefficients)
+
+
+def penalised_logit(terms: Floats, hits: Floats, penalties: Floats) -> Logit:
+    """`terms` has a row for each trial, and `hits` a 1 or a 0. A coefficient costs its penalty times β² / 2."""
+
+    def surface_at(coefficients: Floats) -> Surface:
+        logits = terms @ coefficients
+        rates = _inverse_logit(logits)
+        return Surface(
+            float(hits @ logits - np.logaddexp(0, logits).sum() - penalties @ coefficients**2 / 2),
+            (hits - rates) @ terms - penalties * coefficients,
+            (terms.T * (rates * (1 - rates))) @ terms + np.diag(penalties),
+        )
+
+    coefficients, surface, _ = maximise(surface_at, np.zeros(terms.shape[1]))
+    covariance = np.linalg.inv(surface.information).astype(np.float64)
+    return Logit(coefficients, covariance, surface.height + float(penalties @ coefficients**2) / 2)

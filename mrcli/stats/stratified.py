@@ -28,12 +28,13 @@ class Stratified(NamedTuple):
     marked: Apportioned
     examined: Apportioned
     recaptured: Apportioned
+    formula: type[Chapman] = Chapman
 
     @property
     def strata(self) -> list[Chapman]:
         """Raises ValueError if a stratum has more recaptures than fish."""
         columns = (part.counts.tolist() for part in (self.marked, self.examined, self.recaptured))
-        return [Chapman(*counts) for counts in zip(*columns, strict=True)]
+        return [self.formula(*counts) for counts in zip(*columns, strict=True)]
 
     @property
     def fully_known(self) -> bool:
