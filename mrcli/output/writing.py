@@ -85,8 +85,10 @@ def _check_of(parts: dict[str, bytes]) -> bytes:
 
 
 def _sealed(path: Path, content: bytes) -> bytes:
-    """What to write at `path`: the content with its check."""
+    """What to write at `path`: the content with its check. A plain CSV, for other software, has no place for one."""
     kind = path.suffix.lower()
+    if kind == ".csv" and _SEAL_PREFIX not in content:
+        return content
     parts, holder = _parts(kind, content)
     mark = _mark(kind, _check_of(parts))
     if kind not in _OFFICE:

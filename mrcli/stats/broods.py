@@ -253,7 +253,8 @@ class Forecaster:
 
     def selected(self, age: int, year: int | None = None) -> str | None:
         """The blend, unless there is only one model to blend."""
-        return next((m for m in (BLEND, SIBLING, MEAN) if (year or self.year, age, m) in self._made), None)
+        year = self.year if year is None else year
+        return next((model for model in (BLEND, SIBLING, MEAN) if (year, age, model) in self._made), None)
 
     def mix(self, model: str) -> dict[int, str]:
         """The model of each age in that model's total. An age that lacks it, as the youngest does, has its best."""

@@ -9,7 +9,7 @@ from mrcli.analyses.across_years import by_year
 from mrcli.audit import admit
 from mrcli.checks.runs import Entry, Stock, stocks_of
 from mrcli.findings import NOWHERE, VALUE, Choice, DataError, Finding, Place, error, warning
-from mrcli.findings.choices import correction, on_source
+from mrcli.findings.choices import correction
 from mrcli.forms.cells.ages import Age
 from mrcli.forms.runs import RunYear
 from mrcli.results.phrases import listing, number, percentage, plural, quoted_list
@@ -194,6 +194,15 @@ def _one_of(key: str, names: Iterable[str]) -> list[Choice]:
     return [Choice(name.lower().replace(" ", "-"), f"Analyse {name}", {key: name}) for name in names]
 
 
+def _several_stocks(names: Sequence[str | None], place: Place) -> DataError:
+    choices = [replace(own, change={"where": own.change}) for own in _one_of(place.column or "", filter(None, names))]
+    message = (
+        f"A brood table is of one stock, and these rows are of {quoted_list(name or '' for name in names)}. "
+        "Choose one with --where."
+    )
+    return DataError(error("several-stocks", message, place, choices if place.column else []))
+
+
 def _age_named(text: str) -> Age:
     fresh, _, sea = text.partition(".")
     return Age(fresh, sea) if sea else Age.of_years(int(fresh))
@@ -208,9 +217,7 @@ def _from_seasons(history: History, season: Season, wanted: Iterable[int]) -> di
         rows = [row for row in counts.table("seasons").rows if row["status"] == "done"]
         if len(sites := dict.fromkeys(row["site"] for row in rows)) > 1:
             heading = season.archive.parts["weir"][0].form.headings.get("site") if season.archive else None
-            choices = [replace(c, change={"where": c.change}) for c in _one_of(heading or "Site", sites)]
-            message = f"A brood table is of one stock, and the weirs are {listing(sites)}. Choose one with --where."
-            raise DataError(error("several-stocks", message, choices=choices))
+            raise _several_stocks(list(sites), Place(column=heading, form="weir"))
         for row in rows:
             years[row["year"]] = Year(row["escapement"], row["escapement"] + (row["harvest"] or 0))
         history.harvest = any(row["harvest"] for row in rows)
@@ -328,13 +335,7 @@ def _one_stock(season: Season) -> Stock:
         message = f"The runs form holds {listing(held)}. Choose one with --species."
         raise DataError(error("species-needed", message, season.form(RunYear).at(), _one_of("species", held)))
     if len(stocks) > 1:
-        place, sites = stocks[0].form.at(None, "site"), [stock.site or "" for stock in stocks]
-        choices = [
-            on_source(own.key, own.label, place, where=dict(own.change))
-            for own in _one_of(place.column or "Stock", filter(None, sites))
-        ]
-        message = f"A brood table is of one stock, and these are {quoted_list(sites)}. Choose one with --where."
-        raise DataError(error("several-stocks", message, place, choices))
+        raise _several_stocks([stock.site for stock in stocks], stocks[0].form.at(None, "site"))
     return stocks[0]
 
 
