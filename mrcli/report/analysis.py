@@ -8,6 +8,7 @@ from mrcli.analyses.abundance import abundance
 from mrcli.analyses.across_years import by_year, seasons_in
 from mrcli.analyses.across_years.seasons_table import SUMMARIES
 from mrcli.analyses.asl import asl
+from mrcli.analyses.brood import brood
 from mrcli.analyses.bycatch import bycatch
 from mrcli.analyses.diagnose import diagnose
 from mrcli.analyses.harvest import harvest
@@ -43,6 +44,7 @@ _ANALYSES = (
     _Analysis("timing", "Run timing", (("weir", "radio"),), timing),
     _Analysis("bycatch", "Bycatch", (("deliveries",), ("tickets",)), bycatch),
     _Analysis("harvest", "In-river harvest", (("creel", "households"),), harvest),
+    _Analysis("brood", "Brood table and forecast", (("runs",),), brood),
 )
 _NOTHING_TO_DESCRIBE = ("missing-column", "missing-form")
 
@@ -81,7 +83,8 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
                 result = analysis.run(own)
             except DataError as stopped:
                 errors = [found for found in stopped.findings if found.level == "error"]
-                if analysis.name not in ("asl", "timing") or errors[0].code not in _NOTHING_TO_DESCRIBE:
+                nothing = analysis.name in ("asl", "timing") and errors[0].code in _NOTHING_TO_DESCRIBE
+                if not (nothing or analysis.name == "brood"):
                     raise
                 made.skipped[analysis.name] = errors[0].message
                 continue
@@ -163,4 +166,12 @@ def add_years(made: Report, season: Season, years: str, starting: Callable[[str]
             result.findings = [found for found in result.findings if found.facts.get("year") != in_focus]
             made.sections.append(Section(name, heading, result, species))
             made.findings += result.findings
+    if "brood" in made.skipped and {"weir", "asl"} <= {section.result.command for section in made.sections}:
+        try:
+            result = brood(season_in_focus(season, years))
+            made.sections.append(Section("brood", "Brood table and forecast", result))
+            made.findings += [found for found in result.findings if found.facts.get("year") != in_focus]
+            del made.skipped["brood"]
+        except DataError as stopped:
+            made.skipped["brood"] = str(stopped).partition("\n")[0]
     made.findings = merged(made.findings)

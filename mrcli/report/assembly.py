@@ -14,6 +14,7 @@ from mrcli.report.topic import Setting, Source, Topic, setting_of, source_of
 from mrcli.report.topics import (
     abundance,
     assumptions,
+    brood,
     bycatch,
     composition,
     handling,
@@ -160,6 +161,7 @@ _DEALT_WITH = {
     "timing": {"timing", "stock_shares", "migration"},
     "bycatch": {"bycatch", "stat_areas"},
     "harvest": {"creel", "households"},
+    "brood": {"brood", "forecast", "hindcast", "age_at_return", "runs", "siblings", "goal"},
 }
 """The tables that a topic lays out itself, puts into words, or leaves to the workbook."""
 _RECORDS = {
@@ -221,7 +223,7 @@ def _topics(report: Report, season: Season, setting: Setting) -> list[Topic]:
         topics += [module.topic(source) for source in sources.get(kind, ())]
     if ACROSS_YEARS in sources:
         topics.append(years.topic(sources[ACROSS_YEARS]))
-    return topics
+    return topics + [brood.topic(source) for source in sources.get("brood", ())]
 
 
 def _leading_species(report: Report, season: Season) -> str | None:
