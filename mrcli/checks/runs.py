@@ -1,5 +1,6 @@
 """What the runs form says of each stock, with its ages in fish, and what is doubtful in that."""
 
+import math
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -37,7 +38,7 @@ class Entry:
 
     @property
     def sum(self) -> float:
-        return sum(self.ages.values())
+        return math.fsum(self.ages.values())
 
     @property
     def run(self) -> float | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from mrcli.forms.base import Row, column
 from mrcli.forms.cells.ages import Age
 from mrcli.forms.cells.conventions import CellError, Conventions
 from mrcli.forms.cells.dates import season_year
+from mrcli.forms.cells.numbers import parse_count
 
 YEARS = range(1850, 2101)
 OLDEST = 20
@@ -17,8 +19,10 @@ OLDEST = 20
 
 def parse_year(text: str, conventions: Conventions) -> int:
     """2020-21 is one season, named for its end. 2010-2019 heads an average, and is no year."""
-    year = int(text[:4]) if re.fullmatch(r"\d{4}(\.0+)?", text, re.ASCII) else season_year(text)
-    if year not in YEARS or year is None or (re.match(r"\d{4} ?[-/]", text) and year != int(text[:4]) + 1):
+    year = season_year(text) or 0
+    with suppress(CellError):
+        year = year or parse_count(re.sub(r"^(\d)\.(?=\d{3}$)", r"\1", text), conventions)  # as Excel may show it
+    if year not in YEARS or (re.match(r"\d{4} ?[-/]", text) and year != int(text[:4]) + 1):
         raise CellError("bad-number", "is not a year")
     return year
 

@@ -1,6 +1,7 @@
 """A stock's spawners and its returns by age, from a brood table, a runs form, or years of weir and sample forms."""
 
 import math
+import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,14 +9,14 @@ from dataclasses import dataclass, field, replace
 from mrcli.analyses.across_years import by_year
 from mrcli.audit import admit
 from mrcli.checks.runs import Entry, Stock, stocks_of
-from mrcli.findings import NOWHERE, VALUE, Choice, DataError, Finding, Place, error, warning
+from mrcli.findings import NOWHERE, VALUE, Choice, DataError, Finding, Level, Place, error, warning
 from mrcli.findings.choices import correction
 from mrcli.forms.cells.ages import Age
 from mrcli.forms.runs import RunYear
 from mrcli.results.phrases import listing, number, percentage, plural, quoted_list
 from mrcli.season.archive import year_ranges
 from mrcli.season.season import Season
-from mrcli.stats.broods import usual_shares
+from mrcli.stats.broods import MINOR, usual_shares
 
 PURPOSE = "A brood table"
 FEW_AGED = 30
@@ -152,22 +153,37 @@ def _expected(year: int, ages: Iterable[int], years: Iterable[int]) -> bool:
 
 
 def _blank_cells(history: History, stock: Stock, seen: set[int], pooled: Mapping[Age, float]) -> None:
-    """A blank in a run that was otherwise seen could be no fish, or no record. Until told, that age is not known."""
-    blanks = []
-    for entry in stock.entries:
-        for heading, age in stock.headings.items():
-            total, *others = _total_ages({age: 1.0}, pooled)
-            if age not in entry.ages and not others and entry.year + total in seen:
-                history.returns.pop((entry.year + total, total), None)
-                blanks += [(entry.row, heading, "0")] if entry.year + total <= history.last_year else []
+    """A blank in a run that was otherwise seen could be no fish, or no record. Only for a rare age is it taken as 0."""
+    blanks, rare, last = [], [], False
+    for heading, age in stock.headings.items():
+        total, *others = _total_ages({age: 1.0}, pooled)
+        usual = [entry.ages[age] for entry in stock.entries if age in entry.ages]
+        share = sum(usual) / (len(usual) or 1) / statistics.median(e.sum for e in stock.entries if e.sum)
+        for entry in stock.entries:
+            year = entry.year + total
+            if age in entry.ages or others or year not in seen or year > history.last_year:
+                continue
+            if share < MINOR:
+                history.returns.setdefault((year, total), 0.0)
+                rare.append(heading)
+            else:
+                blanks.append((entry.row, heading, year, total))
+                last |= year == history.last_year
+    for *_, year, total in blanks:
+        history.returns.pop((year, total), None)
+    if rare:
+        history.notes.append(f"A blank under {quoted_list(dict.fromkeys(rare))}, where fish are rare, is read as 0.")
     if blanks:
-        headings = quoted_list(dict.fromkeys(heading for _, heading, _ in blanks))
+        cells = [(row, heading, "0") for row, heading, *_ in blanks]
+        headings = quoted_list(dict.fromkeys(heading for _, heading, _ in cells))
         message = (
-            f"{plural(len(blanks), 'cell is', 'cells are')} blank under {headings}, in runs whose other ages are "
-            "given. A blank is read as not known, which may leave its brood incomplete. Enter 0 if no fish returned."
+            f"{plural(len(cells), 'cell is', 'cells are')} blank under {headings}, in runs whose other ages are "
+            "given. A blank is read as not known, which leaves its brood incomplete. Enter 0 if no fish returned."
         )
-        zeros = stock.setting_cells("zero", "No fish of those ages returned", blanks, "Blank for no fish")
-        history.findings.append(warning("blank-return", message, stock.at(*blanks[0][:2]), [zeros], "blanks"))
+        if last:
+            message += f" If those of {history.last_year} are projections, give --year {history.last_year - 1}."
+        zeros = stock.setting_cells("zero", "No fish of those ages returned", cells, "Blank for no fish")
+        history.findings.append(warning("blank-return", message, stock.at(*cells[0][:2]), [zeros], "blanks"))
 
 
 # --- Years of weir and sample forms.
@@ -208,10 +224,24 @@ def _age_named(text: str) -> Age:
     return Age(fresh, sea) if sea else Age.of_years(int(fresh))
 
 
-def _from_seasons(history: History, season: Season, wanted: Iterable[int]) -> dict[int, Year]:
+def _seasons_with(season: Season, *forms: str) -> set[int]:
+    """Forms of one season each are all of the last, as with fish that were tagged in the fall before it."""
+    archive = season.archive
+    years = {year for form in forms for year in archive.years_of.get(form, ())} if archive else set()
+    return years if not (archive and years) or archive.several else {archive.years[-1]}
+
+
+def _whole_runs(season: Season) -> Season:
+    """A brood is of every fish, so a cut-off day does not apply. Nor does a least length, unless fish were marked."""
+    unset = dict.fromkeys(["as_of"] if _has(season, "tagging") else ["as_of", "min_length"])
+    options = {key: value for key, value in season.options.items() if key not in unset}
+    return replace(season, recorded=season.recorded.model_copy(update=unset), options=options)
+
+
+def _from_seasons(history: History, season: Season, wanted: set[int]) -> dict[int, Year]:
     """Escapement is that of `weir`, or the estimate of spawners where fish were marked. Ages are those of `asl`."""
-    years, which = defaultdict[int, Year](Year), ",".join(map(str, wanted))
-    if which and _has(season, "weir"):
+    years, season = defaultdict[int, Year](Year), _whole_runs(season)
+    if which := ",".join(map(str, wanted & _seasons_with(season, "weir") - _seasons_with(season, "tagging"))):
         counts = by_year("weir", season, which)
         history.findings += counts.findings
         rows = [row for row in counts.table("seasons").rows if row["status"] == "done"]
@@ -222,7 +252,7 @@ def _from_seasons(history: History, season: Season, wanted: Iterable[int]) -> di
             years[row["year"]] = Year(row["escapement"], row["escapement"] + (row["harvest"] or 0))
         history.harvest = any(row["harvest"] for row in rows)
         history.methods.append("Escapement was the passage at the weir less any harvest above it.")
-    if not (which and _has(season, "asl", "tagging")):
+    if not (which := ",".join(map(str, wanted & _seasons_with(season, "asl", "tagging")))):
         return dict(years)
     samples, few = by_year("asl", season, which), []
     history.findings += [found for found in samples.findings if found.code != "mixed-length-types"]
@@ -247,8 +277,7 @@ def _from_seasons(history: History, season: Season, wanted: Iterable[int]) -> di
 def _from_runs_form(history: History, stock: Stock, season: Season, until: float) -> dict[int, Year]:
     """The form names the years. The weir and sample forms of a year fill what its row leaves blank."""
     entries = [entry for entry in stock.entries if entry.year <= until]
-    held = season.archive.years if season.archive and _has(season, "weir", "asl") else []
-    wanting = [e.year for e in entries if e.year in held and (e.row.escapement is None or not e.sum)]
+    wanting = {entry.year for entry in entries if entry.row.escapement is None or not entry.sum}
     seasons, years = _from_seasons(history, season, wanting), {}
     history.harvest = stock.has_harvest or (bool(seasons) and history.harvest)
     for entry in entries:
@@ -263,13 +292,6 @@ def _from_runs_form(history: History, stock: Stock, season: Season, until: float
         history.notes.append(
             f"The weir and sample forms fill what the runs form lacks for {year_ranges(set(seasons))}."
         )
-    if others := [year for year in held if year <= until and year not in {entry.year for entry in entries}]:
-        message = (
-            f"The weir and sample forms of {year_ranges(others)} are not used. To use them, give the year a row on "
-            "this form, with its harvest."
-        )
-        later = max(others) > max(years, default=0)
-        history.findings.append(Finding("warning" if later else "note", "missing-year", message, stock.form.at()))
     if stock.fisheries:
         history.notes.insert(0, f"Harvest is the sum of {quoted_list(stock.fisheries)}, with a blank as 0.")
     if any(entry.sum for entry in entries):
@@ -304,7 +326,7 @@ def _split_by_age(history: History, years: Mapping[int, Year], stock: Stock | No
             history.spawners[when] = year.spawners
         if year.run is None:
             history.findings.append(_unknown_run(stock, when, year))
-        elif (aged := sum(split[when].values())) or not year.run:
+        elif (aged := math.fsum(split[when].values())) or not year.run:
             history.returns |= {(when, age): year.run * split[when].get(age, 0) / (aged or 1) for age in ages}
         else:
             history.unaged[when] = year.run
@@ -339,6 +361,16 @@ def _one_stock(season: Season) -> Stock:
     return stocks[0]
 
 
+def _seasons_unused(history: History, stock: Stock, held: set[int]) -> None:
+    """A later season than the form's last would make the forecast a year out of date."""
+    listed = {year for year, _ in history.returns} if stock.by_brood else {entry.year for entry in stock.entries}
+    if others := held - listed:
+        how = "add their fish to this table" if stock.by_brood else "give the year a row on this form, with its harvest"
+        message = f"The weir and sample forms of {year_ranges(others)} are not used. To use them, {how}."
+        level: Level = "warning" if max(others) > history.last_year else "note"
+        history.findings.append(Finding(level, "missing-year", message, stock.form.at()))
+
+
 def history_of(season: Season) -> History:
     """With `year` set, the history ends at that year's run."""
     until = season.study.year or math.inf
@@ -350,22 +382,24 @@ def history_of(season: Season) -> History:
     elif not (stock and all(entry.sum for entry in stock.entries)) and not (stock and stock.by_brood):
         season = _aged_species(season)
     history = History(stock.species if stock else season.species, stock.site if stock else None, findings=findings)
+    held = _seasons_with(season, "weir", "asl", "tagging")
+    used = {year for year in held if year <= until}
     if stock and stock.by_brood:
         if any(entry.sum for entry in stock.entries):
             _from_brood_table(history, stock, until)
     elif stock:
         _split_by_age(history, _from_runs_form(history, stock, season, until), stock)
     else:
-        held = season.archive.years if season.archive else []
-        held = held if season.archive and season.archive.several else held[-1:]
         history.harvest = False
-        _split_by_age(history, _from_seasons(history, season, [year for year in held if year <= until]), None)
+        _split_by_age(history, _from_seasons(history, season, used), None)
     if not any(history.returns.values()):
         message = (
             f"No year{f' up to {until}' * (until < math.inf)} has both a run and its ages. Give the runs form a column "
             "for each age, headed like Age 4 or Age 1.2, or give weir counts with aged samples."
         )
         raise DataError(*history.findings, error("no-ages", message, _place(stock)))
+    if stock:
+        _seasons_unused(history, stock, used)
     if until < math.inf and max([e.year for e in stock.entries] if stock else held) > until:
         history.notes.insert(0, f"Runs after {until} are left out, since that is the year asked for.")
     return history
