@@ -11,10 +11,10 @@ import numpy as np
 from numpy.random import Generator
 
 from mrcli.forms.catalog import FORMS
-from mrcli.reading.apply import read_form
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import Edits
 from mrcli.reading.files.sheets import Sheet
+from mrcli.reading.read import read_form
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 

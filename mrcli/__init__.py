@@ -16,16 +16,19 @@ if TYPE_CHECKING:
     from mrcli.analyses.abundance import abundance, abundance_from_counts, abundance_from_matrix
     from mrcli.analyses.across_years import by_year
     from mrcli.analyses.asl import asl
+    from mrcli.analyses.brood import brood
     from mrcli.analyses.bycatch import bycatch
     from mrcli.analyses.diagnose import diagnose, diagnose_matrix
     from mrcli.analyses.explain import explain
     from mrcli.analyses.harvest import harvest
+    from mrcli.analyses.inspect import inspect
     from mrcli.analyses.plan import plan_abundance, plan_composition
     from mrcli.analyses.side_by_side import abundance_by_season, survival_by_season
     from mrcli.analyses.survival import survival
     from mrcli.analyses.timing import timing
     from mrcli.analyses.validate import validate
     from mrcli.analyses.weir import weir
+    from mrcli.reviewing import review
     from mrcli.season.loader import load_season
 
 __all__ = [
@@ -38,15 +41,18 @@ __all__ = [
     "abundance_from_counts",
     "abundance_from_matrix",
     "asl",
+    "brood",
     "by_year",
     "bycatch",
     "diagnose",
     "diagnose_matrix",
     "explain",
     "harvest",
+    "inspect",
     "load_season",
     "plan_abundance",
     "plan_composition",
+    "review",
     "survival",
     "survival_by_season",
     "timing",
@@ -55,6 +61,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "review": "reviewing",
     "load_season": "season.loader",
     "by_year": "analyses.across_years",
     "abundance_by_season": "analyses.side_by_side",
@@ -67,4 +74,5 @@ def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'mrcli' has no attribute {name!r}")
     home = _HOMES.get(name, f"analyses.{name.split('_')[0]}")
-    return getattr(import_module(f"mrcli.{home}"), name)
+    function = getattr(import_module(f"mrcli.{home}"), name)
+    return import_module("mrcli.audit").heeding_accepted(function) if home.startswith("analyses") else function

@@ -1,20 +1,23 @@
 """Every finding about a season, as it bears on one answer, and the gate that each analysis passes through."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from functools import wraps
 from typing import Any
 
-from mrcli.checks import fish, names
+from mrcli.checks import fish, names, unread
 from mrcli.checks.as_of import SECOND_EVENT_FORMS, check_as_of, without_later_days
 from mrcli.checks.catalog import ROW_CHECKS
 from mrcli.checks.weir import unfinished
-from mrcli.findings import DataError, Finding, error, stop_on_errors
+from mrcli.findings import DataError, Finding, choices, error, stop_on_errors, warning
+from mrcli.findings.questions import with_accepted
 from mrcli.findings.registry import ANSWERS, rules
 from mrcli.forms.base import Form
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.species import species_like
 from mrcli.ledger.cross_checks import LEDGER_CHECKS
-from mrcli.results.phrases import did_you_mean, listing, quoted
+from mrcli.results.phrases import did_you_mean, listing, plural, quoted
+from mrcli.results.tables import Result
 from mrcli.season.season import Season
 
 # --- What a finding means for the answer that was asked for.
@@ -43,13 +46,7 @@ _LEVELS = ("error", "warning", "note")
 
 
 def with_sentence(finding: Finding, sentence: str) -> Finding:
-    """The sentence ends the message, but comes before any lines of study.toml and the sentence that offers them."""
-    lead, newline, lines = finding.message.partition("\n")
-    if not newline:
-        return finding.reworded(f"{lead} {sentence}")
-    said, stop, offer = lead.rpartition(". ")
-    lead = f"{said}. {sentence} {offer}" if stop else f"{sentence} {lead}"
-    return finding.reworded(f"{lead}\n{lines}")
+    return finding.reworded(f"{finding.message} {sentence}")
 
 
 def _no_bearing(season: Season, purpose: str, findings: list[Finding]) -> set[str]:
@@ -117,7 +114,7 @@ def unworded(season: Season, forms: Collection[str]) -> list[Finding]:
     for needed, check in (*LEDGER_CHECKS, *ROW_CHECKS):
         if all(name in forms and season.forms.get(name) for name in needed):
             findings += season.derive(check)
-    for check in (names.near_twins, names.unnamed_species):
+    for check in (names.near_twins, names.unnamed_species, unread.unread_columns):
         findings += [found for found in season.derive(check) if found.place.form in forms]
     if "tagging" in forms or "asl" in forms:
         findings += fish.check_length_types(season)
@@ -126,14 +123,31 @@ def unworded(season: Season, forms: Collection[str]) -> list[Finding]:
     return without_later_days(season, findings)
 
 
-def audit(season: Season, forms: Collection[str] = tuple(FORMS)) -> list[Finding]:
-    """Every finding that concerns the given forms, whatever is to be estimated from them."""
-    return _for_answer(season, EVERYTHING, unworded(season, forms))
+def audit(season: Season, forms: Collection[str] = tuple(FORMS), strays_too: bool = False) -> list[Finding]:
+    """Every finding that concerns the given forms, whatever is to be estimated from them.
+
+    With `strays_too`, each stray cell is an error of its own.
+    """
+    findings = unworded(season, forms)
+    return _for_answer(season, EVERYTHING, findings if strays_too else _without_strays(findings))
 
 
 def advice_on_forms(season: Season) -> str:
     """What the loader has to add when a form is missing, such as that one sheet seems to hold both events."""
     return season.archive.advice if season.archive else ""
+
+
+def _without_strays(findings: list[Finding]) -> list[Finding]:
+    """A few unreadable cells of sex, age or length stop no analysis. They are blank, with one warning for them all."""
+    strays = [found for found in findings if found.level == "error" and found.facts.get("stray")]
+    if not strays:
+        return findings
+    cells = sum(found.facts.get("cells", 1) for found in strays)
+    where = [
+        f"{quoted(found.place.value)} in {found.place}" if found.place.row else str(found.place) for found in strays
+    ]
+    message = f"Read as blank, {plural(cells, 'unreadable cell')}: {listing(where, most=3)}."
+    return [*(found for found in findings if found not in strays), warning("stray-cells", message, causes=strays)]
 
 
 def admit(
@@ -155,13 +169,14 @@ def admit(
         replace(found, level="warning") if found.level == "error" and found.place.form in consults else found
         for found in unworded(season, (*reads, *consults))
     ]
-    findings = stop_on_errors(_for_answer(season, purpose, findings))
+    findings = stop_on_errors(_for_answer(season, purpose, _without_strays(findings)))
     present = listing(name for name, form in season.forms.items() if form) or "none"
     lacking = [
         error(
             "missing-form",
             f"{purpose} needs records on the {listing(group, 'or')} form. Forms with records: {present}. "
             f"Fill in {group[0]}.csv, or name a file with --form {group[0]}=FILE.{advice_on_forms(season)}",
+            choices=season.archive.advised if season.archive else (),
         )
         for group in needs
         if not any(season.forms.get(name) for name in group)
@@ -175,10 +190,27 @@ def require_one_species(season: Season) -> None:
     forms: list[Form[Any]] = [season.tagging, season.weir, season.asl]
     unnamed = any(row.species is None for row in season.weir.rows or season.tagging.rows or season.asl.rows)
     if season.species is None and present and not (unnamed and season.weir):
-        message = f"The forms hold {listing(present)}. Choose one with --species, or set species in study.toml."
-        raise DataError(error("species-needed", message))
+        message = f"The forms hold {listing(present)}. Choose one with --species."
+        offers = [choices.setting(name.lower().replace(" ", "-"), f"Analyse {name}", species=name) for name in present]
+        raise DataError(error("species-needed", message, choices=offers))
     if not any(season.ours(form.rows) for form in forms) and (present or season.recorded.species):
         held = listing(present or [season.recorded.species])
         known = species_like(season.species or "")
         hint = did_you_mean(season.species or "", present) or (f" Did you mean {quoted(known)}?" if known else "")
         raise DataError(error("species-needed", f"The forms hold no {season.species}, only {held}.{hint}"))
+
+
+def heeding_accepted(analysis: Callable[..., Result]) -> Callable[..., Result]:
+    """An analysis as Python's users call it: the warnings that its seasons' study files accept are notes."""
+
+    @wraps(analysis)
+    def heeding(*arguments: Any, **named: Any) -> Result:
+        result = analysis(*arguments, **named)
+        given = [
+            own for value in (*arguments, *named.values()) for own in (value if isinstance(value, list) else [value])
+        ]
+        entries = [entry for own in given if isinstance(own, Season) for entry in own.recorded.accept]
+        result.findings = with_accepted(result.findings, entries)
+        return result
+
+    return heeding

@@ -133,6 +133,23 @@ def near(value, places=0):
     return pytest.approx(value, abs=0.5001 * 10**-places)
 
 
+def questions(*arguments):
+    """The rows of the table of questions."""
+    return run("review", *arguments).tables["questions"]
+
+
+def answer(season, code, *options, choice=None):
+    """Answer each open question of a code, with its first choice unless one is named. Returns how many there were."""
+    ids = {row["id"]: None for row in questions(season, *options) if row["code"] == code}
+    assert ids, f"no question {code}"
+    for id in ids:
+        key = choice or next((row["choice"] for row in questions(season, *options) if row["id"] == id), None)
+        if key:
+            done = invoke("review", season, *options, "--answer", f"{id}={key}", "--reason", "Checked")
+            assert done.exit_code != 2, done.output
+    return len(ids)
+
+
 def paste(folder, message):
     """Put the indented lines of a message into study.toml, as its reader would."""
     return write(folder, study="\n".join(message.splitlines()[1:]))

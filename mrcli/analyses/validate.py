@@ -7,10 +7,12 @@ from functools import cache
 
 from mrcli.audit import audit
 from mrcli.findings import Place
+from mrcli.findings.questions import with_accepted
 from mrcli.forms.catalog import FORMS
 from mrcli.forms.cells.conventions import tidy
 from mrcli.reading.files.sheets import Sheet
-from mrcli.reading.headings import HEADER_SEARCH_ROWS, Header, find_header
+from mrcli.reading.headings import HEADER_SEARCH_ROWS, Header
+from mrcli.reading.source import Source
 from mrcli.results.grids import MarkedCopy, Spot, TypedSheet
 from mrcli.results.phrases import listing, plural
 from mrcli.results.tables import WHOLE, Column, Result, Table, findings_table
@@ -27,7 +29,7 @@ _FORM_COLUMNS = [
 
 def validate(season: Season) -> Result:
     """Errors do not raise here, since the findings are the result."""
-    findings = list(dict.fromkeys(audit(season)))
+    findings = with_accepted(dict.fromkeys(audit(season, strays_too=True)), season.recorded.accept)
     forms = [
         {
             "form": name,
@@ -54,7 +56,7 @@ def _headers(archive: Archive) -> dict[str, Header]:
     """Each sheet's heading row, as its form found it. A sheet that could not be read has its best guess."""
     found = {part.source.sheet.label: part.source.header for parts in archive.parts.values() for part in parts}
     for label in archive.sheets.keys() - found.keys():
-        guesses = (find_header(model, archive.sheets[label].rows, {}) for model in FORMS.values())
+        guesses = (Source(form, archive.sheets[label], "headings").header for form in FORMS)
         found[label] = max(guesses, key=lambda header: header.score)
     return found
 

@@ -5,13 +5,12 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
-from mrcli.findings import Finding, Place, note, warning
+from mrcli.findings import Choice, Finding, Place, choices, note, warning
 from mrcli.forms.base import Form
 from mrcli.forms.cells.species import is_known_species, species_name
 from mrcli.forms.cells.tags import COLORS
 from mrcli.forms.fish import FishRow, Recovery, Sample, Tagging
 from mrcli.forms.vocabulary import affirms, mentions, says
-from mrcli.reading.remedies import correction_block, exclusion_block
 from mrcli.results.phrases import quoted
 from mrcli.season.season import Check, Season
 
@@ -53,7 +52,7 @@ def not_a_live_fish(text: str) -> bool:
 
 _CUES = (
     *("recapture", "death", "not_released", "not_checked", "spoiled_tag", "got_away", "seen_before", "another_clip"),
-    "second_mark",
+    *("second_mark", "tag_fell_out"),
 )
 
 
@@ -87,21 +86,23 @@ class _Comment(NamedTuple):
     text: str
     place: Place
 
-    def _hint(self, meaning: Meaning, suggests: str, remedy: str) -> Hint:
-        message = f"{quoted(self.text)} {suggests}, {_NEVER_CHANGES}. To act on it, {remedy}"
-        return Hint(self.row, meaning, warning("comment", message, self.place))
+    def _hint(self, meaning: Meaning, suggests: str, *offers: Choice, remedy: str = "") -> Hint:
+        message = f"{quoted(self.text)} {suggests}, {_NEVER_CHANGES}.{remedy and f' To act on it, {remedy}'}"
+        return Hint(self.row, meaning, warning("comment", message, self.place, offers, f"{self.place.form} {suggests}"))
 
     def note(self, meaning: str) -> Hint:
         return Hint(self.row, "other tag", note("comment", f"{quoted(self.text)} {meaning}.", self.place))
 
     def exclude(self, suggests: str) -> Hint:
-        return self._hint("no fish", suggests, "add to study.toml:" + exclusion_block(self.place, self.text[:60]))
+        return self._hint("no fish", suggests, choices.exclusion(self.place, self.text[:60], "Leave the row out"))
 
     def correct(self, meaning: Meaning, suggests: str, field: str, column: str, was: str, value: str) -> Hint:
         if (self.row.key, field) in self.form.unreadable:
-            return self._hint(meaning, suggests, f"put {value} under {column}.")
-        lines = correction_block(self.place, column, was, value, self.text[:60])
-        return self._hint(meaning, suggests, "add to study.toml:" + lines)
+            return self._hint(meaning, suggests, remedy=f"put {value} under {column}.")
+        label = f"Change {column} as the comment suggests"
+        return self._hint(
+            meaning, suggests, choices.correction("correct", label, self.place, column, was, value, self.text[:60])
+        )
 
     def recapture(self, flag: bool | None) -> Hint:
         return self.correct(
@@ -116,7 +117,7 @@ class _Comment(NamedTuple):
                 )
         if mentions("fishery", self.text):
             remedy = "put sport, commercial, subsistence or personal use under Source."
-            return self._hint("fishery", "suggests a return from a fishery", remedy)
+            return self._hint("fishery", "suggests a return from a fishery", remedy=remedy)
         return None
 
     def old_tag(self) -> Hint:
@@ -133,7 +134,7 @@ class _Comment(NamedTuple):
         if not set(named) - {own}:
             return None
         if own in named:
-            return self._hint("other tag", "holds another tag number", "correct the row.")
+            return self._hint("other tag", "holds another tag number", remedy="correct the row.")
         value = f"{tag.color} {named[0]}" if tag and tag.color else named[0]
         return self.correct("other tag", "holds a tag number", "tag", "Tag Number", str(tag) if tag else "", value)
 
@@ -189,15 +190,20 @@ def _old_tag(season: Season, comment: _Comment, row: Tagging, number: str) -> Hi
         return comment.note(f"names the tag of {comment.form.cite(earlier)}, a fish of another length. Both are in M")
     message = (
         f"{quoted(comment.text)} names an old tag that {comment.form.cite(earlier)} releases, and both rows are in M. "
-        "If they are one fish, exclude that row."
+        "They may be one fish."
     )
-    return Hint(row, "recapture", warning("comment", message, comment.place))
+    leave = choices.exclusion(
+        comment.form.at(earlier), f"Retagged as {row.tag}", "They are: leave the old tag's row out"
+    )
+    return Hint(row, "recapture", warning("comment", message, comment.place, [leave], "retagged"))
 
 
 def _on_tagging(season: Season, row: Tagging, name: str, text: str) -> Hint | None:
     comment = _Comment(season.tagging, row, text, season.tagging.at(row, name))
     if mentions("death", text) and row.released is not False:
         return comment.exclude("suggests that the fish died")
+    if row.tag and row.released is not False and not row.recapture and affirms("tag_fell_out", text):
+        return comment.exclude("suggests that the fish no longer carries its tag")
     unmeasured = "length" in season.tagging.headings and not (row.length or row.sex or row.age)
     no_fish = unmeasured and mentions("spoiled_tag", text)
     got_away = not row.tag and mentions("got_away", text)

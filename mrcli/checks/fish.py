@@ -9,15 +9,12 @@ from typing import Any
 
 from mrcli.checks.comments import not_a_live_fish
 from mrcli.checks.repeats import repeats
-from mrcli.findings import Finding, error, warning
+from mrcli.findings import Choice, Finding, choices, error, warning
 from mrcli.forms.base import Form
 from mrcli.forms.cells.species import SEA_RUN
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import FishRow, Sample, Tagging
 from mrcli.forms.vocabulary import mentions
-from mrcli.reading.cell_values import setting
-from mrcli.reading.columns import ignoring_block
-from mrcli.reading.remedies import toml_value
 from mrcli.results.phrases import full_day, listing, plural, quoted, quoted_list, row_ranges
 from mrcli.season.season import Check, Season, distinct_samples
 
@@ -40,7 +37,8 @@ def _card_places_twice(form: Form[Any], rows: Sequence[Tagging | Sample]) -> lis
         f"({row_ranges([row.row for row in twice], 6)}), each counted as another fish. Keep one row for each fish; "
         "second readings can go on the ages form."
     )
-    return [warning("repeated-row", message, form.at(twice[0], "fish_number"))]
+    leave = choices.exclusions([form.at(row) for row in twice], "The same fish again", "Leave the repeats out")
+    return [warning("repeated-row", message, form.at(twice[0], "fish_number"), [leave])]
 
 
 def _too_old(season: Season, form: Form[Any], rows: Sequence[Tagging | Sample]) -> list[Finding]:
@@ -51,9 +49,10 @@ def _too_old(season: Season, form: Form[Any], rows: Sequence[Tagging | Sample]) 
         return []
     message = (
         f"Ages such as {old[0].age} were read as years, to which {season.species} hardly live. If 12 means 1.2, "
-        f"{setting('age_format', 'european')}."
+        "give --age-format european."
     )
-    return [warning("doubtful-ages", message, form.at(None, "age"))]
+    european = choices.setting("european", "12 is age 1.2", age_format="european")
+    return [warning("doubtful-ages", message, form.at(None, "age"), [european])]
 
 
 def _check_scales(season: Season, form: Form[Any], rows: Sequence[Tagging | Sample]) -> list[Finding]:
@@ -127,12 +126,12 @@ def _counts_of_the_rows(form: Form[Any], rows: Sequence[FishRow]) -> list[Findin
     if sums < NEARLY_ALL * len(typed) and (steps < NEARLY_ALL * len(typed) or steps < FEW_PAIRS):
         return []
     what = "match the number of rows in their day or set" if sums >= steps else "rise by one from row to row"
-    remedy = ignoring_block(form.model.form, [form.headings["count"]])
+    one_each = choices.ignoring(form.model.form, [form.headings["count"]], "Each row is one fish")
     message = (
         f"These counts {what}, but each is read as that many like fish, so {len(rows):,} rows are "
-        f"{sum(row.fish for row in rows):,} fish. If a row is one fish, add this to study.toml:{remedy}"
+        f"{sum(row.fish for row in rows):,} fish."
     )
-    return [warning("doubtful-codes", message, form.at(None, "count"))]
+    return [warning("doubtful-codes", message, form.at(None, "count"), [one_each])]
 
 
 def _any_fish_form(form: Form[Any], rows: Sequence[FishRow]) -> list[Finding]:
@@ -153,6 +152,7 @@ def _outlying_lengths(form: Form[Any], rows: Sequence[Tagging | Sample]) -> list
             "outlying-length",
             f"{row.length:g} mm is far from this form's median of {median:g} mm. It is used; check it.",
             form.at(row, "length"),
+            [choices.correction("blank", "Leave it unmeasured", form.at(row), "Length", None, "", "An outlier")],
         )
         for row in rows
         if row.length and not median / OUTLYING_RATIO < row.length < median * OUTLYING_RATIO
@@ -197,10 +197,10 @@ def check_recoveries(season: Season) -> list[Finding]:
 def _repeated_tag(form: Form[Sample], row: Sample) -> Finding:
     """Some plans write vial numbers under Tag Number, and a repeated vial should not cost a fish."""
     message, headings = f"Tag {row.mark} is on an earlier row, so this one is not used.", form.headings_of(row)
+    offers = []
     if "tag" in headings and "vial" not in headings:
-        heading = toml_value(headings["tag"])
-        message += f" If these are vial numbers, add to study.toml:\n  [columns.asl]\n  vial = {heading}"
-    return warning("repeated-tag", message, form.at(row, "tag"))
+        offers.append(choices.mapping("vials", "The column holds vial numbers", "asl", "vial", headings["tag"]))
+    return warning("repeated-tag", message, form.at(row, "tag"), offers)
 
 
 def check_samples(season: Season) -> list[Finding]:
@@ -228,11 +228,12 @@ def check_length_types(season: Season) -> list[Finding]:
     message = (
         f"The forms mix length types ({listing(f'{count:,} {kind}' for kind, count in sorted(kinds.items()))}), "
         f"which cannot be pooled. Only {used} lengths are used, and the other fish count as unmeasured. "
-        "Convert them, or choose with length_type in study.toml."
+        "Give --length-type to choose, and --convert-lengths to use them all."
     )
+    offers = [choices.setting(k.lower(), f"Use only the {k} lengths", length_type=k) for k in kinds]
     stops = season.study.min_length is not None and season.study.length_type is None
     form = season.asl if any(row.length_type in others for row in season.asl.rows) else season.tagging
-    return [Finding("error" if stops else "warning", "mixed-length-types", message, form.at(None, "length"))]
+    return [Finding("error" if stops else "warning", "mixed-length-types", message, form.at(None, "length"), offers)]
 
 
 # --- Samples that stand for a weir's count, though they seem to be of carcasses or of a fishery.
@@ -243,7 +244,7 @@ def _by_site(season: Season) -> list[Finding]:
     if not season.days or "site" not in season.asl.headings or any(day.site for day in season.days):
         return []
     sites = Counter(row.site for row in season.samples if row.site)
-    elsewhere = [site for site in sites if bool(mentions("not_at_the_weir", site))]
+    elsewhere = [site for site in sites if mentions("not_at_the_weir", site)]
     if not 0 < len(elsewhere) < len(sites):
         return []
     own = f"{season.asl.headings['site']}={next(site for site in sites if site not in elsewhere)}"
@@ -251,7 +252,16 @@ def _by_site(season: Season) -> list[Finding]:
         f"The {sum(sites[site] for site in elsewhere):,} rows of {quoted_list(elsewhere)} are pooled with the others "
         f"as samples of the weir's count. To leave them out, use --where {quoted(own)}."
     )
-    return [warning("mixed-sources", message, season.asl.at(None, "site"))]
+    files = dict.fromkeys(row.file for row in season.samples if row.site in elsewhere)
+    entries = [{"file": file, "except": {season.asl.headings["site"]: elsewhere}} for file in files]
+    return [
+        warning(
+            "mixed-sources",
+            message,
+            season.asl.at(None, "site"),
+            [Choice("exclude", "Leave them out", {"source": entries})],
+        )
+    ]
 
 
 def _by_comment(season: Season) -> list[Finding]:
@@ -261,9 +271,10 @@ def _by_comment(season: Season) -> list[Finding]:
         return []
     message = (
         f"{quoted(rows[0].comments)} suggests a fish that was not among those counted, yet it stands for them, as on "
-        f"{plural(len(rows), 'row')} in all ({row_ranges([row.row for row in rows], 6)}). Exclude any that were not."
+        f"{plural(len(rows), 'row')} in all ({row_ranges([row.row for row in rows], 6)})."
     )
-    return [warning("comment", message, season.asl.at(rows[0], "comments"))]
+    leave = choices.exclusions([season.asl.at(row) for row in rows], "Not among the fish counted")
+    return [warning("comment", message, season.asl.at(rows[0], "comments"), [leave])]
 
 
 def check_sources(season: Season) -> list[Finding]:

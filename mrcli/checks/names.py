@@ -6,10 +6,9 @@ from collections import Counter
 from itertools import combinations
 from typing import Any
 
-from mrcli.findings import Finding, warning
+from mrcli.findings import Finding, choices, warning
 from mrcli.forms.base import Form
 from mrcli.forms.cells.species import is_known_species, species_like, split_species
-from mrcli.reading.remedies import block, toml_value
 from mrcli.results.phrases import listing, quoted
 from mrcli.season.season import Season
 
@@ -54,9 +53,9 @@ def _likely_names(field: str, names: Counter[str]) -> dict[str, str]:
 
 def _slip(form: Form[Any], field: str, rare: str, usual: str) -> Finding:
     row = next(row for row in form.rows if getattr(row, field) == rare)
-    remedy = block(f"[codes.{form.model.form}.{field}]", {toml_value(rare): usual})
-    message = f"{quoted(rare)} is counted apart from {quoted(usual)}. If they are one, add this to study.toml:{remedy}"
-    return warning("similar-name", message, form.at(row, field))
+    join = choices.recoding("join", f"Read it as {quoted(usual)}", form.model.form, field, {rare: usual})
+    message = f"{quoted(rare)} is counted apart from {quoted(usual)}, though they may be one."
+    return warning("similar-name", message, form.at(row, field), [join], rare)
 
 
 def near_twins(season: Season) -> list[Finding]:
@@ -78,7 +77,8 @@ def unnamed_species(season: Season) -> list[Finding]:
         if assumed and None in named and (gaps or (len(present) > 1 and not season.recorded.species)):
             message = (
                 f"The season holds {listing(present)}, and the rows here that name no species are taken as "
-                f"{assumed}. Name the species on every row{'' if gaps else ', or set species in study.toml'}."
+                f"{assumed}. Name the species on every row."
             )
-            findings.append(warning("species-assumed", message, form.at(None, "species")))
+            offers = [] if gaps else [choices.setting("species", f"They are {assumed}", species=assumed)]
+            findings.append(warning("species-assumed", message, form.at(None, "species"), offers))
     return findings

@@ -6,13 +6,22 @@ from pathlib import Path
 from mrcli.cli.destinations import FileOutput, Format, Output
 from mrcli.cli.streams import printing_to, use_utf8
 from mrcli.findings import DataError, Finding, Level, UsageError
-from mrcli.output.terminal import console_for, leading_notes, print_findings, print_note_count, print_result
+from mrcli.findings.questions import is_question, questions_of, with_accepted
+from mrcli.output.terminal import (
+    console_for,
+    leading_notes,
+    print_findings,
+    print_note_count,
+    print_paragraph,
+    print_result,
+)
 from mrcli.output.text import tidy_csv, to_json
 from mrcli.output.writing import write_output
-from mrcli.results.phrases import listing, quoted
+from mrcli.results.phrases import listing, plural, quoted
 from mrcli.results.tables import ALL, Result, Table, findings_table
 
 _REPEATS_IN_ANALYSES: dict[Level, int] = {"error": 3, "warning": 1}
+_OF_A_SEASON = ("abundance", "diagnose", "asl", "survival", "timing", "weir", "bycatch", "harvest", "brood", "report")
 _REPEATS_IN_VALIDATE: dict[Level, int] = {"error": 3, "warning": 3, "note": 3}
 
 
@@ -62,6 +71,23 @@ def _print_data(result: Result, output: Output, chosen: list[Table] | None) -> N
         sys.stdout.write(tidy_csv(first))
 
 
+def _last_lines(result: Result, output: Output) -> list[str]:
+    """How many columns went unread and how many questions are open, each with its command."""
+    if result.command not in (*_OF_A_SEASON, "validate") or not (output.seasons or not result.title):
+        return []
+    forms = [form for season in output.seasons for form in season.forms.values() if not form.model.reads_unread]
+    unread = len({heading for form in forms for heading in form.unread})
+    causes = [cause for found in result.findings for cause in found.facts.get("causes", [found]) if is_question(found)]
+    failed = any(found.level == "error" for found in result.findings)
+    questions = len(questions_of(causes)) if not failed or any(found.choices for found in causes) else 0
+    lines = []
+    if unread and (line := output.as_typed("inspect")):
+        lines.append(f"{plural(unread, 'column')} not read. To see how the forms were read:\n  {line}")
+    if questions and (line := output.as_typed("review")):
+        lines.append(f"{plural(questions, 'question')} open. To settle {'it' if questions == 1 else 'them'}:\n  {line}")
+    return lines
+
+
 def _print_validation(result: Result, output: Output, chosen: list[Table] | None) -> None:
     """Findings are what `validate` has to say, so they go to standard output unless another table has it."""
     repeats = None if output.verbose else _REPEATS_IN_VALIDATE
@@ -75,6 +101,8 @@ def _print_validation(result: Result, output: Output, chosen: list[Table] | None
             if result.title and result.findings:
                 console.print()
             print_findings(console, result.findings, repeats)
+            for line in _last_lines(result, output):
+                print_paragraph(console, line)
     if output.format == Format.CSV and chosen:
         with printing_to(sys.stderr):
             print_findings(console_for(sys.stderr), result.findings, repeats)
@@ -84,8 +112,19 @@ def _print_analysis(result: Result, output: Output, chosen: list[Table] | None) 
     """The answer on standard output, and then the findings on standard error, with the notes only counted."""
     on_screen = output.format == Format.TABLE and bool(result.title)
     notes = result.notes if output.verbose or not on_screen else leading_notes(result.notes)
-    findings = [finding for finding in result.findings if output.verbose or finding.level != "note"]
-    unlisted = len(result.notes) - len(notes) + len(result.findings) - len(findings)
+    level = "warning" if result.title or output.format == Format.JSON else "error"
+    findings = [
+        found
+        for found in result.findings
+        if output.verbose or found.level in ("error", level) or found in output.findings
+    ]
+    unlisted = (
+        len(result.notes)
+        - len(notes)
+        + sum(found.level == "note" for found in result.findings if found not in findings) * bool(result.title)
+    )
+    if on_screen and not output.verbose and chosen is None:
+        findings = [found for found in findings if found.code != "year-failed"]  # the table shows each, with its cause
     with printing_to(sys.stdout):
         if on_screen:
             print_result(console_for(sys.stdout), result, chosen, notes)
@@ -100,6 +139,8 @@ def _print_analysis(result: Result, output: Output, chosen: list[Table] | None) 
         print_findings(console, findings, None if output.verbose else _REPEATS_IN_ANALYSES)
         if unlisted:
             print_note_count(console, unlisted)
+        for line in _last_lines(result, output) if output.format == Format.TABLE or not result.title else ():
+            print_paragraph(console, line)
 
 
 def _print(result: Result, output: Output, chosen: list[Table] | None) -> None:
@@ -109,10 +150,18 @@ def _print(result: Result, output: Output, chosen: list[Table] | None) -> None:
         _print_analysis(result, output, chosen)
 
 
+def _name_a_lone_file(result: Result, output: Output) -> None:
+    for season in output.seasons[:1]:
+        files = [path for path in season.inputs if path.stem == season.label]
+        if len(output.seasons) == 1 and files and not season.study.name and len(season.forms) < 3:
+            result.title = result.title.replace(season.name, files[0].name, 1)
+
+
 def deliver(result: Result, output: Output) -> int:
-    result.findings = list(dict.fromkeys([*output.findings, *result.findings]))
+    result.findings = with_accepted(dict.fromkeys([*output.findings, *result.findings]), output.accepted)
+    _name_a_lone_file(result, output)
     chosen, failed = _chosen(result, output), failing(result.findings, output.strict)
-    if failed and result.command not in ("validate", "init"):
+    if failed and result.command not in ("validate", "init", "inspect", "review"):
         result.actions.append("With --strict, the warnings make this a failure, and no file was written.")
     elif isinstance(output, FileOutput):
         try:
@@ -125,10 +174,7 @@ def deliver(result: Result, output: Output) -> int:
 
 def deliver_failure(command: str, stopped: DataError, output: Output) -> int:
     """On screen, only the errors: the warnings would bury them, and will still be there once they are fixed."""
-    findings = stopped.findings
-    if output.format != Format.JSON and command != "validate" and not output.verbose:
-        findings = [finding for finding in findings if finding.level == "error"]
-    findings = list(dict.fromkeys([*output.findings, *findings]))
+    findings = with_accepted(dict.fromkeys([*output.findings, *stopped.findings]), output.accepted)
     tables = [findings_table(findings)] if command == "validate" else []
     _print(Result(command, "", tables, findings=findings), output, None)
     return 1

@@ -1,5 +1,6 @@
 """Options that say where a result goes, and in what format."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -7,6 +8,8 @@ from typing import Annotated
 
 from mrcli.cli.options import option
 from mrcli.findings import Finding, UsageError
+from mrcli.season.season import Season
+from mrcli.season.study import Acceptance
 
 _OUTPUT = "Output"
 
@@ -36,6 +39,13 @@ class Output:
     ] = False
     inputs: list[Path] = field(default_factory=list, init=False)
     findings: list[Finding] = field(default_factory=list, init=False)
+    seasons: list[Season] = field(default_factory=list, init=False)
+    as_typed: Callable[[str], str | None] = field(default_factory=lambda: lambda name: None, init=False)
+    """The same season and options as another command's line, if that command takes them."""
+
+    @property
+    def accepted(self) -> list[Acceptance]:
+        return [entry for season in self.seasons for entry in season.recorded.accept]
 
     @property
     def places(self) -> tuple[Path | None, Path | None]:

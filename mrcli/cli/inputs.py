@@ -9,7 +9,7 @@ import typer
 from mrcli.cli.destinations import Output
 from mrcli.cli.options import Keys, option
 from mrcli.findings import UsageError
-from mrcli.season.loader import load_season
+from mrcli.season.loader import Request
 from mrcli.season.season import Season
 from mrcli.season.study import CellKeys, SourceKeys
 
@@ -72,13 +72,15 @@ class Inputs:
             forms.setdefault(name, []).extend(map(Path, files))
         return forms
 
+    def request(self, path: Path | None) -> Request:
+        where = {"where": _pairs("--where takes HEADING=VALUE", self.where)} if self.where else {}
+        return Request(path, self.named_forms(), self.study, self.lenient, self.settings | where)
+
     def load(self, path: Path | None, output: Output) -> Season:
         """The season, with the options laid over its study file."""
-        where = {"where": _pairs("--where takes HEADING=VALUE", self.where)} if self.where else {}
-        season = load_season(
-            path, forms=self.named_forms(), study=self.study, lenient=self.lenient, **self.settings, **where
-        )
+        season = self.request(path).load()
         output.inputs += season.inputs
+        output.seasons.append(season)
         return season
 
     def load_years(self, paths: Path | list[Path] | None, years: str, output: Output) -> Season:

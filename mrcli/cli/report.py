@@ -9,6 +9,7 @@ from mrcli.cli.inputs import Inputs, SeasonPath, reading
 from mrcli.cli.options import option
 from mrcli.cli.progress import steps
 from mrcli.findings import UsageError
+from mrcli.findings.questions import with_accepted
 from mrcli.output.writing import put_right
 from mrcli.results.tables import Result
 from mrcli.season.study import (
@@ -38,6 +39,7 @@ def report(
     Example:
       mrcli report sample_data/karluk_1996 --out fds
     """
+    from mrcli.analyses.inspect import plan_record
     from mrcli.output.bundle import outdated, report_files
     from mrcli.report import add_years, contents, draft_of, files_read, report, season_in_focus
 
@@ -55,11 +57,11 @@ def report(
         made = report(in_focus, starting)
         if years:
             add_years(made, loaded, years, starting)
-        made.findings = [*output.findings, *made.findings]
+        made.findings = with_accepted([*output.findings, *made.findings], output.accepted)
         result = contents(made)
         if not failing(made.findings, output.strict):
             options = {**in_focus.options, **({"years": years} if years else {}), "lenient": loaded.lenient}
-            settings = {"options": options, "seed": loaded.study.seed}
+            settings = {"options": options, "seed": loaded.study.seed, "plan": plan_record(loaded)}
             output.files = report_files(made, draft_of(made, in_focus), template, out, read, settings, starting)
             put_right([out])
             output.stale = outdated(out, output.files)

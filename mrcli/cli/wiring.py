@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin
 
@@ -17,10 +18,11 @@ from mrcli.cli.streams import StreamError, complain
 from mrcli.examples import installed_sample
 from mrcli.findings import DataError, Finding, Place, UsageError, error, warning
 from mrcli.results.phrases import argument, listing
+from mrcli.results.phrases import command as command_line
 from mrcli.results.tables import Result
 
 Handler = Callable[..., Result]
-_REPEATS = "mrcli.repeats"
+_WORDS = "mrcli.words"
 _DESTINATIONS = ("folder", "out", "plot", "marked_copy")
 
 
@@ -67,9 +69,26 @@ def _repeats(words: Sequence[str], parameters: Iterable[Any]) -> list[Finding]:
     return findings
 
 
+def _as_typed(context: Any, name: str) -> str | None:
+    """The command line for another command, with the season and those of the options typed that it takes too."""
+    other = context.find_root().command.commands[name]
+    theirs = {own.name: own for own in other.params if own.name not in Output.__dataclass_fields__}
+    options = {flag: own for own in context.command.params for flag in (*own.opts, *own.secondary_opts)}
+    kept, seasons, remaining = [], [], iter(context.meta[_WORDS])
+    for word in remaining:
+        flag, joined, value = word.partition("=")
+        if not flag.startswith("--") or (option := options.get(flag)) is None:
+            seasons += [word] if word != "--" else []
+            continue
+        values = [] if option.is_flag else [value if joined else next(remaining, "")]
+        if option.name in theirs and option.is_flag == theirs[option.name].is_flag:
+            kept += [flag if option.is_flag else theirs[option.name].opts[-1], *values]
+    return command_line("mrcli", name, *map(Path, seasons), *kept) if len(seasons) < 2 else None
+
+
 class _Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        ctx.meta[_REPEATS] = _repeats(args, self.params)
+        ctx.meta[_WORDS] = list(args)
         return super().parse_args(ctx, args)
 
 
@@ -129,7 +148,8 @@ def register(app: typer.Typer, name: str, handler: Handler) -> None:
         if settings:
             given = {key: values.pop(key) for key in settings}
             values["inputs"].settings = {key: value for key, value in given.items() if value not in (None, [])}
-        values["output"].findings += context.meta[_REPEATS]
+        values["output"].findings += _repeats(context.meta[_WORDS], context.command.params)
+        values["output"].as_typed = partial(_as_typed, context)
         try:
             status = _run(name, handler, values, remarks)
         except StreamError as failure:

@@ -16,13 +16,17 @@ def on_source(key: str, label: str, place: Place, takes: str | None = None, /, *
     return Choice(key, label, {"source": [{"file": place.file, **keys}]}, takes)
 
 
+def exclusions(places: Sequence[Place], reason: str, label: str = "Leave them out") -> Choice:
+    entries = [{"form": at.form, "file": at.file, "row": at.row, "reason": reason} for at in places]
+    return Choice("exclude", label, {"exclude": entries})
+
+
 def exclusion(place: Place, reason: str, label: str = "Leave it out") -> Choice:
-    entry = {"form": place.form, "file": place.file, "row": place.row, "reason": reason}
-    return Choice("exclude", label, {"exclude": [entry]})
+    return exclusions([place], reason, label)
 
 
 def correction(
-    key: str, label: str, place: Place, column: str, was: str, value: str, reason: str, takes: str | None = None
+    key: str, label: str, place: Place, column: str, was: str | None, value: str, reason: str, takes: str | None = None
 ) -> Choice:
     """`was` is what the cell holds now, so that the correction stops the run if the sheet is sorted."""
     entry = {"form": place.form, "file": place.file, "row": place.row, "column": column}

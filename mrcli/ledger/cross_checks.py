@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mrcli.checks import comments, weir
 from mrcli.findings import Finding, waivable, warning
+from mrcli.findings.choices import setting
 from mrcli.forms.cells.species import SEA_RUN
 from mrcli.forms.fish import FishRow, Tagging
 from mrcli.ledger.book import Question, form_of, marks_in
@@ -83,7 +84,10 @@ def loss_doubts(season: Season, ledger: Ledger) -> dict[Finding, Question]:
         "unmarked fish seen twice (exclude them). For a tag that was seen but not read, write unread."
     )
     question = Question("the fish with lost tags were never tagged", recaptured=-loss.lost)
-    return {warning("high-tag-loss", message, form_of(season, untagged).at()): question}
+    clipped = any(found.kind == "lost" and found.seen_on and found.seen_on.clipped for found in ledger.sighted)
+    hatchery = setting("hatchery", "The clips are not this season's: leave the clip-only fish out of R", clip=["none"])
+    choices = [hatchery] if clipped and not season.study.clip else []
+    return {warning("high-tag-loss", message, form_of(season, untagged).at(), choices): question}
 
 
 # --- Checks between the two events of a mark-recapture experiment.
@@ -153,11 +157,13 @@ def check_length_scales(season: Season) -> list[Finding]:
         f"The {len(ratios):,} fish measured twice are typically {percentage(abs(change), 0)} "
         f"{'longer' if change > 0 else 'shorter'} here, as if measured another way. "
     )
+    choices = []
     if change > 0 and ledger_of(season).scale.corrected:
         message += "That was taken as growth, so limits and classes are in lengths as they were measured at tagging."
     else:
         message += "Tests and limits by length then mislead. To convert them, give --growth correct."
-    return [warning("mixed-length-types", message, season.asl.at(None, "length"))]
+        choices.append(setting("convert", "Convert them to length at tagging", growth="correct"))
+    return [warning("mixed-length-types", message, season.asl.at(None, "length"), choices)]
 
 
 def check_length_limit(season: Season) -> list[Finding]:
@@ -168,7 +174,11 @@ def check_length_limit(season: Season) -> list[Finding]:
         f"The minimum length is in millimetres, whatever the forms' unit, and {least:g} mm is below every plausible "
         f"length. For {least:g} cm, give {least * 10:g}; for {least:g} inches, {least * 25.4:g}."
     )
-    return [warning("implausible-length", message, season.tagging.at(None, "length"))]
+    choices = [
+        setting(unit, f"It is in {name}: leave out fish under {least * mm:g} mm", min_length=round(least * mm, 1))
+        for unit, name, mm in (("cm", "centimetres", 10), ("in", "inches", 25.4))
+    ]
+    return [warning("implausible-length", message, season.tagging.at(None, "length"), choices)]
 
 
 def check_growth_is_known(season: Season) -> list[Finding]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from mrcli.findings import Finding, error, warning
+from mrcli.findings import Finding, choices, error, warning
 from mrcli.forms.cells.codes import Clip, parse_clip
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.fish import FishRow, Recovery, Tagging
@@ -59,18 +59,18 @@ def _season_colors(season: Season, book: Book) -> tuple[frozenset[str], str | No
     if not seen:
         return frozenset(), None
     color = seen.most_common(1)[0][0]
-    setting = f'tag_color = "{color}" in study.toml, or give --tag-color'
+    offers = [choices.setting(own, f"This season's tags are {own}", tag_color=own) for own, _ in seen.most_common()]
     place = season.tagging.at()
     if len(seen) > 1:
         message = (
             f"The second event has {listing(sorted(seen))} tags, and the tagging form does not say which "
-            f"colour is this season's. Set tag_color: for example {setting}."
+            f"colour is this season's. Give it, as with --tag-color {color}."
         )
-        book.findings.append(error("tag-color-needed", message, place))
+        book.findings.append(error("tag-color-needed", message, place, offers))
     else:
         bare = any((tag := row.mark) and tag.number and not tag.color for row in later)
-        message = f"The only tag colour named is {color}, so it is taken as this season's. To be sure, set {setting}."
-        book.findings.append(Finding("warning" if bare else "note", "tag-color-assumed", message, place))
+        message = f"The only tag colour named is {color}, so it is taken as this season's."
+        book.findings.append(Finding("warning" if bare else "note", "tag-color-assumed", message, place, offers))
     return frozenset([color]), color
 
 

@@ -10,6 +10,7 @@ from itertools import groupby
 from mrcli.results.phrases import NO_BREAK, SEX_NAMES, day, number, percentage, sentence
 from mrcli.results.tables import ALL, Cell, Layout
 
+_DUST = 1e-9
 _TERMS = {**SEX_NAMES, "True": "Yes", "False": "No"}
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -48,6 +49,10 @@ def show(cell: Cell) -> str:
         return "All" if value == ALL else printable(str(value))
     if kind == "p" and value < 0.001:
         return "<0.001"
+    if kind != "tally" and cell.style.decimals + 2 * (kind == "percent") > 1 and value > 0:
+        least = 10.0 ** -(cell.style.decimals + 2 * (kind == "percent"))
+        if _DUST < value < least / 2:
+            return "<" + show(Cell(least, cell.style))
     return (percentage if kind == "percent" else number)(value, decimals_of(cell))
 
 

@@ -4,20 +4,22 @@ import math
 import re
 import shutil
 import textwrap
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, zip_longest
 from typing import TextIO
 
 from rich import box
-from rich.cells import cell_len, chop_cells
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.console import Console
 from rich.segment import Segment, Segments
 from rich.table import Table as RichTable
 from rich.text import Text
 
 from mrcli.findings import Finding, Level
+from mrcli.findings.questions import is_question, question_id
 from mrcli.output.display import is_section, numeric_columns, printable, show, spans, split_to_fit
-from mrcli.results.phrases import NO_BREAK, plural, row_ranges
+from mrcli.results.phrases import NO_BREAK, listing, plural, row_ranges
 from mrcli.results.tables import Layout, Result, Table
 
 # --- Folding repeats of one problem, and the lesser notes, for a reader who does not need each of them.
@@ -25,27 +27,29 @@ from mrcli.results.tables import Layout, Result, Table
 LEVELS: tuple[Level, ...] = ("error", "warning", "note")
 _LINES_OF_NOTES = 6
 _LINE = 76
-_MOST_REMEDIES = 50
-"""Beyond this many errors of one kind the fault is in the column or the file, and is not mended row by row."""
+SLIGHT = 0.1
+"""Warnings that together move the answer by less than this share of its SE take one line."""
+_SIZED_IN_FULL = 3
+"""Of the other warnings whose effect is known, and so is in the summary, this many kinds are spelled out."""
 
 
-def _remedy(finding: Finding) -> str:
-    """The lines that a message offers for pasting."""
-    return finding.message.partition("\n")[2]
+def _lesser(findings: Sequence[Finding]) -> tuple[list[Finding], list[Finding]]:
+    """The warnings that are slight, and those that are outweighed by others. Only a sized warning can be either."""
+    kinds: defaultdict[str, list[Finding]] = defaultdict(list)
+    for found in findings:
+        if found.level == "warning" and "moves" in found.facts:
+            kinds[found.code].append(found)
+    sizes = {code: sum(found.facts["moves"] for found in own) for code, own in kinds.items()}
+    order = sorted(kinds, key=sizes.__getitem__)
+    slight = [
+        code for code, total in zip(order, accumulate(map(sizes.__getitem__, order)), strict=True) if total < SLIGHT
+    ]
+    outweighed = [code for code in order[len(slight) : -_SIZED_IN_FULL] if sizes[code] < 1]
+    return [found for code in slight for found in kinds[code]], [found for code in outweighed for found in kinds[code]]
 
 
-def _split(group: Sequence[Finding], shown: int) -> tuple[list[Finding], list[Finding]]:
-    """Those to list and those to count. An error with a remedy of its own is listed."""
-    listed: list[Finding] = []
-    rest, remedies = [], {""}
-    for finding in group:
-        mends = finding.level == "error" and _remedy(finding) not in remedies and len(remedies) <= _MOST_REMEDIES
-        if len(listed) < shown or mends:
-            listed.append(finding)
-            remedies.add(_remedy(finding))
-        else:
-            rest.append(finding)
-    return (listed, rest) if len(rest) > 1 or group[0].level == "warning" else (list(group), [])
+def _tally(findings: Sequence[Finding]) -> str:
+    return listing(f"{count:,} {code}" for code, count in Counter(found.code for found in findings).most_common())
 
 
 def _folded(findings: Iterable[Finding], shown: Mapping[Level, int]) -> list[tuple[list[Finding], str]]:
@@ -59,7 +63,9 @@ def _folded(findings: Iterable[Finding], shown: Mapping[Level, int]) -> list[tup
         groups[(finding.level, finding.code, place.file, place.column) if place.row else finding].append(finding)
     folds = []
     for group in groups.values():
-        listed, rest = _split(group, shown[group[0].level])
+        most = shown[group[0].level]
+        most += len(group) == most + 1 and group[0].level != "warning"
+        listed, rest = group[:most], group[most:]
         rows = row_ranges((finding.place.row for finding in rest if finding.place.row), 12)
         where = f"rows {rows}" if len(rest) > 1 else f"row {rows}"
         folds.append((listed, f"and {len(rest):,} more like this, in {where}" if rest else ""))
@@ -82,6 +88,7 @@ def leading_notes(notes: Sequence[str]) -> list[str]:
 
 _GAP = 2
 _LONGEST_WORD = 24
+_LONGEST_CELL = 40
 _OPTION = re.compile(r"""(?<!\S)--[a-z-]+ ("[^"]*"|'[^']*'|\S+)""")
 _COLOURS = {"error": "bold red", "warning": "yellow", "note": "dim"}
 _RULES = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
@@ -98,7 +105,7 @@ def console_for(stream: TextIO) -> Console:
     return _Console(file=stream, width=min(width, 132), markup=False, emoji=False, highlight=False)
 
 
-def _paragraph(console: Console, text: str, first: str = "", rest: str = "", style: str = "") -> None:
+def print_paragraph(console: Console, text: str, first: str = "", rest: str = "", style: str = "") -> None:
     """Later lines of `text` are printed as they are, so that they can be copied. An option keeps its value too."""
     lead, *others = printable(text).split("\n")
     lead = _OPTION.sub(lambda option: option[0].replace(" ", NO_BREAK), lead)
@@ -175,7 +182,9 @@ def _print_layout(console: Console, layout: Layout) -> None:
     for number, columns in enumerate(parts):
         widths = _widened({index: least[index] for index in columns}, most, numeric, console.width)
         console.print()
-        _paragraph(console, f"{layout.title} (continued)" if number else layout.title, style="bold")
+        print_paragraph(console, f"{layout.title} (continued)" if number else layout.title, style="bold")
+        if layout.lead and not number:
+            print_paragraph(console, layout.lead)
         for labels in layout.spanners:
             line = ""
             for first, last, label in spans([labels[index] for index in columns]):
@@ -192,14 +201,14 @@ def _print_layout(console: Console, layout: Layout) -> None:
         table.add_row(*_stacked(layout, cells, widths))
         _print_table(console, table)
     for footnote in layout.footnotes:
-        _paragraph(console, footnote, style="dim")
+        print_paragraph(console, footnote, style="dim")
 
 
 def print_result(console: Console, result: Result, chosen: Sequence[Table] | None, notes: Sequence[str]) -> None:
     """The summary, then the main tables or the `chosen` ones in full, then the given `notes` and the actions."""
-    _paragraph(console, result.title, style="bold")
+    print_paragraph(console, result.title, style="bold")
     for sentence in result.summary:
-        _paragraph(console, sentence, rest="  ")
+        print_paragraph(console, sentence, rest="  ")
     for table in result.tables if chosen is None else chosen:
         for layout in table.printed():
             if layout.on_screen or chosen is not None:
@@ -212,24 +221,74 @@ def print_result(console: Console, result: Result, chosen: Sequence[Table] | Non
     if closing:
         console.print()
     for text in closing:
-        _paragraph(console, text, "- ", "  ")
+        print_paragraph(console, text, "- ", "  ")
 
 
-def print_findings(console: Console, findings: Iterable[Finding], shown: Mapping[Level, int] | None) -> None:
-    """`shown` is how many repeats of one problem to list at each level; with None, all are listed."""
+def _print_changes(console: Console, finding: Finding) -> None:
+    import tomlkit
+
+    for choice in finding.choices if is_question(finding) else ():
+        change = {
+            key: [_given(e) for e in own] if isinstance(own, list) and own and isinstance(own[0], dict) else own
+            for key, own in choice.change.items()
+        }
+        lines = "".join(f"\n  {line}" for line in tomlkit.dumps(change).splitlines() if line)
+        print_paragraph(
+            console, f"{question_id(finding)}={choice.key}: {choice.label}. In study.toml:{lines}", "  ", "  "
+        )
+
+
+def _given(entry: Mapping[str, object]) -> dict[str, object]:
+    return {key: value for key, value in entry.items() if value is not None}
+
+
+def print_findings(console: Console, findings: Sequence[Finding], shown: Mapping[Level, int] | None) -> None:
+    """`shown` is how many repeats of one problem to list at each level; with None, all are, with their choices."""
+    slight, outweighed = _lesser(findings) if shown else ([], [])
     if shown is None:
         folds = [(sorted(findings, key=lambda finding: LEVELS.index(finding.level)), "")]
     else:
-        folds = _folded(findings, shown)
+        lesser = {*slight, *outweighed}
+        folds = _folded((found for found in findings if found not in lesser), shown)
     for listed, rest in folds:
         for finding in listed:
-            lead, newline, remedy = str(finding).partition("\n")
-            # On a line of its own, the code would look like the start of the TOML beneath it.
-            text = f"{lead}{NO_BREAK}[{finding.code}]{newline}{remedy}"
-            _paragraph(console, text, f"{finding.level}: ", "  ", _COLOURS[finding.level])
+            print_paragraph(
+                console, f"{finding}{NO_BREAK}[{finding.code}]", f"{finding.level}: ", "  ", _COLOURS[finding.level]
+            )
+            if shown is None:
+                _print_changes(console, finding)
         if rest:
-            _paragraph(console, f"... {rest} (--verbose lists all).", "  ", "  ")
+            print_paragraph(console, f"... {rest} (--verbose lists all).", "  ", "  ")
+    if outweighed:
+        print_paragraph(
+            console,
+            f"Lesser doubts, within the range above: {_tally(outweighed)}.",
+            "warning: ",
+            "  ",
+            _COLOURS["warning"],
+        )
+    if slight:
+        text = f"{plural(len(slight), 'slight doubt')} could move it by under a tenth of its SE in all."
+        print_paragraph(console, text, "warning: ", "  ", _COLOURS["warning"])
+
+
+def print_rows(console: Console, rows: Sequence[Sequence[str]]) -> None:
+    """Rows of a form under their headings, without the columns that are blank in them or that do not fit."""
+    columns = [
+        [printable(" ".join(cell.split()))[:_LONGEST_CELL] for cell in own] for own in zip_longest(*rows, fillvalue="")
+    ]
+    columns = [own for own in columns if any(own[1:])]
+    for cells in zip(*columns, strict=True):
+        padded = (set_cell_size(cell, max(map(cell_len, own))) for cell, own in zip(cells, columns, strict=True))
+        console.print(Text(f"    {'  '.join(padded)}".rstrip(), style="dim"), no_wrap=True, overflow="ellipsis")
+
+
+def print_choices(console: Console, lines: Sequence[tuple[str, str, str]]) -> None:
+    table = RichTable(box=None, show_header=False, padding=(0, 0, 0, 2))
+    for line in lines:
+        table.add_row(*(Text(printable(text)) for text in line))
+    _print_table(console, table)
 
 
 def print_note_count(console: Console, count: int) -> None:
-    _paragraph(console, f"{plural(count, 'note')} not shown; --verbose lists every one.", style="dim")
+    print_paragraph(console, f"{plural(count, 'note')} not shown; --verbose lists every one.", style="dim")

@@ -7,6 +7,8 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 
+from mrcli.findings import Finding
+from mrcli.findings.questions import is_question, question_id
 from mrcli.output.display import is_number, printable, show, spans
 from mrcli.results.tables import Result, Table
 from mrcli.version import STAMP, __version__
@@ -21,6 +23,12 @@ def _plain(value: object) -> object:
     return value
 
 
+def _finding(finding: Finding) -> dict[str, object]:
+    """With the id and the choices by which `review` answers it."""
+    choices = {choice.key: choice.label for choice in finding.choices}
+    return {**finding.record(), "question": question_id(finding) if is_question(finding) else None, "choices": choices}
+
+
 def to_json(result: Result) -> str:
     document = {
         "command": result.command,
@@ -30,7 +38,7 @@ def to_json(result: Result) -> str:
             for table in result.tables
         },
         "notes": [*result.summary, *result.notes, *result.actions],
-        "findings": [finding.record() for finding in result.findings],
+        "findings": list(map(_finding, result.findings)),
     }
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 

@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import io
+import os
 import re
 import secrets
 import shutil
@@ -398,3 +399,29 @@ def write_output(
     if theirs:
         said.append(f"No longer part of the output, but changed by someone and so kept: {listing(theirs)}.")
     return said
+
+
+def write_study(path: Path, text: str) -> None:
+    """Replace a study file in one step, with the line ends that it had, so that no interruption leaves it broken."""
+    had = path.read_bytes() if path.exists() else b""
+    if had:
+        _check(path, ())
+    path, windows = path.resolve(), b"\r" in had or (not had and os.linesep != "\n")
+    passing = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        passing.write_bytes((text.replace("\n", "\r\n") if windows else text).encode(errors="replace"))
+        if had:
+            shutil.copymode(path, passing)
+        passing.replace(path)
+    except OSError as problem:
+        raise _failed(path, problem) from None
+    finally:
+        passing.unlink(missing_ok=True)
+
+
+def write_beside(files: Mapping[Path, bytes]) -> None:
+    """Write all of `files` or none. Any that is there already must be the same."""
+    if differing := [path for path, content in files.items() if path.exists() and path.read_bytes() != content]:
+        message = "This file is already there, so it was kept and nothing was written. Name a new folder."
+        raise DataError(error("would-overwrite", message, Place(str(differing[0]))))
+    write_new(files)

@@ -1,218 +1,21 @@
-"""Reading all of a column's cells by one convention, and what there is to say about them."""
+"""What there is to settle and to say about a column's cells, once the records are known."""
 
-import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from mrcli.findings import Finding, Place, note, waivable, warning
-from mrcli.forms.base import Form, FormColumn, Row, columns_of
-from mrcli.forms.cells.ages import age_format
-from mrcli.forms.cells.conventions import DITTOS, CellError, Conventions, is_blank, name_key, tidy
-from mrcli.forms.cells.numbers import parse_length, uses_decimal_comma
-from mrcli.forms.cells.species import SEA_RUN, is_known_species
+from mrcli.findings import VALUE, Choice, Finding, Place, choices, note, waivable, warning
+from mrcli.forms.base import Form, Row
+from mrcli.forms.cells.conventions import CellError, is_blank, tidy
 from mrcli.forms.cells.tags import says_recapture
-from mrcli.reading.columns import Habits, tidied
-from mrcli.reading.conventions import DOUBTED, date_conventions, doubts_about
-from mrcli.reading.files.sheets import Sheet
-from mrcli.reading.headings import Heading
-from mrcli.reading.remedies import codes_block, correction_block
-from mrcli.results.phrases import listing, plural, quoted, quoted_list, row_ranges
+from mrcli.reading.plan import DITTO, REPORTED, ReadColumn
+from mrcli.results.phrases import plural, quoted, row_ranges
 
-# --- Reading all of a column's cells by one convention, which is decided from the whole column.
-
-DITTO = object()
-"""The value of a cell that repeats the one above it."""
-REPORTED = CellError(code="", problem="")
-"""The value of a cell that is unreadable for a reason that one finding gives for the whole column."""
-
-_UNIT_NAMES = {"cm": "centimetres", "in": "inches"}
-_FEW_AGES = 20
-
-
-@dataclass(eq=False)
-class ReadColumn:
-    """A column's cells and their values. A value is None, DITTO, a CellError or what the cell means."""
-
-    heading: Heading
-    spec: FormColumn
-    cells: Sequence[str]
-    values: list[object]
-    distinct: Mapping[str, object] = field(default_factory=dict)
-    """Each different cell with the value that it was read as."""
-
-
-def setting(key: str, value: str) -> str:
-    """How to give a key, which in study.toml must stand above every table."""
-    return f'use --{key.replace("_", "-")} {value}, or put {key} = "{value}" at the top of study.toml'
-
-
-def _age_conventions(
-    heading: Heading, texts: Counter[str], species: Collection[str], habits: Habits, at: Place
-) -> tuple[Conventions | None, list[Finding]]:
-    if habits.age_format:
-        return Conventions(age_format=habits.age_format), []
-    kinds = {name in SEA_RUN if is_known_species(name) else None for name in species}
-    sea_run = kinds.pop() if len(kinds) == 1 else None
-    decided = age_format(texts, sea_run)
-    if {"years", "yrs", "yr", "total"} & set(heading.words) and age_format(texts, sea_run=False) == "years":
-        decided = "european" if sea_run and decided == "european" else "years"
-    if decided is None:
-        message = (
-            f"Ages such as {quoted_list(text for text, _ in texts.most_common(4))} could be whole years, or European "
-            f"ages in which 12 is 1.2 and a lone digit is an error code. For years, {setting('age_format', 'years')}; "
-            f"otherwise {setting('age_format', 'european')}."
-        )
-        return None, [Finding(waivable(habits.lenient), "doubtful-ages", message, at)]
-    if decided == "years":
-        message = f"These ages were read as whole years. If 12 means 1.2, {setting('age_format', 'european')}."
-        return Conventions(age_format="years"), [note("age-format", message, at)]
-    pointless = sum(count for text, count in texts.items() if re.fullmatch(r"[1-9]\d(\.0)?", text))
-    if pointless and not any(re.search(r"[.,][1-9]", text) for text in texts):
-        message = (
-            f"These ages were read as European, so 12 is 1.2. If they are years, {setting('age_format', 'years')}."
-        )
-        sure = sea_run or pointless >= _FEW_AGES or any(re.fullmatch(r"0\d", text) for text in texts)
-        return Conventions(), [note("age-format", message, at) if sure else warning("doubtful-ages", message, at)]
-    return Conventions(), []
-
-
-def _plausible_lengths(texts: Counter[str], conventions: Conventions) -> int:
-    plausible = 0
-    for text, count in texts.items():
-        try:
-            parse_length(text, conventions)
-        except CellError:
-            continue
-        plausible += count
-    return plausible
-
-
-def _other_unit(texts: Counter[str], conventions: Conventions, habits: Habits, at: Place) -> list[Finding]:
-    """One question for a column that is mostly implausible in millimetres. Small fish and large units look alike."""
-    if 2 * _plausible_lengths(texts, conventions) >= texts.total() or texts.total() < 2:
-        return []
-    units = [u for u in _UNIT_NAMES if 2 * _plausible_lengths(texts, conventions._replace(unit=u)) > texts.total()]
-    if not units:
-        return []
-    low, high = habits.length_range
-    ways = "; ".join(f"for {_UNIT_NAMES[unit]}, {setting('length_unit', unit)}" for unit in units)
-    message = (
-        f"Lengths such as {listing(list(texts)[:3])} are not plausible in millimetres (expected {low:g} to {high:g}), "
-        f"and the heading gives no unit: {ways}. If the fish are that small, set length_range."
-    )
-    if habits.lenient:
-        message += " The column was read as blank."
-    return [Finding(waivable(habits.lenient), "implausible-length", message, at)]
-
-
-def is_zero(text: str) -> bool:
-    return re.fullmatch(r"0+([.,]0+)?", text) is not None
-
-
-def _lone_zero(field: str, texts: Counter[str], at: Place) -> list[Finding]:
-    """A single 0 may be a tag's number, and plainly is at the head of a series."""
-    first, *others = texts
-    if at.form != "tagging" or not others or (is_zero(first) and re.fullmatch(r"0*1([.,]0+)?", others[0])):
-        return []
-    remedy = codes_block(at.form, field, {next(filter(is_zero, texts)): ""})
-    return [
-        warning("zero-tag", f"0 was read as a tag's number. If it means no tag, add this to study.toml:{remedy}", at)
-    ]
-
-
-def _placeholders(
-    field: str, cells: Sequence[str], texts: Counter[str], habits: Habits, at: Place
-) -> tuple[dict[str, str], list[Finding]]:
-    """No two fish have one tag, so a repeated 0 is no tag. With nothing but 0 and 1, the column is a yes or no."""
-    zeros = [text for text in texts if text[0] == "0" and is_zero(text)]
-    untagged = sum(texts[text] for text in zeros)
-    if not untagged:
-        return {}, []
-    if untagged == 1 and not (field == "tag" and habits.zero_is_no_tag()):
-        return {}, _lone_zero(field, texts, at)
-    ones = [text for text in texts if re.fullmatch(r"1([.,]0+)?", text)]
-    meanings = dict.fromkeys(zeros, "no tag")
-    message = f"0 was read as no tag on {plural(untagged, 'row')}."
-    if len(zeros) + len(ones) == len(texts) and sum(texts[text] for text in ones) > 1:
-        meanings |= dict.fromkeys(ones, "unread")
-        message += " 1 was read as a tag whose number is not given."
-    last = max(index for index, cell in enumerate(cells) if cell)
-    if at.form == "tagging" or sum(is_blank(tidy(cell)) for cell in cells[:last]) <= untagged:
-        return meanings, [note("zero-tag", message, at)]
-    remedy = codes_block(at.form, field, {zeros[0]: ""})
-    message += (
-        " Most untagged fish here have a blank instead, so if 0 is a tag that was not read, these are missed marks. "
-        f'Say which in study.toml, with "unread" or "":{remedy}'
-    )
-    return meanings, [warning("zero-tag", message, at)]
-
-
-def _name_key(name: str, field: str) -> str:
-    """A permit is one permit however it is spaced."""
-    return "permit " + re.sub(r"[\W_]", "", name_key(name)) if field == "permit" else name_key(name)
-
-
-def read_column(
-    heading: Heading,
-    spec: FormColumn,
-    cells: Sequence[str],
-    habits: Habits,
-    sheet: Sheet,
-    species: Collection[str],
-    at: Place,
-) -> tuple[ReadColumn, list[Finding]]:
-    """Validate each distinct cell once. `species` are those that the form's fish are said to be."""
-    counts = Counter(cells)
-    texts = tidied(counts)
-    conventions: Conventions | None = Conventions()
-    findings: list[Finding] = []
-    recoded: dict[str, str] = {}
-    if spec.cell.kind == "date":
-        conventions, findings = date_conventions(list(texts), habits, sheet.serials_from_1904, at)
-    elif spec.cell.kind == "number":
-        conventions = Conventions(
-            decimal_comma=uses_decimal_comma(texts, sheet.delimiter == ";"),
-            unit=heading.unit or (habits.length_unit if spec.field == "length" else None),
-            length_range=habits.length_range,
-            net_counts=habits.net_counts or heading.direction == "net",
-        )
-        if (
-            spec.field == "length"
-            and not conventions.unit
-            and (findings := _other_unit(texts, conventions, habits, at))
-        ):
-            conventions = None
-    elif spec.field == "age":
-        conventions, findings = _age_conventions(heading, texts, species, habits, at)
-    elif spec.field in ("tag", "radio_tag") and not spec.required:
-        recoded, findings = _placeholders(spec.field, cells, texts, habits, at)
-
-    def value(text: str) -> object:
-        if text.lower() in DITTOS:
-            return DITTO
-        if conventions is None:
-            return None if is_blank(text) else REPORTED
-        try:
-            meaning = spec.cell.read(recoded.get(text, text), conventions)
-        except CellError as problem:
-            return problem.with_traceback(None)
-        if spec.cell.kind == "label" and isinstance(meaning, str):
-            return habits.spellings.setdefault(_name_key(meaning, spec.field), meaning)
-        return meaning
-
-    meanings = {cell: value(tidy(cell)) for cell in counts}
-    values = list(map(meanings.__getitem__, cells))
-    if spec.field in DOUBTED and conventions is not None:
-        findings += doubts_about(spec.field, texts, values, at)
-    return ReadColumn(heading, spec, cells, values, meanings), findings
-
-
-# --- What there is to settle and to say about a column's cells, once the records are known.
-
-_CODED = ("bad-tag", "bad-code", "bad-age", "implausible-length")
-_REMEDY = "Fix the cell, or add a [[correct]] entry to study.toml."
+STRAY_FIELDS = ("sex", "age", "length")
+FEW_STRAYS = 3
+STRAY_SHARE = 0.01
+"""So few unreadable cells in a column of one of those fields do not stop an analysis."""
 
 
 def _carry_down(model: type[Row], column: ReadColumn, records: Sequence[int]) -> list[int]:
@@ -260,12 +63,48 @@ def _perhaps_recaptures(column: ReadColumn, records: Sequence[int], first_row: i
     for index in (index for index in records if column.cells[index] in doubtful) if doubtful else ():
         cell = column.cells[index]
         place = replace(at, row=index + first_row, value=cell)
-        message = (
-            f"{quoted(tidy(cell))} was read as no tag. If it was a recapture, leaving it out makes an estimate too "
-            f"high; add this to study.toml:{correction_block(place, column.heading.text, cell, 'Recap', 'A recapture')}"
+        message = f"{quoted(tidy(cell))} was read as no tag. If it was a recapture, an estimate is too high."
+        marked = choices.correction(
+            "recapture", "It was a recapture", place, column.heading.text, cell, "Recap", "A recapture"
         )
-        findings.append(warning("doubtful-recapture", message, place))
+        findings.append(warning("doubtful-recapture", message, place, [marked]))
     return findings
+
+
+def are_few(cells: int, records: int) -> bool:
+    return cells <= max(FEW_STRAYS, STRAY_SHARE * records) and cells < records
+
+
+def _filling(column: ReadColumn, at: Place) -> list[Choice]:
+    filled = choices.correction(
+        "value", "Fill it in", at, column.heading.text, at.value or "", VALUE, "Left blank", "the value"
+    )
+    return [filled, choices.exclusion(at, f"No {column.spec.heading}", "Leave the row out")]
+
+
+def _mending(column: ReadColumn, at: Place, likely: str | None, rows: int) -> list[Choice]:
+    """A text on several rows is a code, which holds for rows still to come. On one, it is a slip."""
+    field, cell = column.spec.field, at.value or ""
+
+    def reading(key: str, label: str, value: str, takes: str | None = None) -> Choice:
+        if rows > 1 and field != "date":
+            return choices.on_source(key, label, at, takes, codes={field: {tidy(cell): value}})
+        return choices.correction(key, label, at, column.heading.text, cell, value, "Could not be read as typed", takes)
+
+    offers = [reading("likely", f"Read it as {likely}", likely)] if likely else []
+    if field == "sex":
+        sexes = sorted(("female", "male"), key=lambda sex: sex[0].upper() in column.distinct.values())
+        offers += [reading(sex, f"Read it as {sex}", sex[0].upper()) for sex in sexes]
+    # Blanking the only cells that could be one of the sexes would leave the other at 100%.
+    one_sex_left = field == "sex" and rows > FEW_STRAYS and not {"F", "M"}.issubset(column.distinct.values())
+    if not column.spec.required and field != "date" and not one_sex_left:
+        offers.append(reading("blank", "Read it as blank", ""))
+    offers.append(reading("value", "Read it as something else", VALUE, "the value"))
+    return (
+        offers
+        if one_sex_left
+        else [*offers, choices.exclusion(at, f"{column.spec.heading} could not be read", "Leave the row out")]
+    )
 
 
 def _unreadable(
@@ -276,6 +115,7 @@ def _unreadable(
         return []
     findings = []
     repeats = Counter(column.cells[index] for index in records if isinstance(column.values[index], CellError))
+    few = column.spec.field in STRAY_FIELDS and are_few(repeats.total(), len(records))
     for index in records:
         value, cell, likely = column.values[index], column.cells[index], None
         if isinstance(value, CellError):
@@ -291,15 +131,9 @@ def _unreadable(
         if lenient:
             problem += " The row was left out." if column.spec.required else " It was read as blank."
         place = Place(form.file, index + first_row, column.heading.text, cell, form.model.form)
-        remedy = _REMEDY
-        if likely:
-            remedy = f"{_REMEDY[:-1]}:{correction_block(place, column.heading.text, cell, likely, 'Mistyped')}"
-        elif code in _CODED and (rows := repeats.pop(cell, 0)) > 2 and not column.spec.required:
-            remedy = (
-                f'It is on {rows:,} rows. If it is a code, say what it means in study.toml, where "" is blank:'
-                f"{codes_block(place.form, column.spec.field, {tidy(cell): ''})}"
-            )
-        findings.append(Finding(waivable(lenient), code, f"{problem} {remedy}", place))
+        offers = _mending(column, place, likely, repeats[cell]) if code != "missing-value" else _filling(column, place)
+        facts = {"stray": True} if few and code != "missing-value" else {}
+        findings.append(Finding(waivable(lenient), code, problem, place, offers, f"{place.column} {tidy(cell)}", facts))
     return findings
 
 
@@ -323,20 +157,3 @@ def settle_cells(
     if column.spec.field == "age":
         findings += _unaged(column, records, place)
     return findings + _unreadable(form, column, records, first_row, lenient)
-
-
-def with_recaptures_flagged(model: type[Row], columns: list[ReadColumn]) -> list[ReadColumn]:
-    """At the first event, "Recap" in place of a tag's number is a fish caught again, and no new mark."""
-    named = {column.spec.field: column for column in columns}
-    if model.form != "tagging" or "tag" not in named:
-        return columns
-    tags = named["tag"]
-    words = {cell for cell in tags.distinct if not cell.isdigit() and says_recapture(tidy(cell))}
-    if not words:
-        return columns
-    others = [column for column in columns if column.spec.field != "recapture"]
-    flags = named.get("recapture") or ReadColumn(
-        tags.heading, columns_of(model)["recapture"], tags.cells, [None] * len(tags.cells)
-    )
-    values = [True if cell in words else flag for cell, flag in zip(tags.cells, flags.values, strict=True)]
-    return [*others, replace(flags, values=values)]

@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-from mrcli.findings import Finding, error, note, warning
+from mrcli.findings import Choice, Finding, error, note, warning
 from mrcli.forms.base import Form, columns_of
 from mrcli.forms.vocabulary import mentions
-from mrcli.reading.source import Part, date_of, source_block
+from mrcli.reading.source import Part, date_of, entry_for
 from mrcli.results.phrases import listing, plural
 
 # --- Whether two files of one form plainly hold different fish or days, or one is a copy of the other.
@@ -139,24 +139,21 @@ def _each_row_once(parts: Sequence[Part]) -> list[Part]:
     return kept
 
 
-def _choices(parts: Sequence[Part], first: "Contents", second: "Contents") -> str:
-    """The [[source]] lines for leaving one of two files out, and for reading them all."""
-    form = parts[0].source.form
-    older = min(second, first, key=lambda own: (not own.named_as_copy, len(own.rows))).part
-    sheets = {part.source.sheet.label: part for part in parts}
-    one = "".join(
-        source_block(form, p.source.sheet) for label, p in sheets.items() if label != older.source.sheet.label
-    )
-    both = ""
+def _choices(parts: Sequence[Part], first: "Contents", second: "Contents") -> list[Choice]:
+    """Leaving out either of two files, the likelier copy first; or reading them all."""
+    form, sheets = parts[0].source.form, {part.source.sheet.label: part for part in parts}
+    copies = sorted((second, first), key=lambda own: (not own.named_as_copy, len(own.rows)))
+    offers = []
+    for label in (own.part.source.sheet.label for own in copies):
+        others = [entry_for(form, part.source.sheet) for own, part in sheets.items() if own != label]
+        key = "without-" + re.sub(r"\W+", "-", label.lower()).strip("-")
+        offers.append(Choice(key, f"{label} is a copy: leave it out", {"source": others}))
+    every = []
     for part in sheets.values():
-        sheet = part.source.sheet
-        apart = form == "weir" and "site" not in part.form.headings
-        both += source_block(form, sheet, {"set": {"site": sheet.tab or sheet.path.stem}} if apart else {})
+        sheet, apart = part.source.sheet, form == "weir" and "site" not in part.form.headings
+        every.append(entry_for(form, sheet, **({"set": {"site": sheet.tab or sheet.path.stem}} if apart else {})))
     whose = "weirs" if form == "weir" else "fish" if parts[0].form.model.per_fish else "records"
-    return (
-        f"Move the copy away, or add one of these to study.toml.\n  # If {older.form.file} is a copy:{one}"
-        f"\n  # If they hold different {whose}:{both}"
-    )
+    return [*offers, Choice("both", f"They hold different {whose}", {"source": every})]
 
 
 def _overlaps(parts: Sequence[Part]) -> list[Finding]:
@@ -168,12 +165,14 @@ def _overlaps(parts: Sequence[Part]) -> list[Finding]:
         names = f"{ours.sheet.label} and {theirs.sheet.label}"
         if ours.origin in ("name", "headings") and not _plainly_different(first, second):
             message = f"{names} could each be the {ours.form} form, and may hold the same records. "
-            return [error("two-candidates", message + _choices(parts, first, second), ours.place)]
+            return [
+                error("two-candidates", message + "Move any copy away.", ours.place, _choices(parts, first, second))
+            ]
         if ours.origin in ("listed", "given") and _is_copy(first, second):
             message = f"{names} hold mostly the same records, which would count twice. "
             if ours.origin == theirs.origin == "listed":
                 return [warning("copied-rows", message + "If one is a copy, remove its [[source]].", ours.place)]
-            return [error("copied-rows", message + _choices(parts, first, second), ours.place)]
+            return [error("copied-rows", message + "Move any copy away.", ours.place, _choices(parts, first, second))]
     return []
 
 
@@ -187,7 +186,7 @@ def _uneven_columns(parts: Sequence[Part]) -> list[Finding]:
     )
     message = (
         f"This file has no {heading} column, though {marked[0].form.file} has, so its fish count as unmarked. "
-        "If any were marked, abundance is too high. Add the column, or map it in study.toml."
+        "If any were marked, abundance is too high. Add the column."
     )
     return [warning("uneven-sources", message, part.source.place) for part in parts if part not in marked]
 

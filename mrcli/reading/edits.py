@@ -1,14 +1,15 @@
 """The analyst's exclusions and corrections."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from mrcli.findings import Finding, Place, error, note
 from mrcli.forms.base import Row, columns_of
-from mrcli.forms.cells.conventions import CellError, Conventions, name_key, tidy
+from mrcli.forms.cells.conventions import AgeFormat, CellError, Conventions, name_key, tidy
 from mrcli.forms.cells.tags import Tag, parse_tag
 from mrcli.reading.headings import Header, Heading, match_heading, squash
 from mrcli.results.phrases import listing, quoted, quoted_list
@@ -68,6 +69,25 @@ class Correction(Entry):
 # --- The analyst's exclusions and corrections, applied as a form is read so that the file is never changed.
 
 
+class Stated(NamedTuple):
+    """What a [[source]] says of how its sheet is written. Whatever is set here is not inferred."""
+
+    header_row: tuple[int, ...] = ()
+    unread: tuple[str, ...] = ()
+    skip_rows: tuple[int, ...] = ()
+    keep_rows: tuple[int, ...] = ()
+    same_fish: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    date_origin: dt.date | Literal["none"] | None = None
+    swapped_dates: bool | None = None
+    utc_offset: float | None = None
+    year: int | None = None
+    length_unit: str | None = None
+    temperature_unit: str | None = None
+    age_format: AgeFormat | None = None
+
+
 class Edits(NamedTuple):
     """What study.toml says about one form. `columns` maps a field to the heading that holds it.
 
@@ -80,13 +100,18 @@ class Edits(NamedTuple):
     ignore: Sequence[str] = ()
     values: Mapping[str, str] = {}
     codes: Mapping[str, Mapping[str, str]] = {}
+    stated: Stated = Stated()
 
     def without_ignored(self, header: Header) -> Header:
         """As if the ignored columns had no heading."""
         ignored = set(map(squash, self.ignore))
-        gone = {index for index, text in enumerate(header.texts) if text and squash(text) in ignored}
+        gone = {index for index in range(len(header.texts)) if not ignored.isdisjoint(header.names_of(index))}
+        if not gone:
+            return header
         texts = tuple("" if index in gone else text for index, text in enumerate(header.texts))
-        return header._replace(texts=texts, matches=tuple(m for m in header.matches if m.index not in gone))
+        unheaded = tuple(index for index in header.unheaded if index not in gone)
+        matches = tuple(match for match in header.matches if match.index not in gone)
+        return header._replace(texts=texts, matches=matches, unheaded=unheaded)
 
     def with_values(self, model: type[Row], header: Header) -> Header:
         """With a column at the right for each field in `values`, which wins over the sheet's own."""
@@ -127,7 +152,7 @@ def unmatched(message: str, at: Place) -> Finding:
 
 
 def unmatched_mappings(edits: Edits, header: Header, at: Place) -> list[Finding]:
-    present = set(map(squash, header.texts))
+    present = {name for index in range(len(header.texts)) for name in header.names_of(index)}
     found = quoted_list(filter(None, header.texts))
     return [
         unmatched(f"The mapping of {name} to {quoted(heading)} matches no column. Columns found: {found}.", at)
@@ -138,8 +163,8 @@ def unmatched_mappings(edits: Edits, header: Header, at: Place) -> list[Finding]
 
 def _holds(cell: str, expected: str, model: type[Row], name: str) -> bool:
     """Whether two texts are one, or mean the same in this field, as 6/5/2019 and 2019-06-05 do."""
-    if name_key(cell) == name_key(expected):
-        return True
+    if name_key(cell) == name_key(expected) or not name:
+        return name_key(cell) == name_key(expected)
     read = columns_of(model)[name].cell.read
     try:
         return read(tidy(cell), Conventions()) == read(tidy(expected), Conventions())
@@ -226,6 +251,8 @@ def _column(model: type[Row], entry: Entry, header: Header, rows: list[list[str]
     )
     if same:
         return header, same[0]
+    if meant is None and heading in header.texts and model.reads_unread:
+        return header, Heading(header.texts.index(heading), heading, "")
     if meant is None:
         raise LookupError(f"names {quoted(heading)}, not one of {listing((m.text for m in header.matches), most=30)}.")
     for row in rows:

@@ -1,11 +1,12 @@
 """Keeping some of a source's rows, by what a column holds or by date."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from mrcli.findings import Finding, error, note, waivable, warning
 from mrcli.forms.base import columns_of
-from mrcli.forms.cells.codes import parse_label
+from mrcli.forms.cells.codes import NO, YES, parse_label
 from mrcli.forms.cells.conventions import DITTOS, CellError, Conventions, is_blank, name_key, tidy
 from mrcli.reading.headings import match_heading
 from mrcli.reading.source import Filter, Part, Source, Window, date_of
@@ -21,6 +22,8 @@ from mrcli.results.phrases import (
 )
 
 OTHER_EVENT = "of the other event"
+_MANY_SPELLINGS = ("source", "clip", "seen")
+"""Fields in which cells that differ may be read alike, as trap and video are both the weir."""
 
 
 def column_for(source: Source, heading: str) -> int | None:
@@ -37,6 +40,8 @@ def meaning(source: Source, column: int, text: str) -> object:
     if is_blank(text):
         return None
     name = source.field_at(column)
+    if name == "estimated" and not re.fullmatch(f"{YES}|{NO}", text.lower()):
+        name = None  # weir and sonar both mean that the day was counted, but are not the same
     try:
         value = columns_of(source.model)[name].cell.read(text, Conventions()) if name else None
     except CellError:
@@ -77,6 +82,26 @@ def can_choose(source: Source, choice: Filter) -> bool:
     return any(_named(source, column, value) in held for value in choice.values)
 
 
+def _failing(source: Source, choice: Filter, column: int) -> tuple[set[int], dict[int, object]]:
+    """The numbers of the rows that a filter removes, and what each row holds."""
+    values, named = meanings(source.edited, column), {_named(source, column, value) for value in choice.values}
+    if source.edited.field_at(column) in _MANY_SPELLINGS and not choice.splits_events:
+        typed = (
+            {number: name_key(cell) for number, cell in source.cells(column).items()}
+            if column < len(source.header.texts)
+            else {}
+        )
+        if (wanted := set(map(name_key, choice.values))) <= set(typed.values()):
+            return {number for number in values if (typed.get(number) in wanted) != choice.keep}, values
+    return {number for number, value in values.items() if (value in named) != choice.keep}, values
+
+
+def rows_removed(source: Source) -> set[int]:
+    """By the filters on what a column holds. A split into events removes none, since both events are written alike."""
+    columns = ((own, column_for(source.edited, own.heading)) for own in source.filters if not own.splits_events)
+    return {number for own, column in columns if column is not None for number in _failing(source, own, column)[0]}
+
+
 def _chosen(part: Part, choice: Filter, lenient: bool) -> Part:
     source = part.source.edited
     column = column_for(source, choice.heading)
@@ -84,9 +109,7 @@ def _chosen(part: Part, choice: Filter, lenient: bool) -> Part:
         found = quoted_list(filter(None, source.header.texts))
         message = f"Rows are chosen by {quoted(choice.heading)}, which is no column here. Columns found: {found}."
         return replace(part, findings=[*part.findings, error("unmatched-edit", message, source.place)])
-    values, heading = meanings(source, column), source.header.texts[column]
-    named = {_named(part.source, column, value) for value in choice.values}
-    gone = {number for number, value in values.items() if (value in named) != choice.keep}
+    (gone, values), heading = _failing(part.source, choice, column), source.header.name_of(column)
     findings = []
     if choice.keep and (blank := sorted({r.row for r in part.form.rows if r.row in gone and values[r.row] is None})):
         message = (
@@ -162,11 +185,33 @@ def unmatched_choices(sources: Sequence[Source]) -> list[Finding]:
                 f"No row has {quoted_list(missing, 'or')} under {choice.heading}.{did_you_mean(missing[0], typed)} "
                 f"That column holds {listing(typed)}."
             )
-            nothing_left = choice.keep and len(missing) == len(choice.values)
+            none_left = choice.keep and len(missing) == len(choice.values)
             place = (
                 replace(columns[0][0].place, form=None)
                 if len({s.form for s, _ in columns}) > 1
                 else columns[0][0].place
             )
-            findings.append((error if nothing_left else warning)("unmatched-edit", message, place))
+            findings.append((error if none_left else warning)("unmatched-edit", message, place))
     return findings
+
+
+def nothing_left(parts: Sequence[Part]) -> list[Finding]:
+    """Filters that each match some row may still leave none between them."""
+    chosen = [part for part in parts if part.form.filtered_out and not _splits_events(part.source)]
+    if not chosen or any(part.records for part in parts if part.source.filters or part.source.window):
+        return []
+    source = chosen[0].source.edited
+    columns = {own.heading: column_for(source, own.heading) for own in source.filters}
+    cells = {
+        heading: set(map(tidy, source.cells(at).values())) - {""} for heading, at in columns.items() if at is not None
+    }
+    held = [
+        f"{heading} holds {listing(sorted(own, key=natural_order)) or 'nothing'}." for heading, own in cells.items()
+    ]
+    if source.window and (days := [day for row in chosen[0].form.filtered_out if (day := date_of(row))]):
+        held.append(f"Its dates run from {full_day(min(days))} to {full_day(max(days))}.")
+    return [error("unmatched-edit", f"The filters leave no rows. {' '.join(held)}", source.place)]
+
+
+def _splits_events(source: Source) -> bool:
+    return all(own.splits_events for own in source.filters) and (not source.window or source.window.splits_events)

@@ -12,6 +12,7 @@ from mrcli.forms.cells.codes import length_type_in
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
+from mrcli.reading.files.sheets import letter_of
 from mrcli.reading.heading_words import (
     DIRECTIONS,
     FILLER,
@@ -59,6 +60,8 @@ class Heading:
     species: str | None = None
     direction: str | None = None
     part: str | None = None
+    stands_for: str | None = None
+    """The part that it holds, where that stands for a field with no column of its own."""
 
     @property
     def words(self) -> list[str]:
@@ -78,6 +81,10 @@ class Heading:
         return length_type_in(" ".join(self.words))
 
 
+def _names(text: str, index: int) -> list[str]:
+    return [f"column{index + 1}", *([squash(text)] if text else [])]
+
+
 class Header(NamedTuple):
     """`end` is the index of the first row beneath the headings, and `unheaded` those of the columns with none."""
 
@@ -85,6 +92,16 @@ class Header(NamedTuple):
     texts: tuple[str, ...]
     matches: tuple[Heading, ...]
     unheaded: tuple[int, ...] = ()
+    height: int = 1
+    """How many rows the headings take."""
+
+    def name_of(self, index: int) -> str:
+        """A column's heading, or else its place."""
+        return self.texts[index] or f"column {index + 1}"
+
+    def names_of(self, index: int) -> list[str]:
+        """What study.toml may call a column, squashed."""
+        return _names(self.texts[index], index)
 
     @property
     def fields(self) -> set[str]:
@@ -174,17 +191,17 @@ def _standing_in(matches: list[Heading]) -> list[Heading]:
     whole = {match.field for match in matches if match.part is None}
     parts = {match.part for match in matches}
     leading = {"sea", "day"} if "month" in parts else {"sea", "ordinal"}
-    return [replace(m, part=None) if m.part in leading and m.field not in whole else m for m in matches]
+    return [
+        replace(m, part=None, stands_for=m.part) if m.part in leading and m.field not in whole else m for m in matches
+    ]
 
 
 def _header(model: type[Row], texts: Sequence[str], end: int, mapped: Mapping[str, Heading]) -> Header:
     matches = []
     for index, text in enumerate(texts):
-        if not text:
-            continue
-        if chosen := mapped.get(squash(text)):
-            matches.append(replace(chosen, index=index, text=tidy(text), rank=-1))
-        elif match := match_heading(model, text, index):
+        if mapped and (chosen := next(filter(None, map(mapped.get, _names(text, index))), None)):
+            matches.append(replace(chosen, index=index, text=tidy(text) or f"column {index + 1}", rank=-1))
+        elif text and end and (match := match_heading(model, text, index)):
             matches.append(match)
     unheaded = tuple(index for index, text in enumerate(texts) if not text.strip())
     return Header(end, tuple(map(tidy, texts)), tuple(_standing_in(matches)), unheaded)
@@ -224,6 +241,23 @@ def numbers_the_rows(cells: Sequence[str]) -> bool:
     return len(values) > 1 and (2 * rising >= len(values) or sorted(values) == list(range(1, len(values) + 1)))
 
 
+def _with_units(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    return _stacked(upper, [f"({cell.strip('()[] ')})" if cell.strip() else "" for cell in lower])
+
+
+def _header_at(
+    model: type[Row], rows: Sequence[Sequence[str]], numbers: Sequence[int], mapped: Mapping[str, Heading]
+) -> Header:
+    """The headings in the row or two rows that the study gives. With row 0, the columns are named by letter."""
+    if not numbers[-1]:
+        width = min(max(map(len, rows[:HEADER_SEARCH_ROWS]), default=0), MOST_COLUMNS)
+        return _header(model, list(map(letter_of, range(width))), 0, mapped)
+    upper, lower = (rows[n - 1][:MOST_COLUMNS] if 0 < n <= len(rows) else [] for n in (numbers[0], numbers[-1]))
+    if len(numbers) > 1:
+        lower = (_with_units if _is_units_row(lower) else _stacked)(upper, lower)
+    return _header(model, lower, numbers[-1], mapped)._replace(height=len(numbers))
+
+
 def _could_name(model: type[Row], text: str) -> bool:
     return bool(text.strip("0123456789/-.:, ")) and _meaning(model, text) is not None
 
@@ -243,23 +277,30 @@ def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mappin
         if 0 <= upper < len(top) - 1 and not _starts_the_records(model, top[upper + 1]):
             pair = _header(model, _stacked(top[upper], top[upper + 1]), upper + 2, mapped)
             if pair.score > best.score:
-                return pair
+                return pair._replace(height=2)
     if best.end < len(top) and _is_units_row(top[best.end]):
-        units = [f"({cell.strip('()[] ')})" if cell.strip() else "" for cell in top[best.end]]
-        return _header(model, _stacked(best.texts, units), best.end + 1, mapped)
+        return _header(model, _with_units(best.texts, top[best.end]), best.end + 1, mapped)._replace(height=2)
     return best
 
 
-def find_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping[str, Heading]) -> Header:
+def find_header(
+    model: type[Row],
+    rows: Sequence[Sequence[str]],
+    mapped: Mapping[str, Heading],
+    header_row: Sequence[int] = (),
+    unread: Sequence[str] = (),
+) -> Header:
     """The row, or pair of rows, near the top that names the most fields. A # that numbers the rows is no count.
 
-    `mapped` holds the study's own column names, by their squashed heading.
+    The other arguments are the study's; `mapped` holds its names for columns, by their squashed heading.
     """
-    header = _best_header(model, rows, mapped)
+    header = _header_at(model, rows, header_row, mapped) if header_row else _best_header(model, rows, mapped)
+    spare = set(map(squash, unread))
+    read = (match for match in header.matches if match.rank < 0 or spare.isdisjoint(header.names_of(match.index)))
 
     def is_serial(match: Heading) -> bool:
         if match.rank < 0 or squash(match.text) != "number":
             return False
         return numbers_the_rows([row[match.index] for row in rows[header.end :] if match.index < len(row)])
 
-    return header._replace(matches=tuple(match for match in header.matches if not is_serial(match)))
+    return header._replace(matches=tuple(match for match in read if not is_serial(match)))

@@ -9,7 +9,7 @@ from mrcli.locks import owner_file
 from mrcli.reading.files.delimited import read_delimited
 from mrcli.reading.files.sheets import MAX_BYTES, Sheet, refusal, too_large
 from mrcli.reading.files.workbooks import read_workbook
-from mrcli.reading.headings import find_header
+from mrcli.reading.source import Source
 
 # --- A hidden sheet is often an old copy, so it yields to a visible sheet that could be the same form.
 
@@ -17,7 +17,7 @@ from mrcli.reading.headings import find_header
 def _could_be(sheet: Sheet) -> set[str]:
     """The forms that the sheet's name gives, or else those that its headings fit best."""
     words = set(re.findall(r"[a-z]+", (sheet.tab or "").lower()))
-    headers = {name: find_header(model, sheet.rows, {}) for name, model in FORMS.items()}
+    headers = {name: Source(name, sheet, "headings").header for name in FORMS}
     scores = {name: h.score for name, h in headers.items() if h.score and not h.lacking(FORMS[name])}
     named = {name for name in scores if not words.isdisjoint(FILE_WORDS[name])}
     return named or {name for name, score in scores.items() if score == max(scores.values()) > 1}
@@ -50,20 +50,23 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def _read(path: Path) -> list[Sheet]:
+def _read(path: Path, encoding: str | None, delimiter: str | None) -> list[Sheet]:
     if (size := path.stat().st_size) > MAX_BYTES:
         raise too_large(path, f"The file is {size / 1e6:,.0f} MB")
     with path.open("rb") as file:
         magic = file.read(4)
     if magic not in (_ZIP, _OLD_EXCEL):
-        return [read_delimited(path)]
+        return [read_delimited(path, encoding, delimiter)]
     return read_workbook(path, zipped=magic == _ZIP)
 
 
-def open_sheets(path: Path, hidden_too: bool = False) -> list[Sheet]:
+def open_sheets(
+    path: Path, hidden_too: bool = False, encoding: str | None = None, delimiter: str | None = None
+) -> list[Sheet]:
     """The sheets of a CSV file or workbook. Raises DataError for a file that cannot be one.
 
-    `hidden_too` is for a sheet that is asked for by name, and so is read although hidden.
+    `hidden_too` is for a sheet that is asked for by name, and so is read although hidden. A text file's
+    `encoding` and `delimiter` are inferred unless they are given.
     """
     if path.name.startswith("~$"):
         message = f"This is Excel's lock file, not a workbook. Close Excel and name {path.name[2:]} instead."
@@ -71,7 +74,7 @@ def open_sheets(path: Path, hidden_too: bool = False) -> list[Sheet]:
     if not path.is_file():
         raise refusal(path, "not-a-form", "This is not a file. Name a CSV file or an Excel workbook.")
     try:
-        sheets = _read(path)
+        sheets = _read(path, encoding, delimiter)
     except PermissionError:
         message = "The file is locked or may not be read. If it is open in Excel, close it and try again."
         raise refusal(path, "locked", message) from None

@@ -12,6 +12,7 @@ from mrcli.forms.catalog import FORMS
 from mrcli.reading.edits import Edits, correct
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.headings import Header, find_header, squash
+from mrcli.reading.plan import Plan
 from mrcli.reading.remedies import block
 
 # --- Where some of a form's rows are: a sheet, and which of its rows to keep.
@@ -72,7 +73,9 @@ class Source:
 
     @cached_property
     def header(self) -> Header:
-        return self.known_header or find_header(self.model, self.sheet.rows, self.edits.mapped(self.model))
+        """The one place where a sheet's headings are looked for."""
+        stated, mapped = self.edits.stated, self.edits.mapped(self.model)
+        return self.known_header or find_header(self.model, self.sheet.rows, mapped, stated.header_row, stated.unread)
 
     @cached_property
     def edited(self) -> "Source":
@@ -89,7 +92,7 @@ class Source:
 
     def column(self, heading: str) -> int | None:
         wanted = squash(heading)
-        return next((index for index, text in enumerate(self.header.texts) if text and squash(text) == wanted), None)
+        return next((index for index in range(len(self.header.texts)) if wanted in self.header.names_of(index)), None)
 
     def field_at(self, column: int) -> str | None:
         """The field that a column holds whole; a Year column is only part of a date."""
@@ -122,6 +125,11 @@ def source_block(form: str, sheet: Sheet, keys: Mapping[str, object] | None = No
     return block("[[source]]", {"form": form, "file": sheet.path.name, "sheet": sheet.tab, **(keys or {})})
 
 
+def entry_for(form: str, sheet: Sheet, **keys: object) -> dict[str, object]:
+    """The [[source]] entry, for a study file beside it, that reads a sheet as a form."""
+    return {"form": form, "file": sheet.shown or sheet.path.name, "sheet": sheet.tab, **keys}
+
+
 def distinct_sheets(sources: Sequence[Source]) -> list[Sheet]:
     return list({id(source.sheet): source.sheet for source in sources}.values())
 
@@ -141,6 +149,7 @@ class Part:
     source: Source
     form: Form[Any]
     findings: list[Finding]
+    plan: Plan
 
     @property
     def records(self) -> list[Any]:
@@ -163,7 +172,9 @@ class Part:
             filtered_out=[row for row in form.filtered_out if wanted(row.row)],
             set_aside=[left for left in set_aside if left.rows],
         )
-        return Part(self.source, kept, [f for f in self.findings if (row := self.row_of(f)) is None or wanted(row)])
+        return Part(
+            self.source, kept, [f for f in self.findings if (row := self.row_of(f)) is None or wanted(row)], self.plan
+        )
 
     def without(self, numbers: Collection[int], why: str, *findings: Finding) -> "Part":
         """Set rows aside, with a step for the ledger. `why` completes "3 rows ..."."""
@@ -180,7 +191,7 @@ class Part:
             row.key = row.row + shift
         unreadable = {(key + shift, name) for key, name in self.form.unreadable}
         form = replace(self.form, unreadable=unreadable, denied={key + shift for key in self.form.denied})
-        return Part(self.source, form, self.findings)
+        return replace(self, form=form)
 
 
 def date_of(row: Row) -> dt.date | None:

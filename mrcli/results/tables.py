@@ -63,6 +63,8 @@ class Layout:
     spanners: Sequence[Sequence[str]] = ()
     footnotes: Sequence[str] = ()
     on_screen: bool = True
+    lead: str = ""
+    """What the screen says between the title and the table."""
 
 
 def lay_out(

@@ -1,11 +1,12 @@
 """Everything that the files hold, however many seasons that is, and the forms of any one of them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from mrcli.findings import Finding, Place, error, note, warning
+from mrcli.findings import VALUE, Choice, Finding, Place, choices, error, note, warning
 from mrcli.forms.base import Form, SetAside
 from mrcli.reading.combine import stack
 from mrcli.reading.files.sheets import Sheet
@@ -59,6 +60,9 @@ class Archive:
     sheets: dict[str, Sheet]
     picking: bool
     advice: str = ""
+    advised: Sequence[Choice] = ()
+    unread: Sequence[Sheet] = ()
+    """The sheets that were opened and are no part of any form."""
 
     @cached_property
     def _datings(self) -> dict[str, list[Dating]]:
@@ -81,6 +85,13 @@ class Archive:
     def several(self) -> bool:
         """Forms of one season each are of the same one, as with fish tagged in one year and seen in the next."""
         return any(len(years) > 1 for years in self.years_of.values())
+
+    def seasons_of_rows(self, form: str) -> dict[int, int]:
+        """By the `id` of each record, where its date alone would not tell."""
+        datings = self._datings.get(form, [])
+        if not self.several and not any(dating.stated and not dating.dates for dating in datings):
+            return {}
+        return {id(row): d.seasons[row.row] for d in datings if d.seasons for row in d.part.records}
 
     def undated(self, form: str) -> list[Part]:
         """The parts that give no year at all."""
@@ -107,10 +118,11 @@ class Archive:
                 parts[form] = [part.only(lambda row: False) for part in parts[form]]
                 message = (
                     f"The {form} form holds {len(years)} seasons: {year_ranges(years)}. Choose one with --year "
-                    f"{max(years)}, run each with --years all, or put this at the top of study.toml:"
-                    f"\n  year = {max(years)}"
+                    f"{max(years)}, or run each with --years all."
                 )
-                findings.append(error("several-seasons", message, parts[form][0].source.place))
+                latest = choices.setting("latest", f"Take {max(years)}, and no other", year=max(years))
+                other = choices.setting("year", "Take another year", "the year", year=VALUE)
+                findings.append(error("several-seasons", message, parts[form][0].source.place, [latest, other], "year"))
         parts.pop("ages", None)
         return self._forms(parts, findings)
 

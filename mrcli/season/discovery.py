@@ -1,25 +1,25 @@
 """Finding a season's forms: the files that are named, and those that nobody named."""
 
-import fnmatch
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
 
-from mrcli.findings import DataError, Finding, Level, Place, UsageError, error, note, warning
+from mrcli.findings import VALUE, Choice, DataError, Finding, Level, Place, UsageError, error, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.catalog import FIELD_FORMS, FORMS, field_models
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.reading.edits import Edits
-from mrcli.reading.files.sheets import Sheet
-from mrcli.reading.headings import find_header
+from mrcli.reading.files.sheets import Sheet, matches
+from mrcli.reading.headings import Header
 from mrcli.reading.infer.identify import (
     day_named_by,
     event_named_in,
     forms_fitting,
     forms_named_in,
+    has_no_headings,
     is_our_output,
     nearest_form,
     office_form,
@@ -28,18 +28,20 @@ from mrcli.reading.infer.identify import (
 from mrcli.reading.infer.two_events import find_histories
 from mrcli.reading.infer.years_across import has_years_across, years_across
 from mrcli.reading.opening import SUFFIXES, open_sheets
-from mrcli.reading.source import Filter, Origin, Source, Sources, Window, source_block
+from mrcli.reading.source import Filter, Origin, Source, Sources, Window, entry_for
 from mrcli.results.phrases import did_you_mean, listing, quoted, quoted_list
 from mrcli.season.setting_values import in_order_of, is_yearless
-from mrcli.season.study import STUDY_FILE, SourceEntry, Study
+from mrcli.season.source_entry import SourceEntry
+from mrcli.season.study import STUDY_FILE, Study
 
 # --- The files that options and [[source]] entries name, patterns included.
 
 
 @dataclass
 class Shelf:
-    """Opens each file once, and gives each a name that no other has."""
+    """Opens each file once, and gives each a name that no other has. `entries` may say how a file is encoded."""
 
+    entries: Sequence[SourceEntry] = ()
     opened: dict[Path, list[Sheet] | DataError] = field(default_factory=dict)
 
     def open(self, path: Path) -> list[Sheet]:
@@ -47,7 +49,9 @@ class Shelf:
         if whole not in self.opened:
             namesake = any(other.name == whole.name for other in self.opened)
             try:
-                sheets = self.opened[whole] = open_sheets(path)
+                own = [entry for entry in self.entries if entry.is_about(Sheet(path, []))]
+                stated = {key: value for e in own for key in ("encoding", "delimiter") if (value := getattr(e, key))}
+                sheets = self.opened[whole] = open_sheets(path, **stated)
                 for sheet in sheets if namesake else ():
                     sheet.shown = path.as_posix() if path.parent.name else f"./{path.name}"
             except DataError as refused:
@@ -66,24 +70,19 @@ def is_pattern(text: str) -> bool:
     return "*" in text or "?" in text
 
 
-def _matches(name: str, pattern: str) -> bool:
-    """As Windows would match it: in any case, with brackets as plain text."""
-    return fnmatch.fnmatchcase(name.casefold(), pattern.casefold().replace("[", "[[]"))
-
-
 def files_matching(path: Path) -> list[Path]:
     """The file, or those that its * and ? match. Lock files and files of no readable kind match no pattern."""
     if path.exists() or not is_pattern(str(path)):
         return [path] if path.exists() else []
     folders = [folder for folder in files_matching(path.parent) if folder.is_dir()]
-    found = [own for folder in folders for own in sorted(folder.iterdir()) if _matches(own.name, path.name)]
+    found = [own for folder in folders for own in sorted(folder.iterdir()) if matches(own.name, path.name)]
     return [p for p in found if not p.name.startswith((".", "~$")) and (p.is_dir() or p.suffix.lower() in SUFFIXES)]
 
 
 def _fits(form: str, sheet: Sheet, study: Study, entry: SourceEntry | None = None) -> bool:
     """Whether a sheet has the columns that a form needs."""
-    model, edits = FORMS[form], study.edits(form, entry)
-    header = edits.with_values(model, find_header(model, sheet.rows, edits.mapped(model)))
+    model, source = FORMS[form], source_of(form, sheet, "headings", study, entry)
+    header = source.edits.with_values(model, source.header)
     lacking = [group for group in header.lacking(model) if group != ("date",) or not day_named_by(sheet)]
     return not lacking or (form in ("tagging", "asl") and find_histories(sheet) is not None)
 
@@ -125,20 +124,56 @@ def _unlike(sheets: list[Sheet]) -> tuple[list[Sheet], list[Sheet]]:
 
 def _best_fitted(form: str, sheets: list[Sheet], study: Study) -> list[Sheet]:
     """The sheets whose headings fit no other form better."""
-    edits = {name: study.edits(name) for name in FORMS}
-    return [sheet for sheet in sheets if FORMS[form] in forms_fitting(sheet, field_models(), edits)]
+    return [
+        sheet for sheet in sheets if FORMS[form] in forms_fitting(sheet, field_models(), partial(_header_of, study))
+    ]
 
 
-def _source(form: str, sheet: Sheet, origin: Origin, study: Study, entry: SourceEntry | None) -> Source:
-    source = Source(form, sheet, origin, study.edits(form, entry))
+def source_of(form: str, sheet: Sheet, origin: Origin, study: Study, entry: SourceEntry | None = None) -> Source:
+    """A sheet as a form, under its own `entry` and then any that speak of the sheet whatever its form."""
+    entries = [*filter(None, [entry]), *(own for own in study.source if own.form is None and own.is_about(sheet))]
+    source = Source(form, sheet, origin, study.edits(form))
+    for own in entries:
+        filters = [Filter(heading, values) for heading, values in own.where.items()]
+        filters += [Filter(heading, values, keep=False) for heading, values in own.leave_out.items()]
+        source = replace(
+            source,
+            edits=own.over(source.edits),
+            filters=(*source.filters, *filters),
+            shape=own.shape or source.shape,
+            running_totals=source.running_totals if own.running_totals is None else own.running_totals,
+        )
     if entry is None:
         return source
-    choices = [Filter(heading, values) for heading, values in entry.where.items()]
-    choices += [Filter(heading, values, keep=False) for heading, values in entry.leave_out.items()]
     first, last = (in_order_of(end, [source], study.date_order) for end in (entry.first, entry.last))
     ends = [end for end in (first, last) if end]
     window = Window(first, last, any(map(is_yearless, ends))) if ends else None
-    return replace(source, filters=tuple(choices), window=window, events=entry.events)
+    return replace(source, window=window, events=entry.events)
+
+
+def _header_of(study: Study, model: type[Row], sheet: Sheet) -> Header:
+    return source_of(model.form, sheet, "headings", study).header
+
+
+def passed_over(form: str, used: Sequence[Sheet], sheet: Sheet, **keys: object) -> Finding:
+    """For a sheet that fits a form which other sheets already make up. `keys` go with it if it is added."""
+    added = [*(entry_for(form, own) for own in used), entry_for(form, sheet, **keys)]
+    offers = [
+        Choice("add", "Read it as well", {"source": added}),
+        Choice("instead", f"Read it, and not {listing(own.label for own in used)}", {"source": added[-1:]}),
+        Choice("leave", "Leave it unread", {"source": added[:-1]}),
+    ]
+    message = f"Not read, since {used[0].label} is the {form} form."
+    return warning("file-skipped", message, Place(sheet.label, form=form), offers, sheet.label)
+
+
+def as_other_forms(sheet: Sheet, forms: Sequence[str], **keys: object) -> list[Choice]:
+    return [Choice(form, f"Read it as the {form} form", {"source": [entry_for(form, sheet, **keys)]}) for form in forms]
+
+
+def forms_it_fits(sheet: Sheet, study: Study) -> list[str]:
+    """The form that it is most like, where it has the columns that one needs."""
+    return [model.form for model in filter(None, [nearest_form(sheet, partial(_header_of, study))])]
 
 
 def _in_files(
@@ -159,16 +194,15 @@ def _in_files(
         tabs += [sheet.tab for sheet in sheets if sheet.tab]
         if tab is None:
             chosen, passed = _sheets_for(form, sheets, study, entry)
-            message = f"Not read, since {chosen[0].label} is the {form} form. To read it, name it as FILE[SHEET]."
-            findings += [warning("file-skipped", message, Place(sheet.label, form=form)) for sheet in passed]
+            findings += [passed_over(form, chosen, sheet) for sheet in passed]
         else:
-            chosen = [sheet for sheet in sheets if _matches(sheet.tab or "", tab)]
+            chosen = [sheet for sheet in sheets if matches(sheet.tab or "", tab)]
             if not chosen and not is_pattern(tab):
-                chosen = [sheet for sheet in open_sheets(path, hidden_too=True) if _matches(sheet.tab or "", tab)]
+                chosen = [sheet for sheet in open_sheets(path, hidden_too=True) if matches(sheet.tab or "", tab)]
         # Sheets that were picked for the user must show that they differ, as files found in a folder must.
         origin: Origin = "listed" if entry and not is_pattern(entry.file + (tab or "")) else "given"
         origin = "name" if tab is None and len(chosen) > 1 else origin
-        sources += [_source(form, sheet, origin, study, entry) for sheet in chosen]
+        sources += [source_of(form, sheet, origin, study, entry) for sheet in chosen]
     if tab is not None and not sources and not findings:
         raise LookupError(f"has no sheet {quoted(tab)}" + (f", only {quoted_list(tabs)}" if tabs else ""))
     return sources, findings
@@ -191,14 +225,16 @@ def entry_files(entry: SourceEntry, folder: Path) -> list[Path]:
     return files_matching(folder / entry.file.replace("\\", "/"))
 
 
-def from_entry(entry: SourceEntry, folder: Path, shelf: Shelf, study: Study) -> tuple[list[Source], list[Finding]]:
+def from_entry(
+    form: str, entry: SourceEntry, folder: Path, shelf: Shelf, study: Study
+) -> tuple[list[Source], list[Finding]]:
     """`folder` is that of the study file."""
-    place = Place(STUDY_FILE, column="source", form=entry.form)
+    place = Place(STUDY_FILE, column="source", form=form)
     if not (paths := entry_files(entry, folder)):
         hint = did_you_mean(entry.file, (path.name for path in folder.iterdir()))
         return [], [error("unmatched-edit", f"No file beside the study file is {quoted(entry.file)}.{hint}", place)]
     try:
-        return _in_files(entry.form, paths, entry.sheet, shelf, study, entry)
+        return _in_files(form, paths, entry.sheet, shelf, study, entry)
     except LookupError as problem:
         return [], [error("unmatched-edit", f"{entry.file} {problem}.", place)]
 
@@ -219,7 +255,7 @@ class Finder:
     findings: list[Finding] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._edits: dict[str, Edits] = {name: self.study.edits(name) for name in FORMS}
+        self._header = cache(partial(_header_of, self.study))
 
     def _sheets_in(self, paths: Sequence[Path], alone: bool) -> list[tuple[Sheet, list[type[Row]]]]:
         """Each sheet, with the field forms that its name suggests."""
@@ -250,7 +286,7 @@ class Finder:
 
     def _fitting(self, sheet: Sheet, models: Sequence[type[Row]]) -> list[type[Row]]:
         """A sheet of a workbook that is named for one form need only have that form's columns."""
-        best = forms_fitting(sheet, models, self._edits)
+        best = forms_fitting(sheet, models, self._header)
         return best or [
             m for m in models if (day_named_by(sheet) or not m.per_fish) and _fits(m.form, sheet, self.study)
         ]
@@ -258,25 +294,33 @@ class Finder:
     def _by_headings(self, sheet: Sheet, named: Sequence[type[Row]]) -> list[type[Row]]:
         if not named and find_histories(sheet):
             return [Tagging]
-        models = forms_fitting(sheet, named or field_models(), self._edits)
-        if not named and (event := event_named_in(sheet, models, self._edits)):
+        models = forms_fitting(sheet, named or field_models(), self._header)
+        if not named and (event := event_named_in(sheet, models, self._header)):
             return [event]
         return models or ([FORMS["weir"]] if not named and has_years_across(sheet) else [])
 
     def _unrecognised(self, sheet: Sheet, alone: bool) -> Finding:
-        headings = next((row for row in sheet.rows if sum(map(bool, row)) > 1), sheet.rows[0])
-        message = (
-            f"Not read: neither its name nor its headings ({quoted_list(filter(None, headings[:12]))}) single "
-            "out a form. If it is one, put the form's name in its name, or use --form NAME=FILE."
-        )
         dated = sum(any(map(looks_like_date, row[:30])) for row in sheet.rows[:60]) > 2
         numbered = sum(any(cell.strip().isdigit() for cell in row[:30]) for row in sheet.rows[:60]) > 2
-        nearest = nearest_form(sheet, self._edits)
-        if nearest and numbered:
-            message += f" It is most like the {nearest.form} form, as which study.toml would read it with:"
-            message += source_block(nearest.form, sheet)
-        level: Level = "error" if alone else "warning" if dated or (nearest and numbered) else "note"
-        return Finding(level, "file-skipped", message, Place(sheet.label))
+        nearest = forms_it_fits(sheet, self.study) if numbered or alone else []
+        if not nearest and has_no_headings(sheet):
+            message = (
+                "Not read: it has no headings. Add a row of them, or say which form it is and then name its columns."
+            )
+            offers = as_other_forms(sheet, ("asl", "tagging", "recoveries", "weir"), header_row=0)
+        else:
+            headings = next((row for row in sheet.rows if sum(map(bool, row)) > 1), sheet.rows[0])
+            message = (
+                f"Not read: neither its name nor its headings ({quoted_list(filter(None, headings[:12]))}) single "
+                "out a form. If it is one, put the form's name in its name, or use --form NAME=FILE."
+                + (f" It is most like the {nearest[0]} form." if nearest else "")
+            )
+            any_form = Choice(
+                "form", "Read it as a form that I name", {"source": [entry_for(VALUE, sheet)]}, "the form"
+            )
+            offers = [*as_other_forms(sheet, nearest), any_form]
+        level: Level = "error" if alone else "warning" if dated or nearest else "note"
+        return Finding(level, "file-skipped", message, Place(sheet.label), offers, sheet.label)
 
     def _paths(self, path: Path) -> list[Path]:
         if not path.is_dir():
@@ -295,10 +339,12 @@ class Finder:
         sources: defaultdict[str, list[Source]] = defaultdict(list)
 
         def offer(sheet: Sheet, model: type[Row], origin: Origin) -> None:
-            sources[model.form].append(Source(model.form, sheet, origin, self._edits[model.form]))
+            sources[model.form].append(source_of(model.form, sheet, origin, self.study))
 
-        office = [(sheet, named, office_form(sheet, self._edits)) for sheet, named in found]
+        office = [(sheet, named, office_form(sheet, self._header)) for sheet, named in found]
         for sheet, named in [(sheet, named) for sheet, named, own in office if own is None]:
+            if [model.form for model in named] == ["runs"] and not _fits("runs", sheet, self.study):
+                named = [] if self._by_headings(sheet, []) else named  # as the daily counts in coho_runs.csv
             models = named if len(named) == 1 else self._by_headings(sheet, named)
             if len(models) == 1:
                 offer(sheet, models[0], "name" if named else "headings")
@@ -315,13 +361,13 @@ class Finder:
 
     def _are_readings(self, sheet: Sheet, named: Sequence[type[Row]], fish_forms: Collection[str]) -> bool:
         """Ages with a date and a sex or length are a sample of their own, unless the season has that already."""
-        fields = Source("asl", sheet, "headings", self._edits["asl"]).header.fields
+        fields = self._header(Sample, sheet).fields
         if not fish_forms or (named and named[0].form not in fish_forms):
             return False
         return "asl" in fish_forms or not ("date" in fields and fields & {"sex", "length"})
 
     def _pass_over(self, sources: Sources) -> None:
-        for form in {entry.form for entry in self.study.source} & sources.keys():
+        for form in sources.keys() & {entry.form for entry in self.study.source}:
             files = listing(source.sheet.label for source in sources[form])
             message = f"Not read, since study.toml lists the sources of the {form} form: {files}."
             self.findings.append(note("file-skipped", message, Place(sources[form][0].sheet.label, form=form)))

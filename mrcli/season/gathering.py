@@ -8,24 +8,27 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from mrcli.findings import DataError, Finding, Place, error, note, warning
+from mrcli.findings import Choice, DataError, Finding, Place, error, note, warning
 from mrcli.forms.base import columns_of
+from mrcli.forms.catalog import FILE_WORDS
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.cells.dates import parse_date, season_year, written_year
-from mrcli.forms.vocabulary import mentions
-from mrcli.reading.apply import read_form
-from mrcli.reading.cell_values import is_zero
+from mrcli.forms.cells.species import split_species
+from mrcli.forms.vocabulary import mentions, says
 from mrcli.reading.columns import Habits
 from mrcli.reading.combine import settled
-from mrcli.reading.filters import can_choose, column_for, filtered
+from mrcli.reading.filters import can_choose, column_for
+from mrcli.reading.infer.conventions import is_zero
 from mrcli.reading.infer.identify import day_named_by, species_in, species_named_by
 from mrcli.reading.infer.shapes import as_tables
 from mrcli.reading.infer.two_events import event_column
 from mrcli.reading.infer.years_across import LEAP_YEAR
+from mrcli.reading.read import read_source
 from mrcli.reading.routing import of_the_other_event, routed
-from mrcli.reading.source import Filter, Part, Source, Sources, source_block
-from mrcli.results.phrases import listing, quoted
+from mrcli.reading.source import Filter, Part, Source, Sources, entry_for
+from mrcli.results.phrases import MONTHS, listing, quoted, quoted_list
+from mrcli.season.discovery import as_other_forms, forms_it_fits, passed_over
 from mrcli.season.study import Study
 
 # --- What study.toml and the forms together tell the reader about how each form is written.
@@ -176,34 +179,69 @@ def _titled_apart(parts: Sequence[Part]) -> list[Finding]:
     apart = {part: match[0] for part in found if (match := mentions("other_fish", _own_name(part.source)))}
     findings = []
     for part, word in apart.items():
-        form, place = part.source.form, part.source.place
+        form, place, offers = part.source.form, part.source.place, list[Choice]()
         if form == "recoveries" and "source" not in part.form.headings and not word.startswith("carcass"):
             remedy = "give it a Source column, so that a fishery's returns stay out of R"
         elif form in ("tagging", "asl") and len(apart) < len(found) and "released" not in part.form.headings:
-            remedy = "move it away, or list the others as [[source]] in study.toml"
+            remedy = "leave it out"
+            others = [entry_for(form, own.source.sheet) for own in found if own not in apart]
+            offers = [Choice("leave", "Leave its fish out", {"source": others})]
         else:
             continue
         message = f"This is named {quoted(word)}, but is read like any other of the form. If it differs, {remedy}."
-        findings.append(warning("mixed-sources" if word.startswith("carcass") else "uneven-sources", message, place))
+        code = "mixed-sources" if word.startswith("carcass") else "uneven-sources"
+        findings.append(warning(code, message, place, offers, place.file))
     return findings
 
 
-def _addition(source: Source) -> str:
-    """The lines that add a sheet to its form. Tags on one named for a fishery are that fishery's."""
-    name = _own_name(source)
-    fisheries = [fishery for fishery in FISHERY_SOURCES if source.form == "recoveries" and mentions(fishery, name)]
-    return source_block(source.form, source.sheet, {"set": {"source": fisheries[0]}} if fisheries else {})
+def _telling_words(source: Source) -> frozenset[str]:
+    """The words of a sheet's name that are of no form, species or month."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", source.sheet.tab or source.sheet.path.stem).lower()
+    words = re.findall(r"[^\W\d_]{2,}", split_species(re.sub(r"[\d_]", " ", name))[1])
+    usual = (word for word in words if says("any_sheet", word) or any(m.lower().startswith(word) for m in MONTHS))
+    return frozenset(words).difference(usual, FILE_WORDS[source.form])
+
+
+def _of_several_places(parts: Sequence[Part]) -> list[Finding]:
+    """Counts on sheets with names of their own may be of different rivers, which must not make one series."""
+    found = [p.source for p in parts if p.source.origin in ("name", "headings") and "site" not in p.form.headings]
+    places: dict[frozenset[str], dict[str, Source]] = {}
+    for source in (source for source in found if source.form == "weir"):
+        places.setdefault(_telling_words(source), {}).setdefault(source.sheet.label, source)
+    if not any(ours - theirs and theirs - ours for ours in places for theirs in places):
+        return []
+    shared = frozenset.intersection(*places)
+    entries = {
+        "-".join(sorted(words - shared)) or "other": [entry_for("weir", source.sheet) for source in own.values()]
+        for words, own in places.items()
+    }
+    offers = [
+        Choice(name, f"Read only {name}, and leave the others out", {"source": own}) for name, own in entries.items()
+    ]
+    sites = [entry | {"set": {"site": name}} for name, own in entries.items() for entry in own]
+    offers.append(Choice("sites", "Read each as a site of its own", {"source": sites}))
+    offers.append(Choice("together", "They are one weir's", {"source": [e for own in entries.values() for e in own]}))
+    labels = listing((label for own in places.values() for label in own), most=4)
+    message = f"{labels} are read as one weir's counts, though their names differ."
+    return [warning("uneven-sources", message, found[0].place, offers, "places")]
 
 
 def _passed_over(used: Sequence[Source], others: Sequence[Source]) -> list[Finding]:
     """For sheets that fit a form by their headings, where another is named for it."""
-    form = used[0].form
-    deaths = [s for s in others if form in ("tagging", "recoveries") and mentions("death", _own_name(s))]
-    rest = [source for source in others if source not in deaths]
-    message = f"Not read, since {used[0].sheet.label} is the {form} form. If it holds more of it, add to study.toml:"
-    message += "".join(source_block(form, source.sheet) for source in used) + "".join(map(_addition, rest))
-    of_deaths = "Not read. If these are tagged fish that died at marking, put N under Released on the tagging form."
-    return [warning("file-skipped", of_deaths if source in deaths else message, source.place) for source in others]
+    form, findings = used[0].form, []
+    for source in others:
+        name = _own_name(source)
+        if form in ("tagging", "recoveries") and mentions("death", name):
+            message = (
+                "Not read. If these are tagged fish that died at marking, put N under Released on the tagging form."
+            )
+            findings.append(warning("file-skipped", message, source.place, cause=source.sheet.label))
+            continue
+        # Tags on a sheet that is named for a fishery are that fishery's.
+        fisheries = [fishery for fishery in FISHERY_SOURCES if form == "recoveries" and mentions(fishery, name)]
+        keys = {"set": {"source": fisheries[0]}} if fisheries else {}
+        findings.append(passed_over(form, [own.sheet for own in used], source.sheet, **keys))
+    return findings
 
 
 # --- Reading a form from its sources: the one path that found files, options, history and study.toml all take.
@@ -219,7 +257,9 @@ def with_where(sources: Sources, study: Study) -> tuple[Sources, list[Finding]]:
         chosen = [source for own in sources.values() if any(can_choose(s, choice) for s in own) for source in own]
         having = {source for source in chosen if column_for(source.edited, heading) is not None}
         if not having:
-            findings.append(error("unmatched-edit", f"No form has a column {quoted(heading)} to choose rows by."))
+            found = quoted_list(dict.fromkeys(t for own in sources.values() for s in own for t in s.header.texts if t))
+            message = f"No form has a column {quoted(heading)} to choose rows by. Columns found: {found}."
+            findings.append(error("unmatched-edit", message))
         for form, own in sources.items():
             if having.intersection(own):
                 message = f"This file has no column {quoted(heading)}, so all of its rows are kept, unlike the others'."
@@ -248,12 +288,13 @@ def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
     return [table for source in sources for table in as_tables(source, study.date_order)]
 
 
-def _read(source: Source, habits: Habits) -> Part:
+def _read(source: Source, habits: Habits, study: Study) -> Part:
     edits, findings = source.edits, []
     # A column that only sorts the rows has been used, so it is not reported as unread.
-    columns = [source.column(choice.heading) for choice in source.filters]
+    headings = [*(own.heading for own in source.filters), *filter(None, [edits.stated.same_fish])]
+    columns = [*map(source.column, headings), event_column(source)]
     read = {match.index for match in source.header.matches}
-    sorting = [source.header.texts[at] for at in (*columns, event_column(source)) if at is not None and at not in read]
+    sorting = [source.header.texts[at] for at in columns if at is not None and at not in read]
     edits = edits._replace(ignore=(*edits.ignore, *sorting))
     undated = "date" in columns_of(source.model) and "date" not in {*source.header.fields, *edits.values}
     if undated and (day := day_named_by(source.sheet)):
@@ -261,8 +302,14 @@ def _read(source: Source, habits: Habits) -> Part:
         findings.append(note("date-from-name", "With no date column, the sheet's name is its date.", source.place))
     if year := _year_of_dates(source):
         habits = replace(habits, year=lambda: year)
-    form, found = read_form(source.model, source.sheet, habits, edits)
-    return filtered(Part(source, form, found + findings), habits.lenient)
+    part = read_source(replace(source, edits=edits, known_header=source.header), habits)
+    if not part.form.headings and source.origin == "name":
+        others = as_other_forms(source.sheet, forms_it_fits(source.sheet, study))
+        part.findings[:] = [
+            replace(found, choices=[*others, *found.choices]) if found.code == "missing-column" else found
+            for found in part.findings
+        ]
+    return replace(part, source=source, findings=part.findings + findings)
 
 
 def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple[list[Part], list[Finding]]:
@@ -282,7 +329,7 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
         own, findings = routed(_reshaped(sources, study))
     except DataError as refused:
         return [], refused.findings
-    parts = [_read(source, habits) for source in own]
+    parts = [_read(source, habits, study) for source in own]
     about_edits = [finding for part in parts for finding in of_the_other_event(part)]
     parts, about_stack = settled(parts)
     findings += [
@@ -292,4 +339,6 @@ def read_parts(sources: Sequence[Source], study: Study, habits: Habits) -> tuple
     ]
     if parts[0].form.headings and not any(part.records or part.form.set_aside for part in parts):
         findings.append(note("empty-form", "The form has no records yet.", Place(parts[0].form.file, form=own[0].form)))
-    return parts, findings + about_species + about_edits + about_stack + _titled_apart(parts)
+    return parts, findings + about_species + about_edits + about_stack + _titled_apart(parts) + _of_several_places(
+        parts
+    )

@@ -1,8 +1,8 @@
 """From a folder, a workbook or named files to a Season."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,15 @@ from mrcli.forms.catalog import FORMS, model_named
 from mrcli.forms.office import Amendment
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import Correction, Exclusion, unmatched
-from mrcli.reading.filters import unmatched_choices
+from mrcli.reading.files.sheets import Sheet
+from mrcli.reading.filters import nothing_left, unmatched_choices
 from mrcli.reading.infer.identify import forms_named_in
 from mrcli.reading.infer.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
 from mrcli.reading.routing import shared_by_events
 from mrcli.reading.source import Part, Source, Sources
 from mrcli.results.phrases import did_you_mean, quoted
 from mrcli.season.archive import Archive
-from mrcli.season.discovery import Finder, Shelf, entry_files, from_entry, from_option
+from mrcli.season.discovery import Finder, Shelf, entry_files, files_matching, from_entry, from_option
 from mrcli.season.gathering import habits_of, read_parts, titled_otherwise, with_where, year_finder, zero_finder
 from mrcli.season.season import Season
 from mrcli.season.setting_values import in_order_of, is_yearless
@@ -65,16 +66,32 @@ PathName = str | PathLike[str]
 PathNames = PathName | Sequence[PathName]
 
 
+class NoForms(DataError):
+    """None of the `sheets` that were opened is a form."""
+
+    def __init__(self, findings: Sequence[Finding], sheets: Sequence[Sheet]) -> None:
+        super().__init__(*findings)
+        self.sheets = sheets
+
+
 def as_paths(names: PathNames) -> list[Path]:
     return [Path(names)] if isinstance(names, str | PathLike) else [Path(name) for name in names]
 
 
-def _study_path(path: Path | None, study: PathName | None) -> Path | None:
-    """Beside a lone CSV file, a study.toml is its own only if it has a [[source]] that names it."""
+def own_study_file(file: Path) -> Path:
+    """Where a lone file's decisions are kept, apart from those of any other file in its folder."""
+    return file.with_name(f"{file.stem}.{STUDY_FILE}")
+
+
+def study_file_of(path: Path | None, forms: Mapping[str, PathNames], study: PathName | None) -> Path | None:
+    """The study file that a run reads. Beside a lone CSV file, study.toml is its own only if a [[source]] names it."""
     if study is not None:
         if not Path(study).is_file():
             raise UsageError(f"The study file {quoted(study, 200)} does not exist.")
         return Path(study)
+    lone = path or first_file(forms)
+    if lone and not lone.is_dir() and own_study_file(lone).is_file():
+        return own_study_file(lone)
     if path is None:
         return None
     folder = path if path.is_dir() else path.parent
@@ -89,27 +106,40 @@ def _study_path(path: Path | None, study: PathName | None) -> Path | None:
     return found if any(map(path.samefile, listed)) else None
 
 
+def first_file(forms: Mapping[str, PathNames]) -> Path | None:
+    named = (re.sub(r"\[[^\]]+\]$", "", str(path)) for own in forms.values() for path in as_paths(own))
+    return next((file for name in named for file in files_matching(Path(name))), None)
+
+
 def _locate(
     path: Path | None, forms: Mapping[str, PathNames], study: Study, study_path: Path | None
-) -> tuple[Sources, list[Finding]]:
-    """An option overrides a form's [[source]] entries, and those override the search."""
-    shelf, findings = Shelf(), []
+) -> tuple[Sources, list[Sheet], list[Finding]]:
+    """An option overrides a form's [[source]] entries, and those override the search. Also every sheet opened."""
+    shelf, findings = Shelf(study.source), []
     sources: Sources = {}
     for name, files in forms.items():
         for file in as_paths(files):
             own, found = from_option(model_named(name).form, file, shelf, study)
             sources.setdefault(name, []).extend(own)
             findings += found
-    for entry in (entry for entry in study.source if entry.form not in forms):
+    for entry in study.source:
+        if entry.form is None or entry.form in forms:
+            continue
         folder = study_path.parent if study_path else path if path and path.is_dir() else Path()
-        own, found = from_entry(entry, folder, shelf, study)
+        own, found = from_entry(entry.form, entry, folder, shelf, study)
         sources.setdefault(entry.form, []).extend(own)
         findings += found
     if path is not None:
         finder = Finder(study, shelf, set(sources), [source.sheet for own in sources.values() for source in own])
         sources |= finder.search(path)
         findings += finder.findings
-    return {name: sources[name] for name in FORMS if sources.get(name)}, findings
+    opened = [sheet for own in shelf.opened.values() if isinstance(own, list) for sheet in own]
+    for entry in (entry for entry in study.source if entry.form is None and path and path.is_dir()):
+        if not any(map(entry.is_about, opened)) and not entry_files(entry, path or Path()):
+            findings.append(
+                unmatched(f"A [[source]] names {quoted(entry.file)}, which is no file here.", Place(STUDY_FILE))
+            )
+    return {name: sources[name] for name in FORMS if sources.get(name)}, opened, findings
 
 
 def _amended(sources: Sources, study: Study, habits: Habits) -> tuple[Study, list[Part], list[Finding]]:
@@ -131,7 +161,11 @@ def _read(
     sheets = {source.sheet.label: source.sheet for own in sources.values() for source in own}
     study, corrections, found = _amended(sources, study, habits)
 
+    listed = sources
+
     def as_form(source: Source, form: str) -> Source:
+        if form != source.form:
+            source = next((own for own in listed.get(form, ()) if own.sheet is source.sheet), source)
         shared, own = study.edits(form), source.edits
         if form != source.form:
             own = own._replace(columns={**own.columns, **shared.columns}, codes={**own.codes, **shared.codes})
@@ -158,11 +192,97 @@ def _read(
         elif whole and any(entry.form == name for entry in (*study.correct, *study.exclude)):
             message = f"An exclusion or correction names the {name} form, which the season lacks."
             findings.append(unmatched(message, Place(STUDY_FILE)))
+    if not any(finding.code == "unmatched-edit" and finding.level == "error" for finding in findings):
+        by_form = [own for name, own in parts.items() if name != "recoveries" and not study.where]
+        findings += [
+            found
+            for own in by_form or [[part for own in parts.values() for part in own]]
+            for found in nothing_left(own)
+        ]
     findings += shared_rows(parts.get("tagging", []), [*parts.get("asl", []), *parts.get("recoveries", [])])
     findings += titled_otherwise(parts, study.species)
     fish = [own for name, own in parts.items() if name in (*EVENT_FORMS, "recoveries")]
     advice = advice_on_splitting(fish[0]) if len(fish) == 1 and "weir" not in parts else ""
     return Archive(parts | ({"corrections": corrections} if corrections else {}), findings, sheets, picking, advice)
+
+
+@dataclass(frozen=True)
+class Request:
+    """How a season was asked for, so that it can be read again. `text` is tried in place of the study file's own."""
+
+    path: Path | None
+    forms: Mapping[str, PathNames]
+    study: PathName | None
+    lenient: bool
+    settings: Mapping[str, Any]
+    text: str | None = None
+
+    @property
+    def study_file(self) -> Path:
+        """The one that is read, or else the one that would be: where decisions about this season are saved."""
+        lone = self.path or first_file(self.forms) or Path()
+        found = study_file_of(self.path, self.forms, self.study)
+        return found or (lone / STUDY_FILE if lone.is_dir() else own_study_file(lone))
+
+    def load(self) -> Season:
+        return _load(self)
+
+    def __call__(self, **settings: Any) -> Season:
+        return _load(replace(self, settings=settings))
+
+
+def request_for(season: Season | PathName | None, **arguments: Any) -> Request:
+    """For a season that is loaded, or for the arguments of `load_season`."""
+    if not isinstance(season, Season):
+        forms, study, lenient = (arguments.pop(name, None) for name in ("forms", "study", "lenient"))
+        return Request(None if season is None else Path(season), forms or {}, study, bool(lenient), arguments)
+    if not isinstance(season.reread, Request):
+        raise UsageError("This season was not read from files.")
+    return replace(season.reread, settings=season.options | arguments)
+
+
+def _load(request: Request) -> Season:
+    place, forms, study, lenient, settings = (
+        request.path,
+        request.forms,
+        request.study,
+        request.lenient,
+        request.settings,
+    )
+    if place is None and not forms and study is None:
+        raise UsageError("Name a season (a folder or a workbook), or name its forms, as with --tagging FILE.")
+    if place is not None and not place.exists():
+        raise UsageError(f"The season {quoted(place, 200)} does not exist.")
+    study_path = study_file_of(place, forms, study) if request.text is None else request.study_file
+    recorded = read_study(study_path, request.text) if study_path else Study()
+    chosen = overridden(recorded, settings)
+    if place is None and not forms and not any(entry.form for entry in chosen.source):
+        raise UsageError("Name a season (a folder or a workbook), or list its files as [[source]] in the study file.")
+
+    sources, opened, findings = _locate(place, forms, chosen, study_path)
+    if not sources:
+        message = "No field form was found. A form is a CSV file or a sheet named for it, such as tagging.csv."
+        if not any(finding.level == "error" for finding in findings):
+            findings.append(error("missing-form", message, Place(place.resolve().name if place else None)))
+        raise NoForms(findings, opened)
+    if study_path is None and place is not None and place.is_dir():
+        message = f"Not read. A study file is named {STUDY_FILE}, or is given with --study."
+        findings += [warning("file-skipped", message, Place(file.name)) for file in sorted(place.glob("*.toml"))]
+
+    habits = habits_of(chosen, year_finder(sources, chosen, place), lenient)
+    habits = replace(habits, zero_is_no_tag=zero_finder(sources))
+    whole = (place is not None and (place.is_dir() or len(sources) > 1)) or study is not None
+    archive = _read(sources, chosen, habits, whole, chosen.year is not None, findings)
+    read = {part.source.sheet.label for own in archive.parts.values() for part in own}
+    archive = replace(archive, unread=[sheet for sheet in opened if sheet.label not in read])
+    inputs = dict.fromkeys([*(sheet.path for sheet in archive.sheets.values()), *filter(None, [study_path])])
+    first = place or next(iter(inputs)).resolve().parent
+    label = first.resolve().name if first.is_dir() else first.stem
+    if archive.several and chosen.year and str(chosen.year) != label:
+        label = f"{label}, {chosen.year}"
+    return Season(
+        label, recorded, dict(settings), lenient, *archive.season(chosen.year), list(inputs), archive, request
+    )
 
 
 def load_season(
@@ -178,35 +298,4 @@ def load_season(
     A form may be given several files, which are stacked. `settings` are keys of study.toml, and override it.
     Problems in the forms do not raise here: they are in `Season.findings`, and stop only the analyses that they touch.
     """
-    place = None if path is None else Path(path)
-    if place is None and not forms and study is None:
-        raise UsageError("Name a season (a folder or a workbook), or name its forms, as with --tagging FILE.")
-    if place is not None and not place.exists():
-        raise UsageError(f"The season {quoted(place, 200)} does not exist.")
-    study_path = _study_path(place, study)
-    recorded = read_study(study_path) if study_path else Study()
-    chosen = overridden(recorded, settings)
-    if place is None and not forms and not chosen.source:
-        raise UsageError("Name a season (a folder or a workbook), or list its files as [[source]] in the study file.")
-
-    sources, findings = _locate(place, forms or {}, chosen, study_path)
-    if not sources:
-        message = "No field form was found. A form is a CSV file or a sheet named for it, such as tagging.csv."
-        if not any(finding.level == "error" for finding in findings):
-            findings.append(error("missing-form", message, Place(place.resolve().name if place else None)))
-        raise DataError(*findings)
-    if study_path is None and place is not None and place.is_dir():
-        message = f"Not read. A study file is named {STUDY_FILE}, or is given with --study."
-        findings += [warning("file-skipped", message, Place(file.name)) for file in sorted(place.glob("*.toml"))]
-
-    habits = habits_of(chosen, year_finder(sources, chosen, place), lenient)
-    habits = replace(habits, zero_is_no_tag=zero_finder(sources))
-    whole = (place is not None and (place.is_dir() or len(sources) > 1)) or study is not None
-    archive = _read(sources, chosen, habits, whole, chosen.year is not None, findings)
-    inputs = dict.fromkeys([*(sheet.path for sheet in archive.sheets.values()), *filter(None, [study_path])])
-    first = place or next(iter(inputs)).resolve().parent
-    label = first.resolve().name if first.is_dir() else first.stem
-    if archive.several and chosen.year and str(chosen.year) != label:
-        label = f"{label}, {chosen.year}"
-    reread = partial(load_season, path, forms=forms, study=study, lenient=lenient)
-    return Season(label, recorded, dict(settings), lenient, *archive.season(chosen.year), list(inputs), archive, reread)
+    return Request(None if path is None else Path(path), forms or {}, study, lenient, settings).load()

@@ -35,6 +35,7 @@ from mrcli.season.setting_values import (
     key,
     word_or_dates,
 )
+from mrcli.season.source_entry import SourceEntry, Texts
 from mrcli.stats.schedule import Schedule
 
 
@@ -56,34 +57,13 @@ class SeasonKeys:
     )
 
 
-def _as_texts(value: object) -> object:
-    """One value or a list of them, as a cell would hold each. A comma is part of the text."""
-    return [str(own) for own in (value if isinstance(value, list | tuple) else [value])]
+class Acceptance(Settings):
+    """An `[[accept]]` entry: a warning that was looked into. `facts` are digests of the findings as they then stood."""
 
-
-Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
-
-
-class SourceEntry(Settings):
-    """A `[[source]]` entry."""
-
-    form: str
-    file: str = Field(min_length=1)
-    sheet: str | None = None
-    where: dict[str, Texts] = Field(default_factory=dict)
-    leave_out: dict[str, Texts] = Field(default_factory=dict, alias="except")
-    first: Date | None = Field(None, alias="from")
-    last: Date | None = Field(None, alias="to")
-    columns: dict[str, str] = Field(default_factory=dict)
-    values: dict[str, Annotated[str, BeforeValidator(str)]] = Field(default_factory=dict, alias="set")
-    ignore: Texts = ()
-    events: Annotated[tuple[Group, ...], AfterValidator(increasing)] = ()
-
-    @model_validator(mode="after")
-    def _names_two_events(self) -> "SourceEntry":
-        if len(self.events) not in (0, 2):
-            raise ValueError("should give events as two numbers, such as [1, 2]")
-        return self
+    id: str
+    reason: str = Field(min_length=1)
+    about: str = ""
+    facts: tuple[str, ...] = ()
 
 
 class SourceKeys:
@@ -366,31 +346,40 @@ class Study(
     codes: dict[str, dict[str, dict[str, str]]] = Field(default_factory=dict)
     exclude: tuple[Exclusion, ...] = ()
     correct: tuple[Correction, ...] = ()
+    accept: tuple[Acceptance, ...] = ()
 
     @model_validator(mode="after")
     def _names_real_forms_and_fields(self) -> Self:
         entries: list[SourceEntry | Exclusion | Correction] = [*self.source, *self.exclude, *self.correct]
-        for form in (*self.columns, *self.ignore, *self.codes, *(entry.form for entry in entries)):
+        for form in (
+            *self.columns,
+            *self.ignore,
+            *self.codes,
+            *(entry.form for entry in entries if entry.form is not None),
+        ):
             if form not in FORMS:
                 raise ValueError(f"there is no form called {quoted(form)}.{did_you_mean(form, FORMS)}")
         tables = [(f"[columns.{form}]", form, list(names)) for form, names in self.columns.items()]
         tables += [(f"[codes.{form}]", form, list(names)) for form, names in self.codes.items()]
-        tables += [("a [[source]]", entry.form, [*entry.columns, *entry.values]) for entry in self.source]
+        tables += [
+            ("a [[source]]", entry.form, [*entry.columns, *entry.values, *entry.codes])
+            for entry in self.source
+            if entry.form
+        ]
         for table, form, names in tables:
             if unknown := [name for name in names if match_heading(FORMS[form], name) is None]:
                 fields = listing(columns_of(FORMS[form]), most=40)
                 raise ValueError(f"{table} names {quoted(unknown[0])}; the fields are {fields}")
         return self
 
-    def edits(self, form: str, source: SourceEntry | None = None) -> Edits:
-        """What the study says of a form, and of one source of it."""
+    def edits(self, form: str) -> Edits:
+        """What the study says of a form, wherever its rows come from."""
         return Edits(
-            self.columns.get(form, {}) | (source.columns if source else {}),
+            self.columns.get(form, {}),
             [entry for entry in self.correct if entry.form == form],
             [entry for entry in self.exclude if entry.form == form],
-            (*self.ignore.get(form, ()), *(source.ignore if source else ())),
-            source.values if source else {},
-            self.codes.get(form, {}),
+            self.ignore.get(form, ()),
+            codes=self.codes.get(form, {}),
         )
 
 
@@ -412,7 +401,7 @@ TABLE_EXAMPLES = {
         '[[source]]\nform = "tagging"\nfile = "All fish*.xlsx"\nsheet = "2026"\nwhere = { Event = 1 }'
     ),
     "Name the column that holds a field, when its heading is not a usual one.": '[columns.tagging]\nlength = "Size"',
-    "Name the headings of a form that are not to be read, and not to be warned of.": '[ignore]\nasl = ["Depth"]',
+    "Name the headings of a form that are neither read nor looked at.": '[ignore]\nasl = ["Depth"]',
     "Read some texts of a field as others; an empty text is a blank.": (
         '[codes.asl.tag]\n"0" = ""\n"Recap" = "unread"'
     ),
@@ -425,4 +414,4 @@ TABLE_EXAMPLES = {
 def documented(model: type[BaseModel]) -> list[tuple[str, str, str]]:
     """Each plain key, with its description and an example value in TOML."""
     fields = model.model_fields.items()
-    return [(name, info.description or "", info.examples[0]) for name, info in fields if info.examples]
+    return [(info.alias or name, info.description or "", info.examples[0]) for name, info in fields if info.examples]

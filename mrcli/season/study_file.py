@@ -14,9 +14,10 @@ from mrcli.findings import DataError, Place, UsageError, error
 from mrcli.reading.edits import Correction
 from mrcli.reading.files.delimited import decode
 from mrcli.results.phrases import NO_BREAK, did_you_mean, listing, quoted
-from mrcli.season.study import PER_SPECIES, Radio, SourceEntry, Study
+from mrcli.season.source_entry import SourceEntry
+from mrcli.season.study import PER_SPECIES, Radio, Study
 
-_PASTED_TABLE = re.compile(r"(?m)^[ \t]*\[(ignore|columns\.\w+|codes\.\w+\.\w+)\][ \t]*(#.*)?$")
+PASTED_TABLE = re.compile(r"(?m)^[ \t]*\[(ignore|columns\.\w+|codes\.\w+\.\w+)\][ \t]*(#.*)?$")
 _TIME_STRATA = ("strata", "strata_ends", "period_days")
 
 
@@ -60,21 +61,31 @@ def _merge(settings: dict[str, Any], more: dict[str, Any]) -> None:
 
 
 def _parsed(text: str) -> dict[str, Any]:
-    """TOML refuses a table that is named twice, but two remedies pasted one after the other often do that."""
-    starts = [0, *(match.start() for match in _PASTED_TABLE.finditer(text)), len(text)]
+    """TOML refuses a table that is named twice, which is easily done by pasting."""
+    starts = [0, *(match.start() for match in PASTED_TABLE.finditer(text)), len(text)]
     settings: dict[str, Any] = {}
     for start, end in pairwise(starts):
         _merge(settings, tomllib.loads("\n" * text.count("\n", 0, start) + text[start:end]))
     return settings
 
 
-def read_study(path: Path) -> Study:
-    """Raises DataError with every problem in the file."""
+def study_text(path: Path) -> str:
+    """The file with plain line ends, or "" if there is none yet."""
+    try:
+        return re.sub(r"\r\n?", "\n", decode(path.read_bytes())[0]).replace(NO_BREAK, " ")
+    except FileNotFoundError:
+        return ""
+    except OSError as problem:
+        raise DataError(
+            error("bad-study", f"The file cannot be read ({problem.strerror}).", Place(path.name))
+        ) from None
+
+
+def read_study(path: Path, text: str | None = None) -> Study:
+    """Raises DataError with every problem in the file. `text` is read in place of what the file holds."""
     place = Place(path.name)
     try:
-        settings = _parsed(re.sub(r"\r\n?", "\n", decode(path.read_bytes())[0]).replace(NO_BREAK, " "))
-    except OSError as problem:
-        raise DataError(error("bad-study", f"The file cannot be read ({problem.strerror}).", place)) from None
+        settings = _parsed(study_text(path) if text is None else text)
     except (ValueError, RecursionError) as problem:
         message = f'This is not valid TOML: {problem}. Text needs straight quotes, as in species = "coho".'
         raise DataError(error("bad-study", message, place)) from None

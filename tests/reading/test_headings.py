@@ -8,11 +8,11 @@ from helpers import run, write
 
 import mrcli
 from mrcli.forms.catalog import FORMS
-from mrcli.reading.apply import read_form
 from mrcli.reading.columns import Habits
 from mrcli.reading.edits import Edits
 from mrcli.reading.headings import match_heading
 from mrcli.reading.opening import open_sheets
+from mrcli.reading.read import read_form
 
 
 def read_sheet(folder, form, text):

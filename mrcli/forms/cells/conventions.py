@@ -1,5 +1,6 @@
 """What every cell parser shares: blank cells, a column's conventions, and the way to refuse a cell."""
 
+import datetime as dt
 import re
 import unicodedata
 from functools import lru_cache
@@ -47,7 +48,12 @@ class Conventions(NamedTuple):
     last_year: int = 2100
     digits: str | None = None
     """The order of a date in five or six digits, such as "mdy" for 70318; None if these are Excel's serial numbers."""
-    serials_from_1904: bool = False
+    origin: dt.date | None = None
+    """Day 0 of dates that are numbers of days, if it is not Excel's usual one."""
+    swapped: bool = False
+    """Whether Excel has swapped the day and the month of each date that it could."""
+    utc_offset: float | None = None
+    """Hours ahead of UTC, to which times that name a zone are converted."""
 
 
 @lru_cache(maxsize=4096)

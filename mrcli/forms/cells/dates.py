@@ -11,13 +11,16 @@ from mrcli.forms.cells.conventions import CellError, Conventions
 from mrcli.results.phrases import MONTHS
 
 YEARS = range(1930, 2101)
-_EXCEL_EPOCH = dt.datetime(1899, 12, 30)
-_MAC_EPOCH = dt.datetime(1904, 1, 1)
+EXCEL_ORIGIN, MAC_ORIGIN, R_ORIGIN = dt.date(1899, 12, 30), dt.date(1904, 1, 1), dt.date(1970, 1, 1)
 _SERIALS = range(18264, 73051)  # 1950 to 2099
 _MONTH_NUMBERS = {name.lower()[:size]: n for n, name in enumerate(MONTHS, 1) for size in (3, 4, 9)}
 
 _CLOCK = r"(\d{1,2}):(\d{2})(?::(\d{2})(?:[.,]\d+)?)? ?([ap])?\.?(?:m\.?)? ?(?:z|utc|ak[sd]t|[+-][\d:]{2,5})?"
 _TIME = re.compile(_CLOCK, re.ASCII)
+_ZONE_NAMES = {"z": 0.0, "utc": 0.0, "akdt": -8.0, "akst": -9.0}
+_ZONE = re.compile(
+    r":\d\d[\d.,]* ?(?:[ap]\.?m\.?)? ?(?:(?P<name>z|utc|ak[sd]t)|(?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>\d\d)?)$"
+)
 _WITH_TIME = re.compile(rf"(.*?\d|.*?[a-z]{{3}}),?(?: at | |t)({_CLOCK})", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/. ]?)(\d{2}|(?<=\D)\d)\2(\d{2}|(?<=\D)\d)(?:\.0+)?", re.ASCII)
@@ -115,13 +118,14 @@ def _clock(text: str) -> dt.time:
 
 
 def parse_moment(text: str, column: Conventions) -> dt.datetime:
-    """A date with its time of day, which is midnight when none is written. Time zones are ignored."""
+    """A date with its time of day, which is midnight when none is written."""
     if column.digits and (match := _DIGITS.fullmatch(text)):
         pairs = dict(zip(column.digits, re.findall("..", match[1].zfill(6)), strict=True))
         written = _Parts(full_year(pairs["y"]), int(pairs["m"]), int(pairs["d"]))
         return dt.datetime.combine(_calendar_date(written, column), dt.time())
-    if _SERIAL.fullmatch(text) and int(text[:5]) in _SERIALS:
-        epoch = _MAC_EPOCH if column.serials_from_1904 else _EXCEL_EPOCH
+    counted = column.origin not in (None, MAC_ORIGIN) and re.fullmatch(r"\d{1,5}([.,]\d+)?", text, re.ASCII)
+    if counted or (_SERIAL.fullmatch(text) and int(text[:5]) in _SERIALS):
+        epoch = dt.datetime.combine(column.origin or EXCEL_ORIGIN, dt.time())
         moment = epoch + dt.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
         _calendar_date(_Parts(moment.year, moment.month, moment.day), column)
         return moment
@@ -129,11 +133,26 @@ def parse_moment(text: str, column: Conventions) -> dt.datetime:
     parts = _parts(date_text, column.day_first)
     if parts is None:
         raise CellError("bad-date", "is not a date (write it as 6/5/2019, 2019-06-05 or 5-Jun)")
-    return dt.datetime.combine(_calendar_date(parts, column), _clock(time_text) if time_text else dt.time())
+    if column.swapped and parts.day <= 12 and _YEAR_FIRST.fullmatch(date_text):
+        parts = _Parts(parts.year, parts.day, parts.month)
+    moment = dt.datetime.combine(_calendar_date(parts, column), _clock(time_text) if time_text else dt.time())
+    if column.utc_offset is not None and (own := utc_offset(text)) is not None:
+        moment += dt.timedelta(hours=column.utc_offset - own)
+    return moment
+
+
+def utc_offset(text: str) -> float | None:
+    """The hours ahead of UTC that a time says it is, as in 14:30-08:00, 14:30Z or 14:30 AKDT."""
+    if not (zone := _ZONE.search(text.lower())):
+        return None
+    if zone["name"]:
+        return _ZONE_NAMES[zone["name"]]
+    hours = int(zone["hours"]) + int(zone["minutes"] or 0) / 60
+    return -hours if zone["sign"] == "-" else hours
 
 
 def parse_date(text: str, column: Conventions) -> dt.date:
-    return parse_moment(text, column).date()
+    return parse_moment(text, column._replace(utc_offset=None) if column.utc_offset is not None else column).date()
 
 
 def parse_time(text: str, column: Conventions) -> dt.datetime | dt.time:
@@ -206,3 +225,14 @@ def date_order(cells: Iterable[str]) -> Literal["month-first", "day-first", "dou
     if for_day > for_month:
         return "month-first" if for_day < 3 and spread(1) > 3 * spread(0) + 60 else "day-first"
     return "doubtful" if for_month == 0 and spread(0) > 3 * spread(1) + 100 else "month-first"
+
+
+def is_year_first(text: str) -> bool:
+    """Whether a date is written as a workbook's own date cells are read."""
+    return bool(_YEAR_FIRST.fullmatch(_split_time(text)[0]))
+
+
+def shows_its_order(text: str) -> bool:
+    """Whether a date such as 13/6 works in one order only."""
+    match = _NUMERIC.fullmatch(_split_time(text)[0])
+    return match is not None and max(int(match[1]), int(match[3])) > 12

@@ -119,9 +119,12 @@ def _split(text: str, delimiter: str, place: Place) -> tuple[list[list[str]], li
     return rows, [warning("stray-quote", message, Place(place.file, stray))]
 
 
-def read_delimited(path: Path) -> Sheet:
+def read_delimited(path: Path, stated_encoding: str | None = None, delimiter: str | None = None) -> Sheet:
     _refuse_too_many_lines(path)
-    text, encoding = decode(path.read_bytes())
+    if stated_encoding:
+        text, encoding = path.read_bytes().decode(stated_encoding, "replace").removeprefix("\ufeff"), stated_encoding
+    else:
+        text, encoding = decode(path.read_bytes())
     head = text[:4000]
     if len(_CONTROL.findall(head)) + head.count("\ufffd") > len(head) / 50 or head.startswith("%PDF"):
         raise refusal(path, "not-a-form", "This is a binary file, not a CSV file or an Excel workbook.")
@@ -133,12 +136,12 @@ def read_delimited(path: Path) -> Sheet:
     text = text.replace("\r\n", "\n") if "\r\r" not in text else re.sub(r"\r+\n", "\n", text)
     text = text.replace("\r", "\n")
     csv.field_size_limit(MAX_BYTES)
-    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
+    delimiter = delimiter or (declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text))
     if text.count(delimiter) > MAX_CELLS:
         raise too_large(path, f"The file has more than {MAX_CELLS:,} cells")
     place = Place(path.name)
     rows, findings = _split(text, delimiter, place)
-    if encoding == "Windows-1252":
+    if encoding == "Windows-1252" and not stated_encoding:
         message = "The file is not UTF-8, so it was read as Windows-1252. Check any accented names."
         findings.append(note("encoding", message, place))
     return Sheet(path, rows, delimiter=delimiter, findings=findings)

@@ -1,5 +1,6 @@
 """A grid of text cells from a file, and the limits on its size."""
 
+import fnmatch
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby, takewhile
@@ -27,6 +28,8 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     struck: frozenset[tuple[int, int]] = frozenset()
     """The row and column of each struck-out cell. These, like `hidden_rows` and `merged`, count from 0."""
+    part_struck: dict[tuple[int, int], tuple[str, str]] = field(default_factory=dict)
+    """For a cell of which only some is struck out, that text and the rest, which is what the cell is read as."""
     merged: frozenset[tuple[int, int]] = frozenset()
     """The cells that were filled from the top of a merged range."""
     notes: dict[tuple[int, int], str] = field(default_factory=dict)
@@ -62,3 +65,13 @@ def too_large(path: Path, what: str) -> DataError:
         f"{what}; the limits are {MAX_ROWS:,} rows and {MAX_BYTES // 1_000_000} MB. "
         "Delete what is not field data, or split the file by season.",
     )
+
+
+def matches(name: str, pattern: str) -> bool:
+    """As Windows would match it: in any case, with brackets as plain text."""
+    return fnmatch.fnmatchcase(name.casefold(), pattern.casefold().replace("[", "[[]"))
+
+
+def letter_of(index: int) -> str:
+    """A column as Excel names it."""
+    return (letter_of(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -2,11 +2,13 @@
 
 import datetime as dt
 import io
+import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -64,7 +66,11 @@ def _sheet(
     for (index, column), text in markup.texts.items():
         rows[index] += [""] * (column + 1 - len(rows[index]))
         rows[index][column] = text
-    sheet = Sheet(path, rows, tab, hidden_rows=frozenset(markup.hidden_rows), struck=frozenset(markup.struck))
+    mended = {at: parts for at, parts in markup.part_struck.items() if parts[1]}
+    for (index, column), (_, left) in mended.items():
+        rows[index][column] = left
+    struck = frozenset((markup.struck | markup.part_struck.keys()) - mended.keys())
+    sheet = Sheet(path, rows, tab, hidden_rows=frozenset(markup.hidden_rows), struck=struck, part_struck=mended)
     sheet.merged = _fill_merged(rows, merged)
     sheet.notes = {at: text for at, text in sorted(markup.notes.items()) if text}
     if markup.strays:
@@ -100,13 +106,16 @@ def _load_xls(path: Path) -> list[Sheet]:
         locked = "encrypted" in str(problem) or "EncryptedPackage".encode("utf-16-le") in path.read_bytes()
         raise (PasswordError if locked else ValueError)(str(problem)) from None
 
+    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    durations = [bool(own and re.search(r"(?i)\[(h+|m+|s+)\]", own.format_str or "")) for own in formats]
+
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return str(bool(cell.value))
         if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 3e6:
-            if cell.value < 4:
+            if cell.value < 4 or durations[cell.xf_index]:
                 return _text(dt.timedelta(cell.value))
             return _text(xlrd.xldate_as_datetime(cell.value, book.datemode)).removesuffix(" 00:00:00")
         return _text(cell.value)
@@ -120,6 +129,12 @@ def _load_xls(path: Path) -> list[Sheet]:
         for index, cells in enumerate(tab.get_rows()):
             rows.append(list(map(text, cells)))
             markup.struck.update((index, n) for n, cell in enumerate(cells) if rows[-1][n] and struck[cell.xf_index])
+        for (index, column), runs in tab.rich_text_runlist_map.items():
+            whole, parts = rows[index][column], ["", ""]
+            fonts = [(0, book.xf_list[tab.cell_xf_index(index, column)].font_index), *runs, (len(whole), 0)]
+            for (start, font), (end, _) in pairwise(fonts):
+                parts[not book.font_list[font].struck_out] += whole[start:end]
+            markup.part_struck |= {(index, column): (parts[0].strip(), parts[1].strip())} if parts[0].strip() else {}
         while rows and not any(rows[-1]):
             rows.pop()
         merged = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in tab.merged_cells]

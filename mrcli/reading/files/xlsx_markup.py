@@ -11,7 +11,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from mrcli.forms.cells.conventions import UNSAVED_FORMULA
-from mrcli.reading.files.sheets import MAX_BYTES, MAX_CELLS, MAX_ROWS, refusal, too_large
+from mrcli.reading.files.sheets import MAX_BYTES, MAX_CELLS, MAX_ROWS, letter_of, refusal, too_large
 from mrcli.version import NOTE_AUTHOR
 
 # --- The notes and threaded comments that Excel shows when the pointer rests on a cell.
@@ -58,6 +58,11 @@ _ERROR_CELL = re.compile(_OPEN + rb'[^>]*\bt="e"[^>]*>(?:' + _FORMULA + rb")?<" 
 _FORMULA_CELL = re.compile(_OPEN + rb"([^>]*)>" + _FORMULA + rb"(<" + _TAG + rb"(?:v|is)\b[^>]*>)?([^<]*)")
 _HIDDEN_ROW = re.compile(rb"<" + _TAG + rb'row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d{1,9})"')
 
+_ROW_OR_CELL = re.compile(rb"<(" + _TAG + rb")(row|c)(?=[ >/])([^>]*)>")
+_UNREFERENCED = re.compile(rb"<" + _TAG + rb"(?:row|c)(?:>| (?!r=)(?![^>]* r=))")
+_SHARED_TEXT = re.compile(_OPEN + rb'[^>]*\bt="s"[^>]*><' + _TAG + rb"v>(\d+)<")
+_INLINE_TEXT = re.compile(_OPEN + rb"[^>]*><" + _TAG + rb"is>(.*?)</" + _TAG + rb"is>", re.DOTALL)
+
 Position = tuple[int, int]
 """A cell's row and column, from 0."""
 
@@ -69,6 +74,7 @@ class Markup:
     texts: dict[Position, str] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     struck: set[Position] = field(default_factory=set)
+    part_struck: dict[Position, tuple[str, str]] = field(default_factory=dict)
     strays: list[str] = field(default_factory=list)
     notes: dict[Position, str] = field(default_factory=dict)
 
@@ -88,11 +94,26 @@ def _position(letters: bytes, row: bytes) -> Position:
 
 def _blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
     """A sheet's XML a block at a time, each cut at the end of a row so that no cell is lost at a join."""
-    tail = b""
+    tail, row, column = b"", 0, 0
+
+    def referenced(tag: re.Match[bytes]) -> bytes:
+        """Some programs leave out the references, and each row or cell is then the next."""
+        nonlocal row, column
+        prefix, kind, attributes = tag.groups()
+        own = re.search(rb' r="([A-Z]*)(\d+)"', attributes)
+        if kind == b"row":
+            row, column = int(own[2]) if own else row + 1, 0
+        else:
+            column = _position(own[1], own[2])[1] + 1 if own else column + 1
+        letters = b"" if kind == b"row" else letter_of(column - 1).encode()
+        return tag[0] if own else b'<%s%s r="%s%d"%s>' % (prefix, kind, letters, row, attributes)
+
     with archive.open(member) as file:
+        lacking = None
         while block := file.read(1 << 22):
             whole, end, tail = (tail + block).rpartition(b"row>")
-            yield whole + end
+            lacking = bool(_UNREFERENCED.search(whole, 0, 100_000)) if lacking is None else lacking
+            yield _ROW_OR_CELL.sub(referenced, whole + end) if lacking else whole + end
     yield tail
 
 
@@ -146,7 +167,37 @@ def _struck_styles(archive: zipfile.ZipFile) -> re.Pattern[bytes] | None:
     return re.compile(_OPEN + rb'[^>]*\bs="(?:' + b"|".join(struck) + rb')"[^>]*(?<!/)>(?!</)') if struck else None
 
 
-def _markup(blocks: Iterable[bytes], struck: re.Pattern[bytes] | None, uncalculated: bool) -> Markup:
+def _struck_runs(text: ElementTree.Element) -> tuple[str, str]:
+    """Of a cell's text in runs of different fonts, what is struck out and what is not."""
+    parts = ["", ""]
+    for run in text.iterfind("{*}r"):
+        struck = any(own.get("val") not in ("0", "false") for own in run.iterfind("{*}rPr/{*}strike"))
+        parts[not struck] += run.findtext("{*}t") or ""
+    return parts[0].strip(), parts[1].strip()
+
+
+def _struck_texts(archive: zipfile.ZipFile) -> dict[bytes, tuple[str, str]]:
+    """Those of the workbook's shared texts that have a struck-out run, by their number."""
+    if "xl/sharedStrings.xml" not in archive.namelist() or b"strike" not in (
+        xml := archive.read("xl/sharedStrings.xml")
+    ):
+        return {}
+    texts = enumerate(map(_struck_runs, ElementTree.fromstring(xml).iterfind("{*}si")))
+    return {b"%d" % number: parts for number, parts in texts if parts[0]}
+
+
+def _part_struck(block: bytes, shared: dict[bytes, tuple[str, str]]) -> dict[Position, tuple[str, str]]:
+    cells = _SHARED_TEXT.findall(block) if shared else ()
+    found = {_position(*at): shared[number] for *at, number in cells if number in shared}
+    for *at, runs in _INLINE_TEXT.findall(block) if b"strike" in block else ():
+        parts = _struck_runs(ElementTree.fromstring(b"<is>" + re.sub(rb"(</?)\w+:", rb"\1", runs) + b"</is>"))
+        found |= {_position(*at): parts} if parts[0] else {}
+    return found
+
+
+def _markup(
+    blocks: Iterable[bytes], struck: re.Pattern[bytes] | None, shared: dict[bytes, tuple[str, str]], uncalculated: bool
+) -> Markup:
     """A program that writes formulas without working them out leaves no result, or else 0 for every one."""
     found = Markup()
     zeros: list[Position] = []
@@ -164,6 +215,7 @@ def _markup(blocks: Iterable[bytes], struck: re.Pattern[bytes] | None, uncalcula
                     uncalculated = False
         if b"hidden=" in block:
             found.hidden_rows.update(int(row) - 1 for row in _HIDDEN_ROW.findall(block))
+        found.part_struck |= _part_struck(block, shared)
         if struck:
             found.struck.update(_position(*at) for at in struck.findall(block))
     if uncalculated:
@@ -195,12 +247,13 @@ def scan(path: Path) -> Scanned:
             return any(own.get(attribute) in ("1", "true") for own in book.iterfind("{*}" + element))
 
         scanned, struck, mended = Scanned(path, {}, says("workbookPr", "date1904")), _struck_styles(archive), {}
+        shared = _struck_texts(archive)
         for tab, member in members.items():
             strays = _strays(path, archive, member, tab)
             if strays:
                 mended[member] = _without(archive.read(member), strays)
             blocks = [mended[member]] if strays else _blocks(archive, member)
-            scanned.sheets[tab] = _markup(blocks, struck, says("calcPr", "fullCalcOnLoad"))
+            scanned.sheets[tab] = _markup(blocks, struck, shared, says("calcPr", "fullCalcOnLoad"))
             scanned.sheets[tab].strays = strays
             for cell, text in _xlsx_notes(archive, member):
                 if at := re.fullmatch(rb"([A-Z]{1,3})(\d{1,9})", cell.encode()):

@@ -1,7 +1,7 @@
 """Which form a sheet is, by its name or by its headings."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from mrcli.forms.base import Row
 from mrcli.forms.catalog import FIELD_FORMS, FILE_WORDS, FORMS, field_models
@@ -11,10 +11,10 @@ from mrcli.forms.cells.species import split_species
 from mrcli.forms.counts import Survey
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.office import Amendment, ScaleReading
+from mrcli.forms.runs import RunYear, age_code
 from mrcli.forms.vocabulary import mentions
-from mrcli.reading.edits import Edits
 from mrcli.reading.files.sheets import Sheet
-from mrcli.reading.headings import Header, find_header
+from mrcli.reading.headings import Header
 
 _PLACE = re.compile(r"\w+ (salmon )?(river|creek|cr|lake|bay|fork|slough|lagoon|cove|cliffs?)\b")
 _OUR_TIDY_COLUMNS = frozenset({"samples_due", "proportion_se", "relative_precision", "median_days", "paper"})
@@ -24,8 +24,8 @@ def _spaced(name: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|[_-]", " ", name).lower()
 
 
-def _header(model: type[Row], sheet: Sheet, edits: Mapping[str, Edits]) -> Header:
-    return find_header(model, sheet.rows, edits.get(model.form, Edits()).mapped(model))
+HeaderOf = Callable[[type[Row], Sheet], Header]
+"""A sheet's headings as a form would read them, under what the study says."""
 
 
 def forms_named_in(name: str) -> list[type[Row]]:
@@ -72,9 +72,9 @@ def _mostly_marked(sheet: Sheet, header: Header) -> bool:
     return 2 * sum(any(i < len(row) and _is_mark(row[i]) for i in marks) for row in rows) >= len(rows)
 
 
-def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], edits: Mapping[str, Edits]) -> list[type[Row]]:
+def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], header_of: HeaderOf) -> list[type[Row]]:
     """Those of `models` that the headings fit best: one, unless they cannot be told apart."""
-    headers = {model: _header(model, sheet, edits) for model in models}
+    headers = {model: header_of(model, sheet) for model in models}
     scores = {
         model: len({match.index for match in header.matches})
         for model, header in headers.items()
@@ -82,6 +82,8 @@ def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], edits: Mapping[str,
     }
     if Survey in scores and len(models) > 1 and "reach" not in headers[Survey].fields:
         del scores[Survey]  # with no Reach, only its name tells a survey from a weir's counts
+    if RunYear in scores and len(models) > 1 and not any(map(age_code, headers[RunYear].texts)):
+        del scores[RunYear]  # with no ages, only its name tells it from any other table of years
     best = [model for model, score in scores.items() if score == max(scores.values())]
     if {Tagging, Sample} & set(best) and {Tagging, Sample} <= scores.keys():
         if Recovery in best:
@@ -91,7 +93,7 @@ def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], edits: Mapping[str,
     return best
 
 
-def event_named_in(sheet: Sheet, fitting: Sequence[type[Row]], edits: Mapping[str, Edits]) -> type[Row] | None:
+def event_named_in(sheet: Sheet, fitting: Sequence[type[Row]], header_of: HeaderOf) -> type[Row] | None:
     """For a sheet of fish named "mark" or "recap": the form of that event.
 
     A second event in which every fish has a mark is a list of recoveries, and is left to its headings.
@@ -100,7 +102,7 @@ def event_named_in(sheet: Sheet, fitting: Sequence[type[Row]], edits: Mapping[st
     first, second = mentions("first_event", name), mentions("second_event", name)
     if bool(first) == bool(second) or not {Tagging, Sample, Recovery}.issuperset(fitting):
         return None
-    header = _header(Tagging if first else Sample, sheet, edits)
+    header = header_of(Tagging if first else Sample, sheet)
     if header.fields.isdisjoint(("tag", "batch_mark", "recapture")):
         return None
     if first:
@@ -108,26 +110,34 @@ def event_named_in(sheet: Sheet, fitting: Sequence[type[Row]], edits: Mapping[st
     return None if _mostly_marked(sheet, header) else Sample
 
 
-def office_form(sheet: Sheet, edits: Mapping[str, Edits]) -> type[Row] | None:
+def office_form(sheet: Sheet, header_of: HeaderOf) -> type[Row] | None:
     """The corrections form, or the ages form: one named for ages, or with ages and nothing else about the fish."""
     words = set(re.findall(r"[a-z]+", _spaced(sheet.tab or sheet.path.stem)))
     if any(words == {form} for form in FIELD_FORMS):
         return None
-    if not _header(Amendment, sheet, edits).lacking(Amendment) or words == {"corrections"}:
+    if not header_of(Amendment, sheet).lacking(Amendment) or words == {"corrections"}:
         return Amendment
-    if _header(ScaleReading, sheet, edits).lacking(ScaleReading):
+    if header_of(ScaleReading, sheet).lacking(ScaleReading):
         return None
-    bare = _header(Sample, sheet, edits).fields.isdisjoint(("date", "sex", "length"))
+    bare = header_of(Sample, sheet).fields.isdisjoint(("date", "sex", "length"))
     named = forms_named_in(sheet.tab or sheet.path.stem)
     if named == [ScaleReading] or (bare and (not named or not words.isdisjoint(FILE_WORDS["ages"]))):
         return ScaleReading
     return None
 
 
-def nearest_form(sheet: Sheet, edits: Mapping[str, Edits]) -> type[Row] | None:
+def nearest_form(sheet: Sheet, header_of: HeaderOf) -> type[Row] | None:
     """Of the forms whose needed columns the sheet has, the one of which it has the most."""
-    headers = {model: _header(model, sheet, edits) for model in field_models()}
+    headers = {model: header_of(model, sheet) for model in field_models()}
     usable = [model for model, header in headers.items() if not header.lacking(model)]
     if Tagging in usable and Sample in usable:
         usable.remove(Sample if _mostly_marked(sheet, headers[Tagging]) else Tagging)
     return max(usable, key=lambda model: headers[model].score, default=None)
+
+
+def has_no_headings(sheet: Sheet) -> bool:
+    """Whether the first row is like those beneath it: figures over figures, and no word over any."""
+    rows = [row for row in sheet.rows[:20] if sum(map(bool, row)) > 1]
+    columns = [[any(map(str.isdigit, cell)) for cell in cells if cell.strip()] for cells in zip(*rows, strict=False)]
+    figures = [at for at, own in enumerate(columns) if len(own) > 2 and all(own[1:]) and rows[0][at].strip()]
+    return bool(figures) and all(re.match(r"\W*\d", rows[0][at]) for at in figures)

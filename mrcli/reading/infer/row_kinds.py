@@ -1,20 +1,20 @@
 """Telling records from the other rows of a sheet."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, filterfalse, pairwise
 from operator import itemgetter
 
-from mrcli.findings import Finding, Place, note, warning
+from mrcli.findings import Finding, Place, choices, note, warning
 from mrcli.forms.base import Row, SetAside
 from mrcli.forms.cells.codes import Clip, is_total
 from mrcli.forms.cells.conventions import DITTOS, CellError, is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.vocabulary import says
-from mrcli.reading.cell_values import ReadColumn
+from mrcli.reading.edits import Stated
 from mrcli.reading.headings import squash
 from mrcli.reading.infer.skipped_rows import (
     FOOTNOTE,
@@ -28,7 +28,7 @@ from mrcli.reading.infer.skipped_rows import (
     species_headings,
     telling_remarks,
 )
-from mrcli.reading.remedies import exclusion_block
+from mrcli.reading.plan import ReadColumn
 from mrcli.results.phrases import plural, row_ranges
 
 # --- Rows of a per-fish form that hold no measurement: an unmeasured fish, or part of a prefilled template.
@@ -215,6 +215,11 @@ def _is_unlabelled_mean(columns: Sequence[ReadColumn], records: Sequence[int]) -
 
 # --- Telling records from the other rows of a sheet: blanks, footnotes, totals and prefilled template rows.
 
+_WHY_NOT = {
+    **{"template": "taken as prefilled", "empty": "skipped by the study", "text": "taken as footnotes"},
+    **{"total": "taken as totals", "heading": "taken as headings"},
+}
+_COULD_BE_FISH = ("taken as prefilled", "taken as remarks", "skipped by the study")
 _DOUBTFUL = ("flags", "number", "date", "bare")
 
 
@@ -344,11 +349,8 @@ def _settle_fish(
             unmeasured.append(number)
         elif kind == "bare" or (measured and not marked):
             place = replace(at, row=number)
-            message = (
-                "This row has no sex, length or age, but it was read as a fish. If it is not one, delete it or "
-                f"add this to study.toml:{exclusion_block(place, 'Not a fish')}"
-            )
-            findings.append(warning("bare-row", message, place))
+            message = "This row has no sex, length or age, but it was read as a fish."
+            findings.append(warning("bare-row", message, place, [choices.exclusion(place, "Not a fish")], "unmeasured"))
     if unmeasured:
         message = (
             f"Read as fish that were not measured: {plural(len(unmeasured), 'row')} ({row_ranges(unmeasured, 6)})."
@@ -359,24 +361,30 @@ def _settle_fish(
             f"{plural(len(uncounted), 'row')} at the end ({row_ranges(uncounted, 6)}) with a mark or a code but no "
             "date or measurement were taken as prefilled and not counted. Give a date to any that is a fish."
         )
-        findings.append(warning("prefilled-marks", message, replace(at, row=uncounted[0])))
+        keep = choices.on_source("fish", "They are fish", at, keep_rows=uncounted)
+        findings.append(warning("prefilled-marks", message, replace(at, row=uncounted[0]), [keep]))
     return findings
 
 
 def find_records(
-    model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], at: Place
-) -> tuple[list[int], list[SetAside], list[Finding]]:
-    """The indexes of the rows that are records, the others that could be fish, and what was skipped.
+    model: type[Row], rows: Sequence[Sequence[str]], columns: Sequence[ReadColumn], stated: Stated, at: Place
+) -> tuple[list[int], list[SetAside], list[SetAside], list[Finding]]:
+    """The indexes of the rows that are records, the others that could be fish, the rest, and what to say of them.
 
     `rows` are those beneath the header, whose place is `at`.
     """
     kinds = _first_kinds(model, rows, columns)
+    told: dict[int, Kind] = {number - at.next_row: "record" for number in stated.keep_rows}
+    told |= {number - at.next_row: "empty" for number in stated.skip_rows}
+    told = {index: kind for index, kind in told.items() if 0 <= index < len(rows) and any(rows[index])}
+    kinds = [told.get(index, kind) for index, kind in enumerate(kinds)] if told else kinds
     written = [index for index, kind in enumerate(kinds) if kind not in ("empty", "heading")]
     for index in _labelled_totals(model, rows, columns, written):
         kinds[index] = "total"
     counts = [index for index, kind in enumerate(kinds) if kind in ("record", "flags")]
     if _is_unlabelled_total(columns, counts) or _is_unlabelled_mean(columns, counts):
         kinds[counts[-1]] = "total"
+    kinds = [told.get(index, kind) for index, kind in enumerate(kinds)] if told else kinds
     findings = other_headings(model, kinds, rows, columns, at) + telling_remarks(model.form, kinds, rows, at)
     if not any(column.spec.field == "species" or column.heading.species for column in columns):
         findings += species_headings(kinds, rows, at)
@@ -388,13 +396,10 @@ def find_records(
         findings += harvest_only_in_totals(kinds, columns, at) if model.form == "weir" else []
     records = [index for index, kind in enumerate(kinds) if kind == "record"]
     first_row, last = at.next_row, max(records, default=-1)
-    skipped = {
-        "taken as prefilled": [index for index, kind in enumerate(kinds) if kind == "template"],
-        "taken as remarks": [index for index in range(last) if kinds[index] == "text"],
-    }
-    aside = [
-        SetAside(why, at.file, tuple(index + first_row for index in indexes))
-        for why, indexes in skipped.items()
-        if indexes and model.per_fish
-    ]
-    return records, aside, findings + skipped_rows(kinds, rows, at)
+    skipped: defaultdict[str, list[int]] = defaultdict(list)
+    for index, kind in enumerate(kinds) if len(records) < len(kinds) else ():
+        if kind in _WHY_NOT and (kind != "empty" or index in told):
+            skipped["taken as remarks" if kind == "text" and index < last else _WHY_NOT[kind]].append(index + first_row)
+    every = [SetAside(why, at.file, tuple(numbers)) for why, numbers in skipped.items()]
+    aside = [left for left in every if model.per_fish and left.why in _COULD_BE_FISH]
+    return records, aside, [left for left in every if left not in aside], findings + skipped_rows(kinds, rows, at)

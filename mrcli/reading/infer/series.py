@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mrcli.findings import Finding, Place, error, note, warning
+from mrcli.findings import Choice, Finding, Place, choices, error, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.cells.conventions import tidy
-from mrcli.reading.cell_values import setting
-from mrcli.reading.columns import Grid, Habits, ignoring_block, is_filled, mapping_block
+from mrcli.reading.columns import Habits, is_filled
 from mrcli.reading.heading_words import DIRECTION_CELLS
-from mrcli.reading.headings import Header, Heading
+from mrcli.reading.headings import Header, Heading, squash
+from mrcli.reading.infer.fields import reading_it
+from mrcli.reading.plan import Grid
 from mrcli.results.phrases import listing, quoted, quoted_list
 
 
@@ -28,11 +29,13 @@ def among_species(model: type[Row], header: Header) -> Header:
     return header._replace(matches=tuple(matches))
 
 
+def _directions(ways: Sequence[str]) -> list[Choice]:
+    return [choices.setting(way, f"Use only the fish counted {way}", direction=way) for way in ways]
+
+
 def _how_to_choose(ways: Sequence[str], asked: str | None) -> str:
-    choices = [f"for fish counted {way}, {setting('direction', way)}" for way in ways]
-    if asked == "net" and asked not in ways:
-        choices.append("for net counts, give the form a column headed Net, of fish up less fish down")
-    return "; ".join(choices)
+    net = "; for net counts, give the form a column headed Net" if asked == "net" and asked not in ways else ""
+    return f"give {listing((f'--direction {way}' for way in ways), 'or')}{net}"
 
 
 def _choose(counts: list[Heading], habits: Habits, at: Place) -> tuple[set[str | None], list[Finding]]:
@@ -53,9 +56,14 @@ def _choose(counts: list[Heading], habits: Habits, at: Place) -> tuple[set[str |
     if plain or not ours:
         read = (plain or counts)[0]
         message += f" {quoted(read.text)} was read. To choose: {_how_to_choose(ways, habits.direction)}."
-        return {read.direction}, [(warning if ours else note)("two-directions", message, place)]
+        return {read.direction}, [(warning if ours else note)("two-directions", message, place, _directions(ways))]
     return {counts[0].direction}, [
-        error("two-directions", f"{message} Say which is meant: {_how_to_choose(ways, habits.direction)}.", place)
+        error(
+            "two-directions",
+            f"{message} Say which is meant: {_how_to_choose(ways, habits.direction)}.",
+            place,
+            _directions(ways),
+        )
     ]
 
 
@@ -97,9 +105,11 @@ def rows_going_the_other_way(
         return set(), []
     place = replace(at, column=column.text)
     if habits.direction not in ways:
-        choices = _how_to_choose(ways, habits.direction)
-        message = f"Fish counted {listing(ways)} are separate series. Say which is meant: {choices}."
-        return {i for i in records if way[i] not in (None, ways[0])}, [error("two-directions", message, place)]
+        how = _how_to_choose(ways, habits.direction)
+        message = f"Fish counted {listing(ways)} are separate series. Say which is meant: {how}."
+        return {i for i in records if way[i] not in (None, ways[0])}, [
+            error("two-directions", message, place, _directions(ways))
+        ]
     return {index for index in records if way[index] not in (None, habits.direction)}, []
 
 
@@ -111,11 +121,12 @@ def without_species(model: type[Row], headings: Sequence[Heading], at: Place) ->
     return [
         warning(
             "column-without-species",
-            f"The form has columns for {listing(named)}, and this one names no species, so it was ignored. "
-            f"If it is for {named[0]}, add this to study.toml:"
-            f"{mapping_block(at.form, replace(heading, species=named[0]))}"
-            f"\nTo leave it unread:{ignoring_block(at.form, [heading.text])}",
+            f"The form has columns for {listing(named)}, and this one names no species, so it was ignored.",
             replace(at, column=heading.text),
+            [
+                *(reading_it(replace(heading, species=name), at, f"It is of {name}", squash(name)) for name in named),
+                choices.ignoring(at.form, [heading.text]),
+            ],
         )
         for heading in plain
     ]

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from mrcli.findings import Finding, Place, error, note, warning
+from mrcli.findings import Finding, Place, choices, error, note, warning
 from mrcli.forms.base import Row
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.species import split_species
 from mrcli.forms.vocabulary import mentions, says
-from mrcli.reading.cell_values import ReadColumn
 from mrcli.reading.headings import match_heading, squash
+from mrcli.reading.plan import ReadColumn
 from mrcli.results.phrases import plural, quoted, row_ranges
 
 Kind = Literal["record", "empty", "heading", "total", "text", "template", "flags", "number", "date", "bare"]
@@ -57,6 +57,8 @@ def remarks_among_fish(kinds: list[Kind], columns: Sequence[ReadColumn], at: Pla
             f"This row has only the comment {quoted(column.values[index])}, and was not counted. "
             "If it is a fish, give it a date, or unknown for its sex.",
             replace(at, row=index + at.next_row),
+            [choices.on_source("fish", "It is a fish", at, keep_rows=[index + at.next_row])],
+            "comment",
         )
         for column in comments
         for index in range(last)
@@ -76,9 +78,10 @@ def possible_subtotals(kinds: list[Kind], columns: Sequence[ReadColumn], at: Pla
     ]
     message = (
         f"{plural(len(rows), 'row')} ({row_ranges(rows, 6)}) with a comment of a total were counted as fish. "
-        "If they sum other rows, their fish count twice: delete or exclude them."
+        "If they sum other rows, their fish count twice."
     )
-    return [warning("bare-row", message, replace(at, row=rows[0]))] if rows else []
+    skip = choices.on_source("exclude", "They are totals: leave them out", at, skip_rows=rows)
+    return [warning("bare-row", message, replace(at, row=rows[0]), [skip], "totals")] if rows else []
 
 
 def harvest_only_in_totals(kinds: list[Kind], columns: Sequence[ReadColumn], at: Place) -> list[Finding]:
