@@ -3,15 +3,25 @@
 import random
 
 import pytest
-from helpers import paste, run, write
+import tomlkit
+from helpers import run, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from seasons import answers, write_forms
+
+import mrcli
 
 # M 20, C 30 and R 8, so Chapman's estimate is 21 * 31 / 9 - 1.
 FIRST = [["2021-05-20", n, 300 + 7 * n] for n in range(1, 21)]
 SECOND = [["2021-07-02", n if n <= 8 else "", 300 + 7 * n] for n in range(1, 31)]
 HEADING = ["Date", "Tag", "Length"]
+
+
+def choose(folder, code, key, **forms):
+    """Answer the question that reading the folder raises."""
+    (found,) = [own for own in mrcli.load_season(folder, forms=forms).findings if own.code == code]
+    (choice,) = [own for own in found.choices if own.key == key]
+    return write(folder, study=tomlkit.dumps(choice.change))
 
 
 def with_events(*names):
@@ -37,20 +47,36 @@ def test_events_a_year_apart_are_one_experiment(tmp_path):
     assert run("abundance", tmp_path, "--second-event", "2021-07-01").counts == (20, 30, 8)
 
 
-@pytest.mark.parametrize("as_both", [False, True])
-def test_an_unsplit_sheet_is_an_error_whose_lines_split_it(tmp_path, as_both):
+def test_a_sheet_given_as_both_events_is_an_error_whose_choice_splits_it(tmp_path):
     fish = write_forms(tmp_path, {"fish": [HEADING, *FIRST, *SECOND]}) / "fish.csv"
-    stopped = run("abundance", *(["--tagging", fish, "--asl", fish] if as_both else [fish]))
-    (message,) = [f["message"] for f in stopped.findings if "seems to hold both events" in f["message"]]
-    assert stopped.status == 1
-    paste(tmp_path, message)
-    assert run("abundance", fish).counts == run("abundance", tmp_path).counts == (20, 30, 8)
+    assert run("abundance", "--tagging", fish, "--asl", fish).status == 1
+    assert run("abundance", choose(tmp_path, "same-rows", "split", tagging=fish, asl=fish)).counts == (20, 30, 8)
+
+
+@pytest.mark.parametrize(("second", "sign"), [(SECOND, "8 tags from 22 May"), (SECOND[8:], "paused between 22 May")])
+def test_one_repeated_tag_does_not_choose_the_second_event(tmp_path, second, sign):
+    again = [["2021-05-21", 20, 440], ["2021-05-22", 21, 450]]
+    write_forms(tmp_path, {"tagging": [HEADING, *FIRST, *again, *second]})
+    (stopped,) = run("abundance", tmp_path).found("missing-form")
+    assert sign in stopped["message"]
+    assert "--second-event 2021-07-02" in stopped["message"]
+
+
+def test_no_date_is_suggested_for_steady_marking_with_one_repeated_tag(tmp_path):
+    rows = [[f"2021-05-{10 + n // 4}", n or 9, 400] for n in range(20)]
+    (stopped,) = run("abundance", write_forms(tmp_path, {"tagging": [HEADING, *rows]})).found("missing-form")
+    assert "--second-event" not in stopped["message"]
+
+
+def test_a_column_whose_cells_name_the_events_splits_the_sheet(tmp_path):
+    _, *rows = with_events("mark", "recap")
+    assert run("abundance", write_forms(tmp_path, {"fish": [[*HEADING, "Run"], *rows]})).counts == (20, 30, 8)
 
 
 def test_three_events_need_a_choice_of_two(tmp_path):
-    (stopped,) = run("abundance", write_forms(tmp_path, {"fish": with_events(1, 2, 3)})).found("too-many-events")
+    write_forms(tmp_path, {"fish": with_events(1, 2, 3)})
     assert run("abundance", tmp_path, "--where", "Event=1", "--where", "Event=3").counts == (20, 3, 3)
-    assert run("abundance", paste(tmp_path, stopped["message"])).counts == (20, 30, 8)
+    assert run("abundance", choose(tmp_path, "too-many-events", "1-2")).counts == (20, 30, 8)
 
 
 def test_a_row_with_no_event_is_not_lost_in_silence(tmp_path):
@@ -60,8 +86,8 @@ def test_a_row_with_no_event_is_not_lost_in_silence(tmp_path):
 
 def test_events_on_a_form_that_has_its_own_second_event_get_a_warning(tmp_path):
     write_forms(tmp_path, {"tagging": with_events(1, 2), "asl": [HEADING, *SECOND]})
-    (doubt,) = run("abundance", tmp_path).found("unsplit-events")
-    assert not run("abundance", paste(tmp_path, doubt["message"])).found("unsplit-events")
+    result = run("abundance", choose(tmp_path, "unsplit-events", "only"))
+    assert (result.counts, result.found("unsplit-events")) == ((20, 30, 8), [])
 
 
 @pytest.mark.parametrize(
@@ -82,8 +108,7 @@ def test_capture_histories(tmp_path, text):
 
 def test_longer_histories_need_a_choice_of_two(tmp_path):
     write(tmp_path, fish="ch,freq\n110,5\n111,3\n100,12\n010,20\n011,2\n001,9")
-    (stopped,) = run("abundance", tmp_path).found("too-many-events")
-    assert run("abundance", paste(tmp_path, stopped["message"])).counts == (20, 30, 8)
+    assert run("abundance", choose(tmp_path, "too-many-events", "1-2")).counts == (20, 30, 8)
 
 
 @pytest.mark.parametrize("row", ["12,3", "10,", "10,-2"])
@@ -125,3 +150,9 @@ def test_events_that_are_joined_are_not_split_again(tmp_path):
         """
     write(tmp_path, fish="\n".join(["Event,Date,Tag,Length", *rows]), study=study)
     assert run("abundance", tmp_path).counts == (20, 30, 8)
+
+
+def test_an_event_column_of_mark_capture_and_recapture_is_two_events(tmp_path):
+    rows = [[*row, "Mark"] for row in FIRST] + [[*row, "Recap" if row[1] else "Capture"] for row in SECOND]
+    write_forms(tmp_path, {"fish": [[*HEADING, "Event"], *rows]})
+    assert run("abundance", choose(tmp_path, "too-many-events", "two")).counts == (20, 30, 8)

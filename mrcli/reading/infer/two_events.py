@@ -3,19 +3,30 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from mrcli.findings import DataError, Finding, Place, error, note, warning
+from mrcli.findings import VALUE, Choice, DataError, Finding, Place, error, note, warning
+from mrcli.findings.choices import ignoring, setting
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.dates import parse_date
+from mrcli.forms.vocabulary import says
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.filters import meaning, meanings
 from mrcli.reading.headings import HEADER_SEARCH_ROWS, match_heading, squash
-from mrcli.reading.source import Filter, Part, Source, Sources, Window, distinct_sheets, source_block
+from mrcli.reading.infer.event_dates import likeliest_split
+from mrcli.reading.source import Filter, Part, Source, Sources, Window, distinct_sheets
 from mrcli.results.phrases import full_day, listing, natural_order, plural, quoted
+
+EVENT_FORMS = ("tagging", "asl")
+MOST_PAIRS = 8
+
+
+def _entry(form: str, sheet: Sheet, **keys: Any) -> dict[str, Any]:
+    tab = {"sheet": sheet.tab} if sheet.tab else {}
+    return {"form": form, "file": sheet.shown or sheet.path.name, **tab, **keys}
+
 
 # --- Capture histories (10, 01 and 11, or a 0/1 column for each event) as the rows of two forms.
 
@@ -107,12 +118,21 @@ def _two_events(source: Source, histories: Histories) -> tuple[int, int]:
     events = source.events or ((1, 2) if histories.events == 2 else ())
     if len(events) == 2 and max(events) <= histories.events:
         return events[0] - 1, events[1] - 1
-    blocks = "".join(source_block(form, sheet, {"events": [1, 2]}) for form in ("tagging", "asl"))
-    message = (
-        f"These are capture histories of {histories.events} events, and the estimators take two. "
-        f"Choose them in study.toml:{blocks}"
+    message = f"These are capture histories of {histories.events} events, and two of them must be chosen."
+    raise DataError(
+        error("too-many-events", message, Place(sheet.label), _pairs_of_histories([sheet], histories.events))
     )
-    raise DataError(error("too-many-events", message, Place(sheet.label)))
+
+
+def _pairs_of_histories(sheets: Sequence[Sheet], events: int) -> list[Choice]:
+    return [
+        Choice(
+            f"{first}-{first + 1}",
+            f"Take events {first} and {first + 1}, and leave out the fish of the others",
+            {"source": [_entry(form, sheet, events=[first, first + 1]) for form in EVENT_FORMS for sheet in sheets]},
+        )
+        for first in range(1, min(events, MOST_PAIRS + 1))
+    ]
 
 
 def _is_total(cell: str) -> bool:
@@ -142,7 +162,6 @@ def as_form(source: Source, histories: Histories) -> Source:
 
 # --- One sheet that holds both events, split by an Event column, a date or capture histories.
 
-EVENT_FORMS = ("tagging", "asl")
 _EVENT = re.compile(r"(mr|sampl(e|ing)|capture|cap)?(event|occasion)(number|id|type|code|name)?")
 _ABOUT_A_FISH = ("date", "tag", "batch_mark", "recapture", "sex", "length", "count")
 _FIRST = re.compile(r"(?i)mark|tag|first|1st|release|capture|initial|m$")
@@ -152,8 +171,35 @@ AsForm = Callable[[Source, str], Source]
 """The same sheet as a source of another form, with that form's edits."""
 
 
+def _names_both_events(source: Source, column: int) -> bool:
+    """Whether each cell says mark or recap, with every mark before any recap, unlike a flag for each fish."""
+    said: list[bool] = []
+    above = ""
+    for row in source.sheet.rows[source.header.end :]:
+        if column < len(row) and row[column] != above and (text := tidy(above := row[column])):
+            second = says("second_event", text)
+            if not (second or says("first_event", text)):
+                return False
+            said += [second] if said[-1:] != [second] else []
+    if len(said) < 2:
+        return False
+    dates, cells = _dates(source), source.cells(column)
+    first = [date for number, date in dates.items() if says("first_event", tidy(cells[number]))]
+    later = [date for number, date in dates.items() if says("second_event", tidy(cells[number]))]
+    return max(first) < min(later) if first and later else said == [False, True]
+
+
 def event_column(source: Source) -> int | None:
-    return next((at for at, text in enumerate(source.header.texts) if _EVENT.fullmatch(squash(text))), None)
+    """The column that is headed as the event, or else an unread one whose cells name the two."""
+    texts = source.header.texts
+    if (headed := next((at for at, text in enumerate(texts) if _EVENT.fullmatch(squash(text))), None)) is not None:
+        return headed
+    if source.form not in EVENT_FORMS:
+        return None
+    read = {match.index for match in source.header.matches}
+    return next(
+        (at for at, text in enumerate(texts) if text and at not in read and _names_both_events(source, at)), None
+    )
 
 
 def _dates(source: Source) -> dict[int, dt.date]:
@@ -198,15 +244,31 @@ def _in_order(events: dict[object, str], sources: Sequence[Source]) -> list[str]
     return sorted(names, key=starts.__getitem__) if len(starts) == len(names) else names
 
 
-def _event_blocks(sources: Sequence[Source], names: Sequence[str]) -> str:
+def _pairs_of_events(sources: Sequence[Source], names: Sequence[str]) -> list[Choice]:
     """Mark, Capture and Recapture are two events, of which the second has its marked fish named apart."""
-    marking, *second = sorted(names, key=lambda name: name[0].lower() != "m")
-    as_m_c_r = sorted(name[0].lower() for name in names) == ["c", "m", "r"]
-    return "".join(
-        source_block(form, source.sheet, {"where": {source.header.texts[event_column(source) or 0]: name}})
-        for form, name in zip(EVENT_FORMS, (marking, second) if as_m_c_r else names, strict=False)
-        for source in sources
-    )
+
+    def pair(key: str, label: str, *events: Sequence[str]) -> Choice:
+        entries = [
+            _entry(form, source.sheet, where={source.header.texts[event_column(source) or 0]: list(own)})
+            for form, own in zip(EVENT_FORMS, events, strict=True)
+            for source in sources
+        ]
+        return Choice(key, label, {"source": entries})
+
+    if _is_m_c_r(names):
+        marking, *second = sorted(names, key=lambda name: name[0].lower() != "m")
+        return [pair("two", f"{marking} is the first event, and {listing(second)} are the second", [marking], second)]
+    offers = []
+    for at in range(1, min(len(names), MOST_PAIRS + 1)):
+        label = f"Take {names[at - 1]} and {names[at]}, and leave out the fish of the others"
+        offers.append(pair(f"{at}-{at + 1}", label, names[at - 1 : at], names[at : at + 1]))
+        label = f"Join them into two events, of which the second starts with {names[at]}"
+        offers.append(pair(f"from-{at + 1}", label, names[:at], names[at:]))
+    return offers
+
+
+def _is_m_c_r(names: Sequence[str]) -> bool:
+    return sorted(name[0].lower() for name in names) == ["c", "m", "r"]
 
 
 def _by_event(source: Source, name: str) -> Source:
@@ -237,10 +299,17 @@ def _unsplit(sources: Sources, plain: Collection[Source] = ()) -> list[Finding]:
                 own = names[0] if source.form == "tagging" else names[-1]
                 message = (
                     f"This column holds {listing(names)}, and every row is read as the "
-                    f"{'first' if source.form == 'tagging' else 'second'} event. If that is right, ignore the column "
-                    f"in study.toml. If not, choose the rows:"
-                ) + source_block(source.form, source.sheet, {"where": {heading: own}})
-                findings.append(warning("unsplit-events", message, replace(source.place, column=heading)))
+                    f"{'first' if source.form == 'tagging' else 'second'} event."
+                )
+                entries = [
+                    _entry(source.form, other.sheet, **({"where": {heading: own}} if other is source else {}))
+                    for other in sources[source.form]
+                ]
+                offers = [
+                    Choice("only", f"Keep {own}, and leave out the other fish", {"source": entries}),
+                    ignoring(source.form, [heading], "They are all of that event"),
+                ]
+                findings.append(warning("unsplit-events", message, replace(source.place, column=heading), offers))
     return findings
 
 
@@ -266,47 +335,47 @@ def split_events(
         return others | split, []
     each = [_events_in(source) for source in pool]
     events = {value: text for own in each for value, text in own.items()}
-    marks = all(source.header.fields & {"tag", "batch_mark"} for source in whole["tagging"])
+    marks = all(source.header.fields & {"tag", "batch_mark", "clip"} for source in whole["tagging"])
     if not (alone and marks and all(each) and max(map(len, each)) > 1):
         return sources, _unsplit(sources, [source for source, own in zip(pool, each, strict=True) if len(own) < 2])
     names = _in_order(events, pool)
     if len(names) > 2:
         if all(source.origin == "name" for source in pool):
             return sources, _unsplit(sources)
-        message = (
-            f"This sheet holds {len(names)} events ({listing(names)}), and the estimators take two. Choose them in "
-            f"study.toml, where a list such as [1, 2] joins events:{_event_blocks(pool, names)}"
-        )
-        return others, [error("too-many-events", message, replace(place, form=None))]
+        message = f"This sheet holds {len(names)} events ({listing(names)}), and two of them must be chosen."
+        return others, [error("too-many-events", message, replace(place, form=None), _pairs_of_events(pool, names))]
     split = {form: [_by_event(s, name) for s in whole[form]] for form, name in zip(EVENT_FORMS, names, strict=True)}
     message = f"Split by its event column: {names[0]} is the marking event and {names[1]} the second."
     return others | split, [note("events-split", message, place)]
 
 
-def advice_on_splitting(parts: Sequence[Part]) -> str:
-    """For a lone fish form: whether it looks like two events, and the lines that would split it."""
+def _advice_on_dates(parts: Sequence[Part]) -> tuple[str, list[Choice]]:
+    """Whether the dates of a lone fish form look like two events, and the ways to split it."""
     rows = [row for part in parts for row in part.form.rows if row.date]
-    seen: defaultdict[str, set[dt.date]] = defaultdict(set)
-    for row in rows:
-        if row.tag and row.tag.number:
-            seen[row.tag.number].add(row.date)
-    again = [(min(dates), max(dates)) for dates in seen.values() if len(dates) > 1]
-    if not again:
-        return ""
+    marks = any(row.tag or row.batch_mark or row.clipped for row in rows)
+    if not marks or (split := likeliest_split(rows)) is None:
+        return "", []
+    last, start = full_day(split.last), full_day(split.start)
+    files = listing(sheet.label for sheet in distinct_sheets([part.source for part in parts]))
+    if split.tags > 1:
+        sign = f"seems to hold both events: {plural(split.tags, 'tag')} from {last} or before came again from {start}"
+    else:
+        sign = f"may hold both events, since sampling paused between {last} and {start}"
+    offers = [
+        setting("split", f"The second event began on {start}", second_event=split.start),
+        setting("date", "It began on another day", "the date", second_event=VALUE),
+    ]
+    return f" {files} {sign}. If so, give --second-event {split.start}.", offers
 
-    def evidence(gap: tuple[dt.date, dt.date]) -> int:
-        return (gap[1] - gap[0]).days * sum(first <= gap[0] < last for first, last in again)
 
-    last, start = max(pairwise(sorted({row.date for row in rows})), key=evidence)
-    sheets = distinct_sheets([part.source for part in parts])
-    blocks = "".join(source_block("tagging", sheet, {"to": last}) for sheet in sheets)
-    blocks += "".join(source_block("asl", sheet, {"from": start}) for sheet in sheets)
-    across = sum(first <= last < end for first, end in again)
-    return (
-        f" {listing(sheet.label for sheet in sheets)} seems to hold both events: {plural(across, 'tag')} from "
-        f"{full_day(last)} or before came again from {full_day(start)}. If so, give --second-event {start}, or put "
-        f"this in study.toml beside it:{blocks}"
-    )
+def advice_on_events(parts: Mapping[str, Sequence[Part]]) -> tuple[str, list[Choice]]:
+    """What to add, and to offer, when an analysis lacks one of the two events."""
+    fish = [own for name, own in parts.items() if name in (*EVENT_FORMS, "recoveries")]
+    return _advice_on_dates(fish[0]) if len(fish) == 1 and "weir" not in parts else ("", [])
+
+
+def advice_on_splitting(parts: Sequence[Part]) -> str:
+    return _advice_on_dates(parts)[0]
 
 
 def shared_rows(first: Sequence[Part], second: Sequence[Part]) -> list[Finding]:
@@ -315,12 +384,13 @@ def shared_rows(first: Sequence[Part], second: Sequence[Part]) -> list[Finding]:
         for theirs in second:
             same_sheet = ours.source.sheet.rows == theirs.source.sheet.rows
             if same_sheet and (both := {r.row for r in ours.form.rows} & {r.row for r in theirs.form.rows}):
-                advice = advice_on_splitting([ours]) or (
+                advice, offers = _advice_on_dates([ours])
+                advice = advice or (
                     " Give each event its own file, or add an Event column with 1 for marking and 2 for the second."
                 )
                 message = (
                     f"The same {plural(len(both), 'row')} are given as the tagging form and as the "
                     f"{theirs.source.form} form, so each tagged fish would be its own recapture.{advice}"
                 )
-                return [error("same-rows", message, ours.source.place)]
+                return [error("same-rows", message, ours.source.place, offers)]
     return []
