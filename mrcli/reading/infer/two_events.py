@@ -314,7 +314,7 @@ def _unsplit(sources: Sources, plain: Collection[Source] = ()) -> list[Finding]:
 
 
 def split_events(
-    sources: Sources, start: dt.date | None, yearly: bool, as_form: AsForm
+    sources: Sources, start: dt.date | None, yearly: bool, as_form: AsForm, model: str = "auto"
 ) -> tuple[Sources, list[Finding]]:
     """The sources with any sheet of both events shared between the tagging and asl forms."""
     fish = [source for form in EVENT_FORMS for source in sources.get(form, ())]
