@@ -13,7 +13,7 @@ from mrcli.findings.questions import ACCEPT, Question, filled, is_question, ques
 from mrcli.output.writing import write_study
 from mrcli.reading.files.sheets import Sheet
 from mrcli.report.analysis import _ANALYSES as ANALYSES
-from mrcli.results.phrases import did_you_mean, listing, number, percentage, plural, quoted, row_ranges
+from mrcli.results.phrases import NO_BREAK, did_you_mean, listing, number, percentage, plural, quoted, row_ranges
 from mrcli.results.tables import ALL, Cell, Column, Layout, Result, Table
 from mrcli.season.loader import NoForms, PathName, Request, request_for
 from mrcli.season.season import Season
@@ -50,6 +50,11 @@ def _figure(result: Result | None, table: str, key: str, **where: object) -> flo
     whole = dict.fromkeys(("stratum", "sex", "age", "history", "marine_age"), ALL) | where
     values = (row.get(key) for row in rows if all(row.get(name, value) == value for name, value in whole.items()))
     return next((float(value) for value in values if value is not None), None)
+
+
+def _share_female(asl: Result | None) -> float | None:
+    females, males = (_figure(asl, "composition", "proportion", sex=sex) for sex in "FM")
+    return 0.0 if females is None and males else females
 
 
 @dataclass
@@ -129,14 +134,14 @@ class State:
             estimate = _figure(self._result("abundance"), "abundance", "estimate", selected=True)
             return None if estimate is None else Answer("abundance", estimate)
         weir = None if about.place.form in ("asl", "tagging", "ages") else self._result("weir")
-        if (count := _figure(weir, "summary", "cumulative")) is not None:
+        if (count := _figure(weir, "summary", "passage") or _figure(weir, "summary", "count")) is not None:
             return Answer("count", count)
         if (bycatch := _figure(self._result("bycatch"), "bycatch", "estimate", fishery=ALL)) is not None:
             return Answer("bycatch", bycatch)
         asl = self._result("asl")
         figures = {
             "mean length": _figure(asl, "composition", "mean_length"),
-            "share female": _figure(asl, "composition", "proportion", sex="F"),
+            "share female": _share_female(asl),
             "fish sampled": _figure(asl, "composition", "n"),
         }
         of_sex = any(
@@ -240,7 +245,7 @@ class Review:
                 if now and now.value and o.answer and o.answer.measure == now.measure
             ]
             sized = [found.facts["change"] for found in question.findings if "change" in found.facts]
-            unsized = 0.0 if sized or len(offers) > 1 or question.rows else _UNSIZED
+            unsized = 0.0 if sized or question.rows else _UNSIZED * (3 if len(offers) > 1 else 1)
             return question.first.level != "error", -max(*changes, sum(sized), unsized)
 
         asked = [(question, self.offers(question)) for question in self.questions()]
@@ -272,8 +277,8 @@ class Review:
         return f"Saved in {file}: {question.id}={key}{f':{value}' if value else ''}."
 
 
-_UNSIZED = 0.02
-"""A doubt about a whole form, whose effect is not known, comes before those that move the answer by less than this."""
+_UNSIZED = 0.01
+"""A doubt about a whole column or form ranks as if it moved the answer by this, or by more if it has choices."""
 
 
 def _of_rows(question: Question, text: str) -> Question:
@@ -312,7 +317,11 @@ def _listed(asked: Sequence[tuple[Question, list[Offer]]]) -> Table:
             own = (offer.choice.key, offer.label, estimate, bool(offer.choice.takes), measure)
             rows.append(dict(zip(_KEYS, (*about, *own), strict=True)))
         body = [
-            [Cell(o.choice.key + ":VALUE" * bool(o.choice.takes)), Cell(o.label), Cell(o.answer and str(o.answer))]
+            [
+                Cell(o.choice.key + ":VALUE" * bool(o.choice.takes)),
+                Cell(o.label),
+                Cell(o.answer and str(o.answer).replace(" ", NO_BREAK)),
+            ]
             for o in offers
         ]
         title = f"{question.id} ({question.first.level})"

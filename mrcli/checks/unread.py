@@ -186,7 +186,7 @@ def _released(column: Column, dead: Collection[str], key: str = "read") -> Choic
 
 
 def _other_fish(column: Column) -> Finding | None:
-    """Words that tell of fish which do not belong with the rest: dead, from a fishery, young, or going the other way."""
+    """Words that tell of fish unlike the rest: dead, from a fishery, young, or going the other way."""
     form, texts = column.form.model.form, column.texts
     if len(texts) > FEW_CODES:
         return None
@@ -358,8 +358,10 @@ def _signed(column: Column) -> Finding | None:
             continue
         offer, offers = sign.get("offer"), []
         if offer == "released" and len(column.texts) <= FEW_CODES:
-            # Nothing says which way round a code goes, but most fish are released.
-            ways = [[text] for text in reversed(marked)] if sign["cells"] == "other" else [marked]
+            # Nothing says which way round a code goes, so each is offered, the rarest first.
+            ways = (
+                [[text] for text, _ in reversed(column.texts.most_common())] if sign["cells"] == "other" else [marked]
+            )
             offers = [_released(column, dead, f"dead-{squash(dead[0])}") for dead in ways]
         elif offer == "leave":
             offers = [column.without(marked)]

@@ -53,6 +53,10 @@ class Row(ABC):
     per_fish: ClassVar[bool] = False
     timeless: ClassVar[bool] = False
     """Whether its rows belong to no one season."""
+    spans_years: ClassVar[bool] = False
+    """Whether, with no year chosen, its rows of several years are kept together."""
+    told_by_headings: ClassVar[bool] = True
+    """Whether a sheet that is named for no form may be taken for this one."""
     reads_unread: ClassVar[bool] = False
     """Whether its analysis uses the columns that are no field, as labels or as ages."""
     per_species: ClassVar[tuple[str, ...]] = ()

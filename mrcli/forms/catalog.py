@@ -34,7 +34,7 @@ FIELD_FORMS = [name for name, model in FORMS.items() if model.__module__ != offi
 
 
 def field_models() -> list[type[Row]]:
-    return [FORMS[name] for name in FIELD_FORMS]
+    return [FORMS[name] for name in FIELD_FORMS if FORMS[name].told_by_headings]
 
 
 def model_named(name: str) -> type[Row]:

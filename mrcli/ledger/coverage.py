@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import pairwise
 from statistics import median
 
-from mrcli.findings import warning
+from mrcli.findings import choices, warning
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.ledger.book import Book, Question, Recapture, fish_in, form_of, marks_in
@@ -189,6 +189,10 @@ def _samples_alone(examining: Examining, marks: list[Recapture]) -> Question:
 
 
 _SAY_WHICH = "Give --marks-checked all or --marks-checked samples."
+_WHO_WAS_CHECKED = (
+    choices.setting("all", "Every fish counted was checked for marks", marks_checked="all"),
+    choices.setting("samples", "Only the samples were checked, so C is those", marks_checked="samples"),
+)
 
 
 def _check_marks_from_samples(season: Season, examining: Examining, marks: list[Recapture], book: Book) -> None:
@@ -199,7 +203,9 @@ def _check_marks_from_samples(season: Season, examining: Examining, marks: list[
             f"C is all {counted:,} fish counted, but marks come only from the {sampled:,} sampled, since there are "
             f"no recoveries. Add them if there are any. {_SAY_WHICH}"
         )
-        book.ask(warning("marks-from-sample", message, season.asl.at()), _samples_alone(examining, marks))
+        book.ask(
+            warning("marks-from-sample", message, season.asl.at(), _WHO_WAS_CHECKED), _samples_alone(examining, marks)
+        )
     elif not sampled and season.recoveries.file and not marks:
         message = "This form has no marks from the weir, so R is 0. If any were seen, enter them."
         book.findings.append(warning("empty-form", message, season.recoveries.at()))
@@ -244,14 +250,17 @@ def _check_handled_share(season: Season, examining: Examining, matching: Matchin
         f"{percentage(in_hand_share)} of the {handled:,} fish handled were marked, against {percentage(other_share)} "
         f"of the rest ({p_value(p)})."
     )
+    advice = _SAY_WHICH
     if _picked(marks_in(handled_marks), handled, marked, counted):
+        advice = "If every fish was checked, give --marks-checked all."
         cause = "That is more than M allows, so marked fish were picked; others may also have passed unnoticed."
     elif observed > expected:
         cause = "Either marks passed unnoticed, or marked fish were picked for sampling."
     else:
         cause = "Either the sample form lacks marks, marked fish were passed over, or some marks were not real."
     book.ask(
-        warning("handled-share", f"{shares} {cause} {_SAY_WHICH}", season.asl.at()), _samples_alone(examining, marks)
+        warning("handled-share", f"{shares} {cause} {advice}", season.asl.at(), _WHO_WAS_CHECKED),
+        _samples_alone(examining, marks),
     )
 
 
@@ -282,7 +291,8 @@ def _check_marked_later(
             "not be recaptured. That is sound only if a steady share of a passing run was marked. Check the dates."
         )
         question = Question("those marked after the second event are left out", marked=-fish_in(later))
-        book.ask(warning("marked-later", message, season.tagging.at(later[0], "date")), question)
+        leave = choices.exclusions([season.tagging.at(row) for row in later], "Marked after the second event")
+        book.ask(warning("marked-later", message, season.tagging.at(later[0], "date"), [leave]), question)
 
 
 def check_coverage(

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from mrcli.findings import Finding, choices, error, warning
+from mrcli.findings import Choice, Finding, Place, choices, error, warning
 from mrcli.forms.cells.codes import Clip, parse_clip
 from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.fish import FishRow, Recovery, Tagging
@@ -82,6 +82,10 @@ def _has_mark(season: Season, row: Tagging) -> bool:
     return (row.key, "tag") in season.tagging.unreadable
 
 
+def _flagging(key: str, label: str, place: Place, column: str, value: str) -> Choice:
+    return choices.correction(key, label, place, column, None, value, label)
+
+
 def _first_capture(season: Season, rows: list[Tagging], book: Book) -> Tagging:
     """The release among rows that share a tag. Any other row that is not flagged as a recapture is reported."""
     first, *others = sorted(rows, key=lambda row: (bool(row.recapture), row.date or dt.date.max, row.key))
@@ -100,7 +104,8 @@ def _first_capture(season: Season, rows: list[Tagging], book: Book) -> Tagging:
                 f"once, from {form.cite(first)}. If they are two fish, correct the number."
             )
             question = Question(f"tag {row.mark} was released on two fish", marked=1)
-            book.ask(warning("repeated-tag", message, form.at(row, "tag")), question)
+            again = _flagging("recapture", "It was caught again", form.at(row), "Recapture", "Y")
+            book.ask(warning("repeated-tag", message, form.at(row, "tag"), [again], "released twice"), question)
     return first
 
 
@@ -137,8 +142,9 @@ def mark(season: Season, book: Book) -> Marking:
                 other_mark = tag or row.batch_mark or row.radio_tag
                 if row.clip and row.clip.fin == "AD" and not other_mark and not season.study.clip:
                     message = "This fish is in M by its adipose clip alone. If that is a hatchery's, correct it to N."
+                    hatchery = choices.exclusion(form.at(row), "A hatchery's clip", "The clip is a hatchery's")
                     question = Question(f"the clip on {form.cite(row)} is a hatchery's", marked=-row.fish)
-                    book.ask(warning("other-clip", message, form.at(row, "clip", "AD")), question)
+                    book.ask(warning("other-clip", message, form.at(row, "clip", "AD"), [hatchery]), question)
             else:
                 removed["No mark recorded"].append(row)
                 message = (
@@ -146,7 +152,11 @@ def mark(season: Season, book: Book) -> Marking:
                     "Enter its mark, or put N under Released."
                 )
                 question = Question(f"the fish on {row.file} row {row.row} was marked", marked=row.fish)
-                book.ask(warning("no-mark", message, form.at(row)), question)
+                offers = [
+                    _flagging("clipped", "It left with a fin clip", form.at(row), "Fin Clip", "Y"),
+                    _flagging("unmarked", "It was not released with a mark", form.at(row), "Released", "N"),
+                ]
+                book.ask(warning("no-mark", message, form.at(row), offers), question)
 
     by_number: defaultdict[str, list[Tagging]] = defaultdict(list)
     withdrawn = {tag.number: "excluded" for row, _ in form.excluded if (tag := row.mark) and tag.number}

@@ -8,6 +8,7 @@ from typing import Any
 
 from mrcli.findings import VALUE, Choice, Finding, Place, choices, error, note, warning
 from mrcli.forms.base import Form, SetAside
+from mrcli.forms.catalog import FORMS
 from mrcli.reading.combine import stack
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.source import Part
@@ -114,7 +115,7 @@ class Archive:
         """A form of several seasons is an error, and is left empty so that no check pools them."""
         parts, findings = dict(self.parts), []
         for form, years in self.years_of.items():
-            if len(years) > 1:
+            if len(years) > 1 and not FORMS[form].spans_years:
                 parts[form] = [part.only(lambda row: False) for part in parts[form]]
                 message = (
                     f"The {form} form holds {len(years)} seasons: {year_ranges(years)}. Choose one with --year "

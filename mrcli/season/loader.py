@@ -15,7 +15,7 @@ from mrcli.reading.edits import Correction, Exclusion, unmatched
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.filters import nothing_left, unmatched_choices
 from mrcli.reading.infer.identify import forms_named_in
-from mrcli.reading.infer.two_events import EVENT_FORMS, advice_on_splitting, shared_rows, split_events
+from mrcli.reading.infer.two_events import EVENT_FORMS, advice_on_events, shared_rows, split_events
 from mrcli.reading.routing import shared_by_events
 from mrcli.reading.source import Part, Source, Sources
 from mrcli.results.phrases import did_you_mean, quoted
@@ -168,7 +168,11 @@ def _read(
             source = next((own for own in listed.get(form, ()) if own.sheet is source.sheet), source)
         shared, own = study.edits(form), source.edits
         if form != source.form:
-            own = own._replace(columns={**own.columns, **shared.columns}, codes={**own.codes, **shared.codes})
+            own = own._replace(
+                columns={**own.columns, **shared.columns},
+                codes={**own.codes, **shared.codes},
+                ignore=(*own.ignore, *shared.ignore),
+            )
         return replace(
             source, form=form, edits=own._replace(corrections=shared.corrections, exclusions=shared.exclusions)
         )
@@ -178,7 +182,7 @@ def _read(
     start = in_order_of(
         study.second_event, [s for form in EVENT_FORMS for s in sources.get(form, ())], study.date_order
     )
-    sources, about_events = split_events(sources, start, start is not None and is_yearless(start), as_form)
+    sources, about_events = split_events(sources, start, start is not None and is_yearless(start), as_form, study.model)
     sources = shared_by_events(sources)
     findings = [*findings, *found, *about_where, *about_events]
     findings += unmatched_choices([source for own in sources.values() for source in own])
@@ -201,9 +205,10 @@ def _read(
         ]
     findings += shared_rows(parts.get("tagging", []), [*parts.get("asl", []), *parts.get("recoveries", [])])
     findings += titled_otherwise(parts, study.species)
-    fish = [own for name, own in parts.items() if name in (*EVENT_FORMS, "recoveries")]
-    advice = advice_on_splitting(fish[0]) if len(fish) == 1 and "weir" not in parts else ""
-    return Archive(parts | ({"corrections": corrections} if corrections else {}), findings, sheets, picking, advice)
+    advice, advised = advice_on_events(parts)
+    return Archive(
+        parts | ({"corrections": corrections} if corrections else {}), findings, sheets, picking, advice, advised
+    )
 
 
 @dataclass(frozen=True)

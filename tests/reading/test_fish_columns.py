@@ -157,13 +157,6 @@ def test_a_sheet_of_deaths_is_not_offered_as_recoveries(tmp_path):
     assert "[[source]]" not in skipped["message"]
 
 
-def test_an_event_column_of_mark_capture_and_recapture(tmp_path):
-    rows = [f"Mark,5/1/2024,{tag},600" for tag in TAGS] + [f"Recap,6/1/2024,{tag},600" for tag in SEEN]
-    write(tmp_path, fish=table("Event,Date,Tag,Length", rows + ["Capture,6/1/2024,,600"] * 22))
-    paste(tmp_path, run("abundance", tmp_path).found("too-many-events")[0]["message"])
-    assert run("abundance", tmp_path).counts == (20, 30, 8)
-
-
 @pytest.mark.parametrize(("tagged", "doubted"), [("Y,Y", True), ("N,Y", False)])
 def test_a_recapture_with_neither_mark_is_priced(tmp_path, tagged, doubted):
     """Unless the crew wrote N for the clips of tagged fish too."""

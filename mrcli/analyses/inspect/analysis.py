@@ -16,13 +16,15 @@ from mrcli.reading.infer.fields import field_name, why_matched
 from mrcli.reading.infer.identify import has_no_headings
 from mrcli.reading.plan import ReadColumn
 from mrcli.reading.source import Part, Source
-from mrcli.results.phrases import full_day, listing, plural, row_ranges
+from mrcli.results.phrases import NO_BREAK, full_day, listing, plural, row_ranges
 from mrcli.results.tables import TEXT, WHOLE, Cell, Column, Layout, Record, Result, Table, lay_out
 from mrcli.season.loader import NoForms, PathName, Request, request_for
 from mrcli.season.season import Season
 
 _VALUES_SHOWN = 3
 _LONGEST_VALUE = 14
+_ON_ONE_LINE = 22
+_VALUES_ON_SCREEN = 32
 _MOST_UNREAD_IN_FULL = 6
 _FOUND_BY = {"listed": "study.toml", "given": "being named", "name": "its name", "headings": "its headings"}
 _DIGITS = {"mdy": "month, day, year", "dmy": "day, month, year", "ymd": "year, month, day"}
@@ -183,9 +185,9 @@ def _column_layouts(columns: Sequence[Record]) -> list[Layout]:
         named_only = unread if len(unread) > _MOST_UNREAD_IN_FULL and form else []
         body = [
             [
-                Cell(row["heading"] or (f"({row['column']})" if row["column"] else "(set)")),
-                Cell(_meaning(row)),
-                Cell(row["values"]),
+                Cell(_unbroken(row["heading"] or (f"({row['column']})" if row["column"] else "(set)"))),
+                Cell(_unbroken(_meaning(row))),
+                Cell(_fewer(row["values"])),
             ]
             for row in rows
             if row not in named_only
@@ -205,6 +207,19 @@ def _column_layouts(columns: Sequence[Record]) -> list[Layout]:
             )
         )
     return layouts
+
+
+def _unbroken(text: str) -> str:
+    """On screen, the values give way before a heading or its meaning does."""
+    return text.replace(" ", NO_BREAK) if len(text) <= _ON_ONE_LINE else text
+
+
+def _fewer(values: str) -> str:
+    """As many as fit on a line."""
+    shown = values.split("), ")
+    while len(shown) > 1 and len("), ".join(shown)) > _VALUES_ON_SCREEN:
+        shown.pop()
+    return values if len(values) <= _VALUES_ON_SCREEN else "), ".join(shown).removesuffix(")") + "), ..."
 
 
 def _meaning(row: Record) -> str:
