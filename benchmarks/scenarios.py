@@ -13,7 +13,7 @@ from numpy.random import Generator
 import mrcli
 from benchmarks.simulate import Experiment, Fleet, Forms, LeavingMarks, MissedTags, Village, WeirRun, as_season
 from benchmarks.weir_sampling import LONG, SampledRun
-from mrcli.experiment.decide import choose
+from mrcli.experiment.models import models_of
 from mrcli.results.tables import Result
 from mrcli.season.season import Season
 
@@ -94,7 +94,7 @@ def bycatch(design: Fleet, rng: Generator, **settings: Any) -> Trial:
 
 def _spawners(truth: int, season: Season, described: Result) -> Trial:
     """The selected estimate, which `asl` has already fitted, without the models that `abundance` only compares."""
-    total = choose(season, comparisons=False).selected.total
+    total = models_of(season).selected.total
     limits = total.interval
     return _trial(truth, described, {"estimate": total.estimate, "lower": limits.lower, "upper": limits.upper})
 

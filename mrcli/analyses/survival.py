@@ -117,7 +117,7 @@ def _corrections_cv2(ledger: Ledger, seed: int) -> float:
 def _estimate_survival(ledger: Ledger, study: Study) -> Survivals:
     """M and R are the ledger's. A mark seen on a day with no count is not in R, but it survived, so it is added."""
     recaptures = [*ledger.recaptures, *ledger.uncounted_marks]
-    stays = {row.key: period.share.rate for period in ledger.periods for row in period.marked}
+    stays = ledger.stays
     marked = _by_class((row, row.fish * stays.get(row.key, 1.0)) for row in ledger.marked)
     read = _by_class((found.release, found.fish) for found in recaptures if found.release)
     own = _by_class((found.sample, found.fish) for found in recaptures if found.sample and not found.release)

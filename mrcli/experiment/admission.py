@@ -12,14 +12,14 @@ from mrcli.season.season import Season
 from mrcli.stats.chapman import Chapman
 
 
-def counts_to_fit(marked: float, examined: float, recaptured: float) -> Chapman:
+def counts_to_fit(marked: float, examined: float, recaptured: float, formula: type[Chapman] = Chapman) -> Chapman:
     """Raises DataError for counts that no experiment could give."""
     try:
         if marked == 0 or examined == 0:
             raise ValueError(f"no fish were {'examined' if marked else 'marked'}")
         if max(marked, examined) > 1e9:
             raise ValueError("a count is over a billion")
-        return Chapman(marked, examined, recaptured)
+        return formula(marked, examined, recaptured)
     except ValueError as problem:
         counts = f"M {marked:,.10g}, C {examined:,.10g} and R {recaptured:,.10g}"
         raise DataError(error("impossible-counts", f"{counts} cannot be: {problem}. Check the counts.")) from None

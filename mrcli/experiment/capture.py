@@ -10,7 +10,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from mrcli.experiment.events import VARIABLES, Events, Group, Variable, Whereabouts
+from mrcli.experiment.decide import Variable
+from mrcli.experiment.events import VARIABLES, Events, Group, Whereabouts
 from mrcli.ledger.ledger import Ledger
 from mrcli.stats.arrays import Floats
 from mrcli.stats.contingency import TableTest, g_test
@@ -19,8 +20,6 @@ from mrcli.stats.weighting import effective_size
 
 Event = Literal["first", "second"]
 EVENTS: tuple[Event, ...] = ("first", "second")
-SUSPECT_BELOW = 0.2
-"""Capture is allowed to vary when both events' tests fall below this. At 0.05, too much real selectivity is missed."""
 FEWEST_HITS = 3
 
 
@@ -99,8 +98,12 @@ def _tested(event: Event, variable: str, outcomes: Outcomes) -> CaptureTest | No
 
 
 def _among_marked(variable: Variable, marked: Group, ledger: Ledger) -> Outcomes:
-    """A recapture that cannot be traced to its tagging row is as likely as any mark to be among the known ones."""
-    outcomes = Outcomes.among(((getattr(like, variable), like.fish) for like in marked.tallies), ())
+    """A recapture that cannot be traced to its tagging row is as likely as any mark to be among the known ones.
+
+    A mark counts for its weight, which is its chance of having stayed where that differs by class.
+    """
+    available = ((getattr(like, variable), like.fish * like.length_weight) for like in marked.tallies)
+    outcomes = Outcomes.among(available, ())
     known_share = marked.known(variable) / max(sum(like.fish for like in marked.tallies), 1)
     for found, fish in ledger.weighing.of_marks.effective(variable, ledger.recaptures):
         value = getattr(found, variable)

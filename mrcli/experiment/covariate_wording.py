@@ -2,7 +2,8 @@
 
 import math
 
-from mrcli.experiment.fits import Covariates, Fit
+from mrcli.experiment.decide import ENOUGH_RECAPTURES
+from mrcli.experiment.fits import Covariates
 from mrcli.experiment.measured import Sampled
 from mrcli.findings import Finding, warning
 from mrcli.results.phrases import listing, number, percentage, plural
@@ -59,19 +60,11 @@ def _few_of_a_sex(sampled: Sampled) -> list[Finding]:
     ]
 
 
-def few_measured(recaptures: float, enough: int) -> Finding:
-    message = (
-        f"The covariate model rests on {number(recaptures)} measured recaptures (fewer than {enough}), so its estimate "
-        "is unsteady and its interval may be too narrow."
-    )
-    return warning("few-recaptures", message)
-
-
-def explain(fit: Fit, averaged: Average, sampled: Sampled, study: Study) -> None:
-    fit.notes.append(_averaged(averaged))
-    if fit.covariates and fit.covariates.strata:
-        rows, columns = fit.covariates.strata
-        fit.notes.append(
+def notes(covariates: Covariates, study: Study) -> list[str]:
+    sampled, sentences = covariates.sampled, [_averaged(covariates.averaged)]
+    if sampled.bases:
+        rows, columns = sampled.bases
+        sentences.append(
             f"It also lets capture vary over marking strata by {rows} ({'; '.join(sampled.row_labels)}) and "
             f"recovery strata by {columns} ({'; '.join(sampled.column_labels)})."
         )
@@ -82,22 +75,34 @@ def explain(fit: Fit, averaged: Average, sampled: Sampled, study: Study) -> None
         if sample.total.sum() >= sample.fish.sum() + 0.5
     ]
     if partly:
-        fit.notes.append(f"In it the measured fish stand for the rest ({listing(partly)}), which its SE allows for.")
+        sentences.append(f"In it the measured fish stand for the rest ({listing(partly)}), which its SE allows for.")
     if study.interval in ("exact", "bootstrap"):
-        fit.notes.append(f"The covariate model has no {study.interval} interval, so it is given a lognormal one.")
+        sentences.append(f"The covariate model has no {study.interval} interval, so it is given a lognormal one.")
+    return sentences
+
+
+def doubts(covariates: Covariates) -> list[Finding]:
+    averaged, findings = covariates.averaged, []
     if averaged.failed:
         names_failed = listing((f'"{_name_of(terms, averaged)}"' for terms in averaged.failed), most=3)
         message = (
             f"{plural(len(averaged.failed), 'covariate model')} did not converge ({names_failed}), so the estimate "
             "averages the others. It may be too low, and its interval too narrow."
         )
-        fit.findings.append(warning("not-converged", message))
+        findings.append(warning("not-converged", message))
     if sum(model.weight for model in averaged.models if model.fitted.terms.sex) > 0.5:
-        fit.findings += _few_of_a_sex(sampled)
+        findings += _few_of_a_sex(covariates.sampled)
+    if covariates.measured < ENOUGH_RECAPTURES:
+        message = (
+            f"The covariate model rests on {number(covariates.measured)} measured recaptures (fewer than "
+            f"{ENOUGH_RECAPTURES}), so its estimate is unsteady and its interval may be too narrow."
+        )
+        findings.append(warning("few-recaptures", message))
+    return findings
 
 
 def methods(covariates: Covariates) -> list[str]:
-    sex = ", with or without sex" if covariates.by_sex else ""
+    sex = ", with or without sex" if covariates.sampled.by_sex else ""
     stepped = any(model.fitted.terms.step for model in covariates.averaged.models)
     step = ", or both changed in a step at the length that fitted best" if stepped else ""
     sentences = [
@@ -110,10 +115,10 @@ def methods(covariates: Covariates) -> list[str]:
         "fish never seen, with the variance between models (Burnham and Anderson 2002), after each model's number "
         "was divided by 1 plus its squared CV to correct its bias.",
     ]
-    if covariates.strata:
+    if bases := covariates.sampled.bases:
         sentences.append(
-            f"Capture also varied over marking strata by {covariates.strata[0]} and recovery strata by "
-            f"{covariates.strata[1]}, between which fish moved as in the model of Darroch (1961)."
+            f"Capture also varied over marking strata by {bases[0]} and recovery strata by "
+            f"{bases[1]}, between which fish moved as in the model of Darroch (1961)."
         )
     if not covariates.averaged.catch.all_measured:
         sentences.append(

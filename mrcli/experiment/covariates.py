@@ -3,12 +3,12 @@
 import math
 from contextlib import suppress
 
-from mrcli.experiment import covariate_wording
-from mrcli.experiment.covariate_wording import covariate_table
-from mrcli.experiment.diagnosis import ENOUGH_RECAPTURES, Diagnosis
-from mrcli.experiment.events import held_note
+import numpy as np
+
+from mrcli.experiment.decide import Found
+from mrcli.experiment.diagnosis import Diagnosis
 from mrcli.experiment.fits import Covariates, Fit, Fitter, Line
-from mrcli.experiment.measured import Sampled, measured_fish
+from mrcli.experiment.measured import SEX_CODES, Sampled, measured_fish
 from mrcli.ledger.ledger import Ledger
 from mrcli.results.tables import ALL
 from mrcli.stats.bootstrap import correction_cv2
@@ -16,23 +16,33 @@ from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
 from mrcli.stats.darroch import UnfittableError
 from mrcli.stats.huggins import best_step, candidates
 from mrcli.stats.intervals import normal
-from mrcli.stats.model_average import average
+from mrcli.stats.model_average import Average, average, by_kind
 
 
-def _sampled(ledger: Ledger, diagnosis: Diagnosis) -> Sampled:
-    """Once the model is being fitted, strata cost little, so one uneven event is reason enough to have them."""
-    sex_matters = "sex" in diagnosis.varying
-    if diagnosis.doubtful:
+def _sampled(diagnosis: Diagnosis, found: Found) -> Sampled:
+    ledger, sexes = diagnosis.ledger, ("sex" in found.suspect, not diagnosis.evidence.poorly_sexed)
+    if found.kept is not None:
         with suppress(UnfittableError):
-            sampled = measured_fish(ledger, diagnosis.doubtful[0].coarse, sex_matters)
+            sampled = measured_fish(ledger, diagnosis.apart[found.kept].coarse, *sexes)
             if min(sampled.catch.strata) > 1 and sampled.catch.recaptured.fish.sum() >= FEW_RECAPTURES:
                 return sampled
-    return measured_fish(ledger, None, sex_matters)
+    return measured_fish(ledger, None, *sexes)
 
 
-def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fitter: Fitter) -> Fit:
+def _staying_cv2(ledger: Ledger, averaged: Average) -> float:
+    """The squared CV from the marks' chances of staying. A mark of a kind that was seldom marked counts for more."""
+    assert ledger.staying
+    rows, kinds = [row for period in ledger.periods for row in period.marked], by_kind(averaged)
+    lengths = np.array([row.length for row in rows], dtype=np.float64)
+    lengths[np.isnan(lengths)] = np.nanmean(lengths)
+    kind = averaged.catch.kinds(lengths, np.array([SEX_CODES[row.sex] for row in rows], dtype=np.intp))
+    stands_for = ((1 + kinds.unseen) / kinds.first)[kind] * [row.fish for row in rows]
+    return float(((stands_for @ ledger.staying.errors) ** 2).sum() / (stands_for @ list(ledger.stays.values())) ** 2)
+
+
+def fit_by_covariates(diagnosis: Diagnosis, found: Found, counts: Chapman, fitter: Fitter) -> Fit:
     """Raises UnfittableError when too few fish were measured, or when no model converges."""
-    study, sampled = fitter.study, _sampled(ledger, diagnosis)
+    study, ledger, sampled = fitter.study, diagnosis.ledger, _sampled(diagnosis, found)
     catch = sampled.catch
     if catch.recaptured.fish.sum() < FEW_RECAPTURES:
         raise UnfittableError(f"fewer than {FEW_RECAPTURES} recaptures were measured")
@@ -40,10 +50,12 @@ def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fit
     step = best_step(catch.seen) if distinct_lengths > 3 else None
     averaged = average(catch, candidates(min(distinct_lengths - 1, 2), sampled.by_sex, step))
 
-    other_cv2 = 0.0
-    if fitter.corrections:
-        of_estimate = correction_cv2(fitter.corrections, counts.recaptured, study.seed)
-        other_cv2 = of_estimate * (averaged.estimate / averaged.never_seen) ** 2
+    corrections, of_estimate = fitter.corrections, 0.0
+    if ledger.staying:
+        corrections, of_estimate = corrections._replace(availability=()), _staying_cv2(ledger, averaged)
+    if corrections:
+        of_estimate += correction_cv2(corrections, counts.recaptured, study.seed)
+    other_cv2 = of_estimate * (averaged.estimate / averaged.never_seen) ** 2
     se = averaged.never_seen * math.sqrt(averaged.log_variance + other_cv2)
     if study.interval == "normal":
         interval = normal(averaged.estimate, se, study.confidence).at_least(counts.handled)
@@ -51,14 +63,5 @@ def fit_by_covariates(ledger: Ledger, diagnosis: Diagnosis, counts: Chapman, fit
         interval = averaged.interval(study.confidence, other_cv2)
 
     total = Line(ALL, counts.marked, counts.examined, counts.recaptured, averaged.estimate, se, interval)
-    fit = Fit(
-        "covariate", "covariate", total, covariates=Covariates(averaged, sampled.by_sex, sampled.bases, other_cv2)
-    )
-    fit.tables.append(covariate_table(averaged))
-    covariate_wording.explain(fit, averaged, sampled, study)
-    if diagnosis.support:
-        fit.notes.insert(1, held_note(diagnosis.support))
-    measured = min(catch.recaptured.fish.sum(), diagnosis.events.recaptured.effective("length"))
-    if measured < ENOUGH_RECAPTURES:
-        fit.findings.append(covariate_wording.few_measured(measured, ENOUGH_RECAPTURES))
-    return fit
+    measured = min(float(catch.recaptured.fish.sum()), diagnosis.events.recaptured.effective("length"))
+    return Fit("covariate", "covariate", total, detail=Covariates(averaged, sampled, other_cv2, measured))

@@ -1,228 +1,340 @@
-"""Which models to fit, which one's estimate to report, and why."""
+"""The decision: from the results of the tests to the model, its limits, and the samples that describe the spawners.
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import partial
+Every threshold of that choice is here. `decide` is pure, and reads from top to bottom like the tables in
+docs/methods/selectivity.md.
+"""
 
-from mrcli.experiment import diagnosis_wording, mixing
-from mrcli.experiment.admission import counts_to_fit
-from mrcli.experiment.capture import EVENTS
-from mrcli.experiment.diagnosis import Diagnosis, diagnosis_of
-from mrcli.experiment.diagnosis_wording import uneven_events, what_varied
-from mrcli.experiment.fits import Fit, Fitter
-from mrcli.experiment.fitting import MODELS, counts_of, fit_by_movement, fit_of, strata_variables
-from mrcli.experiment.strata import Movements
-from mrcli.findings import Finding, note, warning
-from mrcli.ledger import weight_notes
-from mrcli.ledger.ledger import ledger_of
-from mrcli.season.season import Season
-from mrcli.season.study import Study
-from mrcli.stats.bootstrap import Progress
-from mrcli.stats.chapman import Chapman, exact_interval
-from mrcli.stats.darroch import UnfittableError
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
 
-# --- Why a model was selected, and the doubts about that choice.
+Variable = Literal["length", "sex"]
+EventChoice = Literal["first", "second", "both"]
 
-_NAMES = {
-    "pooled": "The pooled model",
-    "stratified": "The stratified model",
-    "darroch": "Darroch's model",
-    "covariate": "The covariate model",
-}
+HINT_BELOW = 0.2
+"""A P-value from alpha up to this, in both events, widens the limits and leaves the estimate."""
+ENOUGH_RECAPTURES = 25
+"""With fewer measured recaptures than this, the covariate model is too unsteady to be selected."""
+FEWEST_IN_STRATUM = 7
+"""With fewer classed recaptures than this in any stratum, a stratified estimate runs high."""
+IMMATERIAL_SES, IMMATERIAL_SES_OF_LIMIT = 0.25, 1.0
+"""A hint does nothing if the other model's estimate and upper limit are within this many SEs of the selected one's."""
+ONE_EVENT_SHARE = 0.5
+"""An event has two tests, by length and by sex, so each has this share of alpha in showing that it was selective."""
 
 
-def _why(selected: str, asked_for: str, called_for: Sequence[str]) -> str:
-    """`asked_for` is the study's model, which may be "auto"."""
-    wanted = called_for if asked_for == "auto" else [asked_for]
-    if wanted and selected not in wanted:
-        return "The pooled model is used because the one wanted cannot be fitted."
-    if asked_for != "auto":
-        return f"{_NAMES[selected]} is used because it was asked for."
-    if called_for and selected != called_for[0]:
-        return f"{_NAMES[selected]} is used because the tests call for it, and a better one cannot be fitted."
-    if called_for:
-        return f"{_NAMES[selected]} is used because the tests call for it."
-    return "The pooled model is used because no test calls for another."
+# --- What the decision goes by.
 
 
-def _why_by_tests(selected: str, called_for: Sequence[str], diagnosis: Diagnosis) -> str | None:
-    """A fuller reason, where the choice rests on more than the reports' tests."""
-    if diagnosis.only_hinted and not called_for:
-        return "The pooled model is used because allowing for selectivity would hardly change its estimate or limits."
-    if selected != diagnosis.model:
-        return None
-    if selected == "covariate":
-        return f"The covariate model is used because capture in both events {what_varied(diagnosis)}."
-    if selected == "pooled" and diagnosis.covariates_wanted:
-        return "The pooled model is used because too few recaptures were measured to rely on the covariate model."
-    if selected == "pooled" and not diagnosis.full:
-        return "The pooled model is used because no test of the written procedure calls for another."
-    if selected == "pooled" and uneven_events(diagnosis.capture, diagnosis.study.alpha):
-        alpha, capture = diagnosis.study.alpha, diagnosis.capture
-        if any(all(capture.p_value(event, name) < alpha for event in EVENTS) for name in ("date", "place")):
-            return "The pooled model is used because the tests allow that marked fish mixed with the rest."
-        if not capture.in_both(alpha):
-            return "The pooled model is used because no variable failed in both events."
-    return None
+class ByClass(NamedTuple):
+    """The tests by length or by sex.
 
-
-def _unfitted(model: str, problem: Exception, wanted: bool, instead: str | None) -> Finding:
-    """`instead` is the model selected, if the tests called for the one that failed."""
-    bias = (
-        f" The {'Darroch' if instead == 'darroch' else instead} estimate may be biased." if instead and wanted else ""
-    )
-    report = warning if wanted else note
-    return report("model-unfitted", f"{_NAMES[model]} cannot be fitted: {problem}.{bias}")
-
-
-def _overruled(called_for: str) -> Finding:
-    message = f"The tests call for the {called_for} model, so the selected estimate may be biased."
-    return warning("model-overruled", message)
-
-
-def _too_many_kinds(description: str) -> Finding:
-    message = (
-        f"The tests call for more kinds of strata than one model can have. The {description} "
-        "estimate deals with one of them, so it may still be biased."
-    )
-    return warning("selectivity-remains", message)
-
-
-# --- Which models to fit, and which one's estimate to report.
-
-IMMATERIAL_SES = 0.25
-IMMATERIAL_SES_OF_LIMIT = 1.0
-"""On a hint, Chapman's estimate stays if the covariate estimate and upper limit are within this many SEs of its own."""
-
-
-@dataclass
-class Choice:
-    """`fits` starts with the pooled one. `why` explains `selected`, and `reasons` the diagnosis behind it."""
-
-    fits: list[Fit]
-    selected: Fit
-    why: str = ""
-    reasons: list[str] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
-
-
-def _select(
-    pooled: Fit, others: dict[str, Callable[[], Fit]], study: Study, called_for: Sequence[str], every: bool = True
-) -> Choice:
-    """Select the analyst's model, or else the first that the tests call for and that fits.
-
-    With `every`, the `others` are all fitted, and otherwise only until one can be.
+    `case` is the reports' case as it is acted on, and None if it is untested or `unresolved`. `first` and `second` are
+    the P-values of each event's test of capture. `recaptures` have the variable, and `fewest` are of the scarcer sex.
     """
-    wanted: list[str] = list(called_for) if study.model == "auto" else [study.model]
-    choice, problems = Choice([pooled], pooled), {}
-    for model, build in others.items():
-        try:
-            if every or len(choice.fits) == 1:
-                choice.fits.append(build())
-        except UnfittableError as problem:
-            problems[model] = problem
-    fitted = {fit.model: fit for fit in choice.fits}
-    choice.selected = next((fitted[model] for model in wanted if model in fitted), pooled)
-    model = choice.selected.model
-    passed_over = wanted[: wanted.index(model)] if model in wanted else wanted
-    for failed, reason in problems.items():
-        instead = model if failed in called_for else None
-        choice.findings.append(_unfitted(failed, reason, failed in passed_over, instead))
-    choice.why = _why(model, study.model, called_for)
-    if model == study.model and called_for and model not in (*called_for, "covariate"):
-        choice.findings.append(_overruled(called_for[0]))
-    for fit in choice.fits:
-        # A doubt about an estimate that is only shown for comparison is no warning about the answer.
-        asked = fit in (pooled, choice.selected) or study.by or study.length_breaks or study.pool_rows
-        choice.findings += [found if asked else note(found.code, found.message) for found in fit.findings]
-    return choice
+
+    case: str | None = None
+    unresolved: bool = False
+    first: float | None = None
+    second: float | None = None
+    recaptures: float = 0.0
+    fewest: float | None = None
+    unresolved_unweighted: bool = False
+
+    def both_below(self, level: float) -> bool:
+        return self.first is not None and self.second is not None and max(self.first, self.second) < level
 
 
-def _much_the_same(covariate: Fit, pooled: Chapman) -> bool:
-    """The limits compared are always the usual ones, so that no option about intervals can change the model."""
-    assert covariate.covariates
-    upper = covariate.covariates.averaged.interval(0.95).upper
-    return (
-        abs(covariate.total.estimate - pooled.estimate) < IMMATERIAL_SES * pooled.se
-        and upper - exact_interval(pooled, 0.95).upper < IMMATERIAL_SES_OF_LIMIT * pooled.se
-    )
+class OverStrata(NamedTuple):
+    """The tests over one choice of marking and recovery strata.
+
+    `rejected` is whether all three of Seber's tests do. `mixed` is the P-value of the test that recaptures from every
+    marking stratum were spread alike, and `first` and `second` are those of each event's capture.
+    """
+
+    kind: str
+    rejected: bool = False
+    mixed: float = 1.0
+    first: float = 1.0
+    second: float = 1.0
 
 
-def models_called_for(season: Season) -> list[str]:
-    """Those of the diagnosis, unless the covariate model is only hinted at and gives Chapman's answer again."""
-    diagnosis = diagnosis_of(season)
-    if diagnosis.only_hinted:
-        with suppress(UnfittableError):
-            if _much_the_same(fit_of(season, "covariate"), counts_of(season)):
-                return []
-    return diagnosis.called_for
+class Evidence(NamedTuple):
+    """The first of the `strata` are the reports' own. Without `full`, only the reports' tests count."""
+
+    length: ByClass = ByClass()
+    sex: ByClass = ByClass()
+    strata: Sequence[OverStrata] = ()
+    alpha: float = 0.05
+    full: bool = True
+    measured: bool = False
+    """Whether M, C and R all hold fish with lengths."""
+    by_radio: bool = False
+    """Whether radio fish correct M or R. A mark that left or was missed looks uncaught, so a hint is then ignored."""
+    first_described: bool = True
+    """Whether any fish of the first event has a sex, age or length."""
+    second_describes_all: bool = False
+    """Whether the second event's samples have every measure that the first event's have."""
+    weighted_weir: bool = False
+    """Whether the second event is a weir whose samples are weighted by time or mark, and cover the run."""
+    poorly_sexed: bool = False
+    """Whether recaptures show that sex was often misjudged at the first event."""
+    marks_left_unevenly: bool = False
+    """Whether staying differed by sex or length, so that the fish handled at marking are not the marks tested."""
 
 
-def _for_comparison(diagnosis: Diagnosis) -> set[str]:
-    study, models = diagnosis.study, set()
-    automatic = study.model == "auto"
-    if study.by or study.length_breaks or (automatic and diagnosis.to_compare and diagnosis.model != "covariate"):
-        models.add("stratified")
-    if study.pool_rows:
-        models.add("darroch")
-    if automatic and diagnosis.covariates_wanted and not diagnosis.only_hinted:
-        models.add("covariate")
+class Asked(NamedTuple):
+    """The analyst's own choices. `by` holds length, sex or site."""
+
+    model: str = "auto"
+    by: tuple[str, ...] = ()
+    events: EventChoice | None = None
+
+
+class Trial(NamedTuple):
+    """What fitting a model showed. `upper` is its usual 95% limit, so that no option about limits changes a choice."""
+
+    estimate: float
+    se: float
+    upper: float
+    fewest: float | None = None
+    """The classed recaptures in the sparsest stratum of a stratified model."""
+
+
+Trials = Mapping[str, Trial | None]
+"""None for a model that cannot be fitted. One that is not here yet is taken to fit."""
+
+
+# --- What it gives.
+
+Rule = Literal["asked", "own-strata", "both-uneven", "unmixed", "case-iv", "too-few", "unfitted", "hint", "no-test"]
+EventsRule = Literal[
+    *("asked", "modelled", "within-strata", "poorly-sexed", "marks-left", "one-even", "weighted"),
+    *("darroch", "unmeasured", "unresolved", "cases"),
+]
+
+
+class Found(NamedTuple):
+    """How the tests are read. Strata are given by their place among the evidence's."""
+
+    clear: tuple[Variable, ...]
+    """Capture varied with these in both events."""
+    suspect: tuple[Variable, ...]
+    """Those, and any that is only hinted at."""
+    case_iv: tuple[Variable, ...]
+    rejected: int | None
+    """Strata on which all three of Seber's tests reject."""
+    kept: int | None
+    """Strata that fish kept to, and over which at least one event was uneven. The covariate model takes them."""
+    unmixed: Literal["clear", "hint"] | None
+    """Whether both events were uneven over those."""
+    even_event: EventChoice | None
+    """The event that passed its tests of capture, where the other did not."""
+
+
+class Decision(NamedTuple):
+    """`rule` chose the `model`, and `events_rule` the `events` that describe the spawners.
+
+    `called_for` are the models that the tests ask for, the best first. `by` is what a stratified model would go by,
+    with any second choice. The limits take in those of the model `widened_to`, and `compared` are shown beside it.
+    """
+
+    model: str
+    rule: Rule
+    events: EventChoice
+    events_rule: EventsRule
+    widened_to: str | None
+    called_for: tuple[str, ...]
+    compared: tuple[str, ...]
+    by: tuple[tuple[str, ...], ...]
+    found: Found
+
+
+# --- The decision.
+
+
+def _classes(evidence: Evidence) -> dict[Variable, ByClass]:
+    """Sexes that were misjudged at the first event imitate selectivity, so their tests are set aside."""
+    return {"length": evidence.length, "sex": ByClass() if evidence.poorly_sexed else evidence.sex}
+
+
+def _selective(tests: Sequence[ByClass], event: str, alpha: float) -> bool | None:
+    """None if the event has no test of capture."""
+    p_values = [p for test in tests if (p := getattr(test, event)) is not None]
+    return min(p_values) < ONE_EVENT_SHARE * alpha if p_values else None
+
+
+def _read(evidence: Evidence) -> Found:
+    alpha, classes, strata = evidence.alpha, _classes(evidence), evidence.strata
+    case_iv = tuple(name for name, test in classes.items() if test.case == "IV")
+    if not evidence.full:
+        return Found((), (), case_iv, 0 if strata and strata[0].rejected else None, None, None, None)
+
+    hint = alpha if evidence.by_radio else max(HINT_BELOW, alpha)
+    suspect = tuple(name for name, test in classes.items() if test.both_below(hint))
+    clear = tuple(name for name in suspect if classes[name].both_below(alpha) or name in case_iv)
+
+    rejected = next((index for index, one in enumerate(strata) if one.rejected), None)
+    uneven = [
+        (not one.rejected, max(one.first, one.second), index)
+        for index, one in enumerate(strata)
+        if one.mixed < alpha
+        and (one.rejected or min(one.first, one.second) < alpha or max(one.first, one.second) < HINT_BELOW)
+    ]
+    passed, larger_p, kept = min(uneven, default=(True, 1.0, None))
+    unmixed: Literal["clear", "hint"] | None = None
+    if larger_p < alpha or not passed:
+        unmixed = "clear"
+    elif larger_p < hint:
+        unmixed = "hint"
+
+    first, second = (_selective(list(classes.values()), event, alpha) for event in ("first", "second"))
+    one_of_them: dict[tuple[bool | None, bool | None], EventChoice] = {(True, False): "second", (False, True): "first"}
+    return Found(clear, suspect, case_iv, rejected, kept, unmixed, one_of_them.get((first, second)))
+
+
+def _enough(test: ByClass) -> bool:
+    return test.recaptures >= ENOUGH_RECAPTURES and (test.fewest is None or test.fewest >= FEWEST_IN_STRATUM)
+
+
+def _called_for(evidence: Evidence, found: Found, asked: Asked) -> dict[str, Rule]:
+    """The models that clear evidence calls for, the best first, each with its rule."""
+    classes, models = _classes(evidence), dict[str, Rule]()
+    by_place = found.unmixed == "clear" and found.kept is not None and evidence.strata[found.kept].kind == "place"
+    if by_place if asked.by == ("site",) else asked.by and found.case_iv and found.rejected is None:
+        models["stratified"] = "own-strata"
+    # Time or place alone is left to Darroch's model where its tests are clear.
+    over_strata = found.unmixed == "clear" and found.rejected is None
+    if (
+        evidence.measured
+        and _enough(evidence.length)
+        and (over_strata or any(_enough(classes[v]) for v in found.clear))
+    ):
+        models["covariate"] = "both-uneven"
+    if found.rejected is not None:
+        models["darroch"] = "unmixed"
+    if found.case_iv:
+        models.setdefault("stratified", "case-iv")
+    elif "sex" in found.clear and _enough(evidence.sex) and "covariate" not in models:
+        # With no lengths to go by, strata of sex are the covariate model.
+        models.setdefault("stratified", "both-uneven")
     return models
 
 
-def choose(season: Season, progress: Progress | None = None, comparisons: bool = True) -> Choice:
-    """With `comparisons`, also fit the models that are only to be shown beside the selected one."""
-    ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
-    strata_variables(study, diagnosis)  # options that contradict each other are refused whichever model is fitted
-    called_for = models_called_for(season)
-    shown = called_for if study.model == "auto" else [study.model]
-    if comparisons:
-        shown = [model for model in MODELS if model in (*shown, *_for_comparison(diagnosis))]
-    others: dict[str, Callable[[], Fit]] = {
-        model: partial(fit_of, season, model, progress) for model in shown if model != "pooled"
-    }
-    # A hint is enough to select a model, but not to dispute the analyst's.
-    urged = [] if diagnosis.only_hinted and study.model != "auto" else called_for
-    choice = _select(fit_of(season, "pooled", progress), others, study, urged, every=comparisons)
-    fit = choice.selected
-    if study.model == "auto":
-        choice.why = _why_by_tests(fit.model, called_for, diagnosis) or choice.why
-    choice.reasons = diagnosis_wording.about_lengths(diagnosis, fit.model)
-    if diagnosis.events.weighted and diagnosis.full:
-        choice.reasons += weight_notes.notes(ledger.weighing.counted)
-    choice.reasons += weight_notes.about_marks(ledger.weighing.of_marks)
-    if fit.model in ("stratified", "covariate") and not study.min_length:
-        # The samples stand for C. With a length limit, the ledger has already raised these.
-        choice.findings += weight_notes.doubts(
-            ledger.weighing.counted, season.asl.at(), fit.stratified_by or ["length"]
-        )
-    choice.findings += diagnosis_wording.remaining_doubts(diagnosis, fit.model, fit.stratified_by)
-    if _leaves_some_out(fit, diagnosis):
-        choice.findings.append(_too_many_kinds(fit.description))
-    return choice
+def _strata_by(evidence: Evidence, found: Found, asked: Asked) -> tuple[tuple[str, ...], ...]:
+    """What to stratify by, with a second choice where sex and length together may leave too few recaptures."""
+    if asked.by:
+        return (asked.by,)
+    if len(found.case_iv) == 2:
+        return ("sex", "length"), ("length",)
+    classes = _classes(evidence).items()
+    candidates = [
+        *found.case_iv,
+        *(name for name in found.suspect if name == "sex"),
+        *(name for name, test in classes if test.unresolved or test.unresolved_unweighted),
+        *(name for name, test in classes if test.case in ("II", "III")),
+        *(name for name, test in classes if test.case),
+        "sex",
+    ]
+    return ((candidates[0],),)
 
 
-def _leaves_some_out(fit: Fit, diagnosis: Diagnosis) -> bool:
-    """Whether the tests call for strata that the selected model does not have."""
-    if fit.model == "pooled":
+def _too_sparse(trial: Trial | None) -> bool:
+    return trial is not None and trial.fewest is not None and trial.fewest < FEWEST_IN_STRATUM
+
+
+def _model(
+    evidence: Evidence, found: Found, called_for: dict[str, Rule], asked: Asked, trials: Trials
+) -> tuple[str, Rule]:
+    unfitted = {model for model, trial in trials.items() if trial is None}
+    if asked.model != "auto":
+        return ("pooled", "unfitted") if asked.model in unfitted else (asked.model, "asked")
+    for model, rule in called_for.items():
+        if model not in unfitted and not (evidence.full and _too_sparse(trials.get(model))):
+            return model, rule
+    if called_for and unfitted.issuperset(called_for):
+        return "pooled", "unfitted"
+    if called_for or found.clear or found.unmixed == "clear":
+        return "pooled", "too-few"
+    return "pooled", "hint" if found.suspect or found.unmixed else "no-test"
+
+
+def _wider_models(evidence: Evidence, found: Found, model: str) -> list[str]:
+    """The models that allow for what the selected one leaves in doubt, the best first."""
+    by_class = {*found.suspect, *found.case_iv} if model in ("pooled", "darroch") else set()
+    over_strata = found.unmixed is not None and model == "pooled"
+    if not evidence.full or not (by_class or over_strata):
+        return []
+    return [
+        *(["covariate"] if evidence.measured else []),
+        *(["darroch"] if over_strata else []),
+        *(["stratified"] if model == "pooled" and ("sex" in by_class or found.case_iv) else []),
+    ]
+
+
+def _immaterial(selected: Trial | None, other: Trial | None) -> bool:
+    if selected is None or other is None:
         return False
-    if fit.model == "stratified":
-        return bool(diagnosis.darroch_by or set(diagnosis.stratify_by) - set(fit.stratified_by))
-    if fit.covariates and diagnosis.unmixed and not fit.covariates.strata:
-        return True
-    unmixed_over = {pairing.kind for pairing in diagnosis.pairings if pairing.tests.needs_darroch}
-    by_class = diagnosis.stratify_by or (diagnosis.full and diagnosis.capture.in_both(diagnosis.study.alpha))
-    return (diagnosis.full and {"time", "place"} <= unmixed_over) or (fit.model == "darroch" and bool(by_class))
+    return (
+        abs(other.estimate - selected.estimate) < IMMATERIAL_SES * selected.se
+        and other.upper - selected.upper < IMMATERIAL_SES_OF_LIMIT * selected.se
+    )
 
 
-def choice_for_matrix(movements: Movements, fitter: Fitter) -> Choice:
-    """Darroch's estimate is shown beside the pooled one unless the pooled model alone is asked for."""
-    study, matrix = fitter.study, movements.matrix
-    recaptured = float(matrix.recaptures.sum())
-    counts = counts_to_fit(float(matrix.marked.sum()), float(matrix.unmarked.sum()) + recaptured, recaptured)
-    tests = mixing.assess(movements.pooled(*movements.groups(study)), study.alpha)
-    others: dict[str, Callable[[], Fit]] = {}
-    if study.model != "pooled":
-        others["darroch"] = lambda: fit_by_movement(movements, fitter)
-    return _select(fitter.pooled(counts), others, study, ["darroch"] if tests.needs_darroch else [])
+def events_by_cases(cases: Sequence[str | None], unresolved: bool) -> EventChoice:
+    """The reports' table: an event shown to be selective is never used alone; when in doubt, the first is."""
+    if "II" in cases:
+        return "first"
+    if "III" in cases:
+        return "second"
+    return "first" if unresolved or not any(cases) else "both"
+
+
+def _events(evidence: Evidence, found: Found, model: str, asked: Asked) -> tuple[EventChoice, EventsRule]:
+    tests = list(_classes(evidence).values())
+    cases = [test.case for test in tests]
+    events = found.even_event or events_by_cases(cases, any(test.unresolved for test in tests))
+    second_passed = evidence.length.second is not None and not _selective(tests, "second", evidence.alpha)
+    second_will_do = evidence.full and evidence.second_describes_all and events != "second"
+    if asked.events:
+        return asked.events, "asked"
+    if evidence.poorly_sexed and evidence.second_describes_all:
+        return "second", "poorly-sexed"
+    if model == "covariate":
+        return "both", "modelled"
+    if model == "pooled" and second_will_do and second_passed and evidence.weighted_weir:
+        return "second", "weighted"
+    if second_will_do and evidence.marks_left_unevenly and found.even_event != "first" and model != "stratified":
+        return "second", "marks-left"
+    if not evidence.first_described and (events == "first" or (events == "both" and model == "darroch")):
+        return "second", "unmeasured"
+    if model == "stratified":
+        return events, "within-strata"
+    if model == "darroch" and events == "both":
+        return "first", "darroch"
+    if found.even_event:
+        return events, "one-even"
+    return events, "unresolved" if events == "first" and "II" not in cases else "cases"
+
+
+def decide(evidence: Evidence, asked: Asked = Asked(), trials: Trials = {}) -> Decision:  # noqa: B006, B008
+    """Some rules depend on a fit. Fit the `model` and any that it is `widened_to`, and ask again with the `trials`."""
+    found = _read(evidence)
+    called_for = _called_for(evidence, found, asked)
+    model, rule = _model(evidence, found, called_for, asked, trials)
+
+    wider = _wider_models(evidence, found, model) if asked.model == "auto" else []
+    widened_to = next((other for other in wider if trials.get(other, True)), None)
+    if widened_to and rule != "too-few" and _immaterial(trials.get(model), trials.get(widened_to)):
+        widened_to = None
+
+    compared = ["stratified"] if asked.by else []
+    if asked.model == "auto":
+        unresolved = any(test.unresolved or test.unresolved_unweighted for test in _classes(evidence).values())
+        compared += [*called_for, *filter(None, [widened_to])]
+        compared += ["stratified"] if unresolved and model != "covariate" else []
+
+    events, events_rule = _events(evidence, found, model, asked)
+    by = _strata_by(evidence, found, asked)
+    return Decision(
+        model, rule, events, events_rule, widened_to, tuple(called_for), tuple(dict.fromkeys(compared)), by, found
+    )

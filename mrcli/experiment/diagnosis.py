@@ -1,44 +1,43 @@
-"""All of the tests together, and the model and samples that they call for."""
+"""All of the tests together, and their results as the decision takes them."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
-from mrcli.experiment import capture, mixing, selectivity
-from mrcli.experiment.capture import SUSPECT_BELOW, Capture
-from mrcli.experiment.events import (
-    VARIABLES,
-    Events,
-    Support,
-    Variable,
-    Whereabouts,
-    events_of,
-    length_support,
-    whereabouts,
-)
-from mrcli.experiment.mixing import Consistency, Pairing, Unmixed
-from mrcli.experiment.selectivity import EventChoice, Selectivity, events_allowed
+from mrcli.experiment import capture, mixing, places, selectivity
+from mrcli.experiment.capture import Capture
+from mrcli.experiment.decide import Asked, ByClass, Evidence, OverStrata
+from mrcli.experiment.events import VARIABLES, Events, Support, Whereabouts, events_of, length_support, whereabouts
+from mrcli.experiment.mixing import Apart, Consistency, Pairing
+from mrcli.experiment.places import Places
+from mrcli.experiment.selectivity import Selectivity
+from mrcli.findings import UsageError
+from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger import weight_notes
 from mrcli.ledger.growth import LengthScale
-from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.ledger import Ledger, ledger_of
+from mrcli.ledger.strata import MEASURES, Measure, unaged_gap
 from mrcli.season.season import Season
 from mrcli.season.study import Study
 
-ENOUGH_RECAPTURES = 25
-"""With fewer measured recaptures than this, the covariate model is too unsteady to be selected."""
-
 
 class Diagnosis(NamedTuple):
-    """`selectivity` and the first of the `pairings` are the reports' tests, all that a plan goes by."""
+    """`selectivity` and the first of the `pairings` are the reports' tests, all that a plan goes by.
+
+    The `ledger` has any inferred `places` as its sites. `apart` has an entry for each pairing.
+    """
 
     study: Study
+    ledger: Ledger
+    places: Places | None
     events: Events
     where: Whereabouts
     selectivity: list[Selectivity]
     pairings: list[Pairing]
     capture: Capture
-    doubtful: list[Unmixed]
-    scale: LengthScale
+    apart: list[Apart]
     support: Support | None
-    by_radio: bool
-    from_weir: bool
+    evidence: Evidence
 
     @property
     def full(self) -> bool:
@@ -49,121 +48,117 @@ class Diagnosis(NamedTuple):
         return self.pairings[0].tests
 
     @property
-    def darroch_by(self) -> Pairing | None:
-        """The strata on which all three of Seber's tests reject."""
-        tried = self.pairings if self.full else self.pairings[:1]
-        return next((pairing for pairing in tried if pairing.tests.needs_darroch), None)
+    def scale(self) -> LengthScale:
+        return self.ledger.scale
 
-    @property
-    def suspect_below(self) -> float:
-        """Where radio fish correct M or R, a mark that left or was missed looks uncaught, so a hint is not enough."""
-        return self.study.alpha if self.by_radio else max(SUSPECT_BELOW, self.study.alpha)
+    def site_of(self, row: Tagging | Sample) -> str | None:
+        return self.places.site_of(row) if self.places else row.site
 
-    @property
-    def unmixed(self) -> Unmixed | None:
-        """Strata that fish kept to, and over which capture may have varied in both events."""
-        clear = (one for one in self.doubtful if one.p_value < self.suspect_below or one.pairing.tests.needs_darroch)
-        return next(clear, None)
 
-    @property
-    def varying(self) -> list[Variable]:
-        """Length, sex or both, where capture may have varied with it in both events."""
-        return self.capture.in_both(self.suspect_below)
+def asked_in(study: Study) -> Asked:
+    """Raises UsageError for options that contradict each other, whichever model is then fitted."""
+    if study.by in ("sex", "site") and study.length_breaks:
+        raise UsageError("Length breaks stratify by length, so they go with --by length or --by sex,length.")
+    if study.model not in ("auto", "pooled", "stratified", "darroch", "covariate"):
+        raise UsageError(f"The {study.model} model needs more than two events, and these forms hold two.")
+    by = study.by or ("length" if study.length_breaks else "")
+    return Asked(study.model, tuple(filter(None, by.split(","))), study.events)
 
-    @property
-    def only_hinted(self) -> bool:
-        """Whether the tests of capture alone call for another model, and one event passes each at the usual level."""
-        clear = self.capture.in_both(self.study.alpha) or (self.unmixed and self.unmixed.p_value < self.study.alpha)
-        return self.called_for == ["covariate"] and not clear
 
-    @property
-    def covariates_wanted(self) -> bool:
-        """Time or place alone is left to Darroch's model where its tests are clear."""
-        measured = all(group.known("length") for group in self.events)
-        return self.full and measured and bool(self.varying or (self.unmixed and not self.darroch_by))
+def _places(season: Season, ledger: Ledger) -> Places | None:
+    """The first grouping that the test of places bears out. Failing that, the files, if nothing else gives strata."""
+    study, found = season.study, places.candidates(season, ledger)
+    if not found:
+        return None
+    asked = study.by == "site" or study.marking_strata or study.recovery_strata
+    if not asked and (study.pool_rows or study.pool_columns):
+        return None
+    plain = mixing.pairings(ledger, whereabouts(ledger), study)[0] if not asked else None
+    for one in found:
+        told_by_time = plain and plain.tests.needs_darroch and places.are_periods(one, ledger)
+        if one.shown(study.alpha) and not told_by_time:
+            return one
+    no_strata = plain is None or min(len(plain.rows.labels), len(plain.columns.labels)) < 2
+    return found[0] if no_strata and places.by_source(found[0]) else None
 
-    def enough_recaptures(self, variable: Variable) -> bool:
-        return self.events.recaptured.effective(variable) >= ENOUGH_RECAPTURES
 
-    @property
-    def stratify_by(self) -> list[Variable]:
-        """Case IV. With no lengths to go by, strata of sex are also the covariate model."""
-        variables = [test.variable for test in self.selectivity if test.treated_as == "IV"]
-        by_sex_alone = self.full and "sex" in self.varying and self.enough_recaptures("sex")
-        if (
-            by_sex_alone
-            and "sex" not in variables
-            and not (self.covariates_wanted and self.enough_recaptures("length"))
-        ):
-            variables.append("sex")
-        return variables
+def _measures(rows: Iterable[Tagging | Sample]) -> set[Measure]:
+    rows = list(rows)
+    return {name for name in MEASURES if any(getattr(row, name) for row in rows)}
 
-    @property
-    def called_for(self) -> list[str]:
-        """The models that the tests call for, the best first. An analyst who gives strata for Case IV keeps them."""
-        own_strata = bool(self.stratify_by and (self.study.by or self.study.length_breaks) and not self.darroch_by)
-        models = []
-        if self.covariates_wanted and all(map(self.enough_recaptures, {"length", *self.varying})) and not own_strata:
-            models.append("covariate")
-        if self.darroch_by:
-            models.append("darroch")
-        if self.stratify_by:
-            models.append("stratified")
-        return models
 
-    @property
-    def model(self) -> str:
-        return self.called_for[0] if self.called_for else "pooled"
+def _weighted_weir(season: Season, ledger: Ledger, first: set[Measure]) -> bool:
+    weights = ledger.weighing.counted
+    if not (weights.by_time or weights.by_mark) or weight_notes.doubts(weights, season.asl.at(), ()):
+        return False
+    return not ("age" in first and unaged_gap(ledger.examining.samples))
 
-    @property
-    def to_compare(self) -> list[Variable]:
-        """Strata to show beside the pooled estimate: the case is unresolved, or is so with the samples unweighted."""
-        return [test.variable for test in self.selectivity if test.unresolved or test.unresolved_unweighted]
 
-    @property
-    def crossed(self) -> bool:
-        """One event was selective for length and the other for sex, so neither sample is free of bias."""
-        return {test.treated_as for test in self.selectivity} == {"II", "III"}
+def _by_class(test: Selectivity, tests: Capture, events: Events) -> ByClass:
+    first, second = (tests.of(event, test.variable) for event in capture.EVENTS)
+    return ByClass(
+        test.treated_as,
+        test.unresolved,
+        first and first.test.p_value,
+        second and second.test.p_value,
+        events.recaptured.effective(test.variable),
+        float(events.recaptured.sexes().min()) if test.variable == "sex" else None,
+        test.unresolved_unweighted,
+    )
 
-    @property
-    def only_even_event(self) -> EventChoice | None:
-        """Set where the tests of capture find one event selective by length or sex, and not the other."""
-        if not self.full or not all(
-            any(self.capture.of(event, name) for name in VARIABLES) for event in capture.EVENTS
-        ):
-            return None
-        # Each event has two tests, so each has half of alpha.
-        first, second = (self.capture.selective(event, self.study.alpha / 2) for event in capture.EVENTS)
-        if bool(first) == bool(second):
-            return None
-        return "second" if first else "first"
 
-    @property
-    def composition_events(self) -> EventChoice:
-        return self.only_even_event or events_allowed(self.selectivity)
+def _as_the_reports_weigh(season: Season, ledger: Ledger, events: Events) -> Events:
+    """The reports weight samples by site alone."""
+    if not events.weighted or "weights" in season.study.model_fields_set:
+        return events
+    weighing = replace(ledger.weighing, season=season.with_settings(weights="sites"))
+    return events_of(ledger._replace(weighing=weighing))
 
 
 def _diagnose(season: Season) -> Diagnosis:
-    ledger, study, events = ledger_of(season), season.study, events_of(season)
-    where = whereabouts(ledger)
+    ledger, study = ledger_of(season), season.study
+    if inferred := _places(season, ledger):
+        ledger = places.placed(ledger, inferred)
+    events, where, full = events_of(ledger), whereabouts(ledger), study.procedure == "full"
     paired, tests = mixing.pairings(ledger, where, study), capture.assess(ledger, events, where)
-    if study.procedure == "plan" and events.weighted and "weights" not in study.model_fields_set:
-        # The reports weight samples by site alone.
-        events = events_of(season.with_settings(weights="sites"))
-    return Diagnosis(
-        study,
-        events,
-        where,
-        [selectivity.assess(variable, events, study.alpha) for variable in VARIABLES],
-        paired,
-        tests,
-        mixing.unmixed(paired, tests, ledger, where, study),
-        ledger.scale,
-        length_support(events, ledger.total_marked, ledger.total_examined),
+    if not full:
+        events = _as_the_reports_weigh(season, ledger, events)
+    by_class = [selectivity.assess(variable, events, study.alpha) for variable in VARIABLES]
+    apart = [mixing.apart(pairing, tests, ledger, where, study) for pairing in paired]
+    first, second = _measures(ledger.first_samples), _measures(ledger.examining.samples)
+    evidence = Evidence(
+        _by_class(by_class[0], tests, events),
+        _by_class(by_class[1], tests, events),
+        [OverStrata(one.kind, one.tests.needs_darroch, *own[1:]) for one, own in zip(paired, apart, strict=True)],
+        study.alpha,
+        full,
+        measured=all(group.known("length") for group in events),
         by_radio=bool(ledger.periods or ledger.sites),
-        from_weir=ledger.examining.from_weir,
+        first_described=bool(first),
+        second_describes_all=bool(second) and first <= second,
+        weighted_weir=full and _weighted_weir(season, ledger, first),
+        marks_left_unevenly=ledger.staying is not None,
     )
+    support = length_support(events, ledger.total_marked, ledger.total_examined)
+    return Diagnosis(study, ledger, inferred, events, where, by_class, paired, tests, apart, support, evidence)
 
 
 def diagnosis_of(season: Season) -> Diagnosis:
     return season.derive(_diagnose)
+
+
+def as_written(season: Season) -> Diagnosis:
+    """What `--procedure plan` would go by. The counts are made again only where that procedure makes them otherwise."""
+    diagnosis = diagnosis_of(season)
+    ledger, plan = diagnosis.ledger, season.with_settings(procedure="plan")
+    if not diagnosis.full:
+        return diagnosis
+    lost = ledger.corrections.lost_marks
+    if ledger.staying or (lost and lost.neither) or (ledger.scale.corrected and season.study.growth == "auto"):
+        return diagnosis_of(plan)
+    events, by_class = _as_the_reports_weigh(season, ledger, diagnosis.events), diagnosis.selectivity
+    if events is not diagnosis.events:
+        by_class = [selectivity.assess(variable, events, season.study.alpha) for variable in VARIABLES]
+    length, sex = (_by_class(test, diagnosis.capture, events) for test in by_class)
+    evidence = diagnosis.evidence._replace(length=length, sex=sex, full=False, poorly_sexed=False)
+    return diagnosis._replace(study=plan.study, events=events, selectivity=by_class, evidence=evidence)

@@ -1,20 +1,18 @@
 """The outcomes of the tests, in a biologist's words."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from mrcli.experiment import events, selectivity_wording
+from mrcli.experiment import selectivity_wording
 from mrcli.experiment.capture import EVENTS, Capture, CaptureTest
+from mrcli.experiment.decide import Decision
 from mrcli.experiment.diagnosis import Diagnosis
+from mrcli.experiment.events import Beyond, Support
 from mrcli.experiment.mixing import Consistency
-from mrcli.experiment.selectivity import events_allowed
 from mrcli.findings import Finding, warning
 from mrcli.findings.choices import setting
 from mrcli.ledger.growth import FEWEST_TO_CORRECT, LengthScale
 from mrcli.results.phrases import listing, number, p_value, percentage, plural
 from mrcli.season.study import Study
-from mrcli.stats.cases import NOT_LARGE_P
 
 # --- What the tests of capture and of growth found, in a biologist's words.
 
@@ -65,19 +63,9 @@ def favoured(test: CaptureTest) -> str:
     return f"some {test.variable}s over others"
 
 
-def _of_both(capture: Capture, variable: str) -> str:
+def of_both(capture: Capture, variable: str) -> str:
     first, second = (p_value(capture.p_value(event, variable)) for event in EVENTS)
     return f"first event {first}, second {second}"
-
-
-def what_varied(diagnosis: Diagnosis) -> str:
-    """As in "varied with length (first event P = 0.010, second P < 0.001)"."""
-    parts = [f"{variable} ({_of_both(diagnosis.capture, variable)})" for variable in diagnosis.varying]
-    if unmixed := diagnosis.unmixed:
-        parts.append(f"{unmixed.pairing.kind}, over which the fish did not mix")
-    clear = not diagnosis.unmixed or diagnosis.unmixed.p_value < diagnosis.study.alpha
-    clear = clear and diagnosis.capture.in_both(diagnosis.study.alpha) == diagnosis.varying
-    return f"{'varied' if clear else 'may have varied'} with {listing(parts)}"
 
 
 def uneven_events(capture: Capture, alpha: float) -> str:
@@ -122,7 +110,7 @@ def _disagreements(diagnosis: Diagnosis) -> list[str]:
         theirs = _REPORTS_SELECTIVE.get(test.treated_as or "")
         if ours != theirs and (ours or theirs):
             case = test.verdict.case + (f" treated as {test.treated_as}" if test.verdict.rule else "")
-            p_values = _of_both(diagnosis.capture, test.variable)
+            p_values = of_both(diagnosis.capture, test.variable)
             sentences.append(
                 f"The tests disagree on {test.variable}: the reports' give Case {case}, but "
                 f"those of capture find {_THE_EVENTS[ours]} selective ({p_values})."
@@ -130,40 +118,9 @@ def _disagreements(diagnosis: Diagnosis) -> list[str]:
     return sentences
 
 
-def action(diagnosis: Diagnosis, model: str) -> str:
-    if model == "covariate":
-        return "Use the covariate model, for abundance and for composition."
-    if diagnosis.darroch_by:
-        return "Use Darroch's model."
-    if diagnosis.covariates_wanted and not diagnosis.called_for:
-        return "Too few recaptures were measured to use the covariate model; compare it."
-    if diagnosis.stratify_by:
-        return f"Use the model stratified by {listing(diagnosis.stratify_by)}."
-    if event := diagnosis.only_even_event:
-        return f"Use the pooled model; take composition from the {event} event."
-    return "No need for the covariate model."
-
-
-def reason(diagnosis: Diagnosis, model: str) -> str:
-    found = findings_of_capture(diagnosis.capture, diagnosis.study.alpha)
-    if model == "covariate" and "covariate" in diagnosis.called_for:
-        reason = f"{found} Selectivity in both events biases the pooled estimate"
-        if diagnosis.only_hinted:
-            return (
-                f"{reason}, and the tests often miss it, so it is allowed for when both have P below "
-                f"{diagnosis.suspect_below:g}."
-            )
-        return f"{reason}, since marked fish are then not caught at the same rate as the rest."
-    if model == "pooled" and diagnosis.covariates_wanted:
-        return f"{found} Capture in both {what_varied(diagnosis)}; --model covariate allows for that."
-    if model == "pooled" and (event := diagnosis.only_even_event):
-        return f"{found} So composition uses the {event} event."
-    return found
-
-
-def _growth_sentence(scale: LengthScale, study: Study) -> str | None:
+def growth_sentence(scale: LengthScale, study: Study) -> list[str]:
     if (growth := scale.growth) is None:
-        return None
+        return []
     change = f"{number(abs(growth.mean), 1)} mm on average (SE {number(growth.se, 1)}; {growth.n:,} measured twice)"
     if scale.corrected:
         limit = ", and the length limit means length at tagging" if study.min_length else ""
@@ -181,10 +138,10 @@ def _growth_sentence(scale: LengthScale, study: Study) -> str | None:
         sentence += (
             f" That leaves out {plural(growth.strays, 'fish', 'fish')} whose two lengths are too far apart to believe."
         )
-    return sentence
+    return [sentence]
 
 
-def _growth_doubts(scale: LengthScale, study: Study) -> list[Finding]:
+def growth_doubts(scale: LengthScale, study: Study) -> list[Finding]:
     if study.growth == "correct" and scale.growth is None:
         message = "Growth cannot be corrected, since fewer than 3 recaptures were measured at both events."
     elif scale.growth and scale.grew and not scale.corrected:
@@ -201,53 +158,43 @@ def _growth_doubts(scale: LengthScale, study: Study) -> list[Finding]:
     return [warning("growth", message)]
 
 
-# --- Doubts about the pooled model that Seber's tests, on the strata that were tried, do not raise.
-
-CLEAR_BELOW = 0.01
-UNLIKE_RATIO = 1.5
-FEW_MARKS_DUE = 10
+# --- The lengths at which no fish was recaptured.
 
 
-def _hidden_by_the_strata(diagnosis: Diagnosis) -> list[Finding]:
-    """The analyst's strata are all that are tested, and may be of another kind than the one that matters."""
-    study, tried = diagnosis.study, {pairing.kind for pairing in diagnosis.pairings}
-    if not (study.marking_strata or study.recovery_strata):
+def _shares(end: Beyond) -> str:
+    pairs = (("marked", end.marked), ("examined", end.examined))
+    return listing(f"{percentage(share, 0)} of the fish {name}" for name, share in pairs if share >= 0.005)
+
+
+def length_gaps(support: Support | None) -> list[str]:
+    """A sentence for each end at which many fish gave no recapture."""
+    if support is None:
         return []
-    hidden = [
-        kind
-        for kind, variable in (("place", "place"), ("time", "date"))
-        if kind not in tried and all(diagnosis.capture.p_value(event, variable) < study.alpha for event in EVENTS)
-    ]
-    message = (
-        f"Capture varied with {listing(hidden)} in both events, which the strata that were asked for do not test, so "
-        "the pooled estimate may be biased. Compare the result with no marking or recovery strata given."
+    unknown = "Their number cannot be estimated from recaptures: they are taken to be as catchable as"
+    messages = []
+    if support.below.unsupported:
+        messages.append(
+            f"No fish under {support.limit:,} mm was recaptured, though {_shares(support.below)} were that small. "
+            f"{unknown} larger fish, and if they were not, the estimate is too low. The data support an estimate "
+            f"with --min-length {support.limit}."
+        )
+    if support.above.unsupported:
+        messages.append(
+            f"No fish over {number(support.above.length)} mm was recaptured, though {_shares(support.above)} were "
+            f"that large. {unknown} smaller fish, and if they were not, the estimate is too low."
+        )
+    return messages
+
+
+def held_note(support: Support) -> str:
+    note = (
+        f"Recaptures ran from {support.limit:,} to {number(support.above.length)} mm. The "
+        f"{percentage(support.outside)} of the fish seen that lie outside that range were given the capture chances "
+        "at its ends, since fish too small or large to be recaptured cannot be estimated."
     )
-    return [warning("pooling-doubtful", message)] if hidden else []
-
-
-def _unlike_weirs(diagnosis: Diagnosis) -> list[Finding]:
-    """A stock with no weir cannot be recaptured, so pooling rests on every stock having been marked alike."""
-    tests = diagnosis.consistency
-    table = next(table for table in tests.tables if table.test == "equal_proportions")
-    at_weirs = diagnosis.from_weir and tests.movements.column_basis == "site"
-    if not at_weirs or table.result is None or table.result.p_value >= CLEAR_BELOW:
-        return []
-    marked, examined = table.counts[:, 0], table.counts.sum(axis=1)
-    overall = marked.sum() / examined.sum()
-    shares = [
-        (m / c, name)
-        for m, c, name in zip(marked, examined, table.row_labels, strict=True)
-        if c * overall >= FEW_MARKS_DUE
-    ]
-    if len(shares) < 2 or max(shares)[0] < UNLIKE_RATIO * min(shares)[0]:
-        return []
-    (least, there), (most, here) = min(shares), max(shares)
-    message = (
-        f"The share of fish with marks runs from {percentage(least)} at {there} to {percentage(most)} at {here} "
-        f"({p_value(table.result.p_value)}). Unless every fish passes one of the weirs, the estimate holds only if the "
-        f"rest were marked at the weirs' joint rate of {percentage(overall)}."
-    )
-    return [warning("pooling-doubtful", message)]
+    if support.below.marked or support.below.examined:
+        note += f" --min-length {support.limit} leaves out the small ones."
+    return note
 
 
 # --- The outcomes of the tests, in words.
@@ -330,124 +277,24 @@ def outcome_of_tests(diagnosis: Diagnosis) -> str:
     return f"None of the reports' tests failed, but those of {uneven} did"
 
 
-def _hidden_by_place(diagnosis: Diagnosis) -> list[str]:
-    pairing = diagnosis.darroch_by
-    if pairing is None or pairing is diagnosis.pairings[0]:
+def _hidden_by_place(diagnosis: Diagnosis, decision: Decision) -> list[str]:
+    if not decision.found.rejected:
         return []
+    pairing = diagnosis.pairings[decision.found.rejected]
     return [
         f"With marking strata by {pairing.rows.basis} and recovery strata by {pairing.columns.basis}, all three "
         f"consistency tests reject, so capture chances varied by {pairing.kind} in both events."
     ]
 
 
-def _lengths_in_doubt(diagnosis: Diagnosis, model: str) -> bool:
-    """Whether lengths with no recaptures call for a warning. A weir that passes the tests counts fish of every size."""
-    at_even_weir = diagnosis.from_weir and diagnosis.capture.p_value("second", "length") >= diagnosis.study.alpha
-    return diagnosis.enough_recaptures("length") and (model == "covariate" or not at_even_weir)
-
-
-def about_lengths(diagnosis: Diagnosis, model: str) -> list[str]:
-    """What a reader of the estimate must know of the lengths behind it."""
-    growth = _growth_sentence(diagnosis.scale, diagnosis.study) if diagnosis.scale.corrected else None
-    gaps = [] if _lengths_in_doubt(diagnosis, model) else events.gaps(diagnosis.support)
-    return [growth, *gaps] if growth else gaps
-
-
-def reasons(diagnosis: Diagnosis, model: str) -> list[str]:
-    """What the tests found. Whatever the reports' tests would not have shown comes first."""
-    of_reports = [
-        *(selectivity_wording.reason(test) for test in diagnosis.selectivity),
-        pooling_reason(diagnosis.consistency),
-    ]
-    growth = _growth_sentence(diagnosis.scale, diagnosis.study)
-    first = [growth] if growth and diagnosis.scale.corrected else []
-    last = [] if _lengths_in_doubt(diagnosis, model) else events.gaps(diagnosis.support)
+def account(diagnosis: Diagnosis, decision: Decision) -> list[str]:
+    """What each of the tests found."""
+    of_reports = [*map(selectivity_wording.reason, diagnosis.selectivity), pooling_reason(diagnosis.consistency)]
+    growth = growth_sentence(diagnosis.scale, diagnosis.study) if diagnosis.full or diagnosis.scale.corrected else []
     if not diagnosis.full:
-        return [*first, *of_reports, *last]
-    first += _hidden_by_place(diagnosis)
-    of_capture = [reason(diagnosis, model), *_disagreements(diagnosis)]
-    last += [growth] if growth and not diagnosis.scale.corrected else []
-    decided = diagnosis.covariates_wanted or diagnosis.composition_events != events_allowed(diagnosis.selectivity)
-    ordered = [*of_capture, *of_reports] if decided else [*of_reports, *of_capture]
-    return [reason for reason in (*first, *ordered, *last) if reason]
-
-
-def _beyond_the_plan(diagnosis: Diagnosis) -> list[Finding]:
-    """What the written procedure passes over, where the evidence is clear."""
-    varied: list[str] = list(diagnosis.capture.in_both(diagnosis.study.alpha))
-    varied += dict.fromkeys(pairing.kind for pairing in diagnosis.pairings if pairing.tests.needs_darroch)
-    message = (
-        f"Tests beyond the written procedure show that capture varied with {listing(varied)} in both events, so the "
-        "pooled estimate may be biased. Compare --procedure full."
-    )
-    return [warning("pooling-doubtful", message)] if varied else []
-
-
-def _doubts_about_pooling(diagnosis: Diagnosis) -> list[Finding]:
-    """The tests leave the pooled model standing, but not comfortably."""
-    if diagnosis.called_for:
-        return []
-    if not diagnosis.full:
-        return _beyond_the_plan(diagnosis)
-    # Both events' tests rest on the same recaptures, so a hint in both comes by chance too often to warn of.
-    alpha, unmixed = diagnosis.study.alpha, diagnosis.unmixed
-    clear_in_one = {name for event in EVENTS for name in diagnosis.capture.selective(event, alpha / 2)}
-    if not (clear_in_one.intersection(diagnosis.varying) or (unmixed and unmixed.p_value < alpha)):
-        return []
-    if diagnosis.covariates_wanted:
-        remedy = "Too few recaptures were measured to correct for that. Compare --model covariate."
-    else:
-        remedy = "Compare --by sex." if diagnosis.varying else "Compare --model darroch."
-    message = (
-        f"Capture in both events {what_varied(diagnosis)}, which biases the "
-        f"pooled estimate, most often downward. {remedy}"
-    )
-    return [warning("pooling-doubtful", message)]
-
-
-def _doubts_by_class(diagnosis: Diagnosis, stratified_by: tuple[str, ...]) -> list[Finding]:
-    findings = []
-    if diagnosis.crossed:
-        message = (
-            "One event was selective by length and the other by sex. Composition from either is biased, and "
-            "so is abundance if the sexes differ in length. Compare --model covariate."
-        )
-        findings.append(warning("selectivity-remains", message))
-    for test in diagnosis.selectivity:
-        # The tests of capture ask the same question with more power.
-        asked_again = diagnosis.full and all(diagnosis.capture.of(event, test.variable) for event in EVENTS)
-        if test.nearly_both and test.variable not in stratified_by and not asked_again:
-            message = (
-                f"Both events may be selective by {test.variable}: M-R and C-R each have P of {NOT_LARGE_P:g} or "
-                "less. The tests miss mild selectivity, which makes the pooled interval miss more often. "
-                f"Compare --by {test.variable}."
-            )
-            findings.append(warning("pooling-doubtful", message))
-    return findings
-
-
-def _length_doubts(support: events.Support | None) -> list[Finding]:
-    findings = [warning("length-unsupported", gap, cause=gap) for gap in events.gaps(support)]
-    if support and support.below.unsupported:
-        limit = setting("limit", f"Leave out the fish under {support.limit:,} mm", min_length=support.limit)
-        findings[0] = replace(findings[0], choices=[limit], cause="small fish")
-    return findings
-
-
-def remaining_doubts(diagnosis: Diagnosis, model: str, stratified_by: tuple[str, ...] = ()) -> list[Finding]:
-    """The doubts that remain about that model's estimate."""
-    findings = _doubts_about_pooling(diagnosis) if model == "pooled" else []
-    if model == "pooled" and diagnosis.full and not (findings or diagnosis.called_for):
-        findings += _hidden_by_the_strata(diagnosis) or _unlike_weirs(diagnosis)
-    if model != "covariate":
-        findings += _doubts_by_class(diagnosis, stratified_by)
-    if diagnosis.consistency.untested and any(table.result for table in diagnosis.consistency.tables):
-        findings.append(
-            warning("consistency-unmet", f"{pooling_reason(diagnosis.consistency)} The pooled estimate may be biased.")
-        )
-    if _lengths_in_doubt(diagnosis, model):
-        findings += _length_doubts(diagnosis.support)
-    return findings + _growth_doubts(diagnosis.scale, diagnosis.study)
+        return [*of_reports, *growth]
+    of_capture = [findings_of_capture(diagnosis.capture, diagnosis.study.alpha), *_disagreements(diagnosis)]
+    return list(filter(None, (*of_reports, *_hidden_by_place(diagnosis, decision), *of_capture, *growth)))
 
 
 def small_sample_warnings(diagnosis: Diagnosis) -> list[Finding]:

@@ -6,17 +6,16 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from mrcli.experiment.decide import Variable
 from mrcli.forms.fish import like_fish
 from mrcli.ledger.book import Recapture
 from mrcli.ledger.examining import DayAndSite
-from mrcli.ledger.ledger import Ledger, ledger_of
+from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.weights import Weights
-from mrcli.results.phrases import listing, number, percentage
-from mrcli.season.season import Season
 from mrcli.stats.arrays import Floats
 from mrcli.stats.chapman import FEW_RECAPTURES
 from mrcli.stats.ks import Lengths
@@ -24,7 +23,6 @@ from mrcli.stats.weighting import effective_size
 
 # --- The sexes and lengths of M, C and R, tallied for tests and stratification.
 
-Variable = Literal["length", "sex"]
 VARIABLES: tuple[Variable, ...] = ("length", "sex")
 SEXES = ("F", "M")
 
@@ -113,25 +111,35 @@ def _with_weights(tally: Counter[tuple[str | None, float | None, float, float]])
     return Group([Like(sex, length, count, *both) for (sex, length, *both), count in (+tally).items()])
 
 
-def _weighted(weights: Weights) -> Group:
+def _weighted(weights: Weights, keys: set[int]) -> Group:
     by_sex, by_length = weights.of("sex"), weights.of("length")
     tally: Counter[tuple[str | None, float | None, float, float]] = Counter()
-    for row in (row for cell in weights.cells for row in cell.samples):
+    for row in (row for cell in weights.cells for row in cell.samples if row.key in keys):
         tally[row.sex, row.length, by_sex.get(row.key, 1.0), by_length.get(row.key, 1.0)] += row.fish
     return _with_weights(tally)
 
 
-def events_of(season: Season) -> Events:
-    ledger = ledger_of(season)
+def _marked(ledger: Ledger) -> Group:
+    """Where staying differs by class, a mark weighs its chance of having stayed."""
+    if ledger.staying is None:
+        return _group(like_fish(ledger.marked, "sex", "length"))
+    tally: Counter[tuple[str | None, float | None, float, float]] = Counter()
+    for row in ledger.marked:
+        chance = ledger.staying.chances.get(row.key, 1.0)
+        tally[row.sex, row.length, chance, chance] += row.fish
+    return _with_weights(tally)
+
+
+def events_of(ledger: Ledger) -> Events:
     if ledger.weighing.counted.equal:
         examined = _group(like_fish(ledger.examining.samples, "sex", "length"))
     else:
-        examined = _weighted(ledger.weighing.examined)
+        examined = _weighted(ledger.weighing.examined, {row.key for row in ledger.examining.samples})
     weights = ledger.weighing.of_marks
     recaptured: Counter[tuple[str | None, float | None, float, float]] = Counter()
     for found in ledger.recaptures:
         recaptured[found.sex, found.length, weights.of("sex", found), weights.of("length", found)] += found.fish
-    return Events(_group(like_fish(ledger.marked, "sex", "length")), examined, _with_weights(recaptured))
+    return Events(_marked(ledger), examined, _with_weights(recaptured))
 
 
 # --- When and where the marks were released and seen again, tallied once for every way of stratifying them.
@@ -231,39 +239,3 @@ def length_support(events: Events, marked_fish: float, examined_fish: float) -> 
         Beyond(longest, over[0], over[1], recaptured.size),
         outside / (marked_fish + examined_fish - recaptured.size),
     )
-
-
-def _shares(end: Beyond) -> str:
-    pairs = (("marked", end.marked), ("examined", end.examined))
-    return listing(f"{percentage(share, 0)} of the fish {name}" for name, share in pairs if share >= 0.005)
-
-
-def gaps(support: Support | None) -> list[str]:
-    """A sentence for each end at which many fish gave no recapture."""
-    if support is None:
-        return []
-    unknown = "Their number cannot be estimated from recaptures: they are taken to be as catchable as"
-    messages = []
-    if support.below.unsupported:
-        messages.append(
-            f"No fish under {support.limit:,} mm was recaptured, though {_shares(support.below)} were that small. "
-            f"{unknown} larger fish, and if they were not, the estimate is too low. The data support an estimate "
-            f"with --min-length {support.limit}."
-        )
-    if support.above.unsupported:
-        messages.append(
-            f"No fish over {number(support.above.length)} mm was recaptured, though {_shares(support.above)} were "
-            f"that large. {unknown} smaller fish, and if they were not, the estimate is too low."
-        )
-    return messages
-
-
-def held_note(support: Support) -> str:
-    note = (
-        f"Recaptures ran from {support.limit:,} to {number(support.above.length)} mm. The "
-        f"{percentage(support.outside)} of the fish seen that lie outside that range were given the capture chances "
-        "at its ends, since fish too small or large to be recaptured cannot be estimated."
-    )
-    if support.below.marked or support.below.examined:
-        note += f" --min-length {support.limit} leaves out the small ones."
-    return note

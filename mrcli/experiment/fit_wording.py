@@ -1,31 +1,37 @@
-"""The notes, warnings and tables that go with a stratified or Darroch fit."""
+"""The notes, warnings and tables that go with each fitted model."""
 
 from collections.abc import Mapping, Sequence
 
+from mrcli.experiment import covariate_wording
+from mrcli.experiment.fits import ByClassFit, DarrochFit, Fit
 from mrcli.experiment.selectivity import Selectivity
 from mrcli.findings import Finding, warning
 from mrcli.results.phrases import SEX_NAMES, listing, number, p_value, percentage, plural
 from mrcli.results.tables import HUNDREDTHS, P_VALUE, TERM, WHOLE, Column, Table
+from mrcli.season.study import Study
 from mrcli.stats.chapman import FEW_RECAPTURES
 from mrcli.stats.darroch import Pooling
 
 # --- The notes and warnings that go with each fitted model.
 
+NOTABLE_BIAS = 0.02
+MANY_MOVED = 0.1
+MOST_SPELLED = 30
 MOSTLY_READ = 0.5
 """Above this share of apportioned recaptures, most of the matrix is inferred, which the SE does not allow for."""
 
-EXACT_TOO_NARROW = warning(
+_EXACT_TOO_NARROW = warning(
     "interval-too-narrow",
     "The exact interval takes M, C and R as counted, but they are estimates, so it is too narrow.",
 )
-BREAKS_FITTED = warning(
+_BREAKS_FITTED = warning(
     "interval-too-narrow",
     "The length breaks were chosen from these same fish, which the interval does not allow for, so it may be "
     "a little too narrow. Try other --length-breaks to see how far the estimate moves.",
 )
 
 
-def few_tags_read(description: str, bias: float) -> Finding:
+def _few_tags_read(description: str, bias: float) -> Finding:
     message = (
         f"So few tags were read that the {description} estimate tends to be too high: by "
         f"{percentage(bias, 0)} in the bootstrap."
@@ -33,7 +39,7 @@ def few_tags_read(description: str, bias: float) -> Finding:
     return warning("few-recaptures", message)
 
 
-def few_recaptures(recaptured: float) -> Finding:
+def _few_recaptures(recaptured: float) -> Finding:
     if recaptured == 0:
         message = (
             "No marks were recaptured, so there is no upper limit and the estimate means little. "
@@ -47,7 +53,7 @@ def few_recaptures(recaptured: float) -> Finding:
     return warning("few-recaptures", message)
 
 
-def automatic_breaks(breaks: Mapping[str | None, Sequence[float]]) -> str:
+def _automatic_breaks(breaks: Mapping[str | None, Sequence[float]]) -> str:
     """`breaks` goes by sex, or by None for all fish."""
     places = [
         f"{listing(f'{cut:g}' for cut in cuts)} mm" + (f" for {SEX_NAMES[sex].lower()}" if sex else "")
@@ -60,24 +66,31 @@ def automatic_breaks(breaks: Mapping[str | None, Sequence[float]]) -> str:
     )
 
 
-def empty_strata(labels: Sequence[str]) -> str:
-    return f"No fish falls in the stratum {listing(labels, 'or')}, so it is left out."
-
-
-def shared_out(variable: str, partly: Mapping[str, tuple[int, float]]) -> str:
+def _shared_out(variable: str, partly: Mapping[str, tuple[float, float]]) -> str:
     """`partly` gives, for M, C or R, its fish of known stratum and all its fish."""
-    parts = listing(f"{name} by {known:,} of {number(size)}" for name, (known, size) in partly.items())
+    parts = listing(f"{name} by {number(known)} of {number(size)}" for name, (known, size) in partly.items())
     return (
         f"Not every fish has a {variable}, so each total is shared among the strata by the fish that do "
         f"({parts}). The bootstrap carries that sampling error."
     )
 
 
-def class_doubts(
-    variable: str, recaptures: Mapping[str, float], retests: Mapping[str, Sequence[Selectivity]]
-) -> list[Finding]:
-    """Both mappings go by the strata's labels."""
-    findings = []
+def _class_notes(strata: ByClassFit) -> list[str]:
+    sentences = [_automatic_breaks(strata.breaks)] if strata.breaks else []
+    if strata.empty:
+        sentences.append(f"No fish falls in the stratum {listing(strata.empty, 'or')}, so it is left out.")
+    return [*sentences, _shared_out(" and ".join(strata.by), strata.partly)] if strata.partly else sentences
+
+
+def _class_doubts(strata: ByClassFit) -> list[Finding]:
+    variable, recaptures, retests = " and ".join(strata.by), strata.recaptures, strata.retests
+    findings = [_BREAKS_FITTED] if strata.breaks else []
+    if strata.moved > MANY_MOVED:
+        message = (
+            f"{percentage(strata.moved, 0)} of the recaptures were marked at another site. Strata by site assume that "
+            "fish stay put, so the estimate may be biased. Compare --model darroch, which allows for movement."
+        )
+        findings.append(warning("selectivity-remains", message))
     if len(recaptures) == 1:
         units = " Breaks are in mm." if "length" in variable else ""
         message = f"Every fish is in one stratum of {variable}, so this is the pooled estimate.{units}"
@@ -108,49 +121,73 @@ def class_doubts(
     return findings
 
 
-def spelled(groups: Sequence[int]) -> str:
+def _spelled(groups: Sequence[int]) -> str:
     return ",".join(map(str, groups))
 
 
 def _options(pooling: Pooling) -> str:
-    return f"--pool-rows {spelled(pooling.rows)} --pool-columns {spelled(pooling.columns)}"
+    if len(pooling.rows) + len(pooling.columns) > MOST_SPELLED:
+        return f"{max(pooling.rows)} marking and {max(pooling.columns)} recovery strata (see --table darroch_fit)"
+    return f"--pool-rows {_spelled(pooling.rows)} --pool-columns {_spelled(pooling.columns)}"
 
 
-def pooled_to_fit(problem: str, pooling: Pooling) -> Finding:
-    message = f"Darroch's model cannot be fitted to these strata: {problem}. It was fitted with {_options(pooling)}."
-    return warning("strata-pooled", message)
-
-
-def pooled_for_sparseness(pooling: Pooling) -> str:
-    return f"Strata with few recaptures were pooled with their neighbours for Darroch's model: {_options(pooling)}."
-
-
-def darroch_notes(interval: str | None, apportioned: float) -> list[str]:
-    notes = []
+def _darroch_notes(fit: DarrochFit, interval: str | None) -> list[str]:
+    rows, columns = fit.bases
+    sentences = [f"Darroch's marking strata are by {rows}, and its recovery strata by {columns}."] * (rows != "row")
+    if fit.repooled and not fit.problem:
+        sentences.append(f"Strata with few recaptures were pooled with their neighbours: {_options(fit.pooling)}.")
     if interval in ("exact", "bootstrap"):
-        notes.append(f"Darroch's model has no {interval} interval, so it is given a lognormal one.")
-    if apportioned > 1e-9:
-        notes.append(
-            f"{percentage(apportioned, 0)} of recaptures have no known stratum, and were shared out like the others."
+        sentences.append(f"Darroch's model has no {interval} interval, so it is given a lognormal one.")
+    if fit.apportioned > 1e-9:
+        shared = percentage(fit.apportioned, 0)
+        sentences.append(f"{shared} of recaptures have no known stratum, and were shared out like the others.")
+    return sentences
+
+
+def _darroch_doubts(fit: DarrochFit, alpha: float) -> list[Finding]:
+    findings, fit_p = [], fit.pooling.fit.p_value
+    if fit.problem:
+        message = (
+            f"Darroch's model cannot be fitted to these strata: {fit.problem}. It was fitted with "
+            f"{_options(fit.pooling)}."
         )
-    return notes
-
-
-def darroch_doubts(bare: Sequence[str], fit_p: float | None, alpha: float, apportioned: float) -> list[Finding]:
-    """`bare` names the recovery strata with no recaptures."""
-    findings = []
-    if bare:
-        message = f"Recovery stratum {listing(bare)} has no recaptures. Consider pooling it with --pool-columns."
+        findings.append(warning("strata-pooled", message))
+    if fit.bare:
+        message = f"Recovery stratum {listing(fit.bare)} has no recaptures. Consider pooling it with --pool-columns."
         findings.append(warning("few-recaptures", message))
     if fit_p is not None and fit_p < alpha:
         message = f"Darroch's model fits poorly ({p_value(fit_p)}), so its SE may be too small. Try another pooling."
         findings.append(warning("poor-fit", message))
-    if apportioned > MOSTLY_READ:
+    if fit.apportioned > MOSTLY_READ:
         message = (
             "Darroch's SE treats the recaptures that were shared out as if they had been read, so it is too small."
         )
         findings.append(warning("interval-too-narrow", message))
     return findings
+
+
+def notes(fit: Fit, study: Study) -> list[str]:
+    if isinstance(fit.detail, ByClassFit):
+        return _class_notes(fit.detail)
+    if isinstance(fit.detail, DarrochFit):
+        return _darroch_notes(fit.detail, study.interval)
+    return covariate_wording.notes(fit.detail, study) if fit.detail else []
+
+
+def doubts(fit: Fit, study: Study) -> list[Finding]:
+    findings, total = [], fit.total
+    if fit.estimated and study.interval == "exact":
+        findings.append(_EXACT_TOO_NARROW)
+    if fit.counts and total.recaptured < FEW_RECAPTURES:
+        findings.append(_few_recaptures(total.recaptured))
+    if isinstance(fit.detail, ByClassFit):
+        bias = fit.bootstrap.mean / total.estimate - 1 if fit.bootstrap else 0.0
+        if "R" in fit.detail.partly and bias > NOTABLE_BIAS:
+            findings.append(_few_tags_read(fit.description, bias))
+        return findings + _class_doubts(fit.detail)
+    if isinstance(fit.detail, DarrochFit):
+        return findings + _darroch_doubts(fit.detail, study.alpha)
+    return findings + (covariate_wording.doubts(fit.detail) if fit.detail else [])
 
 
 # --- The tables that go with a stratified or Darroch fit.
@@ -172,7 +209,7 @@ _FIT_COLUMNS = [
 ]
 
 
-def retest_table(retests: Mapping[str, Sequence[Selectivity]]) -> Table:
+def _retest_table(retests: Mapping[str, Sequence[Selectivity]]) -> Table:
     rows = [
         {"stratum": label, "variable": test.variable, "recaptures": test.sizes.recaptured}
         | {"case": test.treated_as or "V"}
@@ -183,10 +220,10 @@ def retest_table(retests: Mapping[str, Sequence[Selectivity]]) -> Table:
     return Table("within_strata", "Selectivity tested again within strata", _RETEST_COLUMNS, rows, stubs=2)
 
 
-def darroch_table(pooling: Pooling) -> Table:
+def _darroch_table(pooling: Pooling) -> Table:
     row = {
-        "pool_rows": spelled(pooling.rows),
-        "pool_columns": spelled(pooling.columns),
+        "pool_rows": _spelled(pooling.rows),
+        "pool_columns": _spelled(pooling.columns),
         "statistic": pooling.fit.deviance,
         "df": pooling.fit.df,
         "p_value": pooling.fit.p_value,
@@ -195,3 +232,11 @@ def darroch_table(pooling: Pooling) -> Table:
     if not pooling.fit.df:
         footnotes.append("With as many recovery strata as marking strata the fit is exact, and cannot be tested.")
     return Table("darroch_fit", "Darroch goodness of fit", _FIT_COLUMNS, [row], footnotes=footnotes)
+
+
+def tables(fit: Fit) -> list[Table]:
+    if isinstance(fit.detail, ByClassFit):
+        return [_retest_table(fit.detail.retests)]
+    if isinstance(fit.detail, DarrochFit):
+        return [_darroch_table(fit.detail.pooling)]
+    return [covariate_wording.covariate_table(fit.detail.averaged)] if fit.detail else []

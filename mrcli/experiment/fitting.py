@@ -1,32 +1,41 @@
 """Fitting each model to a season."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
-from mrcli.experiment import fit_wording
 from mrcli.experiment.admission import counts_to_fit
 from mrcli.experiment.covariates import fit_by_covariates
-from mrcli.experiment.diagnosis import Diagnosis, diagnosis_of
-from mrcli.experiment.events import SEXES, Events, Like, Variable
-from mrcli.experiment.fit_wording import darroch_table, retest_table
-from mrcli.experiment.fits import Fit, Fitter, Line, RecoveryStrata
+from mrcli.experiment.decide import FEWEST_IN_STRATUM, Decision, Variable
+from mrcli.experiment.diagnosis import Diagnosis
+from mrcli.experiment.events import SEXES, VARIABLES, Events, Like, events_of
+from mrcli.experiment.fits import ByClassFit, DarrochFit, Fit, Fitter, Line, RecoveryStrata
 from mrcli.experiment.selectivity import Selectivity, assess
-from mrcli.experiment.strata import Movements, as_corrected, recovery_strata
-from mrcli.findings import Finding, UsageError
+from mrcli.experiment.strata import Movements, Strata, as_corrected, marking_strata, recovery_strata
+from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.book import fish_in
+from mrcli.ledger.ledger import Ledger
 from mrcli.results.phrases import SEX_NAMES, class_labels, listing
 from mrcli.results.tables import ALL
-from mrcli.season.season import Season
 from mrcli.season.study import Study
 from mrcli.stats.bootstrap import Progress, correction_cv2
 from mrcli.stats.breaks import best_length_break, length_class
-from mrcli.stats.chapman import FEW_RECAPTURES, Chapman
-from mrcli.stats.darroch import Pooling, UnfittableError, darroch, pool_until_fitted, recovery_shares
+from mrcli.stats.chapman import FEW_RECAPTURES, FORMULAS, Chapman
+from mrcli.stats.darroch import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    Pooling,
+    UnfittableError,
+    darroch,
+    flaw,
+    pool_until_fitted,
+    recovery_shares,
+)
 from mrcli.stats.intervals import lognormal, normal
 from mrcli.stats.stratified import Apportioned, Stratified
 
@@ -92,105 +101,142 @@ def _classes(variables: tuple[Variable, ...], events: Events, study: Study) -> _
     return _Classes(variables, breaks)
 
 
-def _retests(classes: _Classes, events: Events, study: Study) -> dict[str, list[Selectivity]]:
+def _retests(events: Events, variables: Sequence[Variable], study: Study) -> list[Selectivity]:
     """Stratifying works only if at least one event is no longer selective within each stratum."""
-    variables: list[Variable] = ["length"] if "sex" in classes.variables else ["length", "sex"]
-    retests = {}
-    for index, label in enumerate(classes.labels):
-        part = events.within(classes.of, index)
-        tests = [assess(variable, part, study.alpha) for variable in variables]
-        retests[label] = [test for test in tests if test.verdict]
-    return retests
+    return [test for variable in variables if (test := assess(variable, events, study.alpha)).verdict]
 
 
-def _sizes(events: Events, counts: Chapman) -> tuple[float, float, float]:
-    """What the fish of known stratum are a sample of.
-
-    The bootstrap already redraws the marks available, so M is measured against the fish released.
-    """
-    return sum(like.fish for like in events.marked.tallies), counts.examined, counts.recaptured
-
-
-def _apportion(classes: _Classes, events: Events, counts: Chapman) -> tuple[Stratified, list[int]]:
-    """M, C and R shared among the strata like their fish of known stratum, and which strata hold any fish."""
-    placed = events.within(lambda like: classes.of(like) is not None, True)
-    known = np.array([group.counts(classes.variables[-1], classes.place, len(classes.labels)) for group in placed])
-    held = [index for index in range(len(classes.labels)) if known[:, index].any()]
-    totals = (counts.marked, counts.examined, counts.recaptured)
-    parts = [
-        Apportioned(total, row[held], min(float(row.sum()) / size + 1e-12, 1.0))
-        for total, size, row in zip(totals, _sizes(events, counts), known, strict=True)
-    ]
-    return Stratified(*parts), held
-
-
-def _explain(fit: Fit, classes: _Classes, design: Stratified, events: Events, counts: Chapman, study: Study) -> None:
-    variable, labels = " and ".join(classes.variables), [line.stratum for line in fit.strata]
-    if "length" in classes.variables and not study.length_breaks:
-        fit.notes.append(fit_wording.automatic_breaks(classes.breaks))
-        fit.findings.append(fit_wording.BREAKS_FITTED)
-    if empty := [label for label in classes.labels if label not in labels]:
-        fit.notes.append(fit_wording.empty_strata(empty))
-    parts = (design.marked, design.examined, design.recaptured)
-    partly = {
-        name: (group.known(*classes.variables), size)
-        for name, group, part, size in zip("MCR", events, parts, _sizes(events, counts), strict=True)
-        if part.sampled < 1
-    }
-    if partly:
-        fit.notes.append(fit_wording.shared_out(variable, partly))
-    recaptures = dict(zip(labels, design.recaptured.known.tolist(), strict=True))
-    fit.findings += fit_wording.class_doubts(variable, recaptures, fit.retests)
-    fit.tables.append(retest_table(fit.retests))
-
-
-def _fit_by_class(variables: tuple[Variable, ...], events: Events, counts: Chapman, fitter: Fitter) -> Fit:
-    """With both `variables`, sex comes first. Raises UnfittableError when the fish cannot be put into strata."""
-    variable = " and ".join(variables)
-    if lacking := [name for name, group in zip("MCR", events, strict=True) if not group.known(*variables)]:
-        raise UnfittableError(f"no fish in {listing(lacking, 'or')} has a {variable}")
-    classes = _classes(variables, events, fitter.study)
-    design, held = _apportion(classes, events, counts)
-    labels = [classes.labels[index] for index in held]
+def _chapman_by(by: tuple[str, ...], design: Stratified, labels: Sequence[str], fitter: Fitter) -> Fit:
     try:
-        fit = fitter.chapman("stratified", f"stratified by {variable}", design, labels)
+        return fitter.chapman("stratified", f"stratified by {' and '.join(by)}", design, labels)
     except ValueError as problem:
         raise UnfittableError(f"in one stratum {problem}; use fewer strata") from None
+
+
+def _fit_by_class(variables: tuple[Variable, ...], diagnosis: Diagnosis, counts: Chapman, fitter: Fitter) -> Fit:
+    """M, C and R are shared among the strata like their fish of known stratum. With both `variables`, sex is first."""
+    events, ledger, study = diagnosis.events, diagnosis.ledger, fitter.study
+    if lacking := [name for name, group in zip("MCR", events, strict=True) if not group.known(*variables)]:
+        raise UnfittableError(f"no fish in {listing(lacking, 'or')} has a {' and '.join(variables)}")
+    classes = _classes(variables, events, study)
+    placed = events.within(lambda like: classes.of(like) is not None, True)
+    known = np.array([group.counts(variables[-1], classes.place, len(classes.labels)) for group in placed])
+    held = [index for index in range(len(classes.labels)) if known[:, index].any()]
+    labels = [classes.labels[index] for index in held]
+
+    # The bootstrap already redraws the marks available, so M is measured against the fish released.
+    sizes = np.array([fish_in(ledger.marked), counts.examined, counts.recaptured])
+    sampled = np.minimum(known.sum(axis=1) / sizes + 1e-12, 1.0)
+    if ledger.staying:
+        # How the marks that stayed are shared among the strata is known only from the radio fish.
+        sampled[0] = min(sampled[0], ledger.staying.radios / sizes[0])
+    marked, examined, recaptured = map(Apportioned, astuple(counts), known[:, held], sampled.tolist())
+    fit = _chapman_by(variables, Stratified(marked, examined, recaptured), labels, fitter)
+
     places: dict[int | None, int] = {index: place for place, index in enumerate(held)}
     fit.stratum_of = lambda row: places.get(classes.of(row))
-    fit.stratified_by, fit.retests = variables, _retests(classes, events, fitter.study)
-    _explain(fit, classes, design, events, counts, fitter.study)
+    again: list[Variable] = ["length"] if "sex" in variables else ["length", "sex"]
+    fish: dict[str, tuple[float, float]] = {
+        name: (group.known(*variables), size) for name, group, size in zip("MCR", events, sizes.tolist(), strict=True)
+    }
+    fit.detail = ByClassFit(
+        variables,
+        dict(zip(labels, recaptured.known.tolist(), strict=True)),
+        {label: _retests(events.within(classes.of, i), again, study) for i, label in enumerate(classes.labels)},
+        {name: (own, size) for name, (own, size) in fish.items() if own < size - 1e-9},
+        classes.breaks if "length" in variables and not study.length_breaks else None,
+        [label for label in classes.labels if label not in labels],
+    )
+    return fit
+
+
+# --- Abundance stratified by site: each is an experiment of its own.
+
+
+def _paired_sites(seen: Movements) -> list[int]:
+    """For each marking site, the recovery site of the same name; or else the one that holds most of its recaptures."""
+    names = list(map(name_key, seen.column_labels))
+    if sorted(map(name_key, seen.row_labels)) == sorted(names):
+        return [names.index(name_key(label)) for label in seen.row_labels]
+    likeliest: list[int] = seen.matrix.recaptures.argmax(axis=1).tolist()
+    if sorted(likeliest) != list(range(len(names))):
+        raise UnfittableError(
+            f"the sites of marking ({listing(seen.row_labels)}) do not pair up with those of the second event "
+            f"({listing(seen.column_labels)}); give each reach one name on both forms"
+        )
+    return likeliest
+
+
+def _at_site(ledger: Ledger, marked_at: str, examined_at: str) -> Events:
+    samples = [row for row in ledger.examining.samples if row.site == examined_at]
+    return events_of(
+        ledger._replace(
+            marked=[row for row in ledger.marked if row.site == marked_at],
+            examining=ledger.examining._replace(samples=samples),
+            recaptures=[found for found in ledger.recaptures if found.site == examined_at],
+        )
+    )
+
+
+def _fit_by_site(diagnosis: Diagnosis, counts: Chapman, fitter: Fitter) -> Fit:
+    """A recapture belongs to the site at which it was seen. Fish with no site are shared out like the rest."""
+    ledger = diagnosis.ledger
+    rows, columns = marking_strata(ledger, diagnosis.where, "area"), recovery_strata(ledger, "site")
+    if min(len(rows.labels), len(columns.labels)) < 2:
+        raise UnfittableError("both events need two or more sites, under Site or as a file for each")
+    seen, _ = as_corrected(ledger, (rows, columns))
+    if not seen.marks_seen.any():
+        raise UnfittableError("no recapture has a site")
+    order = _paired_sites(seen)
+    by_site = (seen.matrix.marked, (seen.matrix.unmarked + seen.marks_seen)[order], seen.marks_seen[order])
+    marked, examined, recaptured = map(Apportioned, astuple(counts), by_site)
+    fit = _chapman_by(("site",), Stratified(marked, examined, recaptured), rows.labels, fitter)
+
+    sites = [columns.labels[column] for column in order]
+    places: dict[tuple[type, str | None], int] = {(Tagging, site): place for place, site in enumerate(rows.labels)}
+    places |= {(Sample, site): place for place, site in enumerate(sites)}
+    fit.stratum_of = lambda row: places.get((type(row), diagnosis.site_of(row)))
+    movements = seen.matrix.recaptures[:, order]
+    fit.detail = ByClassFit(
+        ("site",),
+        dict(zip(rows.labels, recaptured.known.tolist(), strict=True)),
+        {a: _retests(_at_site(ledger, a, b), VARIABLES, fitter.study) for a, b in zip(rows.labels, sites, strict=True)},
+        {},
+        moved=1 - float(np.trace(movements) / movements.sum()) if movements.any() else 0.0,
+    )
     return fit
 
 
 # --- Abundance stratified by time or place: Darroch's model, pooled until it can be fitted.
 
 
-def _pooling(movements: Movements, study: Study, notes: list[str], findings: list[Finding]) -> Pooling:
-    """The analyst's pooling if it fits; otherwise sparse and alike neighbours are pooled until one does."""
+def _pooling(movements: Movements, study: Study) -> tuple[Pooling, bool, str | None]:
+    """The analyst's pooling if it fits; otherwise sparse and alike neighbours are pooled until one does.
+
+    Also returns whether that went beyond the strata given, and why those cannot be fitted, where that is known.
+    """
     if not movements.matrix.recaptures.sum():
         raise UnfittableError("no recapture has a known marking and recovery stratum")
     rows, columns = movements.groups(study)
     if max(rows) == 1:
         raise UnfittableError("there is one marking stratum, for which it is the pooled model")
-    given, problem = None, None
-    try:
-        given = Pooling(rows, columns, darroch(movements.matrix.pooled(rows, columns)))
-    except UnfittableError as unfittable:
-        problem = str(unfittable)
-    if given and (study.pool_rows or study.pool_columns):
-        return given
-    chosen = pool_until_fitted(movements.matrix, rows, columns) or given
-    if chosen is None:
+    given, own = movements.matrix.pooled(rows, columns), bool(study.pool_rows or study.pool_columns)
+    problem = flaw(given)
+    # A search of many sparse strata is slow, so it is made only for the analyst's own pooling.
+    if own or max(rows) * max(columns) <= MOST_ROWS * MOST_COLUMNS:
+        try:
+            as_given = Pooling(rows, columns, darroch(given))
+        except UnfittableError as unfittable:
+            problem = str(unfittable)
+        else:
+            chosen = as_given if own else pool_until_fitted(movements.matrix, rows, columns) or as_given
+            return chosen, (chosen.rows, chosen.columns) != (rows, columns), None
+    if (pooled := pool_until_fitted(movements.matrix, rows, columns)) is None:
         raise UnfittableError(
-            f"{problem}. The only pooling that works is a single marking stratum (--pool-rows "
-            f"{fit_wording.spelled((1,) * len(rows))}), which is the pooled model"
+            f"{problem or 'its strata are too sparse'}. The only pooling that works is a single marking stratum "
+            f"(--pool-rows {','.join('1' * len(rows))}), which is the pooled model"
         )
-    if problem:
-        findings.append(fit_wording.pooled_to_fit(problem, chosen))
-    elif (chosen.rows, chosen.columns) != (rows, columns):
-        notes.append(fit_wording.pooled_for_sparseness(chosen))
-    return chosen
+    return pooled, (pooled.rows, pooled.columns) != (rows, columns), problem
 
 
 def fit_by_movement(
@@ -201,8 +247,8 @@ def fit_by_movement(
     column_of: Callable[[Sample], int | None] = lambda row: None,
 ) -> Fit:
     """Raises UnfittableError when no pooling short of a single marking stratum fits."""
-    study, notes, findings = fitter.study, list[str](), list[Finding]()
-    pooling = _pooling(movements, study, notes, findings)
+    study = fitter.study
+    pooling, repooled, problem = _pooling(movements, study)
     pooled, model = movements.pooled(pooling.rows, pooling.columns), pooling.fit
     matrix, recaptured = pooled.matrix, float(pooled.recovered.sum())
     covariance = model.covariance
@@ -211,22 +257,22 @@ def fit_by_movement(
             fitter.corrections, recaptured, study.seed
         )
     se = math.sqrt(max(covariance.sum(), 0))
-    interval = (normal if study.interval == "normal" else lognormal)(model.estimate, se, study.confidence)
+    limits = normal if study.interval == "normal" else lognormal
+    interval = limits(model.estimate, se, study.confidence)
     marked, unmarked = float(matrix.marked.sum()), float(matrix.unmarked.sum())
     total = Line(
         ALL, marked, unmarked + recaptured, recaptured, model.estimate, se, interval.at_least(marked + unmarked)
     )
     columns = (matrix.marked, pooled.recovered, model.sizes, np.sqrt(np.maximum(np.diag(covariance), 0)))
     strata = [
-        Line(label, released, None, recovered, size, own_se, None)
+        Line(label, released, None, recovered, size, own_se, limits(size, own_se, study.confidence).at_least(released))
         for label, (released, recovered, size, own_se) in zip(
             pooled.row_labels, np.column_stack(columns).tolist(), strict=True
         )
     ]
 
     bare = [label for label, marks in zip(pooled.column_labels, pooled.marks_seen, strict=True) if not marks]
-    notes += fit_wording.darroch_notes(study.interval, apportioned)
-    findings += fit_wording.darroch_doubts(bare, model.p_value, study.alpha, apportioned)
+    detail = DarrochFit(pooling, repooled, problem, apportioned, bare, (movements.row_basis, movements.column_basis))
 
     def stratum_of(fish: Tagging | Sample) -> int | None:
         index = row_of(fish) if isinstance(fish, Tagging) else None
@@ -236,9 +282,7 @@ def fit_by_movement(
         index = column_of(fish)
         return None if index is None else pooling.columns[index] - 1
 
-    fit = Fit(
-        "darroch", "Darroch", total, strata, covariance, stratum_of, None, [darroch_table(pooling)], notes, findings
-    )
+    fit = Fit("darroch", "Darroch", total, strata, covariance, stratum_of, detail=detail)
     if found := recovery_shares(matrix):
         shares, spread = found
         of_sizes = model.estimate**2 * spread + np.outer(shares, shares) * se**2
@@ -246,87 +290,67 @@ def fit_by_movement(
     return fit
 
 
-# --- Fitting each model to a season, once, on the strata that the analyst or the tests chose.
+# --- Fitting each model to a season, on the strata that the analyst or the tests chose.
 
 MOST_DARROCH_PARTS = 8
+MODELS = ("pooled", "covariate", "stratified", "darroch")
 
 
-def strata_variables(study: Study, diagnosis: Diagnosis) -> list[tuple[Variable, ...]]:
-    """What to stratify by, with a second choice where sex and length together may leave too few recaptures."""
-    if study.by == "sex" and study.length_breaks:
-        raise UsageError("Length breaks stratify by length, so they go with --by length or --by sex,length.")
-    if study.by == "sex,length":
-        return [("sex", "length")]
-    if study.by or study.length_breaks:
-        return [(study.by or "length",)]
-    if len(diagnosis.stratify_by) == 2:
-        return [("sex", "length"), ("length",)]
-    tested = [test.variable for test in diagnosis.selectivity if test.verdict]
-    selective = [test.variable for test in diagnosis.selectivity if test.treated_as in ("II", "III")]
-    candidates: list[Variable] = [*diagnosis.stratify_by, *diagnosis.to_compare, *selective, *tested, "sex"]
-    return [(candidates[0],)]
-
-
-def _stratified(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    diagnosis = diagnosis_of(season)
-    *preferred, last = strata_variables(season.study, diagnosis)
+def _stratified(diagnosis: Diagnosis, decision: Decision, counts: Chapman, fitter: Fitter) -> Fit:
+    if decision.by == (("site",),):
+        return _fit_by_site(diagnosis, counts, fitter)
+    *preferred, last = (tuple(name for name in VARIABLES[::-1] if name in by) for by in decision.by)
     for variables in preferred:
         with suppress(UnfittableError):
-            fit = _fit_by_class(variables, diagnosis.events, counts, fitter)
-            if all(line.recaptured >= FEW_RECAPTURES for line in fit.strata):
+            fit = _fit_by_class(variables, diagnosis, counts, fitter)
+            if isinstance(fit.detail, ByClassFit) and min(fit.detail.recaptures.values()) >= FEWEST_IN_STRATUM:
                 return fit
-    return _fit_by_class(last, diagnosis.events, counts, fitter)
+    return _fit_by_class(last, diagnosis, counts, fitter)
 
 
-def _covariate(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    return fit_by_covariates(ledger_of(season), diagnosis_of(season), counts, fitter)
-
-
-def _darroch(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
-    pairing = diagnosis.darroch_by or diagnosis.pairings[0]
-    rows = pairing.rows
+def _darroch_strata(diagnosis: Diagnosis, decision: Decision) -> tuple[Strata, Strata]:
+    study, found = diagnosis.study, decision.found
+    doubted = found.kept if found.unmixed and study.model == "auto" else None
+    pairing = diagnosis.pairings[(doubted if found.rejected is None else found.rejected) or 0]
     # The model needs as many recovery strata as marking strata, which thirds may not give.
-    parts = 3 if study.pool_columns else min(max(len(set(study.pool_rows or rows.labels)), 3), MOST_DARROCH_PARTS)
-    columns = recovery_strata(ledger, pairing.recovery, parts, every_part=diagnosis.full and not study.pool_columns)
-    movements, apportioned = as_corrected(ledger, (rows, columns))
-    fit = fit_by_movement(
+    groups = len(set(study.pool_rows or pairing.rows.labels))
+    parts = 3 if study.pool_columns else min(max(groups, 3), MOST_DARROCH_PARTS)
+    every_part = diagnosis.full and not study.pool_columns
+    return pairing.rows, recovery_strata(diagnosis.ledger, pairing.recovery, parts, every_part)
+
+
+def _darroch(diagnosis: Diagnosis, decision: Decision, fitter: Fitter) -> Fit:
+    rows, columns = _darroch_strata(diagnosis, decision)
+    movements, apportioned = as_corrected(diagnosis.ledger, (rows, columns))
+    return fit_by_movement(
         movements,
         fitter,
         apportioned,
-        lambda row: rows.index(row.date, row.site, row.batch_mark),
-        lambda row: columns.index(row.date, row.site, None),
+        lambda row: rows.index(row.date, diagnosis.site_of(row), row.batch_mark),
+        lambda row: columns.index(row.date, diagnosis.site_of(row), None),
     )
-    fit.notes.insert(0, f"Darroch's marking strata are by {rows.basis}, and its recovery strata by {columns.basis}.")
-    return fit
 
 
-def _pooled(season: Season, counts: Chapman, fitter: Fitter) -> Fit:
-    return fitter.pooled(counts)
+def counts_of(diagnosis: Diagnosis) -> Chapman:
+    ledger, formula = diagnosis.ledger, FORMULAS[diagnosis.study.abundance_formula]
+    return counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured, formula)
 
 
-MODELS = {"pooled": _pooled, "covariate": _covariate, "stratified": _stratified, "darroch": _darroch}
+def design_of(model: str, diagnosis: Diagnosis, decision: Decision) -> tuple[object, ...]:
+    """All that can make two fits of one model to one season differ."""
+    design: tuple[object, ...] = (model, counts_of(diagnosis))
+    if model == "darroch":
+        return *design, *(tuple(strata.labels) for strata in _darroch_strata(diagnosis, decision))
+    if model == "stratified":
+        return *design, decision.by, *(tuple(group.tallies) for group in diagnosis.events)
+    return design
 
 
-def counts_of(season: Season) -> Chapman:
-    ledger = ledger_of(season)
-    return counts_to_fit(ledger.total_marked, ledger.total_examined, ledger.total_recaptured)
-
-
-def _fitted_so_far(season: Season) -> dict[str, Fit | UnfittableError]:
-    return {}
-
-
-def fit_of(season: Season, model: str, progress: Progress | None = None) -> Fit:
-    """Raises UnfittableError. The outcome is kept, however many analyses ask for it."""
-    fitted = season.derive(_fitted_so_far)
-    if model not in fitted:
-        fitter = Fitter(season.study, ledger_of(season).corrections, progress)
-        try:
-            fitted[model] = MODELS[model](season, counts_of(season), fitter)
-        except UnfittableError as problem:
-            fitted[model] = problem
-    outcome = fitted[model]
-    if isinstance(outcome, UnfittableError):
-        raise outcome
-    return outcome
+def fit_model(model: str, diagnosis: Diagnosis, decision: Decision, progress: Progress | None = None) -> Fit:
+    """Raises UnfittableError."""
+    counts, fitter = counts_of(diagnosis), Fitter(diagnosis.study, diagnosis.ledger.corrections, progress)
+    if model == "covariate":
+        return fit_by_covariates(diagnosis, decision.found, counts, fitter)
+    if model == "stratified":
+        return _stratified(diagnosis, decision, counts, fitter)
+    return _darroch(diagnosis, decision, fitter) if model == "darroch" else fitter.pooled(counts)

@@ -8,10 +8,10 @@ import numpy as np
 
 from mrcli.experiment.events import origin_of
 from mrcli.experiment.strata import Strata, as_corrected
-from mrcli.forms.fish import Sample, like_fish
+from mrcli.forms.fish import Sample, Tagging, like_fish
 from mrcli.ledger.ledger import Ledger
 from mrcli.stats.arrays import Floats
-from mrcli.stats.darroch import Matrix, UnfittableError, join_sparse
+from mrcli.stats.darroch import Matrix, UnfittableError, join_sparse, join_to
 from mrcli.stats.model_average import FEMALE, MALE, UNSEXED, Catch, Indices, Measured
 
 SEX_CODES = {"F": FEMALE, "M": MALE, None: UNSEXED}
@@ -62,14 +62,25 @@ def _unmarked_by_weight(ledger: Ledger, with_mark: set[int]) -> dict[float, list
     return by_weight
 
 
+def _marks_by_chance(ledger: Ledger) -> dict[float, list[Tagging]]:
+    """By their chance of having stayed, where that differs by class."""
+    if ledger.staying is None:
+        return {1.0: ledger.marked}
+    by_chance = defaultdict(list)
+    for row in ledger.marked:
+        by_chance[ledger.staying.chances.get(row.key, 1.0)].append(row)
+    return by_chance
+
+
 def _measured(ledger: Ledger, strata: tuple[Strata, Strata] | None) -> Catch:
-    """The fish that have a length and a stratum. Only the second event's have weights so far."""
+    """The fish that have a length and a stratum. Their weights are not yet scaled to M, C and R."""
     row_of, column_of = _placing(strata and strata[0]), _placing(strata and strata[1])
     marked, examined, recaptured = Tally(), Tally(), Tally()
     whereabouts = ("date", "site", "batch_mark") if strata else ()
-    for (length, sex, *origin), fish in like_fish(ledger.marked, "length", "sex", *whereabouts).items():
-        if length:
-            marked[length, SEX_CODES[sex], row_of(*origin), 0, 1.0] += fish
+    for chance, releases in _marks_by_chance(ledger).items():
+        for (length, sex, *origin), fish in like_fish(releases, "length", "sex", *whereabouts).items():
+            if length:
+                marked[length, SEX_CODES[sex], row_of(*origin), 0, chance] += fish
     with_mark = {found.sample.key for found in ledger.recaptures if found.sample}
     for weight, samples in _unmarked_by_weight(ledger, with_mark).items():
         for (length, sex, *seen), fish in like_fish(samples, "length", "sex", *whereabouts).items():
@@ -92,8 +103,7 @@ def _groups(strata: Strata, *samples: tuple[Indices, Floats]) -> Indices:
     for places, fish in samples:
         counts = np.bincount(places, fish, len(groups)).astype(np.float64)
         groups = join_sparse(groups, counts, FEWEST_IN_STRATUM)
-    while max(groups) > MOST_STRATA:
-        groups = join_sparse(groups, counts, np.bincount(groups, counts)[1:].min() + 0.5)
+    groups = join_to(groups, counts, MOST_STRATA)
     return np.array(groups, dtype=np.intp) - 1
 
 
@@ -125,7 +135,9 @@ def _require_fish(catch: Catch, having: str) -> None:
             raise UnfittableError(f"no {name} has {having}")
 
 
-def measured_fish(ledger: Ledger, strata: tuple[Strata, Strata] | None, sex_matters: bool) -> Sampled:
+def measured_fish(
+    ledger: Ledger, strata: tuple[Strata, Strata] | None, sex_matters: bool, sexes_known: bool = True
+) -> Sampled:
     """Raises UnfittableError if a sample is empty. If `sex_matters`, sexed fish stand for many unsexed."""
     catch = _measured(ledger, strata)
     _require_fish(catch, "a length and a known stratum" if strata else "a length")
@@ -136,7 +148,7 @@ def measured_fish(ledger: Ledger, strata: tuple[Strata, Strata] | None, sex_matt
     if sex_matters and not by_sex:
         catch, by_sex = Catch(sexed[0], sexed[1], sexed[2], catch.examined_holds_marks), True
         _require_fish(catch, "both a length and a sex")
-    by_sex = by_sex and {FEMALE, MALE} <= {*catch.marked.sexes.tolist(), *catch.examined.sexes.tolist()}
+    by_sex = sexes_known and by_sex and {FEMALE, MALE} <= {*catch.marked.sexes.tolist(), *catch.examined.sexes.tolist()}
     if strata is None:
         recaptures = ledger.total_recaptured
         matrix = Matrix(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mrcli.experiment.capture import SUSPECT_BELOW, Capture
+from mrcli.experiment.capture import Capture
 from mrcli.experiment.events import Whereabouts
 from mrcli.experiment.strata import (
     BY_TIME,
@@ -94,12 +94,13 @@ class Pairing(NamedTuple):
         return "place" if by_place.pop() else "time"
 
 
-class Unmixed(NamedTuple):
-    """Strata that fish kept to. `coarse` are the covariate model's, and `p_value` the larger of the two events'."""
+class Apart(NamedTuple):
+    """The covariate model's `coarse` strata, and P-values: that fish mixed over them, and that each event was even."""
 
-    pairing: Pairing
     coarse: tuple[Strata, Strata]
-    p_value: float
+    mixed: float
+    first: float
+    second: float
 
 
 def pairings(ledger: Ledger, where: Whereabouts, study: Study) -> list[Pairing]:
@@ -141,18 +142,9 @@ def _coarse(pairing: Pairing, ledger: Ledger, where: Whereabouts, study: Study) 
     return rows.pooled(study.pool_rows), columns.pooled(study.pool_columns)
 
 
-def unmixed(found: list[Pairing], capture: Capture, ledger: Ledger, where: Whereabouts, study: Study) -> list[Unmixed]:
-    """The pairings over which fish did not mix, and one event was clearly uneven or both may have been.
-
-    The most doubtful comes first.
-    """
-    doubtful = []
-    for pairing in found:
-        smaller_p, p_value = sorted(_p_values(pairing, capture))
-        if smaller_p >= study.alpha and p_value >= SUSPECT_BELOW and not pairing.tests.needs_darroch:
-            continue
-        coarse = _coarse(pairing, ledger, where, study)
-        kept_apart = chi_square(as_observed(where, coarse).matrix.recaptures, None)
-        if kept_apart and kept_apart.p_value < study.alpha:
-            doubtful.append(Unmixed(pairing, coarse, p_value))
-    return sorted(doubtful, key=lambda one: (not one.pairing.tests.needs_darroch, one.p_value))
+def apart(pairing: Pairing, capture: Capture, ledger: Ledger, where: Whereabouts, study: Study) -> Apart:
+    if min(len(pairing.rows.labels), len(pairing.columns.labels)) == 0:
+        return Apart((pairing.rows, pairing.columns), 1.0, *_p_values(pairing, capture))
+    coarse = _coarse(pairing, ledger, where, study)
+    spread = chi_square(as_observed(where, coarse).matrix.recaptures, None)
+    return Apart(coarse, spread.p_value if spread else 1.0, *_p_values(pairing, capture))

@@ -1,16 +1,13 @@
 """Did either event favour some lengths, or one sex? The three comparisons and what they mean."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from mrcli.experiment.events import Events, Group, Variable
+from mrcli.experiment.decide import EventChoice, Variable, events_by_cases
+from mrcli.experiment.events import Events, Group
 from mrcli.stats.cases import NOT_LARGE_P, Verdict, classify
 from mrcli.stats.contingency import chi_square
 from mrcli.stats.ks import ks_test
-
-EventChoice = Literal["first", "second", "both"]
-
-_EVENTS: dict[str | None, EventChoice] = {"I": "both", "II": "first", "III": "second", "IV": "both"}
 
 
 class Sizes(NamedTuple):
@@ -62,7 +59,7 @@ class Selectivity(NamedTuple):
     @property
     def events(self) -> EventChoice:
         """The samples that may be used for composition."""
-        return _EVENTS.get(self.treated_as, "first")
+        return events_allowed([self])
 
 
 def _test(variable: Variable, name: str, first: Group, second: Group, seed: int | None) -> Comparison:
@@ -89,13 +86,7 @@ def _compare(variable: Variable, name: str, first: Group, second: Group, seed: i
 
 
 def events_allowed(tests: Sequence[Selectivity]) -> EventChoice:
-    """An event shown to be selective is never used alone; when in doubt, the first is."""
-    cases = {test.treated_as for test in tests}
-    if "II" in cases:
-        return "first"
-    if "III" in cases:
-        return "second"
-    return "first" if cases <= {None} or any(test.unresolved for test in tests) else "both"
+    return events_by_cases([test.treated_as for test in tests], any(test.unresolved for test in tests))
 
 
 def assess(variable: Variable, events: Events, alpha: float, seed: int | None = None) -> Selectivity:

@@ -47,14 +47,19 @@ class Strata:
             own = self.index(date, site, batch)
             return None if own is None else order.index(groups[own])
 
-        return Strata(self.basis, _joined_labels(self.labels, groups), index)
+        return Strata(self.basis, _joined_labels(self.labels, groups, self.basis), index)
 
 
-def _joined_labels(labels: Sequence[str], groups: Sequence[int]) -> list[str]:
-    return [
-        " + ".join(label for label, own in zip(labels, groups, strict=True) if own == group)
-        for group in sorted(set(groups))
-    ]
+def _joined_labels(labels: Sequence[str], groups: Sequence[int], basis: str) -> list[str]:
+    """A long run of neighbouring days or weeks is named by its ends."""
+    joined = []
+    for group in sorted(set(groups)):
+        own = [index for index, number in enumerate(groups) if number == group]
+        if basis in ("date", "week") and 3 < len(own) == own[-1] - own[0] + 1:
+            joined.append(f"{labels[own[0]].partition('-')[0]}-{labels[own[-1]].rpartition('-')[2]}")
+        else:
+            joined.append(" + ".join(labels[index] for index in own))
+    return joined
 
 
 def _by_name(basis: str, names: Iterable[str]) -> Strata:
@@ -157,8 +162,8 @@ class Movements(NamedTuple):
             matrix=self.matrix.pooled(rows, columns),
             recovered=_sums(zip(rows, self.recovered, strict=True), max(rows, default=0) + 1)[1:],
             marks_seen=_sums(zip(columns, self.marks_seen, strict=True), max(columns, default=0) + 1)[1:],
-            row_labels=_joined_labels(self.row_labels, rows),
-            column_labels=_joined_labels(self.column_labels, columns),
+            row_labels=_joined_labels(self.row_labels, rows, self.row_basis),
+            column_labels=_joined_labels(self.column_labels, columns, self.column_basis),
         )
 
     def groups(self, study: Study) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -236,7 +241,7 @@ def as_corrected(ledger: Ledger, strata: tuple[Strata, Strata]) -> tuple[Movemen
     has none. Fish with no stratum are shared out like those that have one.
     """
     rows, _ = strata
-    stays = {row.key: period.share.rate for period in ledger.periods for row in period.marked}
+    stays = ledger.stays
     marked = [(rows.index(r.date, r.site, r.batch_mark), r.fish * stays.get(r.key, 1.0)) for r in ledger.marked]
     rates = {site.site: site.rate for site in ledger.sites}
     recaptures = [

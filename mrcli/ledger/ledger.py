@@ -8,11 +8,20 @@ from mrcli.ledger.book import Book, Question, Recapture, Step
 from mrcli.ledger.coverage import check_coverage
 from mrcli.ledger.examining import Examining, examine
 from mrcli.ledger.growth import LengthScale, at_tagging, length_scale
+from mrcli.ledger.lost_marks import correct_for_lost_marks
 from mrcli.ledger.marking import Marking, check_batches_used_again, check_colors_alone, check_second_marks, mark
 from mrcli.ledger.matching import match
 from mrcli.ledger.min_length import LengthLimit, long_enough
 from mrcli.ledger.missed_tags import SiteDetection, correct_for_detection
-from mrcli.ledger.radio import ReleasePeriod, Tracked, check_fates_stand_for_all, marks_available, track
+from mrcli.ledger.radio import (
+    ReleasePeriod,
+    Staying,
+    Tracked,
+    check_fates_stand_for_all,
+    marks_available,
+    staying_by_class,
+    track,
+)
 from mrcli.ledger.recapture import recapture
 from mrcli.ledger.weights import Weighing
 from mrcli.season.season import Season
@@ -50,6 +59,14 @@ class Ledger(NamedTuple):
     questions: dict[Finding, Question]
     weighing: Weighing
     scale: LengthScale
+    staying: Staying | None = None
+
+    @property
+    def stays(self) -> dict[int, float]:
+        """Each mark's chance of staying in the experiment, by its row's key. It is empty with no radio fish."""
+        if self.staying:
+            return self.staying.chances
+        return {row.key: period.share.rate for period in self.periods for row in period.marked}
 
 
 def _build(season: Season) -> Ledger:
@@ -77,14 +94,19 @@ def _build(season: Season) -> Ledger:
         examining, examined_share = limit.examined(examining, weighing)
         recaptures, unread_share = limit.recaptured(recaptures, examining.from_weir, weighing.of_marks)
         corrections = Corrections(examined_share=examined_share, unread_share=unread_share)
-    tracked, periods, detection = list["Tracked"](), list["ReleasePeriod"](), None
+    tracked, periods, detection, staying = list["Tracked"](), list["ReleasePeriod"](), None, None
     if season.forms.get("radio"):
         tracked = track(season, marking, marked, book)
         periods = marks_available(season, marked, tracked, book)
-        check_fates_stand_for_all(season, periods, tracked, recaptures, book)
+        staying = staying_by_class(season, periods, tracked, book)
+        check_fates_stand_for_all(season, periods, tracked, recaptures, staying, book)
         corrections = corrections._replace(availability=tuple(period.share for period in periods))
         if detection := correct_for_detection(season, recaptures, tracked, book, matching.uncounted):
             recaptures, corrections = detection.recaptures, corrections._replace(detection=detection.groups)
+    if not detection:
+        corrections = corrections._replace(
+            lost_marks=correct_for_lost_marks(season, marking, checked, recaptures, book)
+        )
     return Ledger(
         book.total("M"),
         book.total("C"),
@@ -108,6 +130,7 @@ def _build(season: Season) -> Ledger:
         questions=book.questions,
         weighing=weighing,
         scale=scale,
+        staying=staying,
     )
 
 

@@ -7,13 +7,16 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+from scipy.special import chdtrc
+
 from mrcli.findings import VALUE, Finding, Place, error, note, warning
 from mrcli.findings.choices import recoding, setting
 from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.fish import Tagging
 from mrcli.forms.telemetry import RadioFish, transmitter_of
 from mrcli.forms.vocabulary import mentions
-from mrcli.ledger.book import Book, Question, Recapture, fish_in
+from mrcli.ledger.book import Book, Question, Recapture, Step, fish_in
 from mrcli.ledger.marking import Marking
 from mrcli.results.phrases import (
     SEX_NAMES,
@@ -29,8 +32,10 @@ from mrcli.results.phrases import (
     span,
 )
 from mrcli.season.season import Season
+from mrcli.stats.arrays import Floats
 from mrcli.stats.contingency import chi_square
 from mrcli.stats.corrections import Share
+from mrcli.stats.logit import penalised_logit
 
 # --- Radio-tagged fish: which release each one is, and the share of marks that stayed in the experiment.
 
@@ -215,6 +220,67 @@ def marks_available(season: Season, marked: list[Tagging], tracked: list[Tracked
     return periods
 
 
+# --- Each mark's chance of staying, where the radio fish show that it differs by sex or length.
+
+FEWEST_OF_A_FATE, MOSTLY_LINKED = 5, 0.8
+"""The logit needs this many radio fish that stayed and that left, and this share of them found on the tagging form."""
+SLOPE_PENALTY, PERIOD_PENALTY = 0.25, 0.01
+"""A coefficient costs this times β² / 2. A period's own is penalised only so that it is finite where all stayed."""
+
+
+class Staying(NamedTuple):
+    """`chances` go by the key of each tagging row. `errors` has a row for each, of independent errors of one SE."""
+
+    variables: list[str]
+    p_value: float
+    radios: int
+    chances: dict[int, float]
+    errors: Floats
+
+
+def _class_terms(marked: Sequence[Tagging], radios: Sequence[int]) -> dict[str, Floats]:
+    """Centred on the `radios`, which are places among the marks. A fish with no value is average."""
+    terms = {}
+    for name, values in (
+        ("sex", np.array([row.sex and row.sex == "M" for row in marked], dtype=np.float64)),
+        ("length", np.array([row.length for row in marked], dtype=np.float64)),
+    ):
+        known = values[radios][~np.isnan(values[radios])]
+        if len(known) >= MOSTLY_LINKED * len(radios) and known.std():
+            centred = np.clip(values, known.min(), known.max()) - known.mean()
+            terms[name] = np.nan_to_num(centred / (known.std() if name == "length" else 1))
+    return terms
+
+
+def staying_by_class(
+    season: Season, periods: Sequence[ReleasePeriod], tracked: Sequence[Tracked], book: Book
+) -> Staying | None:
+    """A logit of staying on release period, sex and length, if a likelihood-ratio test of the last two rejects."""
+    marked = [row for period in periods for row in period.marked]
+    place = {row.key: index for index, row in enumerate(marked)}
+    fated = [fish for fish in tracked if fish.stayed is not None]
+    linked = {place[fish.release.key]: fish.stayed for fish in fated if fish.release and fish.release.key in place}
+    radios, stayed = list(linked), np.array(list(linked.values()), dtype=np.float64)
+    if min(stayed.sum(), (1 - stayed).sum()) < FEWEST_OF_A_FATE or len(radios) < MOSTLY_LINKED * len(fated):
+        return None
+    if season.study.procedure != "full" or not (by_class := _class_terms(marked, radios)):
+        return None
+    by_period = np.repeat(np.eye(len(periods)), [len(period.marked) for period in periods], axis=0)
+    terms = np.column_stack([by_period, *by_class.values()])
+    penalties = np.array([PERIOD_PENALTY] * len(periods) + [SLOPE_PENALTY] * len(by_class))
+    fit = penalised_logit(terms[radios], stayed, penalties)
+    alike = penalised_logit(by_period[radios], stayed, penalties[: len(periods)])
+    p = float(chdtrc(len(by_class), max(2 * (fit.log_likelihood - alike.log_likelihood), 0)))
+    if p >= season.study.alpha:
+        return None
+    chances = fit.rate(terms)
+    available = float(chances @ [row.fish for row in marked])
+    step = f"Staying differed by {listing(by_class, 'or')} ({p_value(p)}), so each mark has its own chance"
+    book.steps.append(Step("M", step, available - sum(period.share.kept for period in periods), season.radio.file))
+    errors = (terms * (chances * (1 - chances))[:, None]) @ np.linalg.cholesky(fit.covariance)
+    return Staying(list(by_class), p, len(radios), dict(zip(place, chances.tolist(), strict=True)), errors)
+
+
 # --- Whether the share of radio fish that stayed can stand for every mark.
 
 CLEAR_BELOW = 0.01
@@ -251,8 +317,14 @@ def _classings(marked: Sequence[Tagging], periods: int) -> dict[str, ClassOf]:
 
 
 def _by_class(
-    season: Season, name: str, class_of: ClassOf, marked: Sequence[Tagging], fated: Sequence[tuple[Tagging, bool]]
+    season: Season,
+    name: str,
+    class_of: ClassOf,
+    marked: Sequence[Tagging],
+    fated: Sequence[tuple[Tagging, bool]],
+    modelled: bool,
 ) -> tuple[Finding, Question | None] | None:
+    """Rates that differ are no doubt where they are `modelled`, but a class with hardly any radio fish still is."""
     marks: Counter[str | None] = Counter()
     for row in marked:
         marks[class_of(row)] += row.fish
@@ -260,7 +332,12 @@ def _by_class(
     overall = stayed.total() / radios.total()
     rates = {own: stayed[own] / fish for own, fish in radios.items() if own and fish >= FEWEST_FISH}
     test = chi_square([[stayed[own], radios[own] - stayed[own]] for own in rates] or [[0]], None)
-    if test and test.p_value < CLEAR_BELOW and max(rates.values()) - min(rates.values()) >= LEAST_SPREAD:
+    if (
+        not modelled
+        and test
+        and test.p_value < CLEAR_BELOW
+        and max(rates.values()) - min(rates.values()) >= LEAST_SPREAD
+    ):
         shares = listing(
             f"{percentage(rates[own], 0)} of {radios[own]:,} ({own})" for own in sorted(rates, key=rates.__getitem__)
         )
@@ -307,15 +384,21 @@ def _recovered_unlike(
 
 
 def check_fates_stand_for_all(
-    season: Season, periods: Sequence[ReleasePeriod], tracked: Sequence[Tracked], read: Sequence[Recapture], book: Book
+    season: Season,
+    periods: Sequence[ReleasePeriod],
+    tracked: Sequence[Tracked],
+    read: Sequence[Recapture],
+    staying: Staying | None,
+    book: Book,
 ) -> None:
     """`read` are the recaptures as the crews saw them. The doubt that moves M most is raised, if many fish left."""
     marked = [row for period in periods for row in period.marked]
     fated = [(fish.release, fish.stayed) for fish in tracked if fish.release and fish.stayed is not None]
     if not marked or not fated or not 0 < sum(stays for _, stays in fated) <= (1 - LEAST_SPREAD / 2) * len(fated):
         return
-    classings = _classings(marked, len(periods)).items()
-    if doubts := list(filter(None, (_by_class(season, name, class_of, marked, fated) for name, class_of in classings))):
+    classings, modelled = _classings(marked, len(periods)).items(), staying.variables if staying else []
+    raised = (_by_class(season, name, class_of, marked, fated, name in modelled) for name, class_of in classings)
+    if doubts := list(filter(None, raised)):
         book.ask(*max(doubts, key=lambda doubt: abs(doubt[1].marked) if doubt[1] else -1))
     elif len(periods) == 1 and not any(fish.record.site for fish in tracked):
         # Where towers tell which radio fish passed a weir, crews seldom read their tags as they do the others'.

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mrcli.forms.fish import Sample
+from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.book import Recapture
 from mrcli.ledger.examining import DayAndSite
 from mrcli.season.periods import ONE_DAY, Periods, equal_parts
@@ -273,3 +273,51 @@ def cells_of(stratum: TimeStratum, period: int, days: Sequence[Day], marked_rows
         Cell(CellKey(stratum.site, period), fish - marked, without, stratum=stratum, dates=dates),
         Cell(CellKey(stratum.site, period, marked=True), marked, with_mark, stratum=stratum, dates=dates),
     ]
+
+
+# --- A stretch of one form's sampling with no ages.
+
+GAP_DAYS, GAP_SHARE, GAP_CHANCE = 7, 0.2, 1e-4
+"""A stretch with no ages matters if it lasts this long, holds this share of the fish, and is less likely than this."""
+
+
+class Gap(NamedTuple):
+    """`share` is of the count if `of_run`, and otherwise of the fish sampled."""
+
+    first: dt.date
+    last: dt.date
+    share: float
+    of_run: bool
+
+
+def unaged_gap(rows: Sequence[Tagging | Sample], run: Mapping[dt.date, int] | None = None) -> Gap | None:
+    """The largest stretch of one form's sampling with no ages, if it is long and no matter of chance.
+
+    Under a quota, few samples may stand for much of the `run`, which is the count by day.
+    """
+    sampled, aged = Counter[dt.date](), Counter[dt.date]()
+    for row in rows:
+        if row.date and (row.age or row.length):
+            sampled[row.date] += row.fish
+            aged[row.date] += row.fish if row.age else 0
+    stretches = [list(days) for any_aged, days in groupby(sorted(sampled), lambda day: aged[day] > 0) if not any_aged]
+    if not (stretches and aged.total()):
+        return None
+    counted = Counter(run or {})
+
+    def share(fish: Counter[dt.date], days: list[dt.date]) -> float:
+        return sum(n for day, n in fish.items() if days[0] <= day <= days[-1]) / max(fish.total(), 1)
+
+    gap = max(
+        (
+            Gap(days[0], days[-1], share(fish, days), fish is counted)
+            for days in stretches
+            for fish in (sampled, counted)
+        ),
+        key=lambda gap: gap.share,
+    )
+    by_chance = (1 - aged.total() / sampled.total()) ** sum(
+        sampled[day] for day in sampled if gap.first <= day <= gap.last
+    )
+    is_long = gap.share >= GAP_SHARE and (gap.last - gap.first).days + 1 >= GAP_DAYS
+    return gap if is_long and by_chance < GAP_CHANCE else None

@@ -45,7 +45,7 @@ class DetectionGroup(NamedTuple):
 
 
 class LostMarks(NamedTuple):
-    """Recaptures by which of their two marks they kept. `tags` counts every tag seen, with or without a look for the clip.
+    """Recaptures by which of their two marks they kept. `tags` counts every tag, whether or not the clip was sought.
 
     A fish with no tag is noticed only in the share `checked` of the catch. Marks are taken to be lost independently.
     """

@@ -170,7 +170,7 @@ def recovery_shares(matrix: Matrix) -> tuple[Floats, Floats] | None:
 # --- Pooling neighbouring strata until Darroch's model can be fitted.
 
 
-MOST_ROWS, MOST_COLUMNS = 10, 20
+MOST_ROWS, MOST_COLUMNS = 8, 16
 """Beyond the cells of a matrix this large the search is slow, and nearly always ends on the boundary."""
 
 

@@ -185,7 +185,7 @@ def test_a_hint_of_selectivity_that_changes_nothing_keeps_chapmans_estimate():
     assert asked["estimate"] == pytest.approx(hinted.selected["estimate"], abs=hinted.selected["se"] / 4)
 
 
-def test_a_hint_that_raises_the_upper_limit_selects_the_covariate_model(tmp_path):
+def test_a_hint_that_raises_the_upper_limit_widens_the_limits_and_leaves_the_estimate(tmp_path):
     """Both events favour middle-sized fish, too slightly to move the estimate by a quarter of its SE."""
     middle = range(620, 700, 20)
     groups = (
@@ -194,12 +194,15 @@ def test_a_hint_that_raises_the_upper_limit_selects_the_covariate_model(tmp_path
     )
     season(tmp_path, *groups)
     found = run("abundance", tmp_path)
-    pooled = found.row("abundance", model="pooled")
-    assert abs(found.selected["estimate"] - pooled["estimate"]) < pooled["se"] / 4
-    assert found.selected["upper"] > pooled["upper"] + pooled["se"]
-    assert (
-        found.selected["model"] == run("abundance", tmp_path, "--interval", "normal").selected["model"] == "covariate"
-    )
+    pooled, other = run("abundance", tmp_path, "--model", "pooled").selected, found.row("abundance", model="covariate")
+    assert (found.selected["model"], found.selected["interval"], pooled["interval"]) == ("pooled", "widened", "exact")
+    assert (found.selected["estimate"], found.selected["se"]) == (pooled["estimate"], pooled["se"])
+    assert found.selected["lower"] == min(pooled["lower"], other["lower"])
+    assert found.selected["upper"] == other["upper"] > pooled["upper"] + pooled["se"]
+    assert not [finding for finding in found.findings if finding["level"] == "warning"]
+    as_printed = run("abundance", tmp_path, "--interval", "normal")
+    assert as_printed.selected["interval"] == "normal"
+    assert "do not take in those of the covariate model" in as_printed.notes
 
 
 def test_mild_selectivity_in_both_events_still_warns_of_the_ages(tmp_path):
@@ -222,9 +225,9 @@ def test_a_step_is_named_by_its_length(tmp_path):
 
 
 @needs_field_data
-def test_mille_lacs_pike_call_for_the_covariate_model():
+def test_mille_lacs_pike_have_limits_that_hold_the_covariate_estimate():
     found = run("abundance", FIELD_DATA / "mille_lacs_pike.csv", "--length-unit", "in")
-    assert found.selected["model"] == "covariate"
+    assert (round(found.selected["estimate"]), found.selected["interval"]) == (49_271, "widened")
     assert holds(found.selected, 59_174)  # the best plain fit
 
 

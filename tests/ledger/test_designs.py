@@ -29,8 +29,9 @@ def radio_season(folder, has_radio, leaves, is_read=lambda n: n % 4 < 2, tagged_
 
 def test_males_leave_more(tmp_path):
     radio_season(tmp_path, lambda n: True, lambda n: n % 10 in (1, 3))
-    (message,) = messages("fates-differ", "validate", tmp_path)
+    (message,) = messages("fates-differ", "abundance", tmp_path, "--procedure", "plan", "--replicates", 200)
     assert "60% of 200 (males) and 100% of 200 (females)" in message
+    assert not messages("fates-differ", "validate", tmp_path)
 
 
 def test_radio_tags_mostly_on_early_fish_that_leave_more(tmp_path):

@@ -1,5 +1,6 @@
 """The abundance estimate: from a season, from three counts, or from a matrix."""
 
+import math
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 from mrcli import audit
 from mrcli.analyses.abundance import wording
+from mrcli.analyses.abundance.precision import add_precision
 from mrcli.analyses.abundance.sensitivity import Alternative, alternatives
 from mrcli.analyses.abundance.tables import (
     AS_GIVEN,
@@ -17,19 +19,19 @@ from mrcli.analyses.abundance.tables import (
     supporting_tables,
     tag_loss_table,
 )
-from mrcli.experiment import mixing
-from mrcli.experiment.admission import admit_experiment, counts_to_fit
-from mrcli.experiment.decide import Choice, choice_for_matrix, choose
+from mrcli.experiment import decision_wording, fit_wording, mixing
+from mrcli.experiment.admission import admit_experiment
 from mrcli.experiment.diagnosis import diagnosis_of
-from mrcli.experiment.diagnosis_wording import untested
+from mrcli.experiment.diagnosis_wording import held_note, untested
 from mrcli.experiment.figures import bootstrap_chart
-from mrcli.experiment.fits import Fitter, Line, add_precision
+from mrcli.experiment.fits import Fitter, Line
+from mrcli.experiment.models import Models, models_of, models_of_counts, models_of_matrix
 from mrcli.experiment.strata import from_file
 from mrcli.findings import Finding, UsageError, warning
 from mrcli.forms.counts import Survey
 from mrcli.ledger.book import Step
-from mrcli.ledger.cross_checks import tag_loss
 from mrcli.ledger.ledger import ledger_of
+from mrcli.ledger.lost_marks import tag_loss
 from mrcli.passage.surveys import peak_doubts, peak_of
 from mrcli.reading.matrix import read_matrix
 from mrcli.results.phrases import day, listing, number
@@ -90,20 +92,17 @@ UNSIZED_DOUBT = 0.05
 """Where a warning about the model, whose effect cannot be worked out, is put among those whose effect can."""
 
 
-def _result(
-    title: str, choice: Choice, steps: list[Step], study: Study, unknown: list[str], fish: str = "fish"
-) -> Result:
-    result = Result("abundance", title, [abundance_table(choice, study.confidence), ledger_table(steps)])
-    result.summary = [wording.headline(choice, study.confidence, fish), choice.why, *wording.untested(unknown)]
-    result.notes = list(choice.reasons)
-    result.findings = list(choice.findings)
-    result.methods = wording.model_methods(choice)
-    for fit in choice.fits:
-        result.tables += map(_off_screen, fit.tables)
-        result.notes += fit.notes
+def _result(title: str, models: Models, steps: list[Step], study: Study, fish: str = "fish") -> Result:
+    result = Result("abundance", title, [abundance_table(models, study), ledger_table(steps)])
+    result.summary = [wording.headline(models.selected, study.confidence, fish)]
+    result.methods = wording.model_methods(models, study)
+    for fit in sorted(models.fits, key=lambda fit: fit is not models.selected):
+        result.notes += fit_wording.notes(fit, study)
+    for fit in models.fits:
+        result.tables += map(_off_screen, fit_wording.tables(fit))
         result.charts += bootstrap_chart(fit)
-    result.tables += bootstrap_tables(choice)
-    add_precision(result, choice.selected.total, study)
+    result.tables += bootstrap_tables(models)
+    add_precision(result, models.selected.total, study)
     return result
 
 
@@ -112,21 +111,21 @@ def _off_screen(table: Table) -> Table:
     return replace(table, on_screen=False, layouts=layouts)
 
 
-def _by_effect(on_forms: list[Finding], choice: Choice, others: list[Alternative]) -> list[Finding]:
+def _by_effect(
+    on_forms: list[Finding], of_model: list[Finding], total: Line, others: list[Alternative]
+) -> list[Finding]:
     """The findings in order of how far they could move the estimate, each quoting that where it is known.
 
-    Such a finding has the fact `moves`: the change in the estimate, in SEs.
+    Such a finding has the change in the estimate among its facts: as `moves`, in SEs, and as `change`, a share.
     """
     by_place = {(other.finding.code, other.finding.place): other for other in others if other.finding}
-    total = choice.selected.total
-    sized = [(UNSIZED_DOUBT, found) for found in choice.findings]
+    sized = [(UNSIZED_DOUBT, found) for found in of_model]
     for found in on_forms:
         if other := by_place.get((found.code, found.place)):
             quote = wording.under_the_other_answer(other, total.estimate)
-            worded = audit.with_sentence(found, quote)
-            if total.se > 0:
-                worded = worded.reworded(worded.message, moves=abs(other.estimate - total.estimate) / total.se)
-            sized.append((abs(other.change), worded))
+            worded = audit.with_sentence(found, quote) if other.possible else found
+            moves = abs(other.estimate - total.estimate) / total.se if total.se else math.inf
+            sized.append((abs(other.change), worded.reworded(worded.message, moves=moves, change=abs(other.change))))
         else:
             sized.append((UNSIZED_DOUBT if found.place.row is None else 0.0, found))
     sized.sort(key=lambda pair: (pair[1].level == "note", -pair[0]))
@@ -136,22 +135,30 @@ def _by_effect(on_forms: list[Finding], choice: Choice, others: list[Alternative
 def abundance(season: Season, progress: Progress | None = None) -> Result:
     """Diagnose the experiment, fit the model that it calls for, and account for M, C and R."""
     findings = admit_experiment(season, audit.ABUNDANCE, also_reads=("surveys",))
-    ledger, study, choice = ledger_of(season), season.study, choose(season, progress)
-    total, loss = choice.selected.total, tag_loss(season, ledger)
-    unknown = untested(diagnosis_of(season)) + (["tag loss"] if loss and loss.rate is None else [])
+    ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
+    models, loss = models_of(season, progress, comparisons=True), tag_loss(season, ledger.marking, ledger.sighted)
+    total = models.selected.total
+    unknown = untested(diagnosis) + (["tag loss"] if loss and loss.rate is None else [])
     others = alternatives(season, ledger, total.estimate)
-    result = _result(season.name, choice, ledger.steps, study, unknown, wording.population(season))
-    result.findings = _by_effect(findings, choice, others)
-    result.summary += wording.open_questions(others)
+    result = _result(season.name, models, ledger.steps, study, wording.population(season))
+    result.findings = _by_effect(findings, decision_wording.doubts(season, diagnosis, models), total, others)
+    result.summary[1:1] = [
+        decision_wording.why(diagnosis, models),
+        *wording.untested(unknown),
+        *wording.open_questions(others),
+    ]
     result.methods += wording.correction_methods(ledger, study)
+    if models.selected.covariates and diagnosis.support:
+        result.notes.append(held_note(diagnosis.support))
+    result.notes[:0] = decision_wording.notes(diagnosis, models)
     if loss:
         result.tables.append(tag_loss_table(loss))
         result.notes.append(wording.tag_loss_sentence(loss))
     result.tables += supporting_tables(ledger)
     if season.forms.get("surveys"):
         _add_expansion(result, season, total)
-    exact = choice.selected.model == "pooled" and not ledger.corrections and not study.min_length
-    result.tables.append(sensitivity_table(others, exact))
+    exact = models.selected.model == "pooled" and not (ledger.corrections or study.min_length)
+    result.tables.append(sensitivity_table(others, exact and study.abundance_formula == "chapman"))
     return result
 
 
@@ -167,13 +174,16 @@ def _given(line: Line, file: str | None) -> list[Step]:
 def abundance_from_counts(
     marked: int, examined: int, recaptured: int, progress: Progress | None = None, **settings: Any
 ) -> Result:
-    """Chapman's estimate from three counts. `settings` are keys of study.toml, such as `confidence`."""
+    """The pooled estimate from three counts. `settings` are keys of study.toml, such as `confidence`."""
     study = overridden(Study(), settings)
     if study.model not in ("auto", "pooled") or study.by or study.length_breaks or study.pool_rows or study.min_length:
         raise UsageError("Three counts give only the pooled model. Strata and length limits need a season's forms.")
-    fit = Fitter(study, progress=progress).pooled(counts_to_fit(marked, examined, recaptured))
-    choice = Choice([fit], fit, "The pooled model is the only one that three counts allow.", [], fit.findings)
-    return _result("Abundance from counts", choice, _given(fit.total, None), study, [_BY_CLASS, "mixing"])
+    models = models_of_counts(Fitter(study, progress=progress), marked, examined, recaptured)
+    result = _result("Abundance from counts", models, _given(models.selected.total, None), study)
+    why = "The pooled model is the only one that three counts allow."
+    result.summary[1:1] = [why, *wording.untested([_BY_CLASS, "mixing"])]
+    result.findings = decision_wording.about_models(models, study)
+    return result
 
 
 def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None = None, **settings: Any) -> Result:
@@ -183,9 +193,10 @@ def abundance_from_matrix(path: str | PathLike[str], progress: Progress | None =
         raise UsageError("A matrix holds no sexes or lengths, so it gives only the pooled and Darroch models.")
     matrix = read_matrix(file)
     movements = from_file(matrix)
-    choice = choice_for_matrix(movements, Fitter(study, progress=progress))
+    models = models_of_matrix(movements, Fitter(study, progress=progress))
     tests = mixing.assess(movements.pooled(*movements.groups(study)), study.alpha)
     unknown = [_BY_CLASS, "mixing"] if tests.untested else [_BY_CLASS]
-    result = _result(file.name, choice, _given(choice.fits[0].total, file.name), study, unknown)
-    result.findings += matrix.findings
+    result = _result(file.name, models, _given(models.fits[0].total, file.name), study)
+    result.summary[1:1] = [decision_wording.why(None, models), *wording.untested(unknown)]
+    result.findings = [*decision_wording.about_models(models, study), *matrix.findings]
     return result

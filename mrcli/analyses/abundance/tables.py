@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from mrcli.analyses.abundance.sensitivity import Alternative
-from mrcli.experiment.decide import Choice
 from mrcli.experiment.fits import Fit, Line
+from mrcli.experiment.models import WRITTEN, Models
 from mrcli.ledger.book import Step
-from mrcli.ledger.cross_checks import TagLoss
 from mrcli.ledger.ledger import Ledger
+from mrcli.ledger.lost_marks import TagLoss
 from mrcli.results.phrases import NO_BREAK, SEX_NAMES, percent, row_ranges
 from mrcli.results.tables import (
     ALL,
@@ -25,6 +25,7 @@ from mrcli.results.tables import (
     Table,
     lay_out,
 )
+from mrcli.season.study import Study
 from mrcli.stats.corrections import share_stayed
 from mrcli.stats.intervals import relative_precision
 
@@ -40,7 +41,7 @@ _ESTIMATE_COLUMNS = [
     Column("cv"),
     Column("lower", "Lower", WHOLE),
     Column("upper", "Upper", WHOLE),
-    *map(Column, ("interval", "selected", "relative_precision", "confidence")),
+    *map(Column, ("interval", "selected", "relative_precision", "confidence", "written_procedure")),
 ]
 _BOOTSTRAP_COLUMNS = [
     Column("model", "Model", TERM),
@@ -54,7 +55,7 @@ _BOOTSTRAP_COLUMNS = [
 ]
 
 
-def _record(fit: Fit, line: Line, selected: bool, confidence: float) -> Record:
+def _record(models: Models, fit: Fit, line: Line, confidence: float) -> Record:
     interval = line.interval
     return {
         "model": fit.model,
@@ -68,9 +69,10 @@ def _record(fit: Fit, line: Line, selected: bool, confidence: float) -> Record:
         "lower": interval.lower if interval else None,
         "upper": interval.upper if interval else None,
         "interval": interval.method if interval else None,
-        "selected": selected,
+        "selected": fit is models.selected and line is fit.total,
         "relative_precision": relative_precision(line.estimate, line.se, confidence),
         "confidence": confidence,
+        "written_procedure": fit is models.written and line is fit.total,
     }
 
 
@@ -78,30 +80,34 @@ def _row_heading(row: Record, several: bool) -> str:
     """A model's name, with its strata indented beneath it."""
     if row["stratum"] != ALL:
         return 2 * NO_BREAK + SEX_NAMES.get(row["stratum"], str(row["stratum"]))
-    name: str = row["model"].capitalize()
-    return f"{name} *" if row["selected"] and several else name
+    name: str = "Written procedure" if row["model"] == WRITTEN else row["model"].capitalize()
+    marks = "*" * row["selected"] + "+" * (row["written_procedure"] and row["model"] != WRITTEN)
+    return f"{name} {marks}" if marks and several else name
 
 
-def abundance_table(choice: Choice, confidence: float) -> Table:
-    rows = [
-        _record(fit, line, fit is choice.selected and line is fit.total, confidence)
-        for fit in choice.fits
-        for line in (fit.total, *fit.strata)
-    ]
-    several = len(choice.fits) > 1
+def abundance_table(models: Models, study: Study) -> Table:
+    rows = [_record(models, fit, line, study.confidence) for fit in models.fits for line in (fit.total, *fit.strata)]
+    several = len(models.fits) > 1
     printed = [{**row, "model": _row_heading(row, several)} for row in rows]
-    methods = "; ".join(f"{fit.description}, {fit.total.interval.method}" for fit in choice.fits if fit.total.interval)
-    key = f"M marked, C examined, R recaptured. Limits are {percent(confidence)} ({methods})."
-    footnotes = [f"{key} * The selected estimate." if several else key]
+    methods = "; ".join(
+        f"{fit.description}, {fit.total.interval.method}"
+        for fit in models.fits
+        if fit.total.interval and fit.model != WRITTEN
+    )
+    key = f"M marked, C examined, R recaptured. Limits are {percent(study.confidence)} ({methods})."
+    if study.abundance_formula == "bailey":
+        key += " Pooled and stratified estimates are Bailey's."
+    written = " + By the written procedure." if models.written and models.written.model != WRITTEN else ""
+    footnotes = [f"{key} * Selected.{written}" if several else key]
     title = "Abundance estimates"
     layout = lay_out(title, [Column("model", "Model"), *_ESTIMATE_COLUMNS], printed, footnotes=footnotes)
     return Table("abundance", title, [Column("model", "Model", TERM), *_ESTIMATE_COLUMNS], rows, layouts=[layout])
 
 
-def bootstrap_tables(choice: Choice) -> list[Table]:
+def bootstrap_tables(models: Models) -> list[Table]:
     """One table, or none if no model was bootstrapped."""
     rows = []
-    for fit in choice.fits:
+    for fit in models.fits:
         if draws := fit.bootstrap:
             bias = draws.mean - fit.total.estimate
             rows.append(
@@ -203,7 +209,7 @@ def tag_loss_table(loss: TagLoss) -> Table:
         Column("checked", "Checked", WHOLE),
     ]
     rate = loss.rate
-    footnotes = ["Tag loss is a share of the recaptures checked: those on which a loss could have been seen."]
+    footnotes = ["Tag loss is a share of the recaptures checked: those that had their second mark."]
     known = {"lost": loss.lost, "rate": rate.value, "se": rate.se} if rate else {}
     rows = [{"recaptured": loss.recaptured, "checked": loss.seen, **known}]
     return Table("tag_loss", "Tag loss", columns, rows, footnotes=footnotes, on_screen=False, in_document=False)
@@ -261,13 +267,16 @@ def _availability(ledger: Ledger) -> Table:
         Column("available", "Marks available", TALLY),
         Column("se", "SE of share", THOUSANDTHS),
     ]
+    stays = ledger.stays
     rows: list[dict[str, Any]] = [
         {
             "period": period.name,
             "marked": period.share.fish,
             "radio": period.share.trials,
             "stayed": period.share.hits,
-            "available": period.share.kept,
+            "available": sum(row.fish * stays[row.key] for row in period.marked)
+            if ledger.staying
+            else period.share.kept,
             "se": share_stayed([period.share]).se,
         }
         for period in ledger.periods

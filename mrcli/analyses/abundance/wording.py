@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 from mrcli.analyses.abundance.sensitivity import Alternative
 from mrcli.experiment import covariate_wording
-from mrcli.experiment.decide import Choice
-from mrcli.ledger.cross_checks import TagLoss
+from mrcli.experiment.decision_wording import NAMES
+from mrcli.experiment.fits import Fit
+from mrcli.experiment.models import WRITTEN, Models
 from mrcli.ledger.ledger import Ledger
+from mrcli.ledger.lost_marks import TagLoss
 from mrcli.results.phrases import day, listing, number, percent, percentage
 from mrcli.season.season import Season
 from mrcli.season.study import Study
@@ -24,6 +26,7 @@ _COMPARISONS = {
     "pooled": "from all fish pooled",
     "stratified": "as the sum of Chapman estimates within strata",
     "darroch": "under the model of Darroch (1961)",
+    WRITTEN: "by the written procedure of the operational plan",
     "covariate": "with capture probability modeled on length (Huggins 1989)",
 }
 _INTERVALS = {
@@ -40,8 +43,8 @@ _MODELS_INTERVALS = {
 }
 
 
-def headline(choice: Choice, confidence: float, fish: str) -> str:
-    total = choice.selected.total
+def headline(fit: Fit, confidence: float, fish: str) -> str:
+    total = fit.total
     if total.recaptured == 0 and total.interval:
         return (
             f"No marks were recaptured, so abundance is known only to be at least {number(total.interval.lower)} "
@@ -56,14 +59,18 @@ def headline(choice: Choice, confidence: float, fish: str) -> str:
     return f"{sentence}."
 
 
-def model_methods(choice: Choice) -> list[str]:
-    selected = choice.selected
+def model_methods(models: Models, study: Study) -> list[str]:
+    selected = models.selected
     methods = covariate_wording.methods(selected.covariates) if selected.covariates else [_METHODS[selected.model]]
-    if interval := selected.total.interval:
+    if interval := selected.own_interval or selected.total.interval:
         methods.append(_MODELS_INTERVALS.get((selected.model, interval.method), _INTERVALS[interval.method]))
-    if others := [_COMPARISONS[fit.model] for fit in choice.fits if fit is not selected]:
+    if selected.own_interval and (wider := models.decision.widened_to):
+        methods.append(f"Capture may have been uneven, so the interval was widened to take in that of {NAMES[wider]}.")
+    if others := [_COMPARISONS[fit.model] for fit in models.fits if fit is not selected]:
         methods.append(f"For comparison, abundance was also estimated {listing(others)}.")
-    if draws := next((fit.bootstrap for fit in choice.fits if fit.bootstrap), None):
+    if study.abundance_formula == "bailey":
+        methods = [text.replace("Chapman", "Bailey").replace("hypergeometric", "binomial") for text in methods]
+    if draws := next((fit.bootstrap for fit in models.fits if fit.bootstrap), None):
         methods.append(
             f"The bootstrap drew R under the fitted model, and every other estimated quantity from its own "
             f"sample, {draws.replicates:,} times."
@@ -88,6 +95,21 @@ def correction_methods(ledger: Ledger, study: Study) -> list[str]:
         methods.append(
             f"M was reduced to the marks available by the share of radio-tagged fish that stayed in the "
             f"experiment{by_period} (Clark et al. 2005)."
+        )
+    if ledger.staying:
+        methods.append(
+            f"Staying differed among the radio-tagged fish, so each mark was given its own chance of staying, from a "
+            f"logistic regression on {listing(ledger.staying.variables)} with a ridge penalty."
+        )
+    if (lost := ledger.corrections.lost_marks) and lost.unchecked:
+        methods.append(
+            "A lost tag could be noticed only on a fish in the hand, so the number found was divided by the share of "
+            "the fish that were handled."
+        )
+    if lost and lost.neither:
+        methods.append(
+            "R included the fish that had lost both marks, estimated as the product of the numbers with each mark "
+            "alone divided by one more than the number with both (Seber 1982)."
         )
     if ledger.sites:
         methods.append(
@@ -129,6 +151,4 @@ def under_the_other_answer(other: Alternative, estimate: float) -> str:
 def tag_loss_sentence(loss: TagLoss) -> str:
     if loss.rate is None:
         return f"Tag loss cannot be known: {loss.unknown}. Any loss makes the estimate too high."
-    return (
-        f"Tag loss was {percentage(loss.rate.value)}: {loss.lost:,} of the {loss.seen:,} fish checked for both marks."
-    )
+    return f"Tag loss was {percentage(loss.rate.value)}: {loss.lost:,} of the {loss.seen:,} with a second mark."

@@ -10,9 +10,9 @@ import numpy as np
 
 from mrcli.analyses.asl.estimates import Estimator
 from mrcli.analyses.asl.population import Design, Population, Sampled, Split, Stratum, Trait
+from mrcli.experiment.decide import EventChoice
 from mrcli.experiment.fits import Covariates, Line
 from mrcli.experiment.measured import SEX_CODES
-from mrcli.experiment.selectivity import EventChoice
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.ledger import Ledger
 from mrcli.ledger.strata import MEASURES, Measure
@@ -31,11 +31,11 @@ HARD_TO_CATCH_IN_BOTH = 0.8
 
 
 class Source(NamedTuple):
-    """Fish of one event and one of the model's kinds, with one weight at a weir for each measure."""
+    """Fish of one event and one of the model's kinds, with their weight within that event for each measure."""
 
     event: Literal["first", "second"]
     kind: int
-    weir_weights: tuple[float, ...]
+    weights: tuple[float, ...]
 
 
 @dataclass(eq=False, kw_only=True)
@@ -80,7 +80,9 @@ def modelled(ledger: Ledger, covariates: Covariates, total: Line, events: EventC
     catch = covariates.averaged.catch
     cells: defaultdict[Source, Counter[Trait]] = defaultdict(Counter)
     tallies: dict[Literal["first", "second"], Counter[tuple[Trait, tuple[float, ...]]]]
-    tallies = {"first": _tallied(first, []), "second": _tallied(second, at_weir)}
+    # The model's first event is that of the marks that stayed, so each fish handled then counts for its chance of that.
+    stays = [{key: round(chance, 2) for key, chance in ledger.stays.items()}] * len(MEASURES) if ledger.staying else []
+    tallies = {"first": _tallied(first, stays), "second": _tallied(second, at_weir)}
     for event, tally in tallies.items():
         lengths = np.array([trait.length for trait, _ in tally], dtype=np.float64)
         sexes = np.array([SEX_CODES[trait.sex] for trait, _ in tally], dtype=np.intp)
@@ -124,9 +126,10 @@ def _weights(population: Modelled, known: Floats, measure: Measure) -> Floats:
     first_share = known[is_first].sum() / (seen.fish @ kinds.first)
     second_share = known[~is_first].sum() / (seen.fish @ at_second)
     weights: Floats = (1 + kinds.unseen[kind]) / (first_share * kinds.first + second_share * at_second)[kind]
-    if second_share:
-        at_weir = np.array([source.weir_weights[MEASURES.index(measure)] for source in sources])[~is_first]
-        weights[~is_first] *= at_weir / np.average(at_weir, weights=known[~is_first])
+    own = np.array([source.weights[MEASURES.index(measure)] for source in sources])
+    for event in (is_first, ~is_first):
+        if known[event].any():
+            weights[event] *= own[event] / np.average(own[event], weights=known[event])
     return weights
 
 

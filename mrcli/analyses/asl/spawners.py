@@ -8,11 +8,13 @@ import numpy as np
 
 from mrcli.analyses.asl.modelled import hard_to_catch, modelled
 from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, tally
-from mrcli.analyses.asl.sampling import unaged_gap
-from mrcli.experiment.decide import Choice, choose
+from mrcli.experiment.decide import Decision, EventChoice
+from mrcli.experiment.decision_wording import EVENT_REASONS, doubts
 from mrcli.experiment.diagnosis import Diagnosis, diagnosis_of
+from mrcli.experiment.events import VARIABLES
 from mrcli.experiment.fits import Covariates, Fit, RecoveryStrata
-from mrcli.experiment.selectivity import EventChoice, events_allowed
+from mrcli.experiment.models import models_of
+from mrcli.experiment.selectivity import events_allowed
 from mrcli.findings import DataError, error, warning
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger import weight_notes
@@ -26,14 +28,6 @@ from mrcli.season.season import Season
 # --- Which fish describe the spawners, and how they were weighted, in sentences.
 
 _EVENTS = {"first": "the first event", "second": "the second event", "both": "both events, each fish once"}
-_REASONS = {
-    "asked": "by the analyst's choice",
-    "tests": "as the selectivity tests allow",
-    "weighted": "which passed its tests; its weighted samples are too few to show that the first event is unselective",
-    "darroch": "whose fish belong to Darroch's strata",
-    "unmeasured": "since the first has no measurements",
-    "unresolved": "since selectivity is unresolved or untested",
-}
 _BASES = {
     "model": "the estimate for each stratum",
     "recovery": "the estimate for each recovery stratum",
@@ -62,9 +56,7 @@ def _events(used: Used) -> str:
 
 def _explain(population: Population, fit: Fit, used: Used, why: str, basis: str | None) -> None:
     weighted = f", and weighted by {_BASES[basis]}" if basis else ""
-    reason = _REASONS[why]
-    if basis == "model" and why != "asked" and any(fit.retests.values()):
-        reason = "going by the tests within each stratum"
+    reason = EVENT_REASONS["cases" if why == "within-strata" and not any(fit.retests.values()) else why]
     population.notes.append(
         f"Spawner composition uses {_events(used)}, {reason}. It is expanded by the {fit.description} estimate of "
         f"{number(fit.total.estimate)} (SE {number(fit.total.se)}){weighted}."
@@ -110,11 +102,13 @@ def _note_growth(population: Population, scale: LengthScale, events: EventChoice
         )
 
 
-def _add_doubts(population: Population, fit: Fit, used: Used, diagnosis: Diagnosis, basis: str | None) -> None:
+def _add_doubts(
+    population: Population, fit: Fit, used: Used, diagnosis: Diagnosis, decision: Decision, basis: str | None
+) -> None:
     messages, events = [], set(used.events.values())
-    for test in diagnosis.selectivity:
+    for test in diagnosis.selectivity[: 1 if diagnosis.evidence.poorly_sexed else None]:
         event = {"II": "second", "III": "first"}.get(test.treated_as or "")
-        if event and events & {event, "both"} and event != diagnosis.only_even_event and fit.model != "stratified":
+        if event and events & {event, "both"} and event != decision.found.even_event and fit.model != "stratified":
             messages.append(
                 f"The {event} event was selective by {test.variable}, so composition that uses it may be biased."
             )
@@ -180,53 +174,12 @@ def _measures(cells: Sequence[Sampled]) -> set[Measure]:
     return {name for name in MEASURES if any(getattr(trait, name) for cell in cells for trait in cell.fish)}
 
 
-def _weir_is_safer(season: Season, diagnosis: Diagnosis) -> bool:
-    """Whether a weighted weir sample should be used alone, though the tests allow the first event too.
-
-    The first event is tested against that sample, whose effective size is small, so its selectivity often goes
-    unseen. The second is tested on every marked fish.
-    """
-    ledger, capture = ledger_of(season), diagnosis.capture
-    weights = ledger.weighing.counted
-    if not (diagnosis.full and (weights.by_time or weights.by_mark)) or weight_notes.doubts(
-        weights, season.asl.at(), ()
-    ):
-        return False
-    if not capture.of("second", "length") or capture.selective("second", season.study.alpha / 2):
-        return False
-    if unaged_gap(ledger.examining.samples) and "age" in _measures(_samples(ledger, "first")):
-        return False
-    return _measures(_samples(ledger, "first")) <= _measures(_samples(ledger, "second"))
-
-
-def _overall_events(season: Season, fit: Fit, diagnosis: Diagnosis) -> tuple[EventChoice, str]:
-    """The events to use, and a key to the reason."""
-    events = diagnosis.composition_events
-    if season.study.events:
-        return season.study.events, "asked"
-    if fit.model == "pooled" and events != "second" and _weir_is_safer(season, diagnosis):
-        return "second", "weighted"
-    if fit.model == "darroch" and events == "both":
-        events, why = "first", "darroch"
-    elif (
-        events == "first"
-        and not diagnosis.only_even_event
-        and not any(test.treated_as == "II" for test in diagnosis.selectivity)
-    ):
-        why = "unresolved"
-    else:
-        why = "tests"
-    if events == "first" and not any(row.sex or row.age or row.length for row in ledger_of(season).first_samples):
-        return "second", "unmeasured"
-    return events, why
-
-
 def _by_model(fit: Fit, ledger: Ledger, events: EventChoice, retested: bool) -> tuple[Design, Used] | None:
     """The model's strata. With `retested`, each uses the events that its own tests allow, if they describe it."""
     stratum_of, used = fit.stratum_of, Used({}, [])
     if stratum_of is None or fit.covariance is None or len(fit.strata) < 2:
         return None
-    strata, measure = [], fit.stratified_by[-1] if fit.stratified_by else None
+    strata, measure = [], next((name for name in VARIABLES if name in fit.stratified_by), None)
     for index, line in enumerate(fit.strata):
 
         def belongs(row: Tagging | Sample, index: int = index) -> bool:
@@ -271,13 +224,12 @@ def _by_site(fit: Fit, cells: Sequence[Sampled]) -> Design:
     return Design(strata, np.outer(shares, shares) * fit.total.se**2)
 
 
-def _by_covariates(season: Season, choice: Choice, covariates: Covariates) -> Population:
+def _by_covariates(ledger: Ledger, fit: Fit, covariates: Covariates, decision: Decision) -> Population:
     """The model gives each event's selectivity, so the fish of both are used."""
-    ledger, events = ledger_of(season), season.study.events or "both"
-    population = modelled(ledger, covariates, choice.selected.total, events)
-    population.findings += choice.findings
-    _explain_modelled(population, choice.selected, events, population.unmeasured)
-    scarce = hard_to_catch(covariates, in_both="length" in diagnosis_of(season).varying)
+    events = decision.events
+    population = modelled(ledger, covariates, fit.total, events)
+    _explain_modelled(population, fit, events, population.unmeasured)
+    scarce = hard_to_catch(covariates, in_both="length" in decision.found.suspect)
     _warn_of_scarce_sizes(population, scarce)
     _note_growth(population, ledger.scale, events)
     if events != "first":
@@ -285,16 +237,12 @@ def _by_covariates(season: Season, choice: Choice, covariates: Covariates) -> Po
     return population
 
 
-def spawners(season: Season) -> Population:
-    """The events that the diagnosis allows, expanded by the selected abundance estimate."""
-    ledger, choice, diagnosis = ledger_of(season), choose(season, comparisons=False), diagnosis_of(season)
-    fit, weights = choice.selected, ledger.weighing.counted
-    if fit.covariates:
-        return _by_covariates(season, choice, fit.covariates)
-    events, why = _overall_events(season, fit, diagnosis)
+def _by_samples(season: Season, fit: Fit, decision: Decision) -> Population:
+    ledger, events, why = ledger_of(season), decision.events, decision.events_rule
+    weights = ledger.weighing.counted
     used, design, basis = Used({ALL: events}, []), None, None
     if fit.model == "stratified" or events == "first":
-        if found := _by_model(fit, ledger, events, retested=why != "asked"):
+        if found := _by_model(fit, ledger, events, retested=why == "within-strata"):
             (design, used), basis = found, "model"
     elif events == "second" and fit.by_recovery:
         design = _by_recovery(fit.by_recovery, ledger)
@@ -305,18 +253,30 @@ def spawners(season: Season) -> Population:
     if design is None:
         design = Design.independent([Stratum(ALL, fit.total.estimate, cells)], [fit.total.se**2])
 
-    population = Population("spawners", "the spawning population", design, findings=list(choice.findings))
+    population = Population("spawners", "the spawning population", design)
     events_used = set(used.events.values())
     first = ledger.first_samples if events_used != {"second"} else []
     population.rows = [*first, *(ledger.examining.samples if events_used != {"first"} else [])]
     _explain(population, fit, used, why, basis)
-    _add_doubts(population, fit, used, diagnosis, basis)
+    _add_doubts(population, fit, used, diagnosis_of(season), decision, basis)
     if events_used == {events}:
         _note_left_out(population, sum(cell.fish.total() for cell in cells))
     if events_used != {"first"}:
         _note_growth(population, ledger.scale, "both")
         population.notes += weight_notes.notes(weights)
         population.findings += weight_notes.doubts(weights, season.asl.at())
+    return population
+
+
+def spawners(season: Season) -> Population:
+    """The events that the decision allows, expanded by the selected abundance estimate."""
+    models = models_of(season)
+    fit, decision = models.selected, models.decision
+    if fit.covariates:
+        population = _by_covariates(ledger_of(season), fit, fit.covariates, decision)
+    else:
+        population = _by_samples(season, fit, decision)
+    population.findings[:0] = doubts(season, diagnosis_of(season), models)
     return population
 
 

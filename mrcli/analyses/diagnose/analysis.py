@@ -7,37 +7,35 @@ from typing import Any
 from mrcli import audit
 from mrcli.analyses.diagnose.tables import (
     capture_chart,
-    capture_decision,
     capture_table,
     consistency_tables,
     decision_table,
+    final_decision,
     growth_table,
     other_strata_table,
     recovery_rates,
     recovery_table,
     selectivity_table,
 )
+from mrcli.experiment import decision_wording, selectivity
 from mrcli.experiment import mixing as consistency
-from mrcli.experiment import selectivity
 from mrcli.experiment.admission import admit_experiment
-from mrcli.experiment.decide import choose, models_called_for
-from mrcli.experiment.diagnosis import ENOUGH_RECAPTURES, Diagnosis, diagnosis_of
+from mrcli.experiment.decide import ENOUGH_RECAPTURES, HINT_BELOW
+from mrcli.experiment.diagnosis import Diagnosis, diagnosis_of
 from mrcli.experiment.diagnosis_wording import (
+    account,
     outcome_of_pooling,
     outcome_of_tests,
     pooling_reason,
-    reasons,
-    remaining_doubts,
     small_sample_warnings,
-    what_varied,
 )
 from mrcli.experiment.figures import length_chart, weekly_chart
 from mrcli.experiment.fitting import counts_of
+from mrcli.experiment.models import models_of
 from mrcli.experiment.strata import from_file
 from mrcli.ledger import weight_notes
 from mrcli.ledger.ledger import ledger_of
 from mrcli.reading.matrix import read_matrix
-from mrcli.results.charts import Chart
 from mrcli.results.phrases import listing
 from mrcli.results.tables import Result
 from mrcli.season.season import Season
@@ -46,25 +44,10 @@ from mrcli.season.study_file import overridden
 
 # --- What the tests call for, and how they were made, in sentences.
 
-_MODELS = {"pooled": "the pooled model", "stratified": "a stratified model", "darroch": "Darroch's model"}
 CONSISTENCY_METHOD = (
     "Three chi-square tests (Seber 1982) showed whether the data could be pooled over time and place, which "
     "needs only one of them not to reject."
 )
-_EVENTS = {"both": "both events", "first": "the first event", "second": "the second event"}
-
-
-def _headline(diagnosis: Diagnosis, model: str) -> str:
-    if model == "covariate":
-        return (
-            f"The tests call for the covariate model, for abundance and composition, because capture in both events "
-            f"{what_varied(diagnosis)}."
-        )
-    tests = "the tests" if diagnosis.full else "the tests of the written procedure"
-    return (
-        f"At a significance level of {diagnosis.study.alpha:g}, {tests} call for {_MODELS[model]}, and for "
-        f"composition from {_EVENTS[diagnosis.composition_events]}."
-    )
 
 
 def _methods_of(diagnosis: Diagnosis) -> list[str]:
@@ -84,8 +67,10 @@ def _methods_of(diagnosis: Diagnosis) -> list[str]:
             f"Equal capture probability by {variables} was also tested with likelihood-ratio tests of logistic "
             "regressions: for the first event on whether examined fish were marked, and for the second on whether "
             "marked fish were recaptured. Capture probability was to be modeled if both events had P below "
-            f"{diagnosis.suspect_below:g} for one variable, and at least {ENOUGH_RECAPTURES} recaptures were measured."
+            f"{diagnosis.study.alpha:g} for one variable, and at least {ENOUGH_RECAPTURES} recaptures were measured."
         )
+        if not diagnosis.evidence.by_radio:
+            methods.append(f"If both had P below {HINT_BELOW:g}, only the confidence interval was to allow for it.")
     if diagnosis.full and diagnosis.scale.growth:
         methods.append("Growth between the events was tested with a paired t-test on the fish measured at both.")
     return methods
@@ -94,24 +79,18 @@ def _methods_of(diagnosis: Diagnosis) -> list[str]:
 # --- The tests of a mark-recapture experiment's assumptions, and the decision that follows from them.
 
 
-def _capture_chart(season: Season, diagnosis: Diagnosis, model: str) -> list[Chart]:
-    """With the covariate model's curves, where that is the one selected."""
-    study, covariates = season.study, None
-    if study.model == "covariate" or (study.model == "auto" and model == "covariate"):
-        covariates = choose(season, comparisons=False).selected.covariates
-    return capture_chart(diagnosis, counts_of(season), covariates, season.length_type, study.confidence)
-
-
 def diagnose(season: Season) -> Result:
     findings = admit_experiment(season, audit.DIAGNOSIS)
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
-    model = next(iter(models_called_for(season)), "pooled")
+    models = models_of(season)
+    decision = models.decision
+    outcome = [decision_wording.why(diagnosis, models), decision_wording.composition(decision)]
     # The reports' chi-square tests are made again, this time with their Monte Carlo P-values.
     by_length, _ = diagnosis.selectivity
     by_sex = selectivity.assess("sex", diagnosis.events, study.alpha, study.seed)
     mixing = consistency.assess(diagnosis.consistency.movements, study.alpha, study.seed)
     tables = [
-        decision_table(diagnosis.selectivity, diagnosis.consistency, capture_decision(diagnosis, model)),
+        decision_table(diagnosis.selectivity, diagnosis.consistency, final_decision(diagnosis, models)),
         selectivity_table([by_length, by_sex], diagnosis.events.weighted),
         *consistency_tables(mixing, radio_only=bool(ledger.sites)),
         recovery_table(recovery_rates(ledger, study.seed), weight_notes.about_plain_rates(ledger.weighing.of_marks)),
@@ -119,7 +98,9 @@ def diagnose(season: Season) -> Result:
     charts = [*length_chart(diagnosis.events, season.length_type), *weekly_chart(ledger)]
     if diagnosis.full:
         tables += [other_strata_table(diagnosis.pairings[1:]), capture_table(diagnosis.capture)]
-        charts[1:1] = _capture_chart(season, diagnosis, model)
+        charts[1:1] = capture_chart(
+            diagnosis, counts_of(diagnosis), models.selected.covariates, season.length_type, study.confidence
+        )
     if diagnosis.full or ledger.scale.corrected:
         tables.append(growth_table(ledger.scale))
     of_samples = weight_notes.notes(ledger.weighing.counted) if diagnosis.events.weighted and diagnosis.full else []
@@ -127,10 +108,15 @@ def diagnose(season: Season) -> Result:
         "diagnose",
         season.name,
         tables=tables,
-        summary=[_headline(diagnosis, model), f"{outcome_of_tests(diagnosis)}.", *reasons(diagnosis, model)],
+        summary=[
+            *outcome,
+            f"{outcome_of_tests(diagnosis)}.",
+            *account(diagnosis, decision),
+            *decision_wording.quiet_gaps(diagnosis, decision.model),
+        ],
         methods=_methods_of(diagnosis),
         notes=[*of_samples, *weight_notes.about_marks(ledger.weighing.of_marks)],
-        findings=[*findings, *small_sample_warnings(diagnosis), *remaining_doubts(diagnosis, model)],
+        findings=[*findings, *small_sample_warnings(diagnosis), *decision_wording.doubts(season, diagnosis, models)],
         charts=charts,
     )
 

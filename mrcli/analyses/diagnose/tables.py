@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrcli.experiment import diagnosis_wording, selectivity_wording
+from mrcli.experiment import decision_wording, diagnosis_wording, selectivity_wording
 from mrcli.experiment.capture import EVENTS, Capture, CaptureTest
 from mrcli.experiment.diagnosis import Diagnosis
 from mrcli.experiment.diagnosis_wording import QUESTIONS
 from mrcli.experiment.fits import Covariates
 from mrcli.experiment.mixing import Consistency, Pairing
-from mrcli.experiment.selectivity import Selectivity, events_allowed
+from mrcli.experiment.models import Models
+from mrcli.experiment.selectivity import Selectivity
 from mrcli.forms.cells.ages import HISTORIES
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.growth import LengthScale
@@ -98,8 +99,8 @@ def _sparse_note(rows: list[Record]) -> list[str]:
     return [_SPARSE] if any(row.get("monte_carlo_p") is not None for row in rows) else []
 
 
-def decision_table(selectivity: list[Selectivity], mixing: Consistency, of_capture: Record | None = None) -> Table:
-    """The reports' decisions, and under the full procedure the one that follows from the tests of capture."""
+def decision_table(selectivity: list[Selectivity], mixing: Consistency, final: Record | None = None) -> Table:
+    """What each of the reports' tests would call for by itself, and the `final` decision."""
     rows: list[Record] = [
         {
             "variable": test.variable,
@@ -117,12 +118,15 @@ def decision_table(selectivity: list[Selectivity], mixing: Consistency, of_captu
         }
     )
     footnotes = []
-    if of_capture:
-        rows.append(of_capture)
-        if of_capture["overrules"]:
-            footnotes.append("The last row takes the place of the others, which --procedure plan would follow.")
+    if final:
+        if final["overrules"]:
+            rows = [{**row, "action": f"By this test alone: {row['action']}"} for row in rows]
+        rows.append(final)
+        footnotes.append("The last row is what abundance, asl and the report do.")
     columns = [Column("variable", "Test", TERM), Column("case", "Case"), Column("action", "Action")]
-    columns += map(Column, ("reason", "treated_as", "rule", "model", "overrules"))
+    columns += map(
+        Column, ("reason", "treated_as", "rule", "model", "overrules", "events", "model_rule", "events_rule")
+    )
     return Table("decision", "Decisions from the tests", columns, rows, footnotes=footnotes)
 
 
@@ -223,18 +227,26 @@ def _result(test: TableTest) -> dict[str, object]:
     return {"statistic": test.statistic, "df": test.df, "p_value": test.p_value}
 
 
-def capture_decision(diagnosis: Diagnosis, model: str) -> Record | None:
-    """The decision table's row for the tests of capture."""
-    if not (diagnosis.full and diagnosis.capture.tests):
-        return None
-    other_events = diagnosis.composition_events != events_allowed(diagnosis.selectivity)
-    other_strata = diagnosis.darroch_by is not None and not diagnosis.consistency.needs_darroch
+def final_decision(diagnosis: Diagnosis, models: Models) -> Record:
+    """The decision table's last row: what the other commands do. It is named for the tests of capture, if any."""
+    decision, fit = models.decision, models.selected
+    name = f"the model {fit.description}" if fit.model == "stratified" else decision_wording.NAMES[fit.model]
+    events = decision_wording.EVENT_NAMES[decision.events]
+    if decision.events_rule == "within-strata":
+        events = "each stratum's own events"
+    by_reports = "pooled"
+    if diagnosis.consistency.needs_darroch or decision.found.case_iv:
+        by_reports = "darroch" if diagnosis.consistency.needs_darroch else "stratified"
+    other_events = any(test.verdict and test.events != decision.events for test in diagnosis.selectivity)
     return {
-        "variable": "capture",
-        "action": diagnosis_wording.action(diagnosis, model),
-        "reason": diagnosis_wording.reason(diagnosis, model),
-        "model": model,
-        "overrules": model == "covariate" or other_events or other_strata,
+        "variable": "capture" if diagnosis.full and diagnosis.capture.tests else "overall",
+        "action": f"Use {name}{', with wider limits' if fit.own_interval else ''}; take composition from {events}.",
+        "reason": f"{decision_wording.why(diagnosis, models)} {decision_wording.composition(decision)}",
+        "model": decision.model,
+        "overrules": decision.model != by_reports or (other_events and decision.events_rule != "within-strata"),
+        "events": decision.events,
+        "model_rule": decision.rule,
+        "events_rule": decision.events_rule,
     }
 
 

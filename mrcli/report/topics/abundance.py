@@ -3,6 +3,7 @@
 import re
 
 from mrcli.experiment.diagnosis import diagnosis_of
+from mrcli.experiment.models import WRITTEN, decision_of
 from mrcli.ledger.ledger import ledger_of
 from mrcli.report.phrases import RANGE, WITHHELD, estimate, limits, percent_of, series, tabulate, test, under, with_se
 from mrcli.report.topic import Source, Topic
@@ -10,24 +11,33 @@ from mrcli.report.topics.handling import APPENDIX
 from mrcli.results.draft import Equations, Objective, Sentence
 from mrcli.results.phrases import NO_BREAK, SEX_NAMES, number, percent, percentage, plural, sentence
 from mrcli.results.tables import ALL, HUNDREDTHS, P_VALUE, TENTHS, TERM, THOUSANDTHS, WHOLE, Column, Layout, Record
+from mrcli.stats.chapman import FORMULAS
 
 # --- The equations of the abundance models and corrections that a season used.
 
+_COUNTS = {
+    r"\hat{N}": "the estimated abundance",
+    "M": "the number of fish marked and released in the first event",
+    "C": "the number examined for marks in the second event",
+    "R": "the number of marked fish among those examined",
+}
 _CHAPMAN = Equations(
     {
         "chapman": r"\hat{N} = \frac{(M + 1)(C + 1)}{R + 1} - 1",
         "chapman variance": r"\text{var}(\hat{N}) = \frac{(M + 1)(C + 1)(M - R)(C - R)}{(R + 1)^2 (R + 2)}",
     },
+    _COUNTS,
+)
+_BAILEY = Equations(
     {
-        r"\hat{N}": "the estimated abundance",
-        "M": "the number of fish marked and released in the first event",
-        "C": "the number examined for marks in the second event",
-        "R": "the number of marked fish among those examined",
+        "chapman": r"\hat{N} = \frac{M (C + 1)}{R + 1}",
+        "chapman variance": r"\text{var}(\hat{N}) = \frac{M^2 (C + 1)(C - R)}{(R + 1)^2 (R + 2)}",
     },
+    _COUNTS,
 )
 _STRATIFIED = Equations(
     {"stratified": r"\hat{N} = \sum_h{\hat{N}_h}"},
-    {r"\hat{N}_h": "Chapman's estimate from the fish of stratum h alone"},
+    {r"\hat{N}_h": "the estimate from the fish of stratum h alone"},
 )
 _DARROCH = Equations(
     {
@@ -79,6 +89,13 @@ _STAYING = Equations(
         r"\hat{M}": "the number of marked fish available for recapture",
     },
 )
+_STAYING_BY_CLASS = Equations(
+    {"available": r"\hat{M} = \sum_i{\hat{y}_i}"},
+    {
+        r"\hat{M}": "the number of marked fish available for recapture",
+        r"\hat{y}_i": "the fitted probability that marked fish i stayed",
+    },
+)
 _DETECTION = Equations(
     {"detection": r"\hat{R} = \sum_w{(a_w + \frac{e_w}{\hat{d}_w})}"},
     {
@@ -103,17 +120,19 @@ _PRECISION = "Relative precision was the half-width of a normal confidence inter
 def _add_methods(topic: Topic, source: Source) -> None:
     ledger, models = ledger_of(source.season), {row["model"] for row in source.rows("abundance")}
     topic.method(*source.section.result.methods, _PRECISION)
-    topic.equations("The pooled Chapman estimate and its variance were calculated as follows:", _CHAPMAN)
+    name = _formula(source)
+    pooled = _CHAPMAN if name == "Chapman" else _BAILEY
+    topic.equations(f"The pooled {name} estimate and its variance were calculated as follows:", pooled)
     if ledger.periods:
-        lead = "The number marked was replaced in Chapman's estimator by the number available for recapture:"
-        topic.equations(lead, _STAYING)
+        lead = f"The number marked was replaced in {name}'s estimator by the number available for recapture:"
+        topic.equations(lead, _STAYING_BY_CLASS if ledger.staying else _STAYING)
     if ledger.sites:
         topic.equations("The number recaptured was replaced by an estimate that allowed for missed tags:", _DETECTION)
     if ledger.corrections:
-        text = "Because not all three numbers were counts, the bootstrap took the place of Chapman's variance."
+        text = f"Because not all three numbers were counts, the bootstrap took the place of {name}'s variance."
         topic.method(Sentence(text, ["chapman variance"]))
     if "stratified" in models:
-        topic.equations(Sentence("The stratified estimate was a sum of Chapman's estimates:", ["chapman"]), _STRATIFIED)
+        topic.equations(Sentence(f"The stratified estimate was a sum of {name}'s estimates:", ["chapman"]), _STRATIFIED)
     if "darroch" in models:
         topic.equations(
             "In Darroch's model the counts were Poisson variables, and abundance was estimated as follows:", _DARROCH
@@ -127,17 +146,27 @@ def _add_methods(topic: Topic, source: Source) -> None:
 # --- The tables and figures of the estimates of abundance.
 
 _MODELS = {
-    "pooled": "the pooled Chapman estimator",
-    "stratified": "the stratified Chapman estimator",
+    "pooled": "the pooled {} estimator",
+    "stratified": "the stratified {} estimator",
+    WRITTEN: "the written procedure",
     "darroch": "Darroch's estimator",
     "covariate": "the covariate model",
 }
-_ROW_HEADINGS = {"pooled": "Pooled Chapman", "stratified": "Stratified Chapman", "covariate": "Covariate model"}
+_ROW_HEADINGS = {
+    "pooled": "Pooled {}",
+    "stratified": "Stratified {}",
+    "covariate": "Covariate model",
+    WRITTEN: "Written procedure",
+}
 _MOST_QUESTIONS = 20
 
 
-def _model_name(row: Record) -> str:
-    return _MODELS.get(row["model"], f"the {row['model']} model")
+def _formula(source: Source) -> str:
+    return FORMULAS[source.study.abundance_formula].name
+
+
+def _model_name(source: Source, row: Record) -> str:
+    return _MODELS.get(row["model"], f"the {row['model']} model").format(_formula(source))
 
 
 def _estimated_fish(source: Source) -> str:
@@ -149,7 +178,7 @@ def _estimates(source: Source) -> Layout:
     several = len(source.rows("abundance", stratum=ALL)) > 1
     rows = []
     for row in source.rows("abundance"):
-        name = _ROW_HEADINGS.get(row["model"], sentence(row["model"])) + (
+        name = _ROW_HEADINGS.get(row["model"], sentence(row["model"])).format(_formula(source)) + (
             " (reported)" if row["selected"] and several else ""
         )
         if row["stratum"] != ALL:
@@ -228,7 +257,7 @@ def _add_tables(topic: Topic, source: Source, selected: Record) -> None:
     topic.append(key("sensitivity"), caption(doubts), _questions(source) if selected["recaptured"] else None)
     for row in source.rows("bootstrap"):
         what = f"Distribution of {row['replicates']:,} bootstrap estimates of the abundance of {whose}"
-        what += f" by {_model_name(row)}"
+        what += f" by {_model_name(source, row)}"
         more = "Dotted lines are the estimate and its confidence limits. The highest 0.5% are not drawn."
         name = f"bootstrap_{row['model']}"
         topic.append(key(name), caption(what, more), source.chart(name))
@@ -249,24 +278,24 @@ def _headline(source: Source, selected: Record) -> str:
     return f"Estimated abundance was {estimate(selected, whose, confidence)}."
 
 
-def _why_pooled(source: Source) -> str:
-    diagnosis = diagnosis_of(source.season)
-    why = "No test called for another model"
-    if diagnosis.called_for:
-        why = "The covariate model gave nearly the same estimate"
-    elif diagnosis.covariates_wanted:
-        why = "Too few recaptures were measured to rely on a model of unequal capture"
-    return f"{why}, so abundance was estimated with the pooled Chapman estimator."
+_WHY = {
+    "asked": "Abundance was estimated with {}, by choice and not as a result of the tests.",
+    "unfitted": "Abundance was estimated with {}, because the preferred model could not be fitted.",
+    "no-test": "No test called for another model, so abundance was estimated with {}.",
+    "hint": "The tests gave only a hint of unequal capture, so abundance was estimated with {}.",
+    "too-few": "The recaptures were too few to rely on a model of unequal capture, so abundance was estimated with {}.",
+}
 
 
 def _choice(source: Source, selected: Record) -> str:
-    if source.study.model == selected["model"] != diagnosis_of(source.season).model:
-        return f"Abundance was estimated with {_model_name(selected)}, by choice and not as a result of the tests."
-    if any(found.code == "model-unfitted" and found.level == "warning" for found in source.section.result.findings):
-        return f"Abundance was estimated with {_model_name(selected)}, because the preferred model could not be fitted."
-    if selected["model"] == "pooled":
-        return _why_pooled(source)
-    return f"In view of the tests, abundance was estimated with {_model_name(selected)}."
+    decision = decision_of(source.season)
+    called_for = decision.rule == "asked" and decision.model == (*decision.called_for, "pooled")[0]
+    why = "In view of the tests, abundance was estimated with {}."
+    text = (why if called_for else _WHY.get(decision.rule, why)).format(_model_name(source, selected))
+    if selected["interval"] == "widened":
+        wider = _model_name(source, {"model": decision.widened_to})
+        text += f" Its confidence interval was widened to take in that of {wider}."
+    return text
 
 
 def _precision(source: Source, selected: Record) -> Sentence | None:
@@ -287,9 +316,12 @@ def _precision(source: Source, selected: Record) -> Sentence | None:
 
 def _others(source: Source) -> Sentence | None:
     rows = [row for row in source.rows("abundance", stratum=ALL) if not row["selected"]]
-    gave = [f"{_model_name(row)} gave {with_se(row['estimate'], row['se'], unit='fish')}" for row in rows]
+    gave = [f"{_model_name(source, row)} gave {with_se(row['estimate'], row['se'], unit='fish')}" for row in rows]
     see = [source.key(f"bootstrap_{row['model']}") for row in rows]
-    return Sentence(f"For comparison, {series(gave)}.", see) if gave else None
+    text = f"For comparison, {series(gave)}."
+    if written := [row for row in rows if row["written_procedure"] and row["model"] != WRITTEN]:
+        text += f" The written procedure alone would have selected {_model_name(source, written[0])}."
+    return Sentence(text, see) if gave else None
 
 
 def _fit(source: Source, selected: Record) -> list[Sentence]:

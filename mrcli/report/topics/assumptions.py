@@ -1,8 +1,11 @@
 """What the draft says of the experiment's assumptions."""
 
 from mrcli.experiment.capture import EVENTS
+from mrcli.experiment.decide import HINT_BELOW
+from mrcli.experiment.decision_wording import EVENT_NAMES
 from mrcli.experiment.diagnosis import diagnosis_of
 from mrcli.experiment.diagnosis_wording import favoured
+from mrcli.experiment.models import decision_of
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.weight_notes import about_plain_rates
 from mrcli.report.phrases import FEWEST_FISH, WITHHELD, outcomes, percent_of, series, tabulate, under, with_se
@@ -156,7 +159,6 @@ _TESTED_ON = {
     "first": "First event (examined fish, marked or not)",
     "second": "Second event (marked fish, recaptured or not)",
 }
-_EVENTS = {"first": "the first event", "second": "the second event", "both": "both events"}
 
 
 def _growth(source: Source) -> Sentence | None:
@@ -188,16 +190,15 @@ def _event(source: Source, event: str) -> list[Sentence]:
 
 def _capture_verdict(source: Source) -> str | None:
     """Said only where these tests, and not the comparisons of samples, made the choice."""
-    decision, diagnosis = source.row("decision", variable="capture"), diagnosis_of(source.season)
-    if not decision.get("overrules"):
-        return None
-    if decision["model"] == "covariate":
-        hint = f", judged at the {diagnosis.suspect_below:g} level" if diagnosis.only_hinted else ""
-        return f"These tests pointed to unequal capture in both events{hint}, which would bias a pooled estimate."
-    if diagnosis.only_even_event:
+    decision = decision_of(source.season)
+    if decision.rule in ("both-uneven", "too-few"):
+        return "These tests pointed to unequal capture in both events, which would bias a pooled estimate."
+    if decision.rule == "hint" and decision.widened_to:
+        return f"These tests only hinted at unequal capture in both events (P < {HINT_BELOW:g} in each)."
+    if decision.events_rule == "one-even" and source.row("decision", variable="capture").get("overrules"):
         return (
             f"These tests found only one event to be selective, and so allowed composition to be estimated from "
-            f"{_EVENTS[diagnosis.composition_events]}; they took precedence over the comparisons of samples."
+            f"{EVENT_NAMES[decision.events]}; they took precedence over the comparisons of samples."
         )
     return None
 
@@ -289,6 +290,9 @@ def _consistency(source: Source) -> list[Sentence]:
     if not rows:
         return [Sentence("There were too few strata of time or place to test the pooling of the data.", about=about)]
     sentences = [Sentence(f"For the tests of pooling, {_strata_in_words(source)}.")]
+    if places := diagnosis_of(source.season).places:
+        groups = series(places.marking.names if places.recovery.recorded else places.recovery.names)
+        sentences.append(Sentence(f"Groups in the field records ({groups}) were taken to be places."))
     sentences += [
         Sentence(outcomes(subject, [(among, rows[name])], alpha), [source.key(name)])
         for name, (subject, among) in _CONSISTENCY.items()

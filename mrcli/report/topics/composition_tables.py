@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mrcli.analyses.asl.tables import by_history
-from mrcli.experiment.decide import choose
+from mrcli.experiment.models import decision_of
 from mrcli.ledger.ledger import ledger_of
 from mrcli.report.phrases import FEWEST_FISH, RANGE, WITHHELD, limits, percent_of, tabulate, under
 from mrcli.report.topic import Source, Topic
@@ -60,7 +60,7 @@ class Described:
     def modelled(self) -> bool:
         """Whether its fish were weighted by the covariate model."""
         spawners = self.population == "spawners"
-        return spawners and choose(self.source.season, comparisons=False).selected.covariates is not None
+        return spawners and decision_of(self.source.season).model == "covariate"
 
     @property
     def by_history(self) -> bool:
