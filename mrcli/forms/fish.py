@@ -54,7 +54,7 @@ class Tagging(FishRow):
     """A fish at the first event. The first eleven columns are form B1 of Polum and Reimer (2018)."""
 
     form = "tagging"
-    needs = (("tag", "batch_mark", "radio_tag"),)
+    needs = (("tag", "batch_mark", "radio_tag", "clip"),)
 
     date: cells.Day | None = column("Sample Date", "Day of capture.")
     tag: cells.TagCell | None = column("Tag Number", "The tag that the fish left with.")
