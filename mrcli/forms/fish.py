@@ -1,4 +1,4 @@
-"""The forms with a row for each fish: tagging, recoveries and age-sex-length samples."""
+"""The forms with a row for each fish: tagging, recoveries and age-sex-length samples; and the effort of tagging."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -78,7 +78,9 @@ class Tagging(FishRow):
     released: cells.YesNo | None = column(
         "Released", "N takes the fish out of M but not out of the samples.", "context"
     )
-    condition: cells.Text | None = column("Condition", "Read like a comment.", "context")
+    condition: cells.Text | None = column(
+        "Condition", "A rank such as 1 to 4, or words; also read like a comment.", "context"
+    )
     length_type: cells.LengthType | None = column("Length Type", _ABOUT_LENGTH_TYPE, "context")
     count: cells.Count | None = column("Count", _ABOUT_COUNT, "flag")
     species: cells.Species | None = column("Species", _ABOUT_SPECIES, "context")
@@ -134,6 +136,20 @@ class Sample(FishRow):
     count: cells.Count | None = column("Count", _ABOUT_COUNT, "flag")
     comments: cells.Text | None = column("Comments", "Never changes a count.", "context")
     fish_number: cells.Label | None = column("Fish Number", _ABOUT_FISH_NUMBER, "context")
+
+
+@dataclass(slots=True)
+class Effort(Row):
+    """Fishing at the first event, on a day, by a crew or in a set. A day's rows are added."""
+
+    form = "effort"
+    identity = ("date", "site", "gear")
+
+    date: cells.Day = column("Date", "Day fished, whether or not a fish was caught.", "context", required=True)
+    effort: cells.Amount = column("Effort", "Head it Sets, Drifts or Hours to name the unit.", required=True)
+    site: cells.Label | None = column("Site", "Where.", "context")
+    gear: cells.Label | None = column("Gear", "Such as seine or gillnet.", "context")
+    comments: cells.Text | None = column("Comments", "Not analysed.", "context")
 
 
 # --- Adding up the fish of rows that are alike, quickly enough for a season of 200,000.

@@ -43,20 +43,33 @@ class Ticket(Row):
 
 @dataclass(slots=True)
 class AnglerDay(Row):
-    """An angler's day. A further species takes a further row with the same date, angler and hours."""
+    """An angler's day, or a party's. A further species takes a further row with the same date, angler and hours."""
 
     form = "creel"
     identity = ("date", "angler", "source")
     needs = (("harvested", "released"),)
 
     date: cells.Day = column("Date", "Day fished.", "context", required=True)
-    angler: cells.Label | None = column("Angler", "A name or number.")
+    angler: cells.Label | None = column("Angler", "A name or number, of the angler or the party.")
     source: cells.Label | None = column("Source", "Such as interview or logbook.", "context")
     gear: cells.Label | None = column("Gear", "Such as fly or spin.", "context")
-    hours: cells.Amount | None = column("Hours", "Hours fished that day.")
+    hours: cells.Amount | None = column("Hours", "Hours that each angler fished that day.")
     species: cells.Species | None = column("Species", "The species caught or sought.", "context")
     harvested: cells.Count | None = column("Harvested", "Fish kept.")
     released: cells.Count | None = column("Released", "Fish let go.")
+    party: cells.Count | None = column("Anglers In Party", "How many anglers the row stands for; 1 when blank.")
+    party_hours: cells.Amount | None = column("Angler-Hours", "In place of Hours, all of a party's hours added up.")
+
+    @property
+    def anglers(self) -> int:
+        return self.party or 1
+
+    @property
+    def effort(self) -> float | None:
+        """In angler-hours."""
+        if self.party_hours is not None or self.hours is None:
+            return self.party_hours
+        return self.hours * self.anglers
 
 
 @dataclass(slots=True)

@@ -49,6 +49,8 @@ class RadioFish(Row):
     time: cells.Time | None = column("Time", "Time of release.", "context")
     comments: cells.Text | None = column("Comments", "Never changes a count.", "context")
     code: cells.Label | None = column("Code", _CODE_MEANING, "context")
+    turned_back: bool | None = None
+    """No column: it is set with a fate that was worked out from the detections."""
 
     @property
     def transmitter(self) -> str:
@@ -72,21 +74,26 @@ class Tower(Row):
 
     tower: cells.Label = column("Tower", "Its name.", required=True)
     km: cells.Amount = column("River km", "Distance upriver.", required=True)
+    subarea: cells.Label | None = column("Subarea", "The stretch that a fish enters by passing it.", "context")
+    tributary: cells.Label | None = column("Tributary", "The one that it stands on; blank on the mainstem.", "context")
 
 
 @dataclass(slots=True)
 class Detection(Row):
-    """A radio tag heard at a tower."""
+    """A radio tag heard at a tower, or on a tracking flight."""
 
     form = "detections"
-    identity = ("radio_tag", "code", "tower", "date", "time")
-    needs = (("time", "date"),)
+    identity = ("radio_tag", "code", "tower", "flight", "date", "time")
+    needs = (("time", "date"), ("tower", "flight"))
 
     radio_tag: cells.RadioTag = column("Radio Tag", "Frequency and code.", required=True)
-    tower: cells.Label = column("Tower", "As on the towers form.", "context", required=True)
+    tower: cells.Label | None = column("Tower", "As on the towers form.", "context")
     time: cells.Time | None = column("Time", "When it was heard.")
     date: cells.Moment | None = column("Date", "Needed only when Time has no date.")
     code: cells.Label | None = column("Code", _CODE_MEANING, "context")
+    flight: cells.Label | None = column("Flight", "In place of Tower, the flight or boat survey.", "context")
+    km: cells.Amount | None = column("River km", "Where a flight heard it on the mainstem.", "context")
+    tributary: cells.Label | None = column("Tributary", "Or the tributary in which it heard it.", "context")
 
     @property
     def transmitter(self) -> str:

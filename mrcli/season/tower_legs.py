@@ -8,8 +8,9 @@ from itertools import combinations, pairwise
 from statistics import median
 
 from mrcli.findings import Finding, Place, warning
-from mrcli.forms.telemetry import Detection, RadioFish, Tower, transmitter_of
+from mrcli.forms.telemetry import Detection, RadioFish, Tower
 from mrcli.results.phrases import did_you_mean, full_day, listing, quoted
+from mrcli.season.fates import Carriers, has_no_time
 from mrcli.season.season import Season
 
 TAGGING_SITE = "Tagging site"
@@ -41,50 +42,29 @@ class Passages:
     findings: list[Finding]
 
 
-def _has_no_time(row: RadioFish | Detection) -> bool:
-    return row.time is None and row.date is not None and row.date.time() == dt.time()
-
-
-def _was_out(fish: RadioFish, detection: Detection) -> bool:
-    if fish.released is None or detection.heard is None:
-        return detection.heard is not None
-    return (
-        fish.released.date() <= detection.heard.date() if _has_no_time(detection) else fish.released <= detection.heard
-    )
-
-
-def _carriers(season: Season) -> dict[str, list[RadioFish]]:
-    """Each transmitter's fish in order of release. A frequency alone names a transmitter that shares it with none."""
-    carriers: defaultdict[str, list[RadioFish]] = defaultdict(list)
-    on_frequency: defaultdict[str, set[str]] = defaultdict(set)
-    for fish in sorted(season.radio.rows, key=lambda row: row.released or dt.datetime.min):
-        carriers[fish.transmitter].append(fish)
-        on_frequency[transmitter_of(fish.radio_tag)].add(fish.transmitter)
-    return {name: carriers[own.pop()] for name, own in on_frequency.items() if len(own) == 1} | carriers
-
-
 def _first_detections(season: Season, findings: list[Finding]) -> dict[int, dict[str, Detection]]:
-    """By radio row and tower. A detection belongs to the latest fish released with its radio tag."""
+    """By radio row and tower."""
     form, towers = season.form(Detection), {row.tower for row in season.form(Tower).rows}
-    carriers = _carriers(season)
-    uncoded = {name: fishes for name, fishes in carriers.items() if name == fishes[0].transmitter}
+    carriers = Carriers(season.radio.rows)
     first: defaultdict[int, dict[str, Detection]] = defaultdict(dict)
     for row in sorted(form.rows, key=lambda row: row.heard or dt.datetime.max):
-        heard, fishes = row.heard, carriers.get(row.transmitter) or uncoded.get(transmitter_of(row.radio_tag), [])
-        out = [fish for fish in fishes if _was_out(fish, row)]
+        heard, fishes = row.heard, carriers.of(row)
         if heard is None:
             code, name, problem = "missing-value", "time", "This detection has no date"
-        elif row.tower not in towers:
+        elif row.tower is None and row.km is None and row.tributary is None:
+            code, name, problem = "missing-value", "tower", "This detection has no tower, river km or tributary"
+        elif row.tower and row.tower not in towers:
             code, name = "unknown-tower", "tower"
             problem = f"{quoted(row.tower)} is not on the towers form.{did_you_mean(row.tower, towers)}".rstrip(".")
         elif not fishes:
             code, name, problem = ("unknown-tag", "radio_tag", f"Radio tag {row.transmitter} is not on the radio form")
-        elif not out:
+        elif not (fish := carriers.heard_on(row)):
             code, name = "detected-before-release", "time"
             released = full_day((fishes[0].released or heard).date())
             problem = f"Radio tag {row.transmitter} was heard before its release on {released}"
         else:
-            first[out[-1].key].setdefault(row.tower, row)
+            if row.tower:
+                first[fish.key].setdefault(row.tower, row)
             continue
         findings.append(
             warning(code, f"{problem}. The row was not used; check it.".replace("?.", "?"), form.at(row, name))
@@ -109,7 +89,7 @@ def _journey(
     """The legs between the stations at which the fish was heard. A date with no time of day is taken at noon."""
     rows: dict[str, RadioFish | Detection] = {TAGGING_SITE: fish, **detections}
     times = {TAGGING_SITE: fish.released} | {tower: row.heard for tower, row in detections.items()}
-    untimed = {name for name, row in rows.items() if _has_no_time(row)}
+    untimed = {name for name, row in rows.items() if has_no_time(row)}
     reached = [(at, time + _HALF_DAY * (at[0] in untimed)) for at in stations if (time := times.get(at[0]))]
     legs, doubted = {}, set()
     for (before, left), (after, arrived) in pairwise(reached):
