@@ -130,6 +130,9 @@ class State:
 
     def answer(self, about: Finding) -> Answer | None:
         """Abundance where the forms are for that; otherwise the figure that is nearest to the finding."""
+        if about.place.form == "runs":
+            run = _figure(self._result("brood"), "forecast", "estimate", selected=True)
+            return None if run is None else Answer("forecast", run)
         if self.seasons and isinstance(self._run(len(self.seasons) - 1, "abundance"), Result | DataError):
             estimate = _figure(self._result("abundance"), "abundance", "estimate", selected=True)
             return None if estimate is None else Answer("abundance", estimate)

@@ -30,6 +30,7 @@ class Habits:
     """The first spelling of each name, so that "Portage" and "PORTAGE" are one site on every form."""
     species: str | None = None
     length_type: str | None = None
+    converts_lengths: bool = False
     length_unit: str | None = None
     age_format: AgeFormat | None = None
     direction: str | None = None

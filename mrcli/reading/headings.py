@@ -12,6 +12,7 @@ from mrcli.forms.cells.codes import length_type_in
 from mrcli.forms.cells.conventions import tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
+from mrcli.forms.runs import RunYear, age_code
 from mrcli.reading.files.sheets import letter_of
 from mrcli.reading.heading_words import (
     DIRECTIONS,
@@ -262,6 +263,13 @@ def _could_name(model: type[Row], text: str) -> bool:
     return bool(text.strip("0123456789/-.:, ")) and _meaning(model, text) is not None
 
 
+def _brings_the_ages(model: type[Row], alone: Header, pair: Header) -> bool:
+    """A brood table's ages usually stand on a row of their own, beneath a heading that spans them."""
+    if model is not RunYear or pair.lacking(model):
+        return False
+    return sum(map(bool, map(age_code, pair.texts))) > max(sum(map(bool, map(age_code, alone.texts))), 1)
+
+
 def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mapping[str, Heading]) -> Header:
     top = [row[:MOST_COLUMNS] for row in rows[:HEADER_SEARCH_ROWS]]
     texts = {text for row in top for text in row}
@@ -276,7 +284,7 @@ def _best_header(model: type[Row], rows: Sequence[Sequence[str]], mapped: Mappin
     for upper in (best.end - 2, best.end - 1):
         if 0 <= upper < len(top) - 1 and not _starts_the_records(model, top[upper + 1]):
             pair = _header(model, _stacked(top[upper], top[upper + 1]), upper + 2, mapped)
-            if pair.score > best.score:
+            if pair.score > best.score or _brings_the_ages(model, best, pair):
                 return pair._replace(height=2)
     if best.end < len(top) and _is_units_row(top[best.end]):
         return _header(model, _with_units(best.texts, top[best.end]), best.end + 1, mapped)._replace(height=2)

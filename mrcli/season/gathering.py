@@ -109,6 +109,7 @@ def habits_of(study: Study, year: Callable[[], int | None], lenient: bool) -> Ha
         lenient,
         species=study.species,
         length_type=study.length_type,
+        converts_lengths=study.convert_lengths is not None,
         length_unit=study.length_unit,
         age_format=study.age_format,
         direction=study.direction,

@@ -148,6 +148,9 @@ class CountingKeys:
     clips_checked: Literal["all", "samples"] | None = key(
         None, "The fish on which a lost tag would have been noticed: all, or only the samples.", '"all"', "WHICH"
     )
+    first_event_sex: Literal["auto", "use", "ignore"] = key(
+        "auto", "Sexes from the first event: auto (unless recaptures show them poor), use or ignore.", '"auto"', "HOW"
+    )
     as_of: Date | None = key(None, "Use the weir counts, recoveries and samples up to this day.", "2026-06-10", "DATE")
 
 

@@ -18,7 +18,7 @@ from mrcli.results.phrases import full_day, listing, plural, row_ranges
 from mrcli.season.gathering import one_year, titles_of
 
 TIMELESS_FORMS = ("households", "towers", "corrections")
-FOLLOWING_FORMS = ("temperatures", "detections", "ages")
+FOLLOWING_FORMS = ("temperatures", "detections", "ages", "effort")
 """These may run on for years without making a season several."""
 LONGEST_RUN_DAYS = 300
 WINTER_BREAK_DAYS = 60

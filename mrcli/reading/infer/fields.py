@@ -87,9 +87,19 @@ def _choose(rivals: list[Heading], grid: Grid, habits: Habits, at: Place) -> tup
         offers = [reading_it(own, at, f"Read {own.text}", squash(own.text)) for own in by_place]
         return best, [error("repeated-column", message, place, offers)]
     message = f"{quoted(best.text)} was read, and not {quoted_list((other.text for other in others), 'or')}."
-    if best.field == "length" and best.length_type and _measured_otherwise(best, others, grid):
+    typed = (
+        best.field == "length"
+        and best.length_type
+        and all(own.length_type not in (None, best.length_type) for own in others)
+    )
+    if typed and habits.converts_lengths:
+        return best, []
+    if typed and _measured_otherwise(best, others, grid):
         return best, [note("rival-column", f"{message} Give --length-type to read another.", place)]
     offers = [reading_it(own, at, f"Read {quoted(own.text)}", squash(own.text)) for own in (*others, best)]
+    if typed:
+        label = f"Use them all as {best.length_type}, converting by the fish measured both ways"
+        offers.insert(0, choices.setting("convert", label, length_type=best.length_type, convert_lengths="fit"))
     return best, [Finding("note" if best.field == "site" else "warning", "rival-column", message, place, offers)]
 
 

@@ -9,7 +9,7 @@ from mrcli.forms.cells.conventions import is_blank
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
 from mrcli.forms.counts import Survey
-from mrcli.forms.fish import Recovery, Sample, Tagging
+from mrcli.forms.fish import Effort, Recovery, Sample, Tagging
 from mrcli.forms.office import Amendment, ScaleReading
 from mrcli.forms.runs import RunYear, age_code
 from mrcli.forms.vocabulary import mentions
@@ -80,6 +80,8 @@ def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], header_of: HeaderOf
         for model, header in headers.items()
         if header.score > 1 and not header.lacking(model)
     }
+    if len(models) == len(FIELD_FORMS):
+        scores.pop(Effort, None)  # a date and some hours could be of anything, so only its name tells
     if Survey in scores and len(models) > 1 and "reach" not in headers[Survey].fields:
         del scores[Survey]  # with no Reach, only its name tells a survey from a weir's counts
     if RunYear in scores and len(models) > 1 and not any(map(age_code, headers[RunYear].texts)):
