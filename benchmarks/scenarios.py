@@ -30,13 +30,17 @@ DOUBTS = {
 
 
 class Trial(NamedTuple):
-    """`warned` is whether the command warned of bias or of a doubtful interval."""
+    """`warned` is whether the command warned of bias or of a doubtful interval.
+
+    `modelled` is whether a model other than the pooled was selected.
+    """
 
     truth: float
     estimate: float
     lower: float
     upper: float
     warned: bool
+    modelled: bool = False
 
 
 def _trial(
@@ -47,7 +51,8 @@ def _trial(
 
 
 def _selected(truth: int, result: Result) -> Trial:
-    return _trial(truth, result, next(row for row in result.table("abundance").rows if row["selected"]))
+    row = next(row for row in result.table("abundance").rows if row["selected"])
+    return _trial(truth, result, row)._replace(modelled=row["model"] != "pooled")
 
 
 def _estimate(truth: int, forms: Forms, **settings: Any) -> Trial:

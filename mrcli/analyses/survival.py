@@ -6,7 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from mrcli.experiment.admission import admit_experiment
+from mrcli.experiment.diagnosis import Diagnosis, diagnosis_of
+from mrcli.experiment.robust import chances_by_length, design_by_sex
 from mrcli.findings import Finding, warning
 from mrcli.forms.cells.ages import HISTORIES
 from mrcli.forms.fish import Sample, Tagging
@@ -17,6 +21,8 @@ from mrcli.results.phrases import SEX_NAMES, listing, number, percent, percentag
 from mrcli.results.tables import ALL, HUNDREDTHS, TALLY, TERM, Cell, Column, Layout, Record, Result, Table, lay_out
 from mrcli.season.season import Season
 from mrcli.season.study import Study
+from mrcli.stats import robust
+from mrcli.stats.arrays import Floats
 from mrcli.stats.bootstrap import correction_cv2
 from mrcli.stats.survival import Known, Survival, class_survival, classed_recaptures, overall_survival
 
@@ -164,6 +170,31 @@ def _estimate_survival(ledger: Ledger, study: Study) -> Survivals:
     return Survivals(rows, overfull + sorted(unmarked, key=_place), shared, left_out, list(unknown), uncounted)
 
 
+def _with_robust_limits(found: Survivals, diagnosis: Diagnosis) -> Survivals:
+    """For each sex and for all fish. The marks survive as the population does only if marking was not selective.
+
+    The limits for all fish take in both those by sex and those by length.
+    """
+    ledger, study, design = diagnosis.ledger, diagnosis.study, design_by_sex(diagnosis)
+    rng = np.random.default_rng(study.seed)
+    draws: list[tuple[Key, Floats]] = []
+    if design:
+        draws += zip((Key("F"), Key("M"), EVERYONE), robust.survival_by_sex(design, rng), strict=True)
+    if chances := chances_by_length(diagnosis, rng):
+        draws.append((EVERYONE, ledger.total_examined / chances.sizes))
+    if not draws:
+        return found
+    factors = found.overall["recaptured"] / ledger.total_recaptured
+    factors *= rng.lognormal(0, _corrections_cv2(ledger, study.seed) ** 0.5, robust.DRAWS)
+    rows = []
+    for row in found.rows:
+        own = [rates for key, rates in draws if key == Key(row["sex"], row["history"], row["marine_age"])]
+        if own:
+            limits = robust.limits(np.minimum(np.array(own) * factors, 1), study.confidence)
+        rows.append({**row, "robust_lower": float(limits.min()), "robust_upper": float(limits.max())} if own else row)
+    return replace(found, rows=rows)
+
+
 # --- The survival table, and its printed layouts.
 
 _SEX = Column("sex", "Sex", TERM)
@@ -178,6 +209,7 @@ _ESTIMATES = [
 _LIMITS = [Column("lower", "Lower", HUNDREDTHS), Column("upper", "Upper", HUNDREDTHS)]
 _RAW = Column("unadjusted", "Raw", HUNDREDTHS)
 _COLUMNS = [_SEX, _HISTORY, _MARINE_AGE, *_ESTIMATES, *_LIMITS, _RAW, Column("recaptured_known")]
+_COLUMNS += map(Column, ("robust_lower", "robust_upper"))
 
 
 def _published(rows: list[Record]) -> list[Layout]:
@@ -239,6 +271,10 @@ def _summary(found: Survivals, study: Study) -> list[str]:
         f"{_fish(overall['recaptured'])} of {_fish(overall['marked'])} marked fish{size}."
     )
     sentences = [answer, CAVEAT]
+    if "robust_lower" in overall:
+        limits = f"{number(overall['robust_lower'], 2)} to {number(overall['robust_upper'], 2)}"
+        robust_limits = f"the robust {percent(study.confidence)} limits for all fish are {limits}"
+        sentences.insert(1, f"If marking may have favoured some fish, {robust_limits}.")
     if found.uncounted:
         sentences.append(
             f"That includes {plural(found.uncounted, 'mark')} seen among fish that were not counted, which "
@@ -258,6 +294,11 @@ def _methods(found: Survivals) -> list[str]:
     if found.shared:
         variables = listing(found.shared, "or")
         sentences.append(f"Recaptures of unknown {variables} were shared among the classes like the others.")
+    if "robust_lower" in found.overall:
+        sentences.append(
+            "Robust limits did not assume that the marked fish represented the rest: they were percentiles of "
+            f"{robust.DRAWS:,} draws in which marking and survival could differ by sex or length."
+        )
     return sentences
 
 
@@ -321,7 +362,7 @@ def measures_survival(season: Season) -> bool:
 
 def survival(season: Season) -> Result:
     findings = [found for found in admit_experiment(season, "Survival") if found.code not in _ABOUT_C]
-    found = _estimate_survival(ledger_of(season), season.study)
+    found = _with_robust_limits(_estimate_survival(ledger_of(season), season.study), diagnosis_of(season))
     return Result(
         "survival",
         season.name,

@@ -61,3 +61,17 @@ def wilson(proportion: float, variance: float, sampled: float, confidence: float
     centre = (proportion + weight / 2) / (1 + weight)
     half = math.sqrt(weight * max(spread, 0) + weight**2 / 4) / (1 + weight)
     return Interval(max(min(centre - half, proportion), 0.0), min(max(centre + half, proportion), 1.0), "wilson")
+
+
+def of_product(total: float, limits: Interval, share: float, own: Interval, stretch: float = 1.0) -> Interval:
+    """For a total times a share of it. Their distances to each limit, on the log scale, are squared and added.
+
+    `stretch` is the product's CV over the one that it would have if the two were independent.
+    """
+    if share <= 0 or total <= 0:
+        return Interval(0.0, limits.upper * own.upper, "product")
+    below = math.inf
+    if min(limits.lower, own.lower) > 0:
+        below = math.hypot(math.log(total / limits.lower), math.log(share / own.lower))
+    above = math.hypot(math.log(limits.upper / total), math.log(own.upper / share))
+    return Interval(total * share * math.exp(-stretch * below), total * share * math.exp(stretch * above), "product")

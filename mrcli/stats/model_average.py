@@ -52,6 +52,8 @@ class Catch:
     examined: Measured
     recaptured: Measured
     examined_holds_marks: bool = False
+    span: tuple[float, float] | None = None
+    """The lengths that fish are held within, if not those of the recaptures."""
 
     @property
     def samples(self) -> tuple[Measured, Measured, Measured]:
@@ -64,8 +66,8 @@ class Catch:
     @cached_property
     def grid(self) -> Floats:
         """The lengths of the kinds. A fish beyond the recaptures is held at the length of the nearest."""
-        shortest, longest = self.recaptured.lengths.min(), self.recaptured.lengths.max()
-        steps = LENGTH_STEPS if self.strata == (1, 1) else LENGTH_STEPS_WITH_STRATA
+        shortest, longest = self.span or (self.recaptured.lengths.min(), self.recaptured.lengths.max())
+        steps = LENGTH_STEPS if self.strata == (1, 1) and not self.span else LENGTH_STEPS_WITH_STRATA
         return np.unique(np.linspace(shortest, longest, steps + 1))
 
     def kinds(self, lengths: Floats, sexes: Indices) -> Indices:
@@ -208,7 +210,7 @@ def _candidate(catch: Catch, fitted: Fitted) -> Candidate | None:
     return Candidate(fitted, model.never_seen, variance)
 
 
-def _inflation(catch: Catch, fullest: Fitted) -> float:
+def design_effect(catch: Catch, fullest: Fitted) -> float:
     """The mean design effect of the slopes (Rao and Scott 1984): 1 when every fish was measured."""
     slopes = [index for index, term in enumerate(fullest.columns) if term.name in ("length", "length²", "sex")]
     if catch.all_measured or not slopes:
@@ -234,7 +236,7 @@ def average(catch: Catch, wanted: list[Terms]) -> Average:
             failed.append(terms)
     if not models:
         raise UnfittableError("none of its models converges")
-    inflation = _inflation(catch, models[-1].fitted)
+    inflation = design_effect(catch, models[-1].fitted)
     fish = float(catch.marked.fish.sum() + catch.examined.fish.sum())
     aicc = np.array([_aicc(model.fitted, fish, inflation) for model in models])
     weights = np.exp((aicc.min() - aicc) / 2)

@@ -12,7 +12,7 @@ from mrcli.results.tables import ALL, Record
 from mrcli.season.study import Study
 from mrcli.stats.arrays import Floats
 from mrcli.stats.composition import Estimates, cell_shares, combine, stacked, weighted_means, within_cells
-from mrcli.stats.intervals import wilson
+from mrcli.stats.intervals import Interval, lognormal, of_product, wilson
 from mrcli.stats.weighting import effective_size, join_cells, thin_cell_factor
 
 # --- The proportions and mean lengths in one stratum, from the weighted cells of its sample.
@@ -179,6 +179,20 @@ def _weighted_length(design: Design, strata: Sequence[Shares], everyone: Sums) -
     return weighted_means(stacked(abundances), stacked(means))
 
 
+def abundance_limits(row: Record, total: float, se: float, limits: Interval) -> dict[str, float]:
+    """For one class, from the limits of the total and of its proportion. None is below the fish sampled."""
+    if row.get("abundance_se") is None:
+        return {}
+    if "proportion_lower" not in row:
+        return {"abundance_lower": limits.lower, "abundance_upper": limits.upper} if se else {}
+    share, own = row["proportion"], Interval(row["proportion_lower"], row["proportion_upper"], "wilson")
+    # In strata, or under the covariate model, a class's share and the total rise and fall together.
+    apart = math.hypot(share * se, total * row["proportion_se"])
+    stretch = row["abundance_se"] / apart if se and apart and row["abundance_se"] else 1.0
+    lower, upper, _ = of_product(total, limits, share, own, stretch)
+    return {"abundance_lower": max(lower, min(row["n"], row["abundance"])), "abundance_upper": min(upper, limits.upper)}
+
+
 class Estimator:
     """Estimates for one population.
 
@@ -286,10 +300,23 @@ class Estimator:
         """The rows for the whole population."""
         return self.records(ALL, self._design(split), split) if self._tallies.of(split).keys else []
 
+    def _with_limits(self, rows: Sequence[Record], design: Design, limits: Interval | None = None) -> list[Record]:
+        """Add those of each class's abundance. `limits` are the total's, and by default lognormal."""
+        total, se = float(design.totals.sum()), math.sqrt(max(design.covariance.sum(), 0))
+        if total <= 0:
+            return list(rows)
+        limits = limits or lognormal(total, se, self.study.confidence)
+        return [{**row, **abundance_limits(row, total, se, limits)} for row in rows]
+
     def rows(self, splits: Sequence[Split]) -> list[Record]:
         """The `all` rows first, then those of each stratum."""
         splits = [split for split in splits if self._tallies.of(split).keys]
-        rows = [row for split in splits for row in self.overall(split)]
+        population, rows = self.population, list[Record]()
+        for split in splits:
+            robust = population.robust(split) if population.robust else {}
+            for row in self._with_limits(self.overall(split), population.design, population.limits):
+                limits = robust.get(tuple(row[name] for name in split))
+                rows.append({**row, "robust_lower": limits[0], "robust_upper": limits[1]} if limits else row)
         for label, part in self._parts().items():
-            rows += [row for split in splits for row in self.records(label, part, split)]
+            rows += [row for split in splits for row in self._with_limits(self.records(label, part, split), part)]
         return rows

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from mrcli.analyses.asl.estimates import Estimator
-from mrcli.analyses.asl.population import Design, Population, Sampled, Split, Stratum, Trait
+from mrcli.analyses.asl.population import Design, Population, Sampled, Split, Stratum, Trait, measure_of
 from mrcli.experiment.decide import EventChoice
 from mrcli.experiment.fits import Covariates, Line
 from mrcli.experiment.measured import SEX_CODES
@@ -111,12 +111,6 @@ def hard_to_catch(covariates: Covariates, in_both: bool) -> list[tuple[str, floa
     return [(name, chance) for name, chance in ends if chance < (HARD_TO_CATCH_IN_BOTH if in_both else HARD_TO_CATCH)]
 
 
-def _measure(split: Split) -> Measure:
-    if set(split) - {"sex", "length_class"}:
-        return "age"
-    return "sex" if split == ("sex",) else "length"
-
-
 def _weights(population: Modelled, known: Floats, measure: Measure) -> Floats:
     """For the `known` fish of each cell: 1 / p*, over the chance that a fish that was seen is among them."""
     sources, kinds, seen = population.sources, population.kinds, population.catch.seen
@@ -147,7 +141,7 @@ class ModelledEstimator(Estimator):
         population, kinds = self.population, self.population.kinds
         kind = np.array([source.kind for source in population.sources])
         known = self._tallies.of(split).sums.fish.sum(axis=1)
-        weights = _weights(population, known, _measure(split))
+        weights = _weights(population, known, measure_of(split))
         if self._by_sex(split) and not self.sex_unaged and self._tallies.of(("sex", "age")).keys:
             # Each sex's aged fish stand for that sex's abundance.
             sexes, of_sexed = kind // len(population.catch.grid), self._weighted(("sex",)).weights

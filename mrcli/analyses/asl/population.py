@@ -14,7 +14,7 @@ from mrcli.experiment.events import SEXES
 from mrcli.findings import Finding
 from mrcli.forms.cells.ages import HISTORIES, Age
 from mrcli.forms.fish import Sample, Tagging
-from mrcli.ledger.strata import Cell
+from mrcli.ledger.strata import Cell, Measure
 from mrcli.results.phrases import class_labels, span
 from mrcli.results.tables import Record
 from mrcli.season.study import Study
@@ -22,6 +22,7 @@ from mrcli.stats.arrays import Floats
 from mrcli.stats.breaks import length_class
 from mrcli.stats.composition import Estimates, divided
 from mrcli.stats.darroch import join_sparse
+from mrcli.stats.intervals import Interval
 from mrcli.stats.weighting import CellKey
 
 # --- A population to describe: its strata, their totals and their samples.
@@ -164,6 +165,10 @@ class Population:
     methods: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    limits: Interval | None = None
+    """Those of the total, where its model gives them."""
+    robust: "Callable[[Split], dict[Key, tuple[float, float]]] | None" = None
+    """Robust limits for the classes of a split."""
 
     @property
     def everyone(self) -> Stratum:
@@ -180,6 +185,13 @@ T = TypeVar("T", bound=Hashable)
 
 DIMENSIONS = ("sex", "age", "history", "marine_age", "length_class")
 DEFAULT_CLASS_MM = 50
+
+
+def measure_of(split: Split) -> Measure:
+    """What a fish must have, above all, to be put in a class of the split."""
+    if set(split) - {"sex", "length_class"}:
+        return "age"
+    return "sex" if split == ("sex",) else "length"
 
 
 class Sums(NamedTuple):
@@ -225,12 +237,12 @@ def _dimension(names: Sequence[str], values: Sequence[T | None], name_of: Callab
     return _Dimension(names, np.array([places[value] for value in values], dtype=np.int64))
 
 
-def _age_dimensions(ages: Sequence[Age | None], fish: Sequence[int]) -> dict[str, _Dimension]:
+def _age_dimensions(ages: Sequence[Age | None], named_like: Sequence[Sampled]) -> dict[str, _Dimension]:
     """An age in whole years has no spawning history or marine age."""
-    spellings: Counter[Age] = Counter()
-    for age, count in zip(ages, fish, strict=True):
-        if age:
-            spellings[age] += count
+    spellings = Counter({age: 0 for age in ages if age})
+    for trait, count in (pair for cell in named_like for pair in cell.fish.items()):
+        if trait.age:
+            spellings[trait.age] += count
     # One age class may be spelled 2.2 at marking and 2.2s at the weir; its commonest spelling names it.
     names = {age.age_class: str(age) for age in sorted(spellings, key=lambda age: (spellings[age], age))}
     classes = sorted(names, key=lambda age: (age.fresh, HISTORIES.index(age.history), age.sea))
@@ -242,17 +254,17 @@ def _age_dimensions(ages: Sequence[Age | None], fish: Sequence[int]) -> dict[str
     }
 
 
-def _length_dimension(lengths: Sequence[float | None], study: Study) -> _Dimension:
-    steps = {int(length // DEFAULT_CLASS_MM) for length in set(lengths) if length} or {0}
+def _length_dimension(lengths: Sequence[float | None], named_like: Sequence[Sampled], study: Study) -> _Dimension:
+    steps = {int(trait.length // DEFAULT_CLASS_MM) for cell in named_like for trait in cell.fish if trait.length} or {0}
     breaks = study.length_classes or [DEFAULT_CLASS_MM * n for n in range(min(steps) + 1, max(steps) + 1)]
     labels = class_labels(breaks)
     return _dimension(labels, lengths, lambda length: labels[length_class(length, breaks)])
 
 
 class Tallies:
-    """A population's fish, counted once for each split."""
+    """A population's fish, counted once for each split. The classes may be those of other cells, `named_like`."""
 
-    def __init__(self, cells: Sequence[Sampled], study: Study) -> None:
+    def __init__(self, cells: Sequence[Sampled], study: Study, named_like: Sequence[Sampled] = ()) -> None:
         self.row_of = {cell: row for row, cell in enumerate(cells)}
         kinds = [trait for cell in cells for trait in cell.fish]
         fish = [count for cell in cells for count in cell.fish.values()]
@@ -261,8 +273,8 @@ class Tallies:
         self._lengths = np.array([trait.length for trait in kinds], dtype=np.float64)
         self._dimensions = {
             "sex": _dimension(SEXES, [trait.sex for trait in kinds], str),
-            "length_class": _length_dimension([trait.length for trait in kinds], study),
-            **_age_dimensions([trait.age for trait in kinds], fish),
+            "length_class": _length_dimension([trait.length for trait in kinds], named_like or cells, study),
+            **_age_dimensions([trait.age for trait in kinds], named_like or cells),
         }
         self._made: dict[Split, Tally] = {}
 

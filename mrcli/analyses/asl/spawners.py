@@ -8,6 +8,7 @@ import numpy as np
 
 from mrcli.analyses.asl.modelled import hard_to_catch, modelled
 from mrcli.analyses.asl.population import Design, Population, Sampled, Stratum, tally
+from mrcli.analyses.asl.robust import RobustLimits
 from mrcli.experiment.decide import Decision, EventChoice
 from mrcli.experiment.decision_wording import EVENT_REASONS, doubts
 from mrcli.experiment.diagnosis import Diagnosis, diagnosis_of
@@ -277,6 +278,7 @@ def spawners(season: Season) -> Population:
     else:
         population = _by_samples(season, fit, decision)
     population.findings[:0] = doubts(season, diagnosis_of(season), models)
+    population.limits, population.robust = fit.total.interval, RobustLimits(diagnosis_of(season), population)
     return population
 
 

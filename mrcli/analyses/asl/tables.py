@@ -33,9 +33,10 @@ _ESTIMATES = [
     *("proportion_lower", "proportion_upper", "measured", "min_length", "max_length"),
     *("weighted_mean_length", "weighted_mean_length_se"),
 ]
+_MORE_LIMITS = ["abundance_lower", "abundance_upper", "robust_lower", "robust_upper"]
 _COMPOSITION = ["population", "stratum", "sex", "age", "history", "marine_age", *_ESTIMATES]
-_COMPOSITION += ["proportion_of_sex", "proportion_of_sex_se"]
-_LENGTH_CLASSES = ["population", "stratum", "sex", "length_class", *_ESTIMATES]
+_COMPOSITION += ["proportion_of_sex", "proportion_of_sex_se", *_MORE_LIMITS]
+_LENGTH_CLASSES = ["population", "stratum", "sex", "length_class", *_ESTIMATES, *_MORE_LIMITS]
 _POPULATION = Column("population", "Population", TERM)
 _MISSED = Column("missed", "Missed", WHOLE)
 _STRATA = [
@@ -132,6 +133,11 @@ _LIMITS = [
     _PROPORTION,
     Column("proportion_lower", "Lower", HUNDREDTHS),
     Column("proportion_upper", "Upper", HUNDREDTHS),
+    Column("robust_lower", "Robust lower", HUNDREDTHS),
+    Column("robust_upper", "Robust upper", HUNDREDTHS),
+    Column("abundance", "Abundance", WHOLE),
+    Column("abundance_lower", "Lower", WHOLE),
+    Column("abundance_upper", "Upper", WHOLE),
 ]
 _LENGTHS = [
     _MEASURED,
@@ -239,7 +245,7 @@ def _within_sex(rows: Sequence[Record]) -> list[Record]:
 def _share_layouts(population: Population, rows: Sequence[Record], across: _Across, confidence: float) -> list[Layout]:
     overall, whose = [row for row in rows if row["stratum"] == ALL], population.description
     title = f"{'Age and sex' if across.aged else 'Sex'} composition of {whose}"
-    limits = _cross_tab(f"Proportions with {percent(confidence)} limits for {whose}", across, overall, _LIMITS)
+    limits = _cross_tab(f"Composition with {percent(confidence)} limits for {whose}", across, overall, _LIMITS)
     layouts = [_cross_tab(title, across, overall, _SHARES), replace(limits, on_screen=False)]
     strata = population.design.strata
     if len(strata) > MOST_STRATA_PRINTED:

@@ -48,6 +48,11 @@ _WEIGHTED_LENGTH = Equations(
         r"\hat{A}_{gk}": "the estimated number of fish of that class in the group",
     },
 )
+_ROBUST = (
+    "Robust intervals assumed nothing about which event was selective. For sex they were percentiles of stratified "
+    "estimates with each share and rate drawn from its Jeffreys posterior, and for age of estimates under a linear "
+    "logit of capture probability in each event, with the coefficients and the sampled fish drawn again."
+)
 _HISTORY = (
     "Marine age was the number of years since a fish first went to sea. Initial spawners had no spawning check on "
     "their scales from an earlier run, repeat spawners had one, and multi-repeat spawners had two or more."
@@ -106,6 +111,7 @@ def _add_methods(topic: Topic, sources: Sequence[Source]) -> None:
     topic.method(
         "Dividing that number by the total passage gave the proportion of the class in the run." if at_weir else None,
         "Confidence intervals for proportions were Wilson score intervals." if limited else None,
+        _ROBUST if any(row.get("robust_lower") is not None for one in populations for row in one.rows) else None,
     )
     if any(one.everyone.get("weighted_mean_length") is not None for one in sampled):
         topic.equations("Mean length was weighted in the same way as composition:", _WEIGHTED_LENGTH)
@@ -182,6 +188,19 @@ def _ages(one: Described) -> str | None:
     return f"The most common age class was {first}" + (f", followed by {series(others)}." if others else ".")
 
 
+def _robust(one: Described) -> str | None:
+    named = [("females", row) for row in _firm(one.split("sex")) if row["sex"] == "F"]
+    for row in sorted(_firm(one.split("history" if one.by_history else "age")), key=lambda row: -row["proportion"])[:1]:
+        named.append((f"{row['history']} spawners" if one.by_history else f"age {row['age']}", row))
+    parts = [
+        f"{number(100 * row['robust_lower'])}–{percentage(row['robust_upper'], 0)} for {name}"
+        for name, row in named
+        if row.get("robust_lower") is not None
+    ]
+    lead = f"Allowing for selectivity in either event, the robust {percent(one.source.study.confidence)}"
+    return f"{lead} {'intervals were' if len(parts) > 1 else 'interval was'} {series(parts)}." if parts else None
+
+
 def _lengths(one: Described) -> str | None:
     if one.everyone.get("measured", 0) < FEWEST_FISH:
         return None
@@ -222,6 +241,7 @@ def _results(topic: Topic, one: Described) -> None:
         *_strata(one),
         Sentence(sexes, [key("composition"), key("sex.figure")], [about("sex")]) if sexes else None,
         Sentence(ages, [key("composition")], [key("age"), about("age")]) if ages else None,
+        _robust(one),
         Sentence(lengths, [key(name) for name in ("lengths", "lengths.figure", "ages", "classes")], [about("length")])
         if lengths
         else None,

@@ -37,6 +37,13 @@ def _rate(row: Record) -> str:
     return f"{number(row['survival'], 2)} ({number(row['recaptured'])} of {number(row['marked'])} fish)"
 
 
+def _robust(row: Record, confidence: float) -> str | None:
+    if row.get("robust_lower") is None:
+        return None
+    span = limits(row["robust_lower"], row["robust_upper"], 2)
+    return f"The robust {percent(confidence)} interval, which allowed for selective marking, was {span}."
+
+
 def _by_class(rows: Sequence[Record], names: Sequence[str], overall: Record) -> str | None:
     firm = [(row, name) for row, name in zip(rows, names, strict=True) if firm_survival(row, overall)]
     if not firm or len(rows) < 2:
@@ -94,6 +101,7 @@ def topic(source: Source) -> Topic:
         Sentence(headline, [key("classes"), key("figure"), key("ages")], [key("answer")]),
         _by_class(sexes, [SEX_NAMES[row["sex"]].lower() for row in sexes], overall),
         _by_class(histories, [f"{row['history']} spawners" for row in histories], overall),
+        _robust(overall, source.study.confidence) if firm_survival(overall, overall) else None,
         _CAVEAT,
     )
     made.abstract.append(headline)
