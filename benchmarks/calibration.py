@@ -1,4 +1,4 @@
-"""Bias and 95% interval coverage over simulated seasons: `python -m benchmarks.calibration [--trials N] [WORD]`."""
+"""Bias and interval coverage over simulated seasons: `python -m benchmarks.calibration [--trials N] [WORD]`."""
 
 import zlib
 from collections import defaultdict
@@ -8,27 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import broods, designs, scenarios, selectivity
 from benchmarks.arguments import simulation_options
-from benchmarks.scenarios import SCENARIOS, Trial
+from benchmarks.scenarios import Trial
 
-COVERAGE = (0.93, 0.975)
-MOST_BIAS = 0.03
+SCENARIOS = scenarios.SCENARIOS | designs.SCENARIOS | selectivity.SCENARIOS | broods.SCENARIOS
 
 
 class Calibration(NamedTuple):
+    """`width` is the median of the intervals', as a share of the truth. The last two are shares of the seasons."""
+
     bias: float
     coverage: float
+    rmse: float
+    width: float
     warned: float
-
-    @property
-    def on_target(self) -> bool:
-        return abs(self.bias) < MOST_BIAS and COVERAGE[0] <= self.coverage <= COVERAGE[1]
+    modelled: float
 
 
 def _calibration(trials: list[Trial]) -> Calibration:
-    truth, estimate, lower, upper, warned = np.array(trials, dtype=float).T
-    covered = (lower <= truth) & (truth <= upper)
-    return Calibration(float(estimate.sum() / truth.sum() - 1), float(covered.mean()), float(warned.mean()))
+    truth, estimate, lower, upper, warned, modelled = np.array(trials, dtype=float).T
+    errors, covered = (estimate - truth) / truth.mean(), (lower <= truth) & (truth <= upper)
+    width = np.nanmedian(upper - lower) / truth.mean()
+    figures = (errors.mean(), covered.mean(), np.sqrt((errors**2).mean()), width, warned.mean(), modelled.mean())
+    return Calibration(*map(float, figures))
 
 
 def calibrate_rows(name: str, trials: int, seed: int = 1) -> dict[str, Calibration]:
@@ -54,12 +57,12 @@ def calibrate(row: str, trials: int, seed: int = 1) -> Calibration:
 def main() -> None:
     options = simulation_options(__doc__, trials=1000)
     names = [name for name in SCENARIOS if options.word in name]
-    print("| scenario | seasons | bias | coverage | warned | on target |\n| --- | ---: | ---: | ---: | ---: | --- |")
+    print("| scenario | seasons | bias | coverage | RMSE | width | warned | not pooled |\n| --- |" + " ---: |" * 7)
     with ProcessPoolExecutor(options.workers) as pool:
         for rows in pool.map(partial(calibrate_rows, trials=options.trials, seed=options.seed), names):
             for name, found in rows.items():
-                figures = f"{options.trials:,} | {found.bias:+.1%} | {found.coverage:.1%} | {found.warned:.0%}"
-                print(f"| {name} | {figures} | {'yes' if found.on_target else 'no'} |", flush=True)
+                figures = [f"{options.trials:,}", f"{found.bias:+.1%}", *(f"{share:.1%}" for share in found[1:])]
+                print(f"| {name} | {' | '.join(figures)} |", flush=True)
 
 
 if __name__ == "__main__":

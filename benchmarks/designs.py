@@ -13,6 +13,7 @@ from benchmarks.simulate import Forms, as_season, date_in
 from mrcli.analyses.asl.modelled import estimator_for
 from mrcli.analyses.asl.spawners import spawners
 from mrcli.experiment.models import models_of
+from mrcli.season.season import Season
 
 AGES, MEAN_LENGTHS = ("1.2", "1.3", "1.4"), (580, 720, 840)
 AGE_SHARES = ((0.18, 0.47, 0.35), (0.42, 0.38, 0.20))
@@ -122,30 +123,29 @@ def _trial(truth: float, row: Any, estimate: str, limits: str) -> Trial:
     )
 
 
-def study(design: Design, described: bool, rng: Generator) -> dict[str, Trial]:
-    """The selected estimate; and if the spawners are to be `described`, their composition and any weir's survival."""
-    forms, truth = design.draw(rng)
-    radio = {"radio": {"leave": ["left"]}} if design.radios else {}
-    season = as_season(forms, replicates=2000, **radio, **design.settings)
-    models, population = models_of(season), spawners(season) if described else None
-    total, limits = models.selected.total, models.selected.total.interval
-    found = {
-        "abundance": Trial(
-            truth["abundance"], total.estimate, limits.lower, limits.upper, False, models.decision.model != "pooled"
-        )
-    }
-    if population is None:
+def estimates(season: Season, truth: dict[str, float], described: bool = True) -> dict[str, Trial]:
+    """The selected estimate, and if the spawners are to be `described`, their composition, as `asl` gives it."""
+    models = models_of(season)
+    total, limits, modelled = models.selected.total, models.selected.total.interval, models.decision.model != "pooled"
+    found = {"abundance": Trial(truth["abundance"], total.estimate, limits.lower, limits.upper, False, modelled)}
+    if not described:
         return found
-    rows = [
-        row for row in estimator_for(population, season.study).rows([("sex",), ("age",)]) if row["stratum"] == "all"
-    ]
-    female, youngest = (next((r for r in rows if name in (r["sex"], r["age"])), {}) for name in ("F", AGES[0]))
+    rows = estimator_for(spawners(season), season.study).rows([("sex",), ("age",)])
+    female, youngest = (next((row for row in rows if name in (row["sex"], row["age"])), {}) for name in ("F", AGES[0]))
     for name, row in (("female", female), ("youngest", youngest)):
         found[name] = _trial(truth[name], row, "proportion", "proportion_")
         found[f"{name}, robust"] = _trial(truth[name], row, "proportion", "robust_")
     found["number of females"] = _trial(truth["females"], female, "abundance", "abundance_")
     found["number of the youngest"] = _trial(truth["youngest fish"], youngest, "abundance", "abundance_")
-    if design.handled < 1:
+    return found
+
+
+def study(design: Design, described: bool, rng: Generator) -> dict[str, Trial]:
+    forms, truth = design.draw(rng)
+    radio = {"radio": {"leave": ["left"]}} if design.radios else {}
+    season = as_season(forms, replicates=2000, **radio, **design.settings)
+    found = estimates(season, truth, described)
+    if described and design.handled < 1:
         overall = mrcli.survival(season).table("survival").rows[0]
         found["survival"] = _trial(truth["survival"], overall, "survival", "")
         found["survival, robust"] = _trial(truth["survival"], overall, "survival", "robust_")
@@ -189,4 +189,7 @@ COUNTED = {
     "Radio fates by size": replace(_RADIOS, stays=(0.75, 0.75), stays_slope=0.8),
     "Radio fates by sex, males seldom seen": replace(_RADIOS, stays=(0.92, 0.6), male=(1, 0.5), second=0.2),
 }
-SCENARIOS = {name: partial(study, design, name in DESCRIBED) for name, design in (DESCRIBED | COUNTED).items()}
+SCENARIOS = {
+    f"Design, {name[0].lower()}{name[1:]}": partial(study, design, name in DESCRIBED)
+    for name, design in (DESCRIBED | COUNTED).items()
+}

@@ -313,10 +313,8 @@ class Estimator:
         splits = [split for split in splits if self._tallies.of(split).keys]
         population, rows = self.population, list[Record]()
         for split in splits:
-            robust = population.robust(split) if population.robust else {}
-            for row in self._with_limits(self.overall(split), population.design, population.limits):
-                limits = robust.get(tuple(row[name] for name in split))
-                rows.append({**row, "robust_lower": limits[0], "robust_upper": limits[1]} if limits else row)
+            own = self._with_limits(self.overall(split), population.design, population.limits)
+            rows += population.robust(split, own) if population.robust else own
         for label, part in self._parts().items():
             rows += [row for split in splits for row in self._with_limits(self.records(label, part, split), part)]
         return rows

@@ -167,8 +167,8 @@ class Population:
     findings: list[Finding] = field(default_factory=list)
     limits: Interval | None = None
     """Those of the total, where its model gives them."""
-    robust: "Callable[[Split], dict[Key, tuple[float, float]]] | None" = None
-    """Robust limits for the classes of a split."""
+    robust: "Callable[[Split, Sequence[Record]], list[Record]] | None" = None
+    """Adds robust limits to the rows of a split."""
 
     @property
     def everyone(self) -> Stratum:

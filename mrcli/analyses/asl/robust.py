@@ -20,10 +20,13 @@ from mrcli.stats.arrays import Floats
 
 
 class RobustLimits:
-    """Called with a split, it gives limits for each class that it can. Every measured fish of both events is used."""
+    """Adds limits to the rows of a split, for each class that it can. Every measured fish of both events is used.
 
-    def __init__(self, diagnosis: Diagnosis, population: Population) -> None:
-        self.diagnosis, self.study, self.population = diagnosis, diagnosis.study, population
+    They know nothing of time or place, so where the model is `in_strata` of those, they take in its limits too.
+    """
+
+    def __init__(self, diagnosis: Diagnosis, population: Population, in_strata: bool) -> None:
+        self.diagnosis, self.study, self.population, self.in_strata = diagnosis, diagnosis.study, population, in_strata
         design = design_by_sex(diagnosis)
         sizes = robust.sizes_by_sex(design, self._rng(0)) if design else None
         self.sexes: Floats | None = None if sizes is None else sizes / sizes.sum(axis=0)
@@ -87,12 +90,17 @@ class RobustLimits:
         sexes = np.array([SEXES.index(sex) for sex, *_ in keys])
         return keys, shares / (np.equal.outer(sexes, sexes) @ shares) * self.sexes[sexes]
 
-    def __call__(self, split: Split) -> dict[Key, tuple[float, float]]:
+    def __call__(self, split: Split, rows: Sequence[Record]) -> list[Record]:
         if (found := self._draws(split)) is None:
-            return {}
-        keys, draws = found
-        limits = robust.limits(draws, self.study.confidence).tolist()
-        return {key: (lower, upper) for key, (lower, upper) in zip(keys, limits, strict=True)}
+            return list(rows)
+        limits = dict(zip(found[0], robust.limits(found[1], self.study.confidence).tolist(), strict=True))
+        limited = []
+        for row in rows:
+            own = limits.get(tuple(row[name] for name in split))
+            if own and self.in_strata and "proportion_lower" in row:
+                own += [row["proportion_lower"], row["proportion_upper"]]
+            limited.append({**row, "robust_lower": min(own), "robust_upper": max(own)} if own else row)
+        return limited
 
 
 def robust_sentence(rows: Sequence[Record], confidence: float) -> list[str]:

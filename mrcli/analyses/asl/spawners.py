@@ -278,7 +278,11 @@ def spawners(season: Season) -> Population:
     else:
         population = _by_samples(season, fit, decision)
     population.findings[:0] = doubts(season, diagnosis_of(season), models)
-    population.limits, population.robust = fit.total.interval, RobustLimits(diagnosis_of(season), population)
+    in_strata = (
+        fit.model == "darroch" or fit.stratified_by == ("site",) or (fit.covariates and fit.covariates.sampled.bases)
+    )
+    population.limits = fit.total.interval
+    population.robust = RobustLimits(diagnosis_of(season), population, bool(in_strata))
     return population
 
 
