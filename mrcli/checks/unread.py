@@ -18,12 +18,12 @@ from mrcli.forms.base import Form, FormColumn, Row, columns_of
 from mrcli.forms.cells.codes import NO, YES, length_type_in
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
-from mrcli.forms.cells.species import is_known_species, species_name
+from mrcli.forms.cells.species import is_known_species, species_name, split_species
 from mrcli.forms.cells.tags import COLORS, parse_tag
 from mrcli.forms.vocabulary import says
 from mrcli.reading.columns import all_like, could_hold, mostly, tidied
 from mrcli.reading.heading_words import DIRECTION_CELLS, LENGTH_UNITS, squash, words_of
-from mrcli.reading.headings import numbers_the_rows
+from mrcli.reading.headings import match_heading, numbers_the_rows
 from mrcli.results.phrases import plural, quoted, quoted_list
 from mrcli.season.season import Season
 
@@ -264,7 +264,7 @@ def _looks_like(field: str, column: Column) -> bool:
         case "date":
             return mostly(texts, lambda text: looks_like_date(text) and re.search(r"[-/ ]", text))
         case "tag":
-            return all_like(texts, rf"({'|'.join(COLORS)})\W*\d+") or (scattered and all_like(texts, r"\d+"))
+            return all_like(texts, rf"({'|'.join(COLORS)})\W*\d+")
         case "radio_tag":
             return all_like(texts, r"1[4-7]\d[.,]\d{2,3}(\D+\d+)?") and "freq" in column.heading.lower()
         case "length":
@@ -288,6 +288,9 @@ def _lacking_field(column: Column) -> Finding | None:
         squash(own): f for f in lacking for own in specs[f].spellings if len(own) > 5 and specs[f].role != "context"
     }
     misspelt = [spellings[own] for own in difflib.get_close_matches(squash(column.heading), spellings, 1, 0.83)]
+    species, rest = split_species(" ".join(words_of(column.heading)))
+    named = match_heading(column.form.model, rest) if species and not column.form.model.per_species else None
+    misspelt += [named.field] if named and named.field in lacking else []
     readable = [field for field in misspelt if could_hold(specs[field], column.cells)]
     if field := next((field for field in by_cells if _looks_like(field, column)), next(iter(readable), None)):
         return column.ask(f"but it looks like {specs[field].heading}, which the form lacks", column.read_as(field))
@@ -329,7 +332,15 @@ def _larger_count(column: Column) -> Finding | None:
 # --- A Y, an N or a figure, which says nothing without its heading.
 
 
-def _marked_cells(kind: str, texts: Counter[str]) -> list[str]:
+def _marked_cells(kind: str, column: Column) -> list[str]:
+    texts = column.texts
+    if kind == "aged":
+        coded = [
+            text
+            for row, text in column.filled()
+            if row.age and row.age.fresh.isdigit() and text.isdigit() and int(text)
+        ]
+        return coded if len(coded) >= FEW_FISH else []
     if kind == "other":
         return [text for text, _ in texts.most_common()[1:]]
     if kind == "figure":
@@ -354,7 +365,7 @@ def _signed(column: Column) -> Finding | None:
             or not re.fullmatch(sign["heading"], words)
         ):
             continue
-        if not (marked := _marked_cells(sign["cells"], column.texts)):
+        if not (marked := _marked_cells(sign["cells"], column)):
             continue
         offer, offers = sign.get("offer"), []
         if offer == "released" and len(column.texts) <= FEW_CODES:

@@ -7,7 +7,7 @@ import tomllib
 
 import pytest
 from helpers import FIELD_DATA, SAMPLES, answer, invoke, needs_field_data, plus, questions, run, small, table, write
-from word import read_document
+from word import drafted, text_of
 
 import mrcli
 from mrcli.cli import review as asking
@@ -119,8 +119,7 @@ def test_an_accepted_warning_passes_strict_until_its_facts_change(tmp_path):
         answer(tmp_path / "s", code, choice="accept")
     assert [run(command, tmp_path / "s", "--strict").status for command in ("weir", "validate")] == [0, 0]
     assert {found.level for found in mrcli.weir(mrcli.load_season(tmp_path / "s")).findings} == {"note"}
-    assert invoke("report", tmp_path / "s", "--strict", "--out", tmp_path / "out").exit_code == 0
-    assert "Checked" in read_document(tmp_path / "out/report.docx")
+    assert "Checked" in text_of(drafted(tmp_path / "out", tmp_path / "s", "--strict").body)
     write(tmp_path / "s", weir="Date,Count\n6/1/2024,0\n6/2/2024,90\n6/9/2024,0")
     assert run("weir", tmp_path / "s", "--strict").status == 1
 

@@ -14,9 +14,10 @@ from helpers import SMALL_ESTIMATE, invoke, run, small, write
 from mrcli.cli.app import COMMANDS
 from mrcli.cli.delivery import deliver, deliver_failure
 from mrcli.cli.destinations import Format, Output
-from mrcli.findings import DataError, Place, error, note, warning
+from mrcli.findings import DataError, Place, choices, error, note, warning
+from mrcli.output.display import show
 from mrcli.results.phrases import command
-from mrcli.results.tables import Result
+from mrcli.results.tables import HUNDREDTHS, PERCENT, Cell, Result
 
 COUNTS = ("abundance", "--marked", 196, "--examined", 2613, "--recaptured", 70)
 
@@ -70,16 +71,23 @@ def test_repeated_warnings_name_their_rows(monkeypatch):
     assert screen(monkeypatch, result, verbose=True).count("Odd.") == 4
 
 
-@pytest.mark.parametrize("padding", range(45, 60))
-def test_every_errors_remedy_can_be_pasted(monkeypatch, padding):
-    reason = "a long reason " * 9
-    errors = [
-        error("e", f'{"x" * padding} Add:\n  [[exclude]]\n  row = {row}\n  reason = "{reason}"', Place("a.csv", row))
-        for row in range(2, 10)
-    ]
-    lines = screen(monkeypatch, DataError(*errors)).splitlines()
-    pasted = tomllib.loads("\n".join(line for line in lines if line.lstrip().startswith(("[", "row", "reason"))))
-    assert pasted == {"exclude": [{"row": row, "reason": reason} for row in range(2, 10)]}
+def test_a_choice_is_printed_as_toml_only_on_request(monkeypatch):
+    reason, place = "a long reason " * 9, Place("a.csv", 2, form="asl")
+    stopped = DataError(error("e", "Odd.", place, [choices.exclusion(place, reason)]))
+    assert "[[" not in screen(monkeypatch, stopped)
+    pasted = tomllib.loads(screen(monkeypatch, stopped, verbose=True).partition("study.toml:")[2])
+    assert pasted == {"exclude": [{"form": "asl", "file": "a.csv", "row": 2, "reason": reason}]}
+
+
+def test_slight_warnings_take_one_line(monkeypatch):
+    findings = [warning(code, f"About {code}.", moves=moves) for code, moves in (("a", 0.04), ("b", 0.05), ("c", 0.06))]
+    shown = screen(monkeypatch, Result("abundance", "Creek", findings=[*findings, warning("d", "About d.")]))
+    assert (re.findall(r"About (.)", shown), "2 slight doubts" in shown) == (["c", "d"], True)
+
+
+def test_a_small_proportion_is_not_shown_as_nothing():
+    cells = [Cell(0.004, HUNDREDTHS), Cell(0.0, HUNDREDTHS), Cell(0.0004, PERCENT), Cell(0.006, HUNDREDTHS)]
+    assert list(map(show, cells)) == ["<0.01", "0.00", "<0.1%", "0.01"]
 
 
 def test_an_option_is_not_parted_from_its_value(monkeypatch):

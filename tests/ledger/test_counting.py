@@ -1,7 +1,7 @@
 """The counting rules, the study file's edits, and the checks across rows and forms."""
 
 import pytest
-from helpers import SMALL, SMALL_ESTIMATE, invoke, plus, run, small, write
+from helpers import SMALL, SMALL_ESTIMATE, answer, invoke, plus, run, small
 
 FLAGGED = "Date,Tag,Recapture,Released,Length\n" + "".join(f"5/6/2019,{n},N,,600\n" for n in range(1, 7))
 
@@ -103,15 +103,15 @@ def test_two_colours_need_tag_color(tmp_path):
     small(tmp_path, recoveries="Date,Tag\n6/13/2019,yellow 1\n6/13/2019,pink 2")
     found = run("abundance", tmp_path)
     assert found.status == 1
-    assert "tag_color" in found.found("tag-color-needed")[0]["message"]
+    assert "--tag-color" in found.found("tag-color-needed")[0]["message"]
     assert run("abundance", tmp_path, "--tag-color", "pink").counts == (6, 60, 1)
 
 
-def test_a_comment_changes_nothing_until_its_lines_are_added(tmp_path):
+def test_a_comment_changes_nothing_until_it_is_answered(tmp_path):
     small(tmp_path, tagging=plus("tagging", "5/14/2019,7,F,600,,died in the net"))
     found = run("abundance", tmp_path)
     assert found.counts == (7, 60, 3)
-    write(tmp_path, study=found.found("comment")[0]["message"].partition("\n")[2])
+    answer(tmp_path, "comment")
     assert run("abundance", tmp_path).counts == (6, 60, 3)
 
 

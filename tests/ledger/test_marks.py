@@ -1,7 +1,7 @@
 """Clips, new tags and comments: which of them are this season's marks."""
 
 import pytest
-from helpers import SAMPLES, invoke, near, paste, plus, run, small, write
+from helpers import SAMPLES, answer, invoke, near, plus, run, small, write
 
 CLIPPED = "Tag,Fin Clip\n" + "\n".join(f"{tag},LV" for tag in range(1, 21))
 
@@ -48,12 +48,12 @@ def test_no_recaptures_give_only_a_lower_limit(tmp_path):
 
 def test_a_comment_on_a_clip_offers_the_clip(tmp_path):
     folder = small(tmp_path, tagging=plus("tagging", "5/14/2019,,F,611,2.2,not tagged but clipped"))
-    (finding,) = run("abundance", folder).found("comment")
-    assert run("abundance", paste(folder, finding["message"])).counts[0] == 7
+    answer(folder, "comment")
+    assert run("abundance", folder).counts[0] == 7
 
 
 @pytest.mark.parametrize(
-    ("comment", "level", "pasted"),
+    ("comment", "level", "corrects"),
     [
         ("2018 recap", "note", False),
         ("recap from last year #4411", "note", False),
@@ -65,11 +65,11 @@ def test_a_comment_on_a_clip_offers_the_clip(tmp_path):
         ("recap #2018", "warning", True),
     ],
 )
-def test_comments_on_earlier_tags_never_take_a_mark_out_of_m(tmp_path, comment, level, pasted):
+def test_comments_on_earlier_tags_never_take_a_mark_out_of_m(tmp_path, comment, level, corrects):
     """The row's fish is as long as tag 6's, and far shorter than tag 3's."""
     found = run("abundance", small(tmp_path, tagging=plus("tagging", f"5/15/2019,7,F,611,2.2,{comment}")))
     (finding,) = found.found("comment")
-    assert (found.counts[0], finding["level"], "[[correct]]" in finding["message"]) == (7, level, pasted)
+    assert (found.counts[0], finding["level"], "correct" in finding["choices"]) == (7, level, corrects)
 
 
 @pytest.mark.parametrize(
@@ -77,15 +77,15 @@ def test_comments_on_earlier_tags_never_take_a_mark_out_of_m(tmp_path, comment, 
 )
 def test_a_comment_on_a_fishery_offers_its_source(tmp_path, comment, source):
     folder = small(tmp_path, recoveries=f"Date,Tag Number,Comments\n6/13/2019,1,\n6/14/2019,2,{comment}")
-    (finding,) = run("abundance", folder).found("comment")
-    mended = run("abundance", paste(folder, finding["message"]))
+    answer(folder, "comment")
+    mended = run("abundance", folder)
     assert (mended.counts[2], mended.row("fishery_returns")["source"]) == (1, source)
 
 
 def test_a_repeated_vial_under_tag_number_need_not_cost_a_fish(tmp_path):
     folder = write(tmp_path, asl="Tag Number,Sex\n1,F\n2,F\n2,M")
-    (finding,) = run("asl", folder).found("repeated-tag")
-    assert run("asl", paste(folder, finding["message"])).of_class("composition", sex="M")["n"] == 1
+    answer(folder, "repeated-tag")
+    assert run("asl", folder).of_class("composition", sex="M")["n"] == 1
 
 
 def test_radio_settings_with_no_radio_form(tmp_path):

@@ -1,7 +1,7 @@
 """Cells that can be read but may mean something else, and unread columns that change the rows beside them."""
 
 import pytest
-from helpers import paste, run, table, write
+from helpers import answer, run, table, write
 
 import mrcli
 
@@ -19,13 +19,9 @@ def counts(daily, heading="Count"):
     return table(f"Date,{heading}", (f"6/{day}/2024,{count}" for day, count in enumerate(daily, 1)))
 
 
-def remedy(folder, result, code):
-    paste(folder, result.found(code)[0]["message"].partition("\nTo leave it unread")[0])
-
-
 @pytest.mark.parametrize(("word", "code"), [("9999", "doubtful-codes"), ("X", "bad-tag"), ("-99", "bad-tag")])
 def test_a_stand_in_for_no_tag(tmp_path, word, code):
-    remedy(tmp_path, run("abundance", write(tmp_path, tagging=tagging(), asl=second(word))), code)
+    answer(write(tmp_path, tagging=tagging(), asl=second(word)), code)
     assert run("abundance", tmp_path).counts == (20, 30, 8)
 
 
@@ -34,12 +30,12 @@ def test_a_stand_in_for_no_tag(tmp_path, word, code):
 )
 def test_a_column_of_fates(tmp_path, heading, dead, alive):
     write(tmp_path, tagging=tagging(heading, lambda died: dead if died else alive), asl=second())
-    remedy(tmp_path, run("abundance", tmp_path), "similar-column")
+    answer(tmp_path, "similar-column")
     assert run("abundance", tmp_path).counts == (18, 30, 8)
 
 
 def test_gilbert_rich_ages(tmp_path):
-    remedy(tmp_path, run("asl", write(tmp_path, asl="Sex,Age\nF,52\nM,42\nF,52\nM,63")), "doubtful-codes")
+    answer(write(tmp_path, asl="Sex,Age\nF,52\nM,42\nF,52\nM,63"), "doubtful-codes")
     found = run("asl", tmp_path).rows("composition", sex="all")
     assert {row["age"]: row["n"] for row in found if row["age"] != "all"} == {"1.2": 1, "1.3": 2, "2.3": 1}
 
@@ -54,7 +50,7 @@ RUN = [1, 3, 8, 20, 45, 80, 120, 140, 120, 80, 45, 20, 8, 3, 1]
         ({"weir": counts(sum(RUN[:day]) for day in range(1, 16))}, "doubtful-codes"),
         ({"weir": counts([5, 9999, 7])}, "doubtful-codes"),
         ({"weir": counts(["10,5", "20,5"], "Count,Video")}, "similar-column"),
-        ({"weir": counts(["10,1", "20,2"], "Count,Tagged fish")}, "similar-column"),
+        ({"weir": counts(["10,1", "20,2"], "Count,Tagged fish")}, None),
         ({"asl": "Sex,Length\nF,600\nM,999\nF,999\nM,640"}, "doubtful-codes"),
         ({"asl": "Sex,Age\nF,1.3\nM,9.9"}, "doubtful-codes"),
         ({"asl": "Sex,Age\nF,1.3\nM,4.0"}, "doubtful-codes"),
@@ -93,12 +89,12 @@ def test_what_is_doubted(tmp_path, forms, code):
 
 def test_a_key_to_the_sexes_above_the_headings(tmp_path):
     write(tmp_path, asl="Codes: 1 = female and 2 = male\nSex,Length\n1,600\n1,620\n2,640")
-    remedy(tmp_path, run("asl", tmp_path), "doubtful-codes")
+    answer(tmp_path, "doubtful-codes")
     assert run("asl", tmp_path).of_class("composition", sex="F")["n"] == 2
 
 
 def test_an_age_that_became_a_date(tmp_path):
-    (found,) = run("asl", write(tmp_path, asl="Sex,Age\nF,1.3\nM,2-Jan")).found("bad-age")
+    (found,) = run("validate", write(tmp_path, asl="Sex,Age\nF,1.3\nM,2-Jan")).found("bad-age")
     assert "Excel" in found["message"]
 
 
@@ -109,7 +105,7 @@ def test_an_unlabelled_mean_is_no_fish(tmp_path):
 def test_a_column_of_radio_frequencies_is_not_offered_as_a_count(tmp_path):
     tagging = "Date,Tag Number,Frequency\n6/1/2024,1,149.520\n6/1/2024,2,149.560"
     (found,) = run("validate", write(tmp_path, tagging=tagging)).found("similar-column")
-    assert 'radio_tag = "Frequency"' in found["message"]
+    assert found["choices"]["read"] == "Read it as Radio Tag"
 
 
 def test_jacks_named_as_a_species_are_not_left_out_in_silence(tmp_path):
@@ -117,7 +113,7 @@ def test_jacks_named_as_a_species_are_not_left_out_in_silence(tmp_path):
     found = run("weir", write(tmp_path, weir=weir), "--species", "chinook")
     (doubt,) = found.found("similar-name")
     assert "chinook jack" in doubt["message"]
-    paste(tmp_path, doubt["message"])
+    answer(tmp_path, "similar-name", "--species", "chinook")
     assert sum(day.count for day in mrcli.load_season(tmp_path, species="chinook").days) == 9 + 4
 
 

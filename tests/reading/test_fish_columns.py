@@ -1,7 +1,7 @@
-"""Unread columns, comments and skipped lines that would change M, C or R. Each remedy is pasted and tried."""
+"""Unread columns, comments and skipped lines that would change M, C or R. Each one's first choice is tried."""
 
 import pytest
-from helpers import paste, run, table, write
+from helpers import answer, run, table, write
 
 TAGS = range(101, 121)
 SEEN = range(101, 109)
@@ -90,10 +90,7 @@ DAYS = [(9, 1), (40, 5), (22, 2), (7, 0)]
 )
 def test_the_remedy_gives_the_right_counts(tmp_path, forms, code, mended):
     write(tmp_path, **{"tagging": tagging(), "asl": None if "weir" in forms else second()} | forms)
-    messages = [
-        found["message"].partition("\nTo leave it unread")[0] for found in run("abundance", tmp_path).found(code)
-    ]
-    paste(tmp_path, "\n".join(["", *(message.partition("\n")[2] for message in messages)]))
+    answer(tmp_path, code)
     assert run("abundance", tmp_path).counts == mended
 
 
@@ -125,7 +122,7 @@ def test_the_remedy_gives_the_right_counts(tmp_path, forms, code, mended):
         ({"asl": second("Scanned", "Y", "Y")}, None),
         ({"asl": second("Previously Sampled", "N", "N", "6/1/2024,,640,Y")}, "similar-column"),
         ({"asl": second("Notes", "2024 tag", "silver")}, None),
-        ({"tagging": tagging("Ad Clip", lambda tag: "Y")}, "similar-column"),
+        ({"tagging": tagging("Ad Clip", lambda tag: "Y")}, None),
         ({"tagging": tagging("Ad Clip", lambda tag: "NY"[tag > 118])}, None),
         ({"tagging": tagging() + "\nMORTALITIES AT CAPTURE\n5/1/2024,130,600,"}, "skipped-rows"),
         ({"tagging": tagging() + "\nSecond crew\n5/1/2024,130,600,"}, None),

@@ -1,10 +1,9 @@
 """Headings are understood by their words, and a column that could matter is never passed over in silence."""
 
 import datetime as dt
-import re
 
 import pytest
-from helpers import run, write
+from helpers import answer, run, write
 
 import mrcli
 from mrcli.forms.catalog import FORMS
@@ -107,7 +106,7 @@ def test_a_day_may_say_that_it_is_estimated(tmp_path):
     rows, doubts = rows_of(tmp_path, "weir", "Date,Type,Count\n6/1/2024,Counted Live,4\n6/2/2024,Estimate,5")
     assert ([row.estimated for row in rows], doubts) == ([False, True], [])
     rows, doubts = rows_of(tmp_path, "weir", "Date,Count,Estimated\n6/1/2024,4,12\n6/2/2024,5,30")
-    assert ([row.estimated for row in rows], [found.code for found in doubts]) == ([None, None], ["similar-column"])
+    assert ([row.estimated for row in rows], [found.code for found in doubts]) == ([None, None], [])
 
 
 @pytest.mark.parametrize(
@@ -154,15 +153,14 @@ Percent of Chinook sample that are female,Sample ratio,Daily count of coho salmo
         ("asl", "Length,Kind\n600,F\n640,M"),
         ("asl", "Sex,Reading\nF,1.3\nM,1.2"),
         ("asl", "Sex,Length,How\nF,600,MEF\nM,640,FL"),
-        ("asl", "Sex,Tag,Old Tag\nF,1,70\nM,2,"),
     ],
 )
 def test_an_unread_column_that_could_matter_has_remedies_that_work(tmp_path, form, text):
     (found,) = run("validate", write(tmp_path, **{form: text})).found("similar-column")
-    remedies = re.findall(r"(?:\n  .*)+", found["message"])
-    assert len(remedies) == 2
-    for remedy in remedies:
-        after = run("validate", write(tmp_path, study=remedy))
+    assert len(found["choices"]) == 2
+    for choice in found["choices"]:
+        answer(write(tmp_path, study=""), "similar-column", choice=choice)
+        after = run("validate", tmp_path)
         assert (after.status, after.found("similar-column")) == (0, [])
 
 
@@ -170,12 +168,13 @@ def test_an_unread_column_that_could_matter_has_remedies_that_work(tmp_path, for
     "text",
     [
         "Sex,Length,# Otoliths Collected,Weight (g),Latitude\nF,500,2,900,60.1\nM,510,1,950,60.2",
+        "Sex,Tag,Old Tag\nF,1,70\nM,2,",
         "Sex,Age,age_f\nF,2.2,3\nM,3.2,4",
         "Sex,Species,SPECIESID\nF,Chinook,410\nM,Chinook,410",
     ],
 )
 def test_other_unread_columns_are_no_warning(tmp_path, text):
-    assert rows_of(tmp_path, "asl", text)[1] == []
+    assert run("validate", write(tmp_path, asl=text), "--strict").status == 0
 
 
 def test_a_logger_with_its_date_and_time_apart(tmp_path):

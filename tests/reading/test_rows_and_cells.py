@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import run, write
+from helpers import answer, run, write
 
 import mrcli
 from mrcli.season.ticket_strata import fishery_strata
@@ -102,7 +102,7 @@ def test_a_row_is_a_template_only_at_the_end_and_untouched(tmp_path, more, fish,
     ("text", "fish", "doubts"),
     [
         ("Length,Length Type\n400,total\n410,total", 2, []),
-        ("Length,Taken as\n400,Total length\n410,Total length\n420,Total length", 3, [("warning", "similar-column")]),
+        ("Length,Taken as\n400,Total length\n410,Total length\n420,Total length", 3, []),
         ("Site,Sex\nNorth,F\nCombined,M", 2, []),
         ("Sex,Age\nmale,2\nfemale,3", 2, []),
         ("F,400\nSex,Length\nM,410", 1, [("warning", "skipped-rows")]),
@@ -127,8 +127,7 @@ def test_net_counts_need_their_key(tmp_path):
 
 
 def test_a_mistyped_species_has_a_remedy_that_works(tmp_path):
-    (found,) = run("validate", write(tmp_path, asl="Species,Sex\nSockey,F\nSockey,M")).found("similar-name")
-    write(tmp_path, study="".join(re.findall(r"\n  .*", found["message"])))
+    answer(write(tmp_path, asl="Species,Sex\nSockey,F\nSockey,M"), "similar-name")
     assert mrcli.load_season(tmp_path).species_present == ["sockeye"]
     assert not run("validate", write(tmp_path, asl="Species,Sex\ntiger trout,F", study="")).found("similar-name")
 

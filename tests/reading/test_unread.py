@@ -18,7 +18,7 @@ def test_the_species_asked_for(tmp_path, heading):
     write(
         tmp_path,
         asl=table(
-            f"Length,{heading},Count", ["120,Coho Salmon,1", "130,Coho Salmon,1", *["220,Alaska Blackfish,1"] * 3]
+            f"Length,{heading},Count", ["120,Coho Salmon,1", "130,Coho Salmon,1", *["220,Longnose Sucker,1"] * 3]
         ),
     )
     answer(tmp_path, "similar-column", "--species", "coho")

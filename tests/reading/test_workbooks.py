@@ -1,14 +1,13 @@
 """What Excel shows and what it stores differ: merged cells, durations, errors, and things hidden or struck out."""
 
 import datetime as dt
-import re
 import tracemalloc
 
 import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
-from helpers import run, write
+from helpers import answer, run
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
@@ -75,14 +74,13 @@ def test_a_formula_that_was_never_worked_out_is_not_a_zero(tmp_path, result, err
     assert run("validate", tmp_path).rows_with("formula-error") == errors
 
 
-def test_hidden_and_struck_rows_are_counted_until_the_remedy_is_pasted(tmp_path):
+def test_hidden_and_struck_rows_are_counted_until_they_are_excluded(tmp_path):
     book = book_of(DAYS)
     book.active["B2"].font = Font(strike=True)
     book.active.row_dimensions[4].hidden = True
     rows, doubts = read(book, tmp_path / "weir.xlsx")
     assert (len(rows), doubts) == (3, [("hidden-or-struck", 2), ("hidden-or-struck", 4)])
-    messages = [found["message"] for found in run("validate", tmp_path).found("hidden-or-struck")]
-    write(tmp_path, study="\n".join(re.findall(r"\n  .*", "\n".join(messages))))
+    answer(tmp_path, "hidden-or-struck")
     rows, doubts = read(book, tmp_path / "weir.xlsx")
     assert ([row.count for row in rows], doubts) == ([20], [])
 

@@ -45,8 +45,9 @@ def test_a_sample_named_for_its_ages_is_still_the_asl_form(tmp_path):
     assert ages(run("asl", write(tmp_path, ages="Date,Sex,Age,Card\n6/1/2020,F,1.3,1\n6/1/2020,M,1.3,1"))) == {"1.3": 2}
 
 
-def test_a_bad_reading_stops_composition(tmp_path):
-    assert run("asl", write(tmp_path, asl=CARDS, ages="Vial,Age\nA1,1.3\nA2,one.three")).status == 1
+def test_a_bad_reading_is_an_error_and_leaves_its_fish_unaged(tmp_path):
+    assert run("validate", write(tmp_path, asl=CARDS, ages="Vial,Age\nA1,1.3\nA2,one.three")).status == 1
+    assert run("asl", tmp_path).found("stray-cells")
 
 
 HEADING = "Form,Row,Tag,Column,Value,Exclude,Reason,Was\n"

@@ -18,7 +18,7 @@ OF_THE_FILES = ("ledger", "sensitivity")
 def results(season, *options, commands=COMMANDS, without=()):
     done = {command: run(command, season, *options) for command in commands}
     return {
-        (command, name): [pytest.approx(row, rel=1e-9) for row in rows]
+        (command, name): [{k: f"{v:.9g}" if isinstance(v, float) else v for k, v in row.items()} for row in rows]
         for command, own in done.items()
         for name, rows in own.tables.items()
         if name not in without

@@ -2,7 +2,7 @@
 
 import openpyxl
 import pytest
-from helpers import SMALL, invoke, paste, run, small, write
+from helpers import SMALL, answer, invoke, run, small, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from seasons import FULL, answers, as_csv, write_forms
@@ -54,9 +54,10 @@ def test_an_old_copy_is_never_counted_twice(tmp_path, name, order):
     write(tmp_path, asl=SAMPLES, **{name: "\n".join([heading, *order(rows[:9])])})
     (stopped,) = run("asl", tmp_path).found("two-candidates")
     assert run("asl", "--asl", tmp_path / "asl*.csv").found("copied-rows")[0]["level"] == "error"
-    _, one, both = stopped["message"].split("# If")
-    for block, fish in ((one, 12), (both, 21)):
-        assert run("asl", paste(tmp_path, block)).of_class("composition")["n"] == fish
+    without_the_copy, _, both = stopped["choices"]
+    for choice, fish in ((without_the_copy, 12), (both, 21)):
+        answer(write(tmp_path, study=""), "two-candidates", choice=choice)
+        assert run("asl", tmp_path).of_class("composition")["n"] == fish
 
 
 def test_samples_that_show_nothing_either_way_are_not_stacked(tmp_path):
@@ -65,8 +66,8 @@ def test_samples_that_show_nothing_either_way_are_not_stacked(tmp_path):
 
 def test_two_weirs_on_the_same_days_are_named_by_the_remedy(tmp_path):
     write(tmp_path, weir_north="Date,Count\n6/1/2020,5\n6/2/2020,7", weir_south="Date,Count\n6/1/2020,1\n6/2/2020,2")
-    both = run("weir", tmp_path).found("two-candidates")[0]["message"].split("# If")[2]
-    summary = run("weir", paste(tmp_path, both)).rows("summary")
+    answer(tmp_path, "two-candidates", choice="both")
+    summary = run("weir", tmp_path).rows("summary")
     assert {row["site"]: row["cumulative"] for row in summary} == {"weir_north": 12, "weir_south": 3}
 
 

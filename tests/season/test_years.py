@@ -4,7 +4,7 @@ import datetime as dt
 import random
 
 import pytest
-from helpers import SMALL, invoke, paste, plus, run, small, write
+from helpers import SMALL, answer, invoke, plus, run, small, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from seasons import FULL, answers, season_of, write_forms
@@ -35,7 +35,8 @@ def test_several_seasons_need_a_choice(tmp_path):
     (stopped,) = run("timing", write(tmp_path, weir=COUNTS)).found("several-seasons")
     assert "2019 to 2021" in stopped["message"]
     assert "only 2019 to 2021" in run("timing", tmp_path, "--year", 2025).found("several-seasons")[0]["message"]
-    assert run("timing", paste(tmp_path, stopped["message"])).row("timing")["n"] == 30
+    answer(tmp_path, "several-seasons")
+    assert run("timing", tmp_path).row("timing")["n"] == 30
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from mrcli.forms.base import Row, columns_of
 from mrcli.forms.cells.ages import is_error_code
 from mrcli.forms.cells.conventions import is_blank, tidy
 from mrcli.forms.cells.dates import is_clock_time
+from mrcli.forms.cells.species import is_known_species, species_name
 from mrcli.forms.vocabulary import mentions
 from mrcli.reading.columns import Habits, could_hold, first_written, is_filled, written
 from mrcli.reading.files.sheets import Sheet
@@ -261,6 +262,10 @@ def joined_cells(
     return with_years(cells, _part(header, grid, "year"), habits, at)
 
 
+def _is_a_remark(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{2} +[^\W\d]{2}", text)) and not is_known_species(species_name(text))
+
+
 def unheaded_comments(model: type[Row], header: Header, grid: Grid) -> list[Heading]:
     """Columns of remarks that crews write beside a form, under no heading."""
     if "comments" not in columns_of(model):
@@ -268,7 +273,7 @@ def unheaded_comments(model: type[Row], header: Header, grid: Grid) -> list[Head
     found = []
     for index in header.unheaded:
         texts = first_written(grid[index])
-        if 2 * sum(n for text, n in texts.items() if re.search(r"[^\W\d]{2} +[^\W\d]{2}", text)) > texts.total():
+        if 2 * sum(n for text, n in texts.items() if _is_a_remark(text)) > texts.total():
             found.append(Heading(index, f"column {index + 1}", "comments"))
     return found
 

@@ -80,7 +80,7 @@ def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], header_of: HeaderOf
         for model, header in headers.items()
         if header.score > 1 and not header.lacking(model)
     }
-    if len(models) == len(FIELD_FORMS):
+    if len(models) > 2:
         scores.pop(Effort, None)  # a date and some hours could be of anything, so only its name tells
     if Survey in scores and len(models) > 1 and "reach" not in headers[Survey].fields:
         del scores[Survey]  # with no Reach, only its name tells a survey from a weir's counts
