@@ -18,6 +18,7 @@ from mrcli.forms.cells.conventions import CellError, Conventions
 from mrcli.forms.cells.numbers import parse_amount, uses_decimal_comma
 from mrcli.forms.runs import RunYear, ages_headed
 from mrcli.results.phrases import number, quoted, quoted_list
+from mrcli.season.archive import year_ranges
 from mrcli.season.season import Check, Season
 
 ROUNDING = 0.021
@@ -228,8 +229,9 @@ def _unit(stock: Stock) -> Unit | None:
     if stock.by_brood:
         return "fish"
     whole = all(figure.is_integer() for entry in aged for figure in entry.ages.values())
-    if not whole and _near(statistics.median(entry.sum for entry in aged) / 5 + 80, 100):
-        return "percents"
+    about_100 = [70 <= entry.sum <= 130 for entry in aged]
+    if all(about_100) or (not whole and 2 * sum(about_100) > len(aged)):
+        return "percents"  # with a column missing, since samples differ more in size
     shares = [entry.sum / entry.run for entry in aged if entry.run]
     return "fish sampled" if whole and max(shares, default=0) <= 1 and statistics.median(shares or [0]) < 0.5 else None
 
@@ -246,12 +248,14 @@ def _not_of_the_run(stock: Stock) -> Finding:
 
 
 def _sum_findings(stock: Stock, lenient: bool) -> Iterator[Finding]:
+    rounded: list[int] = []
     for entry in (entry for entry in stock.entries if entry.sum):
         wanted, row = _wanted(entry, stock.unit), entry.row
         if stock.by_brood and stock.unit != "fish" and row.total is None:
             message = f"The ages are {stock.unit}, so a brood table needs each brood's whole return under Total."
             yield error("missing-value", message, stock.form.at(row), [exclusion(stock.form.at(row), "No return")])
         if wanted is None or _near(entry.sum, wanted):
+            rounded += [entry.year] if wanted and stock.unit != "fish" and abs(entry.sum / wanted - 1) > 1e-4 else []
             continue
         shown = 3 if stock.unit == "proportions" else 1 if stock.unit == "percents" else 0
         said = f"The ages of {entry.year} sum to {number(entry.sum, shown)}, and not to {number(wanted)}"
@@ -269,6 +273,9 @@ def _sum_findings(stock: Stock, lenient: bool) -> Iterator[Finding]:
         ]
         message = f"{said}. " + ("They were scaled to it." if lenient else "Look for a mistyped or missing figure.")
         yield Finding(waivable(lenient), "ages-do-not-sum", message, stock.form.at(row), choices, str(entry.year))
+    if rounded:
+        message = f"The ages of {year_ranges(rounded)} are within rounding of their sum, and were scaled to it."
+        yield note("ages-do-not-sum", message, stock.form.at())
 
 
 def _read(season: Season, stock: Stock, rows: Sequence[RunYear]) -> Stock:

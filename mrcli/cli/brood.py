@@ -34,7 +34,11 @@ def brood(
 
     if export and (export.is_dir() or export.suffix.lower() != ".csv"):
         raise UsageError(f"--export writes one CSV file, such as broods.csv; {export} is not one.")
-    result = brood(inputs.load(season, output), sample_size)
+    loaded = inputs.load(season, output)
+    if loaded.archive and loaded.archive.several and not loaded.study.year:
+        typed = output.as_typed  # this command reads every season unasked, and `review` must be told to
+        output.as_typed = lambda name: (line := typed(name)) and line + " --years all" * (name == "review")
+    result = brood(loaded, sample_size)
     if export:
         output.files[export] = tidy_csv(plain_brood_table(result)).encode()
         result.actions.append(f"The brood table is in {export}.")

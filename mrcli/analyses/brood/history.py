@@ -117,6 +117,12 @@ def _missing_years(history: History, years: Sequence[int], stock: Stock | None) 
         history.findings.append(warning("missing-year", message, _place(stock)))
 
 
+def _few_aged(history: History, aged: Mapping[int, float]) -> None:
+    if few := [f"{year} ({number(fish)})" for year, fish in aged.items() if 0 < fish < FEW_AGED]:
+        message = f"Under {FEW_AGED} fish were aged in {listing(few)}, so those runs are split by age only roughly."
+        history.findings.append(warning("no-ages", message, cause="few"))
+
+
 # --- A finished brood table.
 
 
@@ -254,20 +260,16 @@ def _from_seasons(history: History, season: Season, wanted: set[int]) -> dict[in
         history.methods.append("Escapement was the passage at the weir less any harvest above it.")
     if not (which := ",".join(map(str, wanted & _seasons_with(season, "asl", "tagging")))):
         return dict(years)
-    samples, few = by_year("asl", season, which), []
+    samples, aged = by_year("asl", season, which), {}
     history.findings += [found for found in samples.findings if found.code != "mixed-length-types"]
     for row in (row for row in samples.table("seasons").rows if row["status"] == "done"):
         year = years[row["year"]]
         year.ages = {_age_named(key[4:]): share for key, share in row.items() if key.startswith("age_") and share}
-        few += [f"{row['year']} ({row['aged']})"] if 0 < row["aged"] < FEW_AGED else []
+        aged[row["year"]] = row["aged"]
         if row["population"] == "spawners":
             year.spawners = year.run = row["abundance"]
             history.methods.append("Where fish were marked, escapement was the mark-recapture estimate of spawners.")
-    if few:
-        message = (
-            f"Fewer than {FEW_AGED} fish were aged in {listing(few)}, so those runs are split by age only roughly."
-        )
-        history.findings.append(warning("no-ages", message, cause="few"))
+    _few_aged(history, aged)
     return dict(years)
 
 
@@ -292,6 +294,8 @@ def _from_runs_form(history: History, stock: Stock, season: Season, until: float
         history.notes.append(
             f"The weir and sample forms fill what the runs form lacks for {year_ranges(set(seasons))}."
         )
+    if stock.unit == "fish sampled":
+        _few_aged(history, {entry.year: entry.sum for entry in entries})
     if stock.fisheries:
         history.notes.insert(0, f"Harvest is the sum of {quoted_list(stock.fisheries)}, with a blank as 0.")
     if any(entry.sum for entry in entries):
@@ -345,6 +349,7 @@ def _split_by_age(history: History, years: Mapping[int, Year], stock: Stock | No
         history.methods.append("Harvested fish were taken to have the ages of the run as a whole.")
     else:
         history.notes.insert(0, "No harvest is given, so each run is its escapement alone, and returns are minimums.")
+        history.methods.append("No harvest was included, so runs and returns are minimums.")
 
 
 # --- Whichever of those the season has.
