@@ -220,7 +220,10 @@ class Review:
             else [own.name for own in ANALYSES if question.first in self.state.of_analysis(own.name)]
         )
         answer = trial.answer(question.first)
-        if self._faults(trial) or any(own.id == question.id for own in questions_of(trial.findings(raised_by))):
+        still = [
+            found for own in questions_of(trial.findings(raised_by)) if own.id == question.id for found in own.findings
+        ]
+        if self._faults(trial) or any(not question.in_part or found.place.row in question.rows for found in still):
             return None
         if now and not answer and not any(found.level == "error" and found.choices for found in trial.of_the_forms):
             return None

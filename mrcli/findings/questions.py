@@ -71,10 +71,11 @@ def filled(change: Any, value: str) -> Any:
 
 @dataclass(frozen=True)
 class Question:
-    """The findings that share one cause, gravest first."""
+    """The findings that share one cause, gravest first. With `in_part`, only those of some rows."""
 
     id: str
     findings: Sequence[Finding]
+    in_part: bool = False
 
     @property
     def first(self) -> Finding:
@@ -101,7 +102,7 @@ class Question:
 
     def only(self, rows: Iterable[int]) -> "Question":
         wanted = set(rows)
-        return replace(self, findings=[found for found in self.findings if found.place.row in wanted])
+        return replace(self, findings=[found for found in self.findings if found.place.row in wanted], in_part=True)
 
 
 def questions_of(findings: Iterable[Finding]) -> list[Question]:
@@ -133,3 +134,12 @@ def with_accepted(findings: Iterable[Finding], entries: Sequence[Acceptance]) ->
         return found
 
     return list(map(settled, findings))
+
+
+def plain(value: Any) -> Any:
+    """A change as TOML holds it: without the keys that have no value, and with whole numbers as such."""
+    if isinstance(value, Mapping):
+        return {key: plain(own) for key, own in value.items() if own is not None}
+    if isinstance(value, list | tuple):
+        return list(map(plain, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -17,7 +17,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from mrcli.findings import Finding, Level
-from mrcli.findings.questions import is_question, question_id
+from mrcli.findings.questions import is_question, plain, question_id
 from mrcli.output.display import is_section, numeric_columns, printable, show, spans, split_to_fit
 from mrcli.results.phrases import NO_BREAK, listing, plural, row_ranges
 from mrcli.results.tables import Layout, Result, Table
@@ -29,22 +29,29 @@ _LINES_OF_NOTES = 6
 _LINE = 76
 SLIGHT = 0.1
 """Warnings that together move the answer by less than this share of its SE take one line."""
-_SIZED_IN_FULL = 3
-"""Of the other warnings whose effect is known, and so is in the summary, this many kinds are spelled out."""
+_SIZED_IN_FULL, _TELLING = 2, 0.25
+"""The effect of other sized warnings is in the summary. So many kinds are spelled out, if they move the answer by so
+many SEs, and so is any kind that moves it by a whole SE."""
 
 
 def _lesser(findings: Sequence[Finding]) -> tuple[list[Finding], list[Finding]]:
-    """The warnings that are slight, and those that are outweighed by others. Only a sized warning can be either."""
+    """The warnings that are slight, and those that are outweighed by others. Only a sized warning can be either.
+
+    A comment on a row that another warning has sized is about the same doubt.
+    """
+    sized = {(found.place.file, found.place.row) for found in findings if found.place.row and "moves" in found.facts}
     kinds: defaultdict[str, list[Finding]] = defaultdict(list)
-    for found in findings:
-        if found.level == "warning" and "moves" in found.facts:
+    for found in (found for found in findings if found.level == "warning"):
+        if "moves" in found.facts or (found.code == "comment" and (found.place.file, found.place.row) in sized):
             kinds[found.code].append(found)
-    sizes = {code: sum(found.facts["moves"] for found in own) for code, own in kinds.items()}
+    sizes = {code: sum(found.facts.get("moves", 0) for found in own) for code, own in kinds.items()}
     order = sorted(kinds, key=sizes.__getitem__)
-    slight = [
-        code for code, total in zip(order, accumulate(map(sizes.__getitem__, order)), strict=True) if total < SLIGHT
-    ]
-    outweighed = [code for code in order[len(slight) : -_SIZED_IN_FULL] if sizes[code] < 1]
+    totals = accumulate(map(sizes.__getitem__, order))
+    slight = [code for code, total in zip(order, totals, strict=True) if total < SLIGHT]
+    rest = order[len(slight) :]
+    outweighed = [code for code in rest if sizes[code] < (1 if code in rest[:-_SIZED_IN_FULL] else _TELLING)]
+    # A line of its own says more of one warning than a line that only counts it.
+    outweighed = outweighed if sum(len(kinds[code]) for code in outweighed) > 1 else []
     return [found for code in slight for found in kinds[code]], [found for code in outweighed for found in kinds[code]]
 
 
@@ -228,18 +235,10 @@ def _print_changes(console: Console, finding: Finding) -> None:
     import tomlkit
 
     for choice in finding.choices if is_question(finding) else ():
-        change = {
-            key: [_given(e) for e in own] if isinstance(own, list) and own and isinstance(own[0], dict) else own
-            for key, own in choice.change.items()
-        }
-        lines = "".join(f"\n  {line}" for line in tomlkit.dumps(change).splitlines() if line)
+        lines = "".join(f"\n  {line}" for line in tomlkit.dumps(plain(choice.change)).splitlines() if line)
         print_paragraph(
             console, f"{question_id(finding)}={choice.key}: {choice.label}. In study.toml:{lines}", "  ", "  "
         )
-
-
-def _given(entry: Mapping[str, object]) -> dict[str, object]:
-    return {key: value for key, value in entry.items() if value is not None}
 
 
 def print_findings(console: Console, findings: Sequence[Finding], shown: Mapping[Level, int] | None) -> None:

@@ -11,19 +11,10 @@ from pydantic import BaseModel
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT
 
-from mrcli.findings.questions import GROWING, GROWING_TABLES, is_same_entry
+from mrcli.findings.questions import GROWING, GROWING_TABLES, is_same_entry, plain
 from mrcli.reading.files.sheets import Sheet
 from mrcli.season.setting_values import TypedDate
 from mrcli.season.study_file import PASTED_TABLE
-
-
-def _plain(value: Any) -> Any:
-    """Without the keys that have no value, and with whole numbers as such."""
-    if isinstance(value, Mapping):
-        return {key: _plain(own) for key, own in value.items() if own is not None}
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _inline(value: Any) -> Any:
@@ -74,7 +65,7 @@ def _lay_over(table: MutableMapping[str, Any], change: Mapping[str, Any], inline
 
 def amended(text: str, change: Mapping[str, Any]) -> str:
     """Tables are merged, arrays of tables gain entries, and other values are replaced."""
-    change, rest = _plain(change), ""
+    change, rest = plain(change), ""
     try:
         document = tomlkit.parse(text)
     except TOMLKitError:
@@ -83,8 +74,8 @@ def amended(text: str, change: Mapping[str, Any]) -> str:
         text, rest = (text[: first.start()], text[first.start() :]) if first else (text, "")
         document = tomlkit.parse(text)
     # A new key goes first: beneath a commented-out table, it would join that table when the table was switched on.
-    plain = {key: value for key, value in change.items() if not (isinstance(value, dict) or _is_array_of_tables(value))}
-    new = {key: value for key, value in plain.items() if key not in document}
+    top = {key: value for key, value in change.items() if not (isinstance(value, dict) or _is_array_of_tables(value))}
+    new = {key: value for key, value in top.items() if key not in document}
     _lay_over(document, {key: value for key, value in change.items() if key not in new}, inline=False)
     edited = tomlkit.dumps(document)
     return re.sub(

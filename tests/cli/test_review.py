@@ -170,7 +170,7 @@ def test_stopping_keeps_the_answers_so_far(tmp_path, monkeypatch, capsys):
 
 
 def test_a_few_stray_cells_stop_no_analysis(tmp_path):
-    write(tmp_path, asl=table("Sex,Length,Age", ["F,600,1.3"] * 8 + ["MF,600,1.2", "M,620,E"]))
+    write(tmp_path, asl=table("Sex,Length,Age", ["F,600,1.3"] * 8 + ["MF,600,1.2", "F,600,E"]))
     found = run("asl", tmp_path)
     assert (found.of_class("composition")["n"], [own["code"] for own in found.findings if own["level"] != "note"]) == (
         10,

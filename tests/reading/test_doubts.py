@@ -122,3 +122,10 @@ def test_a_harvest_typed_only_among_the_totals_is_pointed_out(tmp_path, daily, w
     weir = f"Date,Count,Harvest Above Weir\n6/1/2024,400,\n6/2/2024,500,{daily}\nTotal,900,120"
     found = run("weir", write(tmp_path, weir=weir)).found("skipped-rows")
     assert any("120 more fish harvested" in one["message"] for one in found) == warned
+
+
+@pytest.mark.parametrize("fate", ["Died", "Killed", "Euthanized", "Carcass"])
+def test_any_word_for_a_death_is_doubted_as_a_fate_that_stays(tmp_path, fate):
+    radio = f"Radio Tag,Tag,Fate\n1,101,stayed\n2,102,stayed\n3,103,left\n4,104,{fate}"
+    write(tmp_path, tagging=tagging(), asl=second(), radio=radio, study='[radio]\nleave = ["left"]')
+    assert run("abundance", tmp_path).found("doubtful-fate")

@@ -28,7 +28,8 @@ def results(season, *options, commands=COMMANDS, without=()):
 def assert_both_agree(season, scratch, *options, commands=COMMANDS):
     copy = scratch / "copy" / season.name
     copy.parent.mkdir()
-    (shutil.copytree if season.is_dir() else shutil.copy)(season, copy)
+    shutil.copytree(season, copy, copy_function=shutil.copyfile) if season.is_dir() else shutil.copyfile(season, copy)
+    copy.chmod(0o755)
     before = results(copy, *options, commands=commands)
     assert before
     reading = [own for own in options if not own.startswith("--years")]

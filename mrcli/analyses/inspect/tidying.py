@@ -82,10 +82,16 @@ def _unread(form: Form[Any], heading: str, row: Any) -> str:
     return _text(form.unread_cell(row, heading))
 
 
+def _in_order(part: Part) -> list[Any]:
+    """As on the sheet; or species by species, where each had columns of its own."""
+    by_species = any(column.heading.species for column in part.plan.columns)
+    return part.records if by_species else sorted(part.records, key=lambda row: row.row)
+
+
 def _form_file(name: str, parts: Sequence[Part], archive: Archive) -> tuple[bytes, dict[str, Any]]:
     """The file, and what the study file must say of it. Excluded rows are kept, and stay excluded."""
     reasons = {id(row): reason for part in parts for row, reason in part.form.excluded}
-    rows = [row for part in parts for row in sorted(part.records, key=lambda row: row.row)]
+    rows = [row for part in parts for row in _in_order(part)]
     columns, unread = _columns(name, parts, rows, archive)
     text = io.StringIO()
     csv.writer(text).writerows([columns, *([cell(row) for cell in columns.values()] for row in rows)])
