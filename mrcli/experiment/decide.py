@@ -108,8 +108,17 @@ Trials = Mapping[str, Trial | None]
 
 Rule = Literal["asked", "own-strata", "both-uneven", "unmixed", "case-iv", "too-few", "unfitted", "hint", "no-test"]
 EventsRule = Literal[
-    *("asked", "modelled", "within-strata", "poorly-sexed", "marks-left", "one-even", "weighted"),
-    *("darroch", "unmeasured", "unresolved", "cases"),
+    "asked",
+    "poorly-sexed",
+    "modelled",
+    "weighted",
+    "marks-left",
+    "unmeasured",
+    "within-strata",
+    "darroch",
+    "one-even",
+    "unresolved",
+    "cases",
 ]
 
 

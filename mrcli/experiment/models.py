@@ -62,7 +62,7 @@ class _Bench:
             if not wanted:
                 return decision
             fit = self.fit(wanted[0], decision)
-            trials[wanted[0]] = fit and _trial(fit)
+            trials[wanted[0]] = _trial(fit) if fit else None
 
 
 def _trial(fit: Fit) -> Trial:

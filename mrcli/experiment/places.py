@@ -7,7 +7,9 @@ it were the Site of each row, in the tests and the models. It changes no count.
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
+from operator import attrgetter
 from pathlib import PurePath
 from typing import Any, NamedTuple, TypeVar
 
@@ -86,7 +88,7 @@ def _grouped(rows: Sequence[Fish], group_of: Callable[[Fish], str | None]) -> di
 
 
 def _groupings(form: Form[Any], rows: Sequence[Fish]) -> list[Grouping]:
-    """Recorded sites leave nothing to infer. Otherwise the source of each row comes first."""
+    """Recorded sites leave nothing to infer. Otherwise the source of each row comes first, and the crew last."""
     if len({row.site for row in rows} - {None}) > 1:
         return [Grouping({row.key: row.site for row in rows if row.site}, recorded=True)]
     found = []
@@ -96,10 +98,12 @@ def _groupings(form: Form[Any], rows: Sequence[Fish]) -> list[Grouping]:
     for heading in sorted(form.unread, key=lambda heading: heading != SOURCE_COLUMN):
         if any(len(set(cells)) > 2 * MOST_PLACES for cells in form.unread[heading].values()):
             continue
-        if groups := _grouped(rows, lambda row, heading=heading: form.unread_cell(row, heading)):  # type: ignore[misc]
+        if groups := _grouped(rows, partial(form.unread_cell, heading=heading)):
             texts = list(dict.fromkeys(groups.values()))
             names = _short_names(texts) if heading == SOURCE_COLUMN else {text: text for text in texts}
             found.append(Grouping({key: names[text] for key, text in groups.items()}, heading))
+    if "initials" in form.headings and (groups := _grouped(rows, attrgetter("initials"))):
+        found.append(Grouping(groups, form.headings["initials"]))
     return found
 
 

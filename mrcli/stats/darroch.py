@@ -192,7 +192,8 @@ def _join(groups: Sequence[int], first: int) -> tuple[int, ...]:
     return tuple(group - 1 if group > first + 1 else group for group in groups)
 
 
-def _join_sparsest(groups: Sequence[int], totals: Floats) -> tuple[int, ...]:
+def _join_sparsest(groups: Sequence[int], counts: Floats) -> tuple[int, ...]:
+    totals = np.bincount(groups, counts)[1:]
     sparse = int(totals.argmin())
     neighbours = [index for index in (sparse - 1, sparse + 1) if 0 <= index < len(totals)]
     return _join(groups, min(sparse, min(neighbours, key=lambda index: totals[index])))
@@ -202,7 +203,7 @@ def join_sparse(groups: Sequence[int], counts: Floats, least: float) -> tuple[in
     """Join each group with fewer than `least` to its smaller neighbour, the sparsest first."""
     joined = renumbered(groups)
     while len(totals := np.bincount(joined, counts)[1:]) > 1 and totals.min() < least - 1e-9:
-        joined = _join_sparsest(joined, totals)
+        joined = _join_sparsest(joined, counts)
     return joined
 
 
@@ -210,7 +211,7 @@ def join_to(groups: Sequence[int], counts: Floats, most: int) -> tuple[int, ...]
     """Join the sparsest group to its smaller neighbour until only `most` are left."""
     joined = renumbered(groups)
     while max(joined) > most:
-        joined = _join_sparsest(joined, np.bincount(joined, counts)[1:])
+        joined = _join_sparsest(joined, counts)
     return joined
 
 

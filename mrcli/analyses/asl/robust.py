@@ -73,9 +73,9 @@ class RobustLimits:
         of_kind = np.eye(len(self.chances.first))[:, kind]
         stands_for = 1 / (sampled[0] * self.chances.first + sampled[1] * self.chances.second)
         weights, squares = (of_kind * weight) @ fish, (of_kind * weight**2) @ fish
-        held = weights.any(axis=0)
+        held = np.flatnonzero(weights.any(axis=0))
         shares = robust.class_shares(weights[:, held], squares[:, held], stands_for, self._rng(2))
-        return [key for key, kept in zip(keys, held, strict=True) if kept], shares
+        return [keys[index] for index in held], shares
 
     def _draws(self, split: Split) -> tuple[list[Key], Floats] | None:
         if split == ("sex",):
