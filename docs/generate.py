@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import typer.main
+from pydantic_core import PydanticUndefined
 
 from mrcli.cli.app import COMMANDS, app
 from mrcli.findings.registry import rules
@@ -13,6 +14,7 @@ from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FILE_WORDS, FORMS
 from mrcli.forms.templates import blank_form, json_schema
 from mrcli.results.phrases import listing
+from mrcli.season.source_entry import SourceEntry
 from mrcli.season.study import PER_SPECIES, TABLE_EXAMPLES, Radio, Study, documented
 
 ROOT = Path(__file__).parent.parent
@@ -40,13 +42,15 @@ def _forms() -> Iterable[str]:
 
 
 def _study() -> Iterable[str]:
-    for heading, model in (("Keys", Study), ("`[radio]`", Radio)):
+    for heading, model in (("Keys", Study), ("`[radio]`", Radio), ("`[[source]]`", SourceEntry)):
         yield f"## {heading}\n"
         rows = []
         for key, about, example in documented(model):
-            default = model.model_fields[key].default
+            default = getattr(model.model_fields.get(key), "default", None)
             shown = str(list(default) if isinstance(default, tuple) else default).lower()
-            rows.append((f"`{key}`", about, "" if default in (None, (), {}) else shown, f"`{example}`"))
+            rows.append(
+                (f"`{key}`", about, "" if default in (None, (), {}, PydanticUndefined) else shown, f"`{example}`")
+            )
         yield _table(("key", "meaning", "default", "example"), rows)
     yield "## Other tables\n"
     for about, example in TABLE_EXAMPLES.items():
@@ -96,7 +100,7 @@ def generated() -> dict[Path, str]:
         files[ROOT / "schemas" / f"{name}.schema.json"] = json_schema(model)
         files[ROOT / "schemas" / f"{name}.csv"] = blank_form(model)
     for page, parts in (("forms", _forms), ("study", _study), ("commands", _commands), ("findings", _findings)):
-        path = ROOT / "docs" / f"{page}.md"
+        path = ROOT / "docs" / "reference" / f"{page}.md"
         files[path] = "\n".join([path.read_text("utf-8").partition(MARKER)[0] + MARKER, *parts()])
     return files
 

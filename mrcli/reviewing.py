@@ -239,23 +239,27 @@ class Review:
     def offers(self, question: Question) -> list[Offer]:
         return list(filter(None, (self._tried(question, choice) for choice in question.choices)))
 
-    def in_order(self) -> list[tuple[Question, list[Offer]]]:
-        """Errors first, and then by how far a choice would move the answer."""
+    def _effect(self, question: Question, offers: Sequence[Offer]) -> float:
+        """How far, as a share, the other answer would move the result."""
+        now = self.state.answer(question.first)
+        answers = [
+            offer.answer
+            for offer in offers
+            if now and now.value and offer.answer and offer.answer.measure == now.measure
+        ]
+        sized = [found.facts["change"] for found in question.findings if "change" in found.facts]
+        unsized = 0.0 if sized or question.rows else _UNSIZED
+        return max(*(abs(answer.value / now.value - 1) for answer in answers if now), sum(sized), unsized)
 
-        def effect(asked: tuple[Question, list[Offer]]) -> tuple[bool, float]:
-            question, offers = asked
-            now = self.state.answer(question.first)
-            changes = [
-                abs(o.answer.value / now.value - 1)
-                for o in offers
-                if now and now.value and o.answer and o.answer.measure == now.measure
-            ]
-            sized = [found.facts["change"] for found in question.findings if "change" in found.facts]
-            unsized = 0.0 if sized or question.rows else _UNSIZED * (3 if len(offers) > 1 else 1)
-            return question.first.level != "error", -max(*changes, sum(sized), unsized)
+    def in_order(self) -> list[tuple[Question, list[Offer]]]:
+        """Errors first, and then by effect. How a column is read comes before any one row, which that may settle."""
+
+        def rank(question: Question, offers: Sequence[Offer]) -> tuple[bool, bool, float]:
+            of_a_column = bool(question.first.place.column) and not question.rows and len(offers) > 1
+            return question.first.level != "error", not of_a_column, -self._effect(question, offers)
 
         asked = [(question, self.offers(question)) for question in self.questions()]
-        return sorted((own for own in asked if own[1]), key=effect)
+        return sorted((own for own in asked if own[1]), key=lambda own: rank(*own))
 
     def settle(self, question: Question, key: str, value: str | None, reason: str | None) -> str:
         """Save an answer at once. Raises UsageError, with nothing saved, if it cannot be used."""
@@ -284,7 +288,7 @@ class Review:
 
 
 _UNSIZED = 0.01
-"""A doubt about a whole column or form ranks as if it moved the answer by this, or by more if it has choices."""
+"""A doubt about a whole form, whose effect is not known, ranks as if it moved the answer by this share."""
 
 
 def _of_rows(question: Question, text: str) -> Question:

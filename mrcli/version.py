@@ -1,6 +1,6 @@
 """The release number, and the stamp that tells our output from a field form."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 STAMP_PREFIX = "Produced by mrcli"
 STAMP = f"{STAMP_PREFIX} {__version__}"

@@ -12,7 +12,7 @@ from helpers import ROOT, SAMPLES, invoke
 from docs.generate import generated
 from mrcli.cli.app import COMMANDS
 
-PAGES = [ROOT / "README.md", SAMPLES / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", SAMPLES / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def type_into(workbook, name, text):
@@ -27,7 +27,9 @@ def type_into(workbook, name, text):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "mrcli " in page.read_text("utf-8")], ids=lambda page: page.stem
+    "page",
+    [page for page in PAGES if "mrcli " in page.read_text("utf-8")],
+    ids=lambda page: f"{page.parent.name}/{page.stem}",
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     """`file=` blocks are written, `sh` and `python` blocks run, and a `text` block is part of the last output."""
@@ -66,3 +68,9 @@ def test_links_lead_somewhere():
     links = [(page, target) for page in PAGES for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))]
     assert links
     assert [target for page, target in links if not (page.parent / target).exists()] == []
+
+
+def test_the_index_lists_every_page():
+    index = (ROOT / "docs/README.md").read_text("utf-8")
+    pages = (page.relative_to(ROOT / "docs").as_posix() for page in PAGES[2:] if page.name != "README.md")
+    assert [page for page in pages if f"({page})" not in index] == []

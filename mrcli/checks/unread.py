@@ -369,11 +369,15 @@ def _signed(column: Column) -> Finding | None:
             continue
         offer, offers = sign.get("offer"), []
         if offer == "released" and len(column.texts) <= FEW_CODES:
-            # Nothing says which way round a code goes, so each is offered, the rarest first.
+            # Nothing says which way round a code goes, so each is offered, unless its fish were seen again.
             ways = (
                 [[text] for text, _ in reversed(column.texts.most_common())] if sign["cells"] == "other" else [marked]
             )
-            offers = [_released(column, dead, f"dead-{squash(dead[0])}") for dead in ways]
+            later = [*column.season.samples, *column.season.recovered]
+            seen = {row.tag.number for row in later if row.tag} - {None}
+            alive = Counter(text for row, text in column.filled() if row.tag and row.tag.number in seen)
+            possible = (dead for dead in ways if sum(alive[text] for text in dead) < FEW_FISH)
+            offers = [_released(column, dead, f"dead-{squash(dead[0])}") for dead in possible]
         elif offer == "leave":
             offers = [column.without(marked)]
         elif offer and offer != "released":

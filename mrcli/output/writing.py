@@ -35,7 +35,7 @@ _ENDINGS = {".csv": b"\r\n", ".json": b"\n}\n", ".svg": b"</svg>", ".png": b"\0\
 _LARGEST = 250_000_000
 """Bytes. Nothing that we write is so large, so such a file is not read."""
 
-# Release 0.1.0 wrote no check. These are the signs of its files, which an edit may or may not remove.
+# The first release wrote no check. These are the signs of its files, which an edit may or may not remove.
 _SEAL_PREFIX = STAMP_PREFIX.encode()
 _UNCHECKED = {
     ".csv": re.compile(rb"\n" + _SEAL_PREFIX + rb" [\w.]+\s*\Z"),
@@ -234,7 +234,7 @@ def _move_back(moved: Path, source: Path) -> None:
 
 
 def _recover_hidden(folder: Path) -> None:
-    """Release 0.1.0 staged in a hidden folder, which may hold the only copy of a file that it was replacing."""
+    """The first release staged in a hidden folder, which may hold the only copy of a file that it was replacing."""
     for old in folder.glob("old-*"):
         path = folder.parent / old.name.removeprefix("old-")
         _move(old, _spare_place(path) if path.exists() else path)
