@@ -134,7 +134,8 @@ def _is_bare(source: Source) -> bool:
 
 def _titled(source: Source) -> str | None:
     """Going by the sheet's name, or else by the rows above its headings. On a form of tags, pink is a colour."""
-    if source.form in ("tagging", "recoveries") and _COLORS.search(source.sheet.label):
+    of_tags = source.form in ("tagging", "recoveries") or mentions("second_event", _own_name(source))
+    if of_tags and _COLORS.search(source.sheet.label):
         return None
     return species_named_by(source.sheet) or species_in(" ".join(titles_of(source)[1:]))
 

@@ -23,7 +23,7 @@ from mrcli.season.season import Season
 
 _VALUES_SHOWN = 3
 _LONGEST_VALUE = 14
-_ON_ONE_LINE = 22
+_ON_ONE_LINE = 24
 _VALUES_ON_SCREEN = 32
 _MOST_UNREAD_IN_FULL = 6
 _FOUND_BY = {"listed": "study.toml", "given": "being named", "name": "its name", "headings": "its headings"}
@@ -182,6 +182,11 @@ def _column_layouts(columns: Sequence[Record]) -> list[Layout]:
     for sheets in alike.values():
         label, rows = sheets[0]
         form, unread = rows[0].get("form"), [row for row in rows if not row.get("field")]
+        of_notes = not form and len(rows) < 3 and any(row.get("form") for row in columns)
+        if of_notes or not any(row["values"] for row in rows):
+            continue
+        blank, rows = [row for row in rows if not row["values"]], [row for row in rows if row["values"]]
+        unread = [row for row in unread if row["values"]]
         named_only = unread if len(unread) > _MOST_UNREAD_IN_FULL and form else []
         body = [
             [
@@ -195,6 +200,8 @@ def _column_layouts(columns: Sequence[Record]) -> list[Layout]:
         footnotes = [f"Not read: {listing((row['heading'] or row['column'] for row in named_only), most=80)}."] * bool(
             named_only
         )
+        if blank:
+            footnotes.append(f"Blank: {listing((row['heading'] or row['column'] for row in blank), most=4)}.")
         if len(sheets) > 1:
             footnotes.append(f"Read alike: {listing((own for own, _ in sheets[1:]), most=4)}.")
         layouts.append(
@@ -242,15 +249,23 @@ def _sources_layout(sources: Sequence[Record]) -> Layout:
     lines: defaultdict[tuple[str, object], list[Record]] = defaultdict(list)
     for row in sources:
         lines[_label(row), row.get("form")].append(row)
-    body = []
+    body, empty = [], []
     for (label, form), rows in lines.items():
+        if form and not any(row["rows_read"] or row["rows_left_out"] for row in rows) and len(lines) > 1:
+            empty.append(rows[0]["sheet"] or label)
+            continue
         shape = rows[0].get("shape")
         what = "not read" if form is None else f"{form}" if shape == "table" else f"{form} ({shape})"
         counts = (Cell(sum(row[key] for row in rows), WHOLE) for key in ("rows_read", "rows_left_out"))
         body.append(
             [Cell(label), Cell(what), Cell(rows[0].get("found_by")), Cell(rows[0]["header_row"], WHOLE), *counts]
         )
-    return Layout("Sources", ["File", "Form", "Found by", "Heading row", "Rows read", "Left out"], body)
+    return Layout(
+        "Sources",
+        ["File", "Form", "Found by", "Heading row", "Rows read", "Left out"],
+        body,
+        footnotes=[f"No rows were read from {listing(empty, most=30)}."] * bool(empty),
+    )
 
 
 def _keyed(*keys: str) -> list[Column]:
@@ -317,13 +332,18 @@ def inspection(request: Request) -> tuple[Season | None, Result]:
         if not unread:
             raise
     tables = _tables(parts, unread)
-    columns = {(row["file"], row["sheet"], row["column"], row["heading"]): False for row in tables[1].rows}
-    columns |= {
-        (row["file"], row["sheet"], row["column"], row["heading"]): True for row in tables[1].rows if row.get("field")
+    columns = {
+        (row["file"], row["sheet"], row["column"], row["heading"]): False for row in tables[1].rows if row["values"]
     }
+    columns |= {
+        (row["file"], row["sheet"], row["column"], row["heading"]): True
+        for row in tables[1].rows
+        if row.get("field") and row["values"]
+    }
+    filled = [part for part in parts if part.records]
     levels = Counter(found.level for found in findings if found.code != "several-seasons")
-    forms = plural(len({part.source.form for part in parts}), "form")
-    sheets = plural(len({part.source.sheet.label for part in parts}), "sheet")
+    forms = plural(len({part.source.form for part in filled}), "form")
+    sheets = plural(len({part.source.sheet.label for part in filled}), "sheet")
     summary = [f"{forms} from {sheets}; {sum(columns.values()):,} of {plural(len(columns), 'column')} read."]
     if levels["error"] or levels["warning"]:
         tally = listing(plural(levels[level], level) for level in ("error", "warning") if levels[level])

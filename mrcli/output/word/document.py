@@ -13,6 +13,7 @@ from docx.shared import Pt
 
 from mrcli.output.display import printable
 from mrcli.output.word.equations import omml
+from mrcli.output.word.internals import xml_of
 from mrcli.output.word.markup import TAB, bookmark, commented, field, paragraph, run
 from mrcli.output.word.tables import table_parts
 from mrcli.output.word.template import Blank
@@ -126,7 +127,7 @@ class _Typesetter:
     def _comment(self, text: str) -> int:
         lines = "\n".join(map(printable, text.split("\n")))
         comment = self.blank.document.comments.add_comment(lines, author="mrcli", initials="mr")
-        del comment._comment_elm.attrib[qn("w:date")]
+        del xml_of(comment).attrib[qn("w:date")]
         return comment.comment_id
 
     def _sentence(self, sentence: Sentence) -> str:

@@ -21,6 +21,7 @@ from docx.shared import Inches, Pt, RGBColor
 from docx.styles.style import ParagraphStyle
 
 from mrcli.findings import DataError, Place, error
+from mrcli.output.word.internals import xml_of
 from mrcli.output.word.markup import field
 from mrcli.version import STAMP
 
@@ -165,9 +166,9 @@ def _main_section(document: Document) -> CT_SectPr:
     if not sections:
         return document.element.body.get_or_add_sectPr()  # type: ignore[no-any-return]
     upright = [own for own in sections if (own.page_width or 0) <= (own.page_height or 0)] or sections
-    chosen = upright[-1]._sectPr
+    chosen: CT_SectPr = xml_of(upright[-1])
     references: dict[tuple[str, str], Any] = {}
-    for section in (own._sectPr for own in sections):
+    for section in map(xml_of, sections):
         references |= {(r.tag, r.get(qn("w:type"))): r for r in section.xpath("w:headerReference | w:footerReference")}
         if section is chosen:
             break
@@ -191,7 +192,7 @@ def _emptied(document: Document) -> Document:
         if not link.reltype.endswith("/officeDocument"):
             del package.rels[key]
     about = document.core_properties
-    about._element.clear()
+    xml_of(about).clear()
     about.comments, about.created, about.modified = STAMP, _NO_DATE, _NO_DATE
     for unwanted in document.settings.element.xpath("w:documentProtection | w:writeProtection | w:mailMerge"):
         document.settings.element.remove(unwanted)
@@ -204,7 +205,7 @@ def _our_own() -> Document:
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Inches(1)
     footer = page.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
-    footer._p.extend(parse_xml(f"<w:p {nsdecls('w')}>{field('PAGE', '1')}</w:p>"))
+    xml_of(footer).extend(parse_xml(f"<w:p {nsdecls('w')}>{field('PAGE', '1')}</w:p>"))
     for mode in document.settings.element.xpath(".//w:compatSetting[@w:name='compatibilityMode']"):
         mode.set(qn("w:val"), "15")
     return document
