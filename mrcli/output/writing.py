@@ -31,6 +31,7 @@ _CHECK = re.compile(_LABEL + rb"[0-9a-f]{16}")
 _OFFICE = (".xlsx", ".docx")
 _PROPERTIES = "docProps/core.xml"
 _ENDINGS = {".csv": b"\r\n", ".json": b"\n}\n", ".svg": b"</svg>", ".png": b"\0\0\0\0IEND\xaeB`\x82"}
+_ENDINGS[".inp"] = b" */\r\n"
 """How each other kind of file ends. The check goes just before."""
 _LARGEST = 250_000_000
 """Bytes. Nothing that we write is so large, so such a file is not read."""
@@ -40,6 +41,7 @@ _SEAL_PREFIX = STAMP_PREFIX.encode()
 _UNCHECKED = {
     ".csv": re.compile(rb"\n" + _SEAL_PREFIX + rb" [\w.]+\s*\Z"),
     ".json": re.compile(rb'\A\{\s*"produced_by": "' + _SEAL_PREFIX),
+    ".inp": re.compile(rb"(?!)"),
     ".svg": re.compile(rb"<dc:title>Matplotlib v"),
     ".png": re.compile(rb"tEXtSoftware\0Matplotlib"),
     ".xlsx": re.compile(_SEAL_PREFIX + rb".*<dcterms:modified[^>]*>2000-01-01T", re.DOTALL),
