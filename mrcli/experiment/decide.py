@@ -144,7 +144,7 @@ class Decision(NamedTuple):
     """`rule` chose the `model`, and `events_rule` the `events` that describe the spawners.
 
     `called_for` are the models that the tests ask for, the best first. `by` is what a stratified model would go by,
-    with any second choice. The limits take in those of the model `widened_to`, and `compared` are shown beside it.
+    with any second choice. The limits take in those of the model `widened_to`. `compared` are shown as well.
     """
 
     model: str
@@ -339,8 +339,9 @@ def decide(evidence: Evidence, asked: Asked = Asked(), trials: Trials = {}) -> D
     compared = ["stratified"] if asked.by else []
     if asked.model == "auto":
         unresolved = any(test.unresolved or test.unresolved_unweighted for test in _classes(evidence).values())
-        compared += [*called_for, *filter(None, [widened_to])]
-        compared += ["stratified"] if unresolved and model != "covariate" else []
+        others = [*called_for, *(["stratified"] if unresolved and model != "covariate" else [])]
+        # Strata of sex or length are no alternative where the fish did not mix.
+        compared += [other for other in others if other != "stratified" or found.rejected is None]
 
     events, events_rule = _events(evidence, found, model, asked)
     by = _strata_by(evidence, found, asked)

@@ -97,8 +97,10 @@ def abundance_table(models: Models, study: Study) -> Table:
     key = f"M marked, C examined, R recaptured. Limits are {percent(study.confidence)} ({methods})."
     if study.abundance_formula == "bailey":
         key += " Pooled and stratified estimates are Bailey's."
-    written = " + By the written procedure." if models.written and models.written.model != WRITTEN else ""
-    footnotes = [f"{key} * Selected.{written}" if several else key]
+    written = f" +{NO_BREAK}By the written procedure."
+    if models.written and models.written.model == WRITTEN:
+        written = f" The written procedure's estimate is {models.written.description}, as --procedure plan gives it."
+    footnotes = [f"{key} *{NO_BREAK}Selected.{written}" if several else key]
     title = "Abundance estimates"
     layout = lay_out(title, [Column("model", "Model"), *_ESTIMATE_COLUMNS], printed, footnotes=footnotes)
     return Table("abundance", title, [Column("model", "Model", TERM), *_ESTIMATE_COLUMNS], rows, layouts=[layout])

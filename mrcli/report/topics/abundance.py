@@ -298,6 +298,16 @@ def _choice(source: Source, selected: Record) -> str:
     return text
 
 
+def _lost_marks(source: Source) -> str | None:
+    ledger = ledger_of(source.season)
+    if not (lost := ledger.corrections.lost_marks):
+        return None
+    return (
+        f"An estimated {number(lost.unchecked + lost.neither, 1)} more marked fish were examined but not recognized "
+        f"because they had lost marks, which raised the number of recaptures to {number(ledger.total_recaptured, 1)}."
+    )
+
+
 def _precision(source: Source, selected: Record) -> Sentence | None:
     judged, see = source.row("objective"), [source.key("objective")]
     if not selected["recaptured"] or selected["relative_precision"] is None:
@@ -393,7 +403,9 @@ def topic(source: Source) -> Topic:
     headline, expansion = _headline(source, selected), _expansion(source) if selected["recaptured"] else None
     see = [source.key("estimates"), *([source.key("within_strata")] if selected["model"] == "stratified" else [])]
     answer = Sentence(headline, see, [source.key("answer")])
-    made.result(_choice(source, selected), answer, _precision(source, selected), *_fit(source, selected))
+    made.result(
+        _lost_marks(source), _choice(source, selected), answer, _precision(source, selected), *_fit(source, selected)
+    )
     if selected["recaptured"]:
         made.result(_others(source), *_covariates(source), _support(source, selected), _sensitivity(source))
     made.result(expansion)
