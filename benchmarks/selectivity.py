@@ -55,3 +55,14 @@ def gear(design: Study, rng: Generator) -> dict[str, Trial]:
 SCENARIOS = {
     f"Gear, {name[0].lower()}{name[1:]}": partial(gear, own) for name, own in (IN_ONE_OR_NEITHER | IN_BOTH).items()
 }
+
+
+def daily(design: Study, rng: Generator) -> dict[str, Trial]:
+    forms, fish = design.draw(rng)
+    season = as_season(forms, replicates=2000, marking_strata="date", recovery_strata="date")
+    return estimates(season, {"abundance": fish.total}, described=False)
+
+
+SCENARIOS["Daily strata, capture rising through the run"] = partial(
+    daily, Study(later(1.5), later(1.5), population=20_000)
+)
