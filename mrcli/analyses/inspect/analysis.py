@@ -332,19 +332,14 @@ def inspection(request: Request) -> tuple[Season | None, Result]:
         if not unread:
             raise
     tables = _tables(parts, unread)
-    columns = {
-        (row["file"], row["sheet"], row["column"], row["heading"]): False for row in tables[1].rows if row["values"]
-    }
-    columns |= {
-        (row["file"], row["sheet"], row["column"], row["heading"]): True
-        for row in tables[1].rows
-        if row.get("field") and row["values"]
-    }
+    shown = [row for row in tables[1].rows if row.get("form") and row["values"]]
+    every = {(_label(row), row["column"]) for row in shown}
+    read = {(_label(row), row["column"]) for row in shown if row["field"]}
     filled = [part for part in parts if part.records]
     levels = Counter(found.level for found in findings if found.code != "several-seasons")
     forms = plural(len({part.source.form for part in filled}), "form")
     sheets = plural(len({part.source.sheet.label for part in filled}), "sheet")
-    summary = [f"{forms} from {sheets}; {sum(columns.values()):,} of {plural(len(columns), 'column')} read."]
+    summary = [f"{forms} from {sheets}; {len(read):,} of {plural(len(every), 'column')} read."]
     if levels["error"] or levels["warning"]:
         tally = listing(plural(levels[level], level) for level in ("error", "warning") if levels[level])
         summary.append(f"Reading raised {tally}, which validate lists and review asks about.")
