@@ -1,10 +1,11 @@
 """`mrcli abundance`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from mrcli.cli.destinations import FigureOutput
 from mrcli.cli.inputs import Inputs, MatrixPath, SeasonPaths, Years, reading
-from mrcli.cli.options import fish_option
+from mrcli.cli.options import fish_option, option
 from mrcli.cli.progress import bootstrap_progress
 from mrcli.findings import UsageError
 from mrcli.results.tables import Result
@@ -21,6 +22,7 @@ def abundance(
     recaptured: Annotated[int | None, fish_option("R, the marked fish among them.", "R")] = None,
     matrix: MatrixPath = None,
     years: Years = None,
+    histories: Annotated[Path | None, option("Write capture histories for Program MARK and RMark.", "FILE.inp")] = None,
     inputs: Annotated[Inputs, reading(CountingKeys, ModelKeys, TestKeys, "add_rows", "minutes_counted")],
     output: FigureOutput,
 ) -> Result:
@@ -33,6 +35,10 @@ def abundance(
     """
     from mrcli.analyses.abundance import abundance, abundance_from_counts, abundance_from_matrix
 
+    if histories and histories.suffix.lower() != ".inp":
+        raise UsageError(f"--histories names a file to write, such as {histories.stem or 'fish'}.inp.")
+    if histories and (years or matrix or marked is not None or len(seasons or ()) > 1):
+        raise UsageError("--histories takes the fish of one season.")
     with bootstrap_progress() as progress:
         if (marked, examined, recaptured) != (None, None, None):
             inputs.refuse_with("counts", seasons or matrix or years)
@@ -49,7 +55,14 @@ def abundance(
             return by_year("abundance", inputs.load_years(seasons, years, output), years)
         first, *others = inputs.load_each(seasons, output)
         if not others:
-            return abundance(first, progress)
+            result = abundance(first, progress)
+            if histories:
+                from mrcli.analyses.abundance.designs.mark import capture_histories
+
+                text, notes = capture_histories(first)
+                output.files[histories] = text.encode()
+                result.actions.append(" ".join([f"Capture histories for {histories}:", *notes]))
+            return result
         from mrcli.analyses.side_by_side import abundance_by_season
 
         return abundance_by_season([first, *others], progress)

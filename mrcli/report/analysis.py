@@ -16,6 +16,7 @@ from mrcli.analyses.survival import measures_survival, survival
 from mrcli.analyses.timing import timing
 from mrcli.analyses.weir import weir
 from mrcli.audit import audit, merged
+from mrcli.experiment import designs
 from mrcli.findings import DataError, UsageError, error, stop_on_errors
 from mrcli.passage.history import history_files
 from mrcli.report.additions import add_to
@@ -35,9 +36,10 @@ class _Analysis:
 
 
 _TWO_EVENTS = (("tagging",), ("weir", "asl"), ("recoveries", "asl"))
-_ANALYSES = (
-    _Analysis("diagnose", "Tests of assumptions", _TWO_EVENTS, diagnose),
-    _Analysis("abundance", "Abundance", _TWO_EVENTS, abundance),
+_ANY_DESIGN = tuple((*group, *designs.FORMS) for group in _TWO_EVENTS)
+ANALYSES = (
+    _Analysis("diagnose", "Tests of assumptions", _ANY_DESIGN, diagnose),
+    _Analysis("abundance", "Abundance", _ANY_DESIGN, abundance),
     _Analysis("weir", "Weir counts", (("weir",),), weir),
     _Analysis("asl", "Age, sex and length", (("asl", "tagging"),), asl),
     _Analysis("survival", "Survival", (("tagging",), ("weir",), ("recoveries", "asl")), survival),
@@ -46,6 +48,7 @@ _ANALYSES = (
     _Analysis("harvest", "In-river harvest", (("creel", "households"),), harvest),
     _Analysis("brood", "Brood table and forecast", (("runs",),), brood),
 )
+_ANALYSES = ANALYSES
 _NOTHING_TO_DESCRIBE = ("missing-column", "missing-form")
 
 
@@ -69,9 +72,13 @@ def _draw_once(made: Report) -> None:
 def report(season: Season, starting: Callable[[str], None] = lambda heading: None) -> Report:
     """`starting` is told of each analysis as it begins. An error on any form stops the whole report."""
     made = Report(season.name, findings=stop_on_errors(audit(season)), species=season.species)
-    for analysis in _ANALYSES:
+    for analysis in ANALYSES:
         if lacking := [group for group in analysis.needs if not any(season.forms.get(name) for name in group)]:
-            made.skipped[analysis.name] = "Needs " + listing(f"the {listing(g, 'or')} form" for g in lacking) + "."
+            usual = (listing((name for name in group if name not in designs.FORMS), "or") for group in lacking)
+            made.skipped[analysis.name] = "Needs " + listing(f"the {names} form" for names in usual) + "."
+            continue
+        if analysis.name == "diagnose" and designs.form_of(season):
+            made.skipped[analysis.name] = "Its tests are with the abundance estimate."
             continue
         if analysis.name == "survival" and not measures_survival(season):
             made.skipped[analysis.name] = "Needs a single weir that every survivor passes, with every mark counted."
@@ -88,7 +95,8 @@ def report(season: Season, starting: Callable[[str], None] = lambda heading: Non
                     raise
                 made.skipped[analysis.name] = errors[0].message
                 continue
-            add_to(result, own)
+            if not (analysis.name == "abundance" and designs.form_of(own)):
+                add_to(result, own)
             name, heading = analysis.name, analysis.heading
             if species:
                 name, heading = f"{name}_{species}", f"{heading}: {species}"

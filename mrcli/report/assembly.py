@@ -17,6 +17,7 @@ from mrcli.report.topics import (
     brood,
     bycatch,
     composition,
+    events,
     handling,
     harvest,
     survival,
@@ -38,6 +39,8 @@ REFERENCES = {
     f"{_ADFG}, Fishery Data Series No. 97-6, Anchorage.",
     "Burnham and Anderson 2002": "Burnham, K. P., and D. R. Anderson. 2002. Model selection and multimodel inference: "
     "a practical information-theoretic approach, 2nd edition. Springer, New York.",
+    "Carlson et al. 1998": "Carlson, S. R., L. G. Coggins Jr., and C. O. Swanton. 1998. A simple stratified design for "
+    "mark-recapture estimation of salmon smolt abundance. Alaska Fishery Research Bulletin 5:88–102.",
     "Clark et al. 2005": "Clark, J. H., D. Reed, and M. Tracy. 2005. Abundance of coho salmon in the Lost River "
     f"System, Yakutat, Alaska, 2004. {_ADFG}, Fishery Data Series No. 05-66, Anchorage.",
     "Darroch 1961": "Darroch, J. N. 1961. The two-sample capture-recapture census when tagging and sampling are "
@@ -143,7 +146,7 @@ _DEALT_WITH = {
     "abundance": {
         *("abundance", "ledger", "daily_numbers", "event_lengths", "returns_by_place", "fishery_returns"),
         *("availability", "fates", "sites", "tag_loss", "bootstrap", "expansion", "objective", "sensitivity"),
-        *("darroch_fit", "within_strata", "covariate_models"),
+        *("darroch_fit", "within_strata", "covariate_models", "events", "tests"),
     },
     "diagnose": {
         "decision",
@@ -212,7 +215,9 @@ def _topics(report: Report, season: Season, setting: Setting) -> list[Topic]:
         kind = ACROSS_YEARS if section.name.startswith(ACROSS_YEARS) else section.result.command
         sources.setdefault(kind, []).append(source_of(section, season, setting))
     topics = []
-    if "abundance" in sources:
+    if "abundance" in sources and "diagnose" not in sources:
+        topics.append(events.topic(*sources["abundance"]))
+    elif "abundance" in sources:
         (estimates,), (tests,) = sources["abundance"], sources["diagnose"]
         topics += [handling.topic(estimates), assumptions.topic(tests), abundance.topic(estimates)]
     for kind, module in (("weir", weir), ("timing", timing)):
@@ -244,6 +249,25 @@ def _edits(report: Report, setting: Setting) -> list[Topic]:
     topic = Topic("Data Editing", [], "Changes to the Field Records")
     topic.method(Sentence("Some field records were left out or corrected before analysis.", ["edits"]))
     topic.append("edits", setting.caption(f"Field records of {setting.fish} that were left out or corrected"), layout)
+    return [topic]
+
+
+def _accepted(report: Report, setting: Setting) -> list[Topic]:
+    """Each warning that the analyst put away, with the reason. Those of one kind and reason share a line."""
+    alike: dict[tuple[str, str], list[Finding]] = {}
+    for found in (found for found in report.findings if "accepted" in found.facts):
+        alike.setdefault((found.code, found.facts["accepted"]), []).append(found)
+    rows = [
+        {"warning": str(replace(first, message=first.identity[2])), "count": 1 + len(others), "why": why}
+        for (_, why), (first, *others) in alike.items()
+    ]
+    if not rows:
+        return []
+    topic = Topic("Data Checks", [], "Warnings That Were Accepted")
+    topic.method(Sentence("Some warnings were checked, and the records were used as they stood.", ["accepted"]))
+    columns = [Column("warning", "Warning"), Column("count", "Cases", WHOLE), Column("why", "Reason")]
+    caption = setting.caption(f"Warnings on the records of {setting.fish} that were checked and accepted")
+    topic.append("accepted", caption, tabulate(columns, rows))
     return [topic]
 
 
@@ -308,7 +332,7 @@ def draft_of(report: Report, season: Season) -> Draft:
     setting = setting_of(season, report.species or _leading_species(report, season))
     topics = _topics(report, season, setting)
     _add_leftovers(topics)
-    topics += _edits(report, setting)
+    topics += _edits(report, setting) + _accepted(report, setting)
     _cite_the_rest(topics)
     _say_methods_once(topics)
     general_questions = attach(topics, report.findings)

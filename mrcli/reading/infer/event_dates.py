@@ -57,9 +57,9 @@ def likeliest_split(rows: Sequence[Any]) -> Split | None:
     def days(gap: Split) -> int:
         return (gap.start - gap.last).days
 
-    if len(gaps) == 1:
-        return gaps[0]
+    if len(gaps) < 2:
+        return next(iter(gaps), None)
     if crossed := [gap for gap in gaps if gap.tags >= max(FEW_TAGS, MOST * len(returns))]:
         return max(crossed, key=lambda gap: days(gap) * gap.tags)
-    longest, *others = sorted(gaps, key=days, reverse=True) or [None]
-    return longest if longest and days(longest) > max(LONGEST_BREAK, 2 * days(others[0])) else None
+    longest, *others = sorted(gaps, key=days, reverse=True)
+    return longest if days(longest) > max(LONGEST_BREAK, 2 * days(others[0])) else None

@@ -1,166 +1,33 @@
-"""One sheet that holds both events of an experiment."""
+"""One sheet that holds every event of an experiment, told apart by an Event column, dates or capture histories."""
 
 import datetime as dt
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
-from mrcli.findings import VALUE, Choice, DataError, Finding, Place, error, note, warning
+from mrcli.findings import VALUE, Choice, Finding, Place, error, note, warning
 from mrcli.findings.choices import ignoring, setting
-from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
+from mrcli.forms.base import Row
+from mrcli.forms.catalog import field_models
+from mrcli.forms.cells.conventions import CellError, Conventions, tidy
 from mrcli.forms.cells.dates import parse_date
 from mrcli.forms.vocabulary import says
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.filters import meaning, meanings
-from mrcli.reading.headings import HEADER_SEARCH_ROWS, match_heading, squash
-from mrcli.reading.infer.event_dates import likeliest_split
-from mrcli.reading.source import Filter, Part, Source, Sources, Window, distinct_sheets
-from mrcli.results.phrases import full_day, listing, natural_order, plural, quoted
+from mrcli.reading.headings import Header, squash
+from mrcli.reading.infer.event_dates import events_by_date, likeliest_split, returns_of
+from mrcli.reading.infer.histories import EVENT_FORMS as EVENT_FORMS
+from mrcli.reading.infer.histories import MOST_PAIRS, as_encounters, pairs_of_histories
+from mrcli.reading.infer.histories import as_form as as_form
+from mrcli.reading.infer.histories import find_histories as find_histories
+from mrcli.reading.infer.identify import forms_fitting
+from mrcli.reading.source import Filter, Part, Source, Sources, Window, distinct_sheets, entry_for
+from mrcli.results.phrases import full_day, listing, natural_order, plural
 
-EVENT_FORMS = ("tagging", "asl")
-MOST_PAIRS = 8
-
-
-def _entry(form: str, sheet: Sheet, **keys: Any) -> dict[str, Any]:
-    tab = {"sheet": sheet.tab} if sheet.tab else {}
-    return {"form": form, "file": sheet.shown or sheet.path.name, **tab, **keys}
-
-
-# --- Capture histories (10, 01 and 11, or a 0/1 column for each event) as the rows of two forms.
-
-_HISTORY = re.compile(r"(cap(ture)?|enc(ounter)?)?(hist|history|histories)|ch")
-_NUMBERED_EVENT = re.compile(r"(event|occasion|occ|sample|capture|caught|time|period|visit|[etsxy])(number)?(\d{1,2})")
-_NAMED_EVENTS = (
-    re.compile(r"first(event|sample|capture)?|mark(ed|ing)?(event)?|tagged"),
-    re.compile(r"second(event|sample|capture)?|recap(ture|tured)?(event)?|examined"),
-)
-_FREQUENCY = re.compile(r"freq(uency)?|count|n|number(offish)?|fish|total")
-_CAUGHT = {"1": "1", "y": "1", "yes": "1", "true": "1", "0": "0", "n": "0", "no": "0", "false": "0"}
-_NOT_OF_ONE_EVENT = ("date", "tag", "tag_color", "clip", "batch_mark", "recapture", "radio_tag", "count")
-
-
-class Histories(NamedTuple):
-    """`by_row` holds each row's history by its index in the sheet; one that cannot be read stays as typed."""
-
-    heading_row: int
-    columns: tuple[int, ...]
-    by_row: dict[int, str]
-    events: int
-
-
-def _cells(sheet: Sheet, heading_row: int, column: int) -> dict[int, str]:
-    rows = enumerate(sheet.rows[heading_row + 1 :], heading_row + 1)
-    return {index: tidy(row[column]) if column < len(row) else "" for index, row in rows if any(map(str.strip, row))}
-
-
-def _mostly_histories(by_row: dict[int, str]) -> bool:
-    return 2 * sum(bool(re.fullmatch(r"[01]+", text)) for text in by_row.values()) > len(by_row)
-
-
-def _in_one_column(sheet: Sheet, heading_row: int, column: int) -> Histories | None:
-    """Excel and R drop the leading zero of 01, so short histories are padded."""
-    cells = {index: re.sub(r"\.0+$|[ ;]", "", text) for index, text in _cells(sheet, heading_row, column).items()}
-    if not _mostly_histories(cells):
-        return None
-    events = max(len(text) for text in cells.values() if re.fullmatch(r"[01]+", text))
-    padded = {index: text.zfill(events) if text.isdigit() else text for index, text in cells.items()}
-    return Histories(heading_row, (column,), padded, events) if events > 1 else None
-
-
-def _in_several_columns(sheet: Sheet, heading_row: int, columns: Sequence[int]) -> Histories | None:
-    """A blank is "not caught" only in a column that has nothing else to say so."""
-    digits = []
-    for column in columns:
-        cells = {i: text.lower().removesuffix(".0") for i, text in _cells(sheet, heading_row, column).items()}
-        blank = "?" if any(_CAUGHT.get(text) == "0" for text in cells.values()) else "0"
-        digits.append({i: blank if is_blank(text) else _CAUGHT.get(text, "?") for i, text in cells.items()})
-    by_row = {index: "".join(own[index] for own in digits) for index in digits[0]}
-    # A tagging form's Mark and Recapture flags never show a fish that was first caught at the second event.
-    first_seen_later = any(text.startswith("0") and "1" in text for text in by_row.values())
-    never_seen = sum("1" not in text for text in by_row.values())
-    if _mostly_histories(by_row) and first_seen_later and 2 * never_seen < len(by_row):
-        return Histories(heading_row, tuple(columns), by_row, len(columns))
-    return None
-
-
-def find_histories(sheet: Sheet) -> Histories | None:
-    for heading_row, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
-        names = {at: squash(text) for at, text in enumerate(row[:100]) if text[:1].isalpha()}
-        for column, name in names.items():
-            if _HISTORY.fullmatch(name) and (found := _in_one_column(sheet, heading_row, column)):
-                return found
-        numbered = sorted((int(m[3]), at) for at, name in names.items() if (m := _NUMBERED_EVENT.fullmatch(name)))
-        named = [at for event in _NAMED_EVENTS for at, name in names.items() if event.fullmatch(name)]
-        if len(numbered) > 1 and (found := _in_several_columns(sheet, heading_row, [at for _, at in numbered])):
-            return found
-        dated = any("date" in name for name in names.values())
-        if len(named) == 2 and not dated and (found := _in_several_columns(sheet, heading_row, named)):
-            return found
-    return None
-
-
-def _two_events(source: Source, histories: Histories) -> tuple[int, int]:
-    """Raises DataError unless every history can be read and two events are chosen."""
-    sheet, headings = source.sheet, source.sheet.rows[histories.heading_row]
-    unread = [
-        error(
-            "bad-code",
-            f"{quoted(text)} is not a capture history of {histories.events} events, with 1 for caught and 0 for not.",
-            Place(sheet.label, index + 1, headings[histories.columns[0]], text),
-        )
-        for index, text in histories.by_row.items()
-        if not re.fullmatch(r"[01]+", text) and not any(map(_is_total, sheet.rows[index]))
-    ]
-    if unread:
-        raise DataError(*unread)
-    events = source.events or ((1, 2) if histories.events == 2 else ())
-    if len(events) == 2 and max(events) <= histories.events:
-        return events[0] - 1, events[1] - 1
-    message = f"These are capture histories of {histories.events} events, and two of them must be chosen."
-    raise DataError(
-        error("too-many-events", message, Place(sheet.label), _pairs_of_histories([sheet], histories.events))
-    )
-
-
-def _pairs_of_histories(sheets: Sequence[Sheet], events: int) -> list[Choice]:
-    return [
-        Choice(
-            f"{first}-{first + 1}",
-            f"Take events {first} and {first + 1}, and leave out the fish of the others",
-            {"source": [_entry(form, sheet, events=[first, first + 1]) for form in EVENT_FORMS for sheet in sheets]},
-        )
-        for first in range(1, min(events, MOST_PAIRS + 1))
-    ]
-
-
-def _is_total(cell: str) -> bool:
-    return cell.strip().lower() in ("total", "totals", "sum")
-
-
-def as_form(source: Source, histories: Histories) -> Source:
-    """The source's own event as an ordinary sheet. Every fish of the first event carries one batch mark."""
-    first, second = _two_events(source, histories)
-    rows, top = source.sheet.rows, histories.heading_row
-    frequency = next((at for at, text in enumerate(rows[top]) if _FREQUENCY.fullmatch(squash(text))), None)
-    headings = list(rows[top])
-    for at, text in enumerate(headings):
-        match = match_heading(source.model, text)
-        if at in (*histories.columns, frequency) or (match and match.field in _NOT_OF_ONE_EVENT):
-            headings[at] = ""
-    made: list[list[str]] = [[] for _ in rows]
-    made[top] = [*headings, "Count", "Batch Mark"]
-    for index, history in histories.by_row.items():
-        if history.isdigit() and history[first if source.form == "tagging" else second] == "1":
-            cells = (rows[index] + [""] * len(headings))[: len(headings)]
-            fish = "1" if frequency is None else cells[frequency].strip() or "(blank)"
-            kept = ["" if at in (*histories.columns, frequency) else cell for at, cell in enumerate(cells)]
-            made[index] = [*kept, fish, "marked" if history[first] == "1" else "no"]
-    return replace(source, sheet=replace(source.sheet, rows=made))
-
-
-# --- One sheet that holds both events, split by an Event column, a date or capture histories.
+MANY = "encounters"
+"""The form of a sheet with more than two events."""
+MANY_EVENT_MODELS = ("schnabel", "closed", "jolly-seber")
 
 _EVENT = re.compile(r"(mr|sampl(e|ing)|capture|cap)?(event|occasion)(number|id|type|code|name)?")
 _ABOUT_A_FISH = ("date", "tag", "batch_mark", "recapture", "sex", "length", "count")
@@ -195,7 +62,7 @@ def event_column(source: Source) -> int | None:
     if (headed := next((at for at, text in enumerate(texts) if _EVENT.fullmatch(squash(text))), None)) is not None:
         return headed
     if source.form not in EVENT_FORMS:
-        return None
+        return next(iter(source.columns_of("event")), None)
     read = {match.index for match in source.header.matches}
     return next(
         (at for at, text in enumerate(texts) if text and at not in read and _names_both_events(source, at)), None
@@ -249,7 +116,7 @@ def _pairs_of_events(sources: Sequence[Source], names: Sequence[str]) -> list[Ch
 
     def pair(key: str, label: str, *events: Sequence[str]) -> Choice:
         entries = [
-            _entry(form, source.sheet, where={source.header.texts[event_column(source) or 0]: list(own)})
+            entry_for(form, source.sheet, where={source.header.texts[event_column(source) or 0]: list(own)})
             for form, own in zip(EVENT_FORMS, events, strict=True)
             for source in sources
         ]
@@ -302,7 +169,7 @@ def _unsplit(sources: Sources, plain: Collection[Source] = ()) -> list[Finding]:
                     f"{'first' if source.form == 'tagging' else 'second'} event."
                 )
                 entries = [
-                    _entry(source.form, other.sheet, **({"where": {heading: own}} if other is source else {}))
+                    entry_for(source.form, other.sheet, **({"where": {heading: own}} if other is source else {}))
                     for other in sources[source.form]
                 ]
                 offers = [
@@ -313,9 +180,7 @@ def _unsplit(sources: Sources, plain: Collection[Source] = ()) -> list[Finding]:
     return findings
 
 
-def split_events(
-    sources: Sources, start: dt.date | None, yearly: bool, as_form: AsForm, model: str = "auto"
-) -> tuple[Sources, list[Finding]]:
+def _in_two(sources: Sources, start: dt.date | None, yearly: bool, as_form: AsForm) -> tuple[Sources, list[Finding]]:
     """The sources with any sheet of both events shared between the tagging and asl forms."""
     fish = [source for form in EVENT_FORMS for source in sources.get(form, ())]
     mistaken = [] if fish else [source for source in sources.get("recoveries", ()) if source.origin == "headings"]
@@ -349,6 +214,105 @@ def split_events(
     return others | split, [note("events-split", message, place)]
 
 
+# --- A sheet of more than two events is a form of its own.
+
+
+def _holds_many(sources: Sequence[Source]) -> bool:
+    """Whether their histories, or their Event columns, tell of three events or more."""
+    histories = [find_histories(source.sheet) for source in sources]
+    if any(histories):
+        return all(own and own.events > 2 for own in histories)
+    each = [_events_in(source) for source in sources]
+    names = list({value: text for own in each for value, text in own.items()}.values())
+    return all(each) and len(names) > 2 and not _is_m_c_r(names)
+
+
+def _header_as(model: type[Row], sheet: Sheet) -> Header:
+    return Source(model.form, sheet, "headings").header
+
+
+def _handed_back(sources: Sources, as_form: AsForm) -> Sources:
+    """A sheet that was only found as encounters, and shows no more than two events, is the form that it fits."""
+    found = [source for source in sources.get(MANY, ()) if source.origin in ("name", "headings")]
+    if not any(source.sheet.last_row > source.header.end for source in found) or _holds_many(found):
+        return sources
+    kept = {form: [source for source in own if source not in found] for form, own in sources.items()}
+    for source in found:
+        fitting = [model.form for model in forms_fitting(source.sheet, field_models(), _header_as)]
+        form = fitting[0] if fitting else "tagging" if event_column(source) is not None else MANY
+        kept.setdefault(form, []).append(replace(as_form(source, form), origin="headings"))
+    return {form: own for form, own in kept.items() if own}
+
+
+def _as_many(sources: Sources, as_form: AsForm, asked: bool) -> Sources:
+    """Unless a model of many events is `asked` for, sheets that are named or listed as an event's form stay so."""
+    fish = [source for form in (*EVENT_FORMS, "recoveries") for source in sources.get(form, ())]
+    pool = list({id(source.sheet): source for source in fish}.values())
+    mistaken = all(source.origin == "headings" for source in sources.get("recoveries", ()))
+    chosen = len({(id(source.sheet), source.filters) for source in fish}) > len(pool)
+    if not pool or not mistaken or chosen or {"weir", MANY} & sources.keys() or any(s.events for s in fish):
+        return sources
+    many = [as_form(source, MANY) for source in pool]
+    histories = all(find_histories(source.sheet) for source in pool)
+    if not histories and any(source.header.lacking(source.model) for source in many):
+        return sources
+    named = all(source.origin == "name" for source in pool) or any(source.window for source in fish)
+    if not (asked or (_holds_many(many) and (histories or not named))):
+        return sources
+    for at, source in enumerate(pool):
+        ours, theirs = many[at].edits, source.edits
+        edits = ours._replace(
+            corrections=[*ours.corrections, *theirs.corrections], exclusions=[*ours.exclusions, *theirs.exclusions]
+        )
+        many[at] = replace(many[at], edits=edits)
+    return {form: own for form, own in sources.items() if own[0] not in fish} | {MANY: many}
+
+
+def _as_table(source: Source) -> Source:
+    if source.shape in (None, "histories") and (histories := find_histories(source.sheet)):
+        return as_encounters(source, histories)
+    column = event_column(source)
+    if column is None or source.field_at(column) == "event" or "event" in source.edits.columns:
+        return source
+    if squash(heading := source.header.texts[column]) in map(squash, source.edits.ignore):
+        return source
+    return replace(source, edits=source.edits._replace(columns={**source.edits.columns, "event": heading}))
+
+
+def split_events(
+    sources: Sources, start: dt.date | None, yearly: bool, as_form: AsForm, model: str = "auto"
+) -> tuple[Sources, list[Finding]]:
+    """The sources with any sheet of two events shared between tagging and asl, and any of more as encounters."""
+    sources = _handed_back(sources, as_form)
+    if start is None:
+        sources = _as_many(sources, as_form, model in MANY_EVENT_MODELS)
+    sources, findings = _in_two(sources, start, yearly, as_form)
+    return sources | ({MANY: list(map(_as_table, sources[MANY]))} if MANY in sources else {}), findings
+
+
+# --- What to offer when an analysis needs two events, and the sheet does not give them.
+
+
+def two_of_many(parts: Sequence[Part]) -> list[Choice]:
+    """The ways to take two events from the encounters form."""
+    sources = [part.source for part in parts]
+    histories = [row.history for part in parts for row in part.form.rows if row.history]
+    if histories:
+        return pairs_of_histories(distinct_sheets(sources), max(map(len, histories)))
+    events = {value: text for source in sources for value, text in _events_in(source).items()}
+    return _pairs_of_events(sources, _in_order(events, sources)) if len(events) > 1 else []
+
+
+def by_date(parts: Sequence[Part]) -> list[Choice]:
+    """To read a lone fish form as many events, if its tags came again at more than one of them."""
+    rows = [row for part in parts for row in part.form.rows if row.date]
+    events = {day: at for at, days in enumerate(events_by_date(row.date for row in rows)) for day in days}
+    if len({events[again] for before, again in returns_of(rows) if events[before] != events[again]}) < 2:
+        return []
+    entries = [entry_for(MANY, sheet) for sheet in distinct_sheets([part.source for part in parts])]
+    return [Choice("many", "It holds more than two events", {"source": entries})]
+
+
 def _advice_on_dates(parts: Sequence[Part]) -> tuple[str, list[Choice]]:
     """Whether the dates of a lone fish form look like two events, and the ways to split it."""
     rows = [row for part in parts for row in part.form.rows if row.date]
@@ -371,11 +335,15 @@ def _advice_on_dates(parts: Sequence[Part]) -> tuple[str, list[Choice]]:
 def advice_on_events(parts: Mapping[str, Sequence[Part]]) -> tuple[str, list[Choice]]:
     """What to add, and to offer, when an analysis lacks one of the two events."""
     fish = [own for name, own in parts.items() if name in (*EVENT_FORMS, "recoveries")]
-    return _advice_on_dates(fish[0]) if len(fish) == 1 and "weir" not in parts else ("", [])
-
-
-def advice_on_splitting(parts: Sequence[Part]) -> str:
-    return _advice_on_dates(parts)[0]
+    if not fish and (many := [part for part in parts.get(MANY, ()) if part.records]):
+        files = listing(sheet.label for sheet in distinct_sheets([part.source for part in many]))
+        return f" {files} holds more than two events, for mrcli abundance. --where chooses two of them.", []
+    if len(fish) != 1 or "weir" in parts:
+        return "", []
+    advice, offers = _advice_on_dates(fish[0])
+    if many_events := by_date(fish[0]):
+        advice += " If its dates are more than two events, give --model closed or jolly-seber."
+    return advice, offers + many_events
 
 
 def shared_rows(first: Sequence[Part], second: Sequence[Part]) -> list[Finding]:
