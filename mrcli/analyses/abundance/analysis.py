@@ -21,6 +21,7 @@ from mrcli.analyses.abundance.tables import (
 )
 from mrcli.experiment import decision_wording, fit_wording, mixing
 from mrcli.experiment.admission import admit_experiment
+from mrcli.experiment.designs import other_design
 from mrcli.experiment.diagnosis import diagnosis_of
 from mrcli.experiment.diagnosis_wording import held_note, untested
 from mrcli.experiment.figures import bootstrap_chart
@@ -134,6 +135,10 @@ def _by_effect(
 
 def abundance(season: Season, progress: Progress | None = None) -> Result:
     """Diagnose the experiment, fit the model that it calls for, and account for M, C and R."""
+    if other := other_design(season):
+        from mrcli.analyses.abundance.designs import abundance_of_design
+
+        return abundance_of_design(other)
     findings = admit_experiment(season, audit.ABUNDANCE, also_reads=("surveys",))
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     models, loss = models_of(season, progress, comparisons=True), tag_loss(season, ledger.marking, ledger.sighted)

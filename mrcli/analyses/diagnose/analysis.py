@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mrcli import audit
+from mrcli.analyses.diagnose.designs import diagnose_design
 from mrcli.analyses.diagnose.tables import (
     capture_chart,
     capture_table,
@@ -21,6 +22,7 @@ from mrcli.experiment import decision_wording, selectivity
 from mrcli.experiment import mixing as consistency
 from mrcli.experiment.admission import admit_experiment
 from mrcli.experiment.decide import ENOUGH_RECAPTURES, HINT_BELOW
+from mrcli.experiment.designs import other_design
 from mrcli.experiment.diagnosis import Diagnosis, diagnosis_of
 from mrcli.experiment.diagnosis_wording import (
     account,
@@ -80,6 +82,8 @@ def _methods_of(diagnosis: Diagnosis) -> list[str]:
 
 
 def diagnose(season: Season) -> Result:
+    if other := other_design(season):
+        return diagnose_design(other)
     findings = admit_experiment(season, audit.DIAGNOSIS)
     ledger, study, diagnosis = ledger_of(season), season.study, diagnosis_of(season)
     models = models_of(season)
