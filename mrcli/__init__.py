@@ -14,6 +14,7 @@ from mrcli.version import __version__
 
 if TYPE_CHECKING:
     from mrcli.analyses.abundance import abundance, abundance_from_counts, abundance_from_matrix
+    from mrcli.analyses.abundance.designs.mark import capture_histories
     from mrcli.analyses.across_years import by_year
     from mrcli.analyses.asl import asl
     from mrcli.analyses.brood import brood
@@ -44,6 +45,7 @@ __all__ = [
     "brood",
     "by_year",
     "bycatch",
+    "capture_histories",
     "diagnose",
     "diagnose_matrix",
     "explain",
@@ -61,6 +63,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "capture_histories": "analyses.abundance.designs.mark",
     "review": "reviewing",
     "load_season": "season.loader",
     "by_year": "analyses.across_years",

@@ -147,7 +147,10 @@ def _without_strays(findings: list[Finding]) -> list[Finding]:
         f"{quoted(found.place.value)} in {found.place}" if found.place.row else str(found.place) for found in strays
     ]
     message = f"Read as blank, {plural(cells, 'unreadable cell')}: {listing(where, most=3)}."
-    return [*(found for found in findings if found not in strays), warning("stray-cells", message, causes=strays)]
+    return [
+        *(found for found in findings if not (found.level == "error" and found.facts.get("stray"))),
+        warning("stray-cells", message, causes=strays),
+    ]
 
 
 def admit(
@@ -200,17 +203,18 @@ def require_one_species(season: Season) -> None:
         raise DataError(error("species-needed", f"The forms hold no {season.species}, only {held}.{hint}"))
 
 
-def heeding_accepted(analysis: Callable[..., Result]) -> Callable[..., Result]:
+def heeding_accepted(analysis: Callable[..., Any]) -> Callable[..., Any]:
     """An analysis as Python's users call it: the warnings that its seasons' study files accept are notes."""
 
     @wraps(analysis)
-    def heeding(*arguments: Any, **named: Any) -> Result:
+    def heeding(*arguments: Any, **named: Any) -> Any:
         result = analysis(*arguments, **named)
         given = [
             own for value in (*arguments, *named.values()) for own in (value if isinstance(value, list) else [value])
         ]
         entries = [entry for own in given if isinstance(own, Season) for entry in own.recorded.accept]
-        result.findings = with_accepted(result.findings, entries)
+        if isinstance(result, Result):
+            result.findings = with_accepted(result.findings, entries)
         return result
 
     return heeding

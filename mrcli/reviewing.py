@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from mrcli.analyses.across_years.analysis import seasons_in
+from mrcli.analyses.across_years.analysis import by_year, seasons_in
 from mrcli.audit import audit
 from mrcli.findings import Choice, DataError, Finding, UsageError, warning
 from mrcli.findings.questions import ACCEPT, Question, filled, is_question, questions_of, with_accepted
 from mrcli.output.writing import write_study
 from mrcli.reading.files.sheets import Sheet
-from mrcli.report.analysis import _ANALYSES as ANALYSES
+from mrcli.report.analysis import ANALYSES
 from mrcli.results.phrases import NO_BREAK, did_you_mean, listing, number, percentage, plural, quoted, row_ranges
 from mrcli.results.tables import ALL, Cell, Column, Layout, Result, Table
 from mrcli.season.loader import NoForms, PathName, Request, request_for
@@ -111,14 +112,21 @@ class State:
             findings.append(warning("unsplit-events", archive.advice.strip(), choices=archive.advised))
         return with_accepted(findings, self.loaded.recorded.accept)
 
+    def _across_years(self, name: str) -> list[Result]:
+        """Some warnings are about how the years compare."""
+        if self.years and name in ("weir", "asl") and isinstance(self.loaded, Season) and self._result(name):
+            with suppress(DataError):
+                return [by_year(name, self.loaded, self.years)]
+        return []
+
     def of_analysis(self, name: str) -> list[Finding]:
-        """Stray cells are asked about one by one, as the forms' own errors."""
+        """Stray cells and failed years are asked about by their causes."""
         done = filter(None, (self._run(place, name) for place in range(len(self.seasons))))
         findings = [
             found
-            for own in done
+            for own in (*done, *self._across_years(name))
             for found in own.findings
-            if found.code != "stray-cells"
+            if found.code not in ("stray-cells", "year-failed")
             and (found.choices or found.code not in _WHEN_IN_DOUBT or found.level != "error")
         ]
         return with_accepted(findings, self.loaded.recorded.accept) if isinstance(self.loaded, Season) else []
@@ -202,10 +210,11 @@ class Review:
 
     def _faults(self, trial: State) -> list[Finding]:
         """The errors that a change itself has."""
+        known = set(self.state.of_the_forms)
         return [
             found
             for found in trial.of_the_forms
-            if found.code in _BAD_EDITS and found.level == "error" and found not in self.state.of_the_forms
+            if found.code in _BAD_EDITS and found.level == "error" and found not in known
         ]
 
     def _tried(self, question: Question, choice: Choice) -> Offer | None:

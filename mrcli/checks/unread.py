@@ -194,7 +194,7 @@ def _other_fish(column: Column) -> Finding | None:
     def saying(concept: str) -> list[str]:
         return [text for text in texts if len(text) < 40 and vocabulary.affirms(concept, text)]
 
-    if column.lacks("released") and form == "tagging" and (dead := saying("taken")):
+    if column.lacks("released") and form in ("tagging", "encounters") and (dead := saying("taken")):
         return column.ask(
             f"so M holds the {column.tally(dead)}, and the estimate may be too high", _released(column, dead)
         )

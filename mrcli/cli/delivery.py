@@ -118,11 +118,8 @@ def _print_analysis(result: Result, output: Output, chosen: list[Table] | None) 
         for found in result.findings
         if output.verbose or found.level in ("error", level) or found in output.findings
     ]
-    unlisted = (
-        len(result.notes)
-        - len(notes)
-        + sum(found.level == "note" for found in result.findings if found not in findings) * bool(result.title)
-    )
+    noted = 0 if output.verbose or not result.title else sum(found.level == "note" for found in result.findings)
+    unlisted = len(result.notes) - len(notes) + noted
     if on_screen and not output.verbose and chosen is None:
         findings = [found for found in findings if found.code != "year-failed"]  # the table shows each, with its cause
     with printing_to(sys.stdout):

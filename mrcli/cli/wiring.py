@@ -23,7 +23,7 @@ from mrcli.results.tables import Result
 
 Handler = Callable[..., Result]
 _WORDS = "mrcli.words"
-_DESTINATIONS = ("folder", "out", "plot", "marked_copy")
+_DESTINATIONS = ("folder", "out", "plot", "marked_copy", "tidy", "histories")
 
 
 def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, type], list[str]]:
@@ -120,6 +120,9 @@ def _run(name: str, handler: Handler, values: dict[str, Any], remarks: Sequence[
     output: Output = values["output"]
     try:
         output.check()
+        if remarks and (values.get("answer") or values.get("pin")):
+            raise UsageError(f"Nothing is saved in an installed sample. {remarks[0]}")
+        values |= {"listing": True} if remarks and name == "review" else {}
         result = handler(**values)
         result.actions += remarks
         return deliver(result, output)

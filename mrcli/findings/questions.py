@@ -54,7 +54,7 @@ def joined(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]
         if isinstance(known, Mapping) and isinstance(value, Mapping):
             both[key] = joined(known, value)
         elif isinstance(known, list) and isinstance(value, list) and not all(isinstance(v, int | float) for v in value):
-            both[key] = known + [own for own in value if own not in known]
+            both[key] = known + [own for own in value if isinstance(own, Mapping) or own not in known]
         else:
             both[key] = value
     return both
@@ -90,7 +90,7 @@ class Question:
         """Those that every finding offers, each settling them all; and for a warning, to accept it."""
         each = [{choice.key: choice for choice in found.choices} for found in self.findings]
         offered = [
-            replace(choice, change=reduce(joined, (own[key].change for own in each), dict[str, Any]()))
+            replace(choice, change=reduce(joined, {id(own[key]): own[key].change for own in each}.values()))
             for key, choice in each[0].items()
             if all(key in own for own in each)
         ]

@@ -9,6 +9,8 @@ from mrcli.findings.choices import setting
 from mrcli.forms.cells.species import SEA_RUN
 from mrcli.forms.fish import FishRow
 from mrcli.ledger.book import Question, form_of, marks_in
+from mrcli.ledger.count_table import check_count_table
+from mrcli.ledger.encounters import check_encounters
 from mrcli.ledger.ledger import Ledger, ledger_of
 from mrcli.ledger.lost_marks import tag_loss
 from mrcli.results.phrases import day, full_day, percentage
@@ -152,6 +154,8 @@ LEDGER_CHECKS: tuple[Check, ...] = (
     (("tagging",), check_length_limit),
     (("tagging", "asl"), check_length_scales),
     (("tagging", "asl"), check_growth_is_known),
+    (("experiments",), check_count_table),
+    (("encounters",), check_encounters),
 )
 
 

@@ -12,6 +12,9 @@ from mrcli.forms.cells.tags import says_recapture
 from mrcli.reading.plan import DITTO, REPORTED, ReadColumn
 from mrcli.results.phrases import plural, quoted, row_ranges
 
+MOST_ROW_BY_ROW = 500
+MANY_FAULTS = 10
+"""With more different unreadable texts than this, the question is about the column."""
 STRAY_FIELDS = ("sex", "age", "length")
 FEW_STRAYS = 3
 STRAY_SHARE = 0.01
@@ -107,6 +110,26 @@ def _mending(column: ReadColumn, at: Place, likely: str | None, rows: int) -> li
     )
 
 
+def _question(
+    form: Form[Any], column: ReadColumn, code: str, at: Place, likely: str | None, repeats: Counter[str]
+) -> tuple[list[Choice], str]:
+    """The choices for an unreadable cell, and the cause that it shares with others."""
+    cell = at.value or ""
+    if code == "no-year":
+        return [choices.setting("year", "Give the year", "the year", year=VALUE)], code
+    if code == "negative-count" and form.model.form == "weir":
+        return [choices.setting("net", "They are fish up less fish down", net_counts=True)], code
+    unread = choices.ignoring(at.form, [column.heading.text], "Leave the whole column unread")
+    if len(repeats) > MOST_ROW_BY_ROW:
+        return [unread], str(at.column)
+    offers = _filling(column, at) if code == "missing-value" else _mending(column, at, likely, repeats[cell])
+    if repeats.total() > MOST_ROW_BY_ROW:
+        offers = [own for own in offers if "source" in own.change]
+    if len(repeats) > MANY_FAULTS:
+        return [*(own for own in offers if not own.takes), unread], str(at.column)
+    return offers, f"{at.column} {tidy(cell)}"
+
+
 def _unreadable(
     form: Form[Any], column: ReadColumn, records: Sequence[int], first_row: int, lenient: bool
 ) -> list[Finding]:
@@ -116,6 +139,7 @@ def _unreadable(
     findings = []
     repeats = Counter(column.cells[index] for index in records if isinstance(column.values[index], CellError))
     few = column.spec.field in STRAY_FIELDS and are_few(repeats.total(), len(records))
+    too_many, in_bulk = repeats.total() > MOST_ROW_BY_ROW, dict[str, tuple[list[Choice], str]]()
     for index in records:
         value, cell, likely = column.values[index], column.cells[index], None
         if isinstance(value, CellError):
@@ -131,9 +155,12 @@ def _unreadable(
         if lenient:
             problem += " The row was left out." if column.spec.required else " It was read as blank."
         place = Place(form.file, index + first_row, column.heading.text, cell, form.model.form)
-        offers = _mending(column, place, likely, repeats[cell]) if code != "missing-value" else _filling(column, place)
+        asked = in_bulk.get(cell) or _question(form, column, code, place, likely, repeats)
+        if too_many:
+            in_bulk[cell] = asked
+        offers, cause = asked
         facts = {"stray": True} if few and code != "missing-value" else {}
-        findings.append(Finding(waivable(lenient), code, problem, place, offers, f"{place.column} {tidy(cell)}", facts))
+        findings.append(Finding(waivable(lenient), code, problem, place, offers, cause, facts))
     return findings
 
 

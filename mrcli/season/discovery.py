@@ -297,6 +297,8 @@ class Finder:
         models = forms_fitting(sheet, named or field_models(), self._header)
         if not named and (event := event_named_in(sheet, models, self._header)):
             return [event]
+        if not (named or models) and {"event", "tag"} <= self._header(FORMS["encounters"], sheet).fields:
+            return [FORMS["encounters"]]
         return models or ([FORMS["weir"]] if not named and has_years_across(sheet) else [])
 
     def _unrecognised(self, sheet: Sheet, alone: bool) -> Finding:

@@ -208,3 +208,18 @@ def test_no_answer_is_offered_below_the_fish_counted():
     offered = questions(FIELD_DATA / "karluk_2019")
     assert [row["choice"] for row in offered if row["code"] == "handled-share"] == ["all", "accept"]
     assert "1,734" not in invoke("abundance", FIELD_DATA / "karluk_2019").output
+
+
+def test_a_column_of_many_unreadable_texts_is_one_question(tmp_path):
+    write(tmp_path, asl=table("Sex,Length", [*(f"F,about {500 + n}" for n in range(40)), "M,600"]))
+    offered = questions(tmp_path)
+    assert ([row["choice"] for row in offered], len({row["id"] for row in offered})) == (
+        ["blank", "exclude", "ignore"],
+        1,
+    )
+
+
+def test_dates_with_no_year_are_one_question(tmp_path_factory):
+    season = write(tmp_path_factory.mktemp("undated"), weir="Date,Count\n6/1,4\n6/2,5")
+    answer(season, "no-year", choice="year:2019")
+    assert run("weir", season).rows("daily")[0]["date"] == "2019-06-01"

@@ -9,12 +9,14 @@ from mrcli.forms.cells.conventions import is_blank
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.species import split_species
 from mrcli.forms.counts import Survey
+from mrcli.forms.events import Experiment
 from mrcli.forms.fish import Effort, Recovery, Sample, Tagging
 from mrcli.forms.office import Amendment, ScaleReading
 from mrcli.forms.runs import RunYear, age_code
 from mrcli.forms.vocabulary import mentions
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.headings import Header
+from mrcli.reading.infer.histories import holds_counts
 
 _PLACE = re.compile(r"\w+ (salmon )?(river|creek|cr|lake|bay|fork|slough|lagoon|cove|cliffs?)\b")
 _OUR_TIDY_COLUMNS = frozenset({"samples_due", "proportion_se", "relative_precision", "median_days", "paper"})
@@ -86,6 +88,9 @@ def forms_fitting(sheet: Sheet, models: Sequence[type[Row]], header_of: HeaderOf
         del scores[Survey]  # with no Reach, only its name tells a survey from a weir's counts
     if RunYear in scores and len(models) > 1 and not any(map(age_code, headers[RunYear].texts)):
         del scores[RunYear]  # with no ages, only its name tells it from any other table of years
+    if Experiment in scores and any(model.per_fish for model in scores):
+        of_counts = holds_counts(sheet, headers[Experiment])  # Mark, Catch and Recap head a fish's columns too
+        scores = {m: score for m, score in scores.items() if not (m.per_fish if of_counts else m is Experiment)}
     best = [model for model, score in scores.items() if score == max(scores.values())]
     if {Tagging, Sample} & set(best) and {Tagging, Sample} <= scores.keys():
         if Recovery in best:
