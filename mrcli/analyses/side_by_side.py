@@ -149,7 +149,9 @@ def abundance_by_season(seasons: Sequence[Season], progress: Progress | None = N
     named = _named(seasons)
     results, findings = _each(named, lambda season: abundance(season, progress))
     rows: list[Record] = [
-        {"season": name, "year": named[name].year, **seasons_table.abundance(own)[0]} for name, own in results.items()
+        {**row, "season": ", ".join(filter(None, (name, row.get("group")))), "year": named[name].year}
+        for name, own in results.items()
+        for row in seasons_table.abundance(own)
     ]
     tables = [
         _seasons_table("abundance", rows),

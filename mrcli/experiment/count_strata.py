@@ -102,7 +102,7 @@ def _far_out(season: Season, strata: Sequence[Stratum]) -> list[Finding]:
         usual = sum(fit.recaptured for fit in others) / sum(fit.marked for fit in others)
         if abs(own.estimate - own.examined / usual) > MUCH * total:
             message = (
-                f"In {', '.join(table_of(season).naming)} {strata[at].name}, {number(own.recaptured)} of "
+                f"In {table_of(season).cite(strata[at].name)}, {number(own.recaptured)} of "
                 f"{number(own.marked)} marks came back ({percentage(own.recaptured / own.marked)}), against "
                 f"{percentage(min(rates))} to {percentage(max(rates))} elsewhere, and it is "
                 f"{percentage(own.estimate / total, 0)} of the stratified total. Check that release."
@@ -148,12 +148,13 @@ def strata_of(season: Season) -> Strata:
 
 
 def called_for(found: Strata, alpha: float) -> tuple[str, str]:
-    """The model, and the words that follow "because"."""
+    """The model, and the reason. The test is too weak to choose by: pooling when it passed covered as little as 68%."""
+    if len(found.strata) == 1:
+        return "pooled", f"no two strata have {FEW_RECAPTURES} recaptures each"
     if found.p_value is None:
-        return "pooled", f"no two strata have {FEW_RECAPTURES} recaptures each and rates to compare"
-    if found.p_value < alpha:
-        return "stratified", f"the rate of recapture differed among strata ({p_value(found.p_value)})"
-    return "pooled", f"the rate of recapture did not differ among strata ({p_value(found.p_value)})"
+        return "stratified", "the rates of recapture cannot be compared"
+    differed = "differed" if found.p_value < alpha else "did not differ clearly"
+    return "stratified", f"the rate of recapture {differed} among strata ({p_value(found.p_value)})"
 
 
 METHOD = "Equal rates of recapture among strata were tested with a chi-square test of the marks recaptured and not."

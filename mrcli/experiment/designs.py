@@ -7,9 +7,9 @@ from mrcli.audit import ABUNDANCE, admit
 from mrcli.findings import DataError, Finding, UsageError, choices, error, stop_on_errors, warning
 from mrcli.forms.events import Encounter, Experiment
 from mrcli.ledger.count_table import check_count_table, is_of_events
-from mrcli.ledger.encounters import check_encounters
+from mrcli.ledger.encounters import check_encounters, encounters_of
 from mrcli.reading.infer.event_dates import likeliest_split, returns_of
-from mrcli.reading.infer.two_events import EVENT_FORMS, MANY_EVENT_MODELS, by_date, event_column, two_of_many
+from mrcli.reading.infer.two_events import EVENT_FORMS, MANY_EVENT_MODELS, by_date, holds_many, two_of_many
 from mrcli.results.phrases import listing
 from mrcli.season.season import Season
 from mrcli.stats.chapman import FEW_RECAPTURES
@@ -65,8 +65,10 @@ def _seems_many(season: Season) -> Finding | None:
 
 
 def _has_events(season: Season) -> bool:
-    parts = season.archive.parts.get("tagging", []) if season.archive and len(season.forms) == 1 else []
-    return bool(parts) and all(event_column(part.source) is not None for part in parts)
+    """Whether the only fish form has an Event column with more than two events."""
+    forms = [own for name, own in (season.archive.parts if season.archive else {}).items() if name in EVENT_FORMS]
+    sources = [part.source for own in forms for part in own if part.records]
+    return len({source.form for source in sources}) == 1 and not season.weir and holds_many(sources)
 
 
 def _arranged(season: Season) -> Season:
@@ -74,11 +76,12 @@ def _arranged(season: Season) -> Season:
     model = season.study.model
     if form_of(season) or not season.reread or not season.archive or season.study.second_event:
         return season
-    doubt = _seems_many(season) if model == "auto" and not _has_events(season) else None
-    if not (doubt or model in MANY_EVENT_MODELS or (model == "auto" and _has_events(season))):
+    labelled = model == "auto" and _has_events(season)
+    doubt = _seems_many(season) if model == "auto" and not labelled else None
+    if not (doubt or labelled or model in MANY_EVENT_MODELS):
         return season
     again = season.reread(**season.options | {"model": MANY_EVENT_MODELS[0]})
-    if not form_of(again):
+    if not form_of(again) or (labelled and not any(encounters_of(again).recaptured)):
         return season
     return replace(again, options=season.options, findings=[*again.findings, *filter(None, [doubt])])
 

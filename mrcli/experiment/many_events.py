@@ -178,8 +178,9 @@ def doubts(season: Season, found: Assessment, model: str) -> list[Finding]:
     if found.catchability and found.catchability.p_value < alpha:
         message = (
             "Fish that had been caught more often were more likely to be caught again "
-            f"({p_value(found.catchability.p_value)}). Unequal catchability makes all of these estimates too low. "
-            "--histories writes the fish for the richer models of Program MARK."
+            f"({p_value(found.catchability.p_value)}). Unequal catchability makes all of these estimates too low, "
+            "and can make a closed population seem open. --histories writes the fish for the "
+            "richer models of Program MARK."
         )
         findings.append(warning("unequal-catchability", message))
     if model != OPEN and found.closure_p is None and found.fit and found.fit.p_value < alpha:

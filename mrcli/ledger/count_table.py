@@ -11,6 +11,7 @@ from mrcli.ledger.book import Quantity, Step
 from mrcli.ledger.encounters import EventLedger
 from mrcli.reading.infer.two_events import MANY_EVENT_MODELS
 from mrcli.results.phrases import day, full_day, listing, plural
+from mrcli.results.tables import ALL
 from mrcli.season.season import Season
 
 
@@ -52,11 +53,13 @@ def _names(labels: dict[str, list[str]], rows: Sequence[Experiment]) -> tuple[li
     used: list[str] = []
     names = [""] * len(rows)
     for heading, cells in labels.items():
-        longer = [f"{name}, {cell}".strip(", ") for name, cell in zip(names, cells, strict=True)]
+        longer = [f"{name} {cell}".strip() for name, cell in zip(names, cells, strict=True)]
         if len(set(longer)) > len(set(names)) or (len(rows) == 1 and not used):
             used, names = [*used, heading], longer
+    if names == [""]:
+        return used, [ALL]
     if "" in names or len(set(names)) < len(rows):
-        names = [f"{name}, row {row.row}".strip(", ") for name, row in zip(names, rows, strict=True)]
+        names = [f"{name} row {row.row}".strip() for name, row in zip(names, rows, strict=True)]
     return used, names
 
 
@@ -66,6 +69,10 @@ class CountTable(NamedTuple):
     rows: list[Counted]
     naming: list[str]
     steps: list[Step]
+
+    def cite(self, names: str) -> str:
+        """Such as "Week 9"."""
+        return f"{self.naming[0]} {names}" if len(self.naming) == 1 else names
 
 
 def _steps(season: Season, kept: Sequence[Experiment]) -> Iterator[Step]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from string import ascii_uppercase
 
+from mrcli.experiment import designs
 from mrcli.findings import Finding
 from mrcli.report.analysis import ACROSS_YEARS
 from mrcli.report.comments import attach
@@ -330,6 +331,8 @@ def _exhibits(topics: Sequence[Topic], text: Sequence[Block]) -> Iterator[Block]
 
 def draft_of(report: Report, season: Season) -> Draft:
     setting = setting_of(season, report.species or _leading_species(report, season))
+    if len(spanned := designs.years_of(season)) > 1:
+        setting = setting.over({"year": year} for year in spanned)
     topics = _topics(report, season, setting)
     _add_leftovers(topics)
     topics += _edits(report, setting) + _accepted(report, setting)

@@ -24,16 +24,29 @@ class _Point(NamedTuple):
     total: Floats
 
 
+def _total(counts: Counts, marks: Floats, abundance: Floats, survival: Floats) -> Floats:
+    """Those present at the first event, and all that entered later and lived to an event.
+
+    The data do not give the capture rate at the first and last events, so it is taken as the mean of the others.
+    """
+    n, m, _, released, r, _, removed = counts
+    new, unmarked = n - m, abundance - marks
+    rate = np.maximum(n[..., 1:-1].sum(axis=-1), 1) / np.maximum(abundance[..., 1:-1].sum(axis=-1), 1)
+    gone_unseen = (n[..., 0] / rate - n[..., 0]) * np.maximum(1 - survival[..., 0], 0)
+    entrants = abundance[..., 2:-1] - survival[..., 1:-1] * (abundance - removed)[..., 1:-2]
+    stayers_caught = (unmarked - new)[..., -2] * r[..., -2] / np.maximum(released[..., -2], 1)
+    last = (new[..., -1] - stayers_caught) / rate
+    total = n[..., 0] + gone_unseen + unmarked[..., 1] + entrants.sum(axis=-1) + last
+    handled: Floats = new.sum(axis=-1)
+    return np.maximum(total, handled)
+
+
 def _point(counts: Counts) -> _Point:
-    """The total is the first catch, the unmarked at the second event, and the entrants until the last but one."""
-    n, m, traced, released, r, z, removed = counts
+    n, m, traced, released, r, z, _ = counts
     marks = traced + (released + 1) * z / (r + 1)
     abundance = np.maximum((n + 1) * marks / (m + 1), n)
-    at_large = (marks - traced + released)[..., :-1]
-    survival = marks[..., 1:] / np.maximum(at_large, 1)
-    entrants = abundance[..., 2:-1] - survival[..., 1:-1] * (abundance - removed)[..., 1:-2]
-    total = n[..., 0] + (abundance - marks)[..., 1] + entrants.sum(axis=-1)
-    return _Point(marks, abundance, survival, np.maximum(total, (n - m).sum(axis=-1)))
+    survival = marks[..., 1:] / np.maximum((marks - traced + released)[..., :-1], 1)
+    return _Point(marks, abundance, survival, _total(counts, marks, abundance, survival))
 
 
 def _variances(counts: Counts, point: _Point) -> tuple[Floats, Floats]:

@@ -217,7 +217,7 @@ def _in_two(sources: Sources, start: dt.date | None, yearly: bool, as_form: AsFo
 # --- A sheet of more than two events is a form of its own.
 
 
-def _holds_many(sources: Sequence[Source]) -> bool:
+def holds_many(sources: Sequence[Source]) -> bool:
     """Whether their histories, or their Event columns, tell of three events or more."""
     histories = [find_histories(source.sheet) for source in sources]
     if any(histories):
@@ -234,7 +234,7 @@ def _header_as(model: type[Row], sheet: Sheet) -> Header:
 def _handed_back(sources: Sources, as_form: AsForm) -> Sources:
     """A sheet that was only found as encounters, and shows no more than two events, is the form that it fits."""
     found = [source for source in sources.get(MANY, ()) if source.origin in ("name", "headings")]
-    if not any(source.sheet.last_row > source.header.end for source in found) or _holds_many(found):
+    if not any(source.sheet.last_row > source.header.end for source in found) or holds_many(found):
         return sources
     kept = {form: [source for source in own if source not in found] for form, own in sources.items()}
     for source in found:
@@ -244,20 +244,40 @@ def _handed_back(sources: Sources, as_form: AsForm) -> Sources:
     return {form: own for form, own in kept.items() if own}
 
 
+def _with_events(source: Source) -> Source:
+    """With its Event column read, under any heading. With neither that nor dates, a Year column is the event."""
+    column = event_column(source)
+    if column is None and "date" not in source.header.fields:
+        column = next((match.index for match in source.header.matches if match.part == "year"), None)
+    if column is None or source.field_at(column) == "event" or "event" in source.edits.columns:
+        return source
+    if squash(heading := source.header.texts[column]) in map(squash, source.edits.ignore):
+        return source
+    return replace(source, edits=source.edits._replace(columns={**source.edits.columns, "event": heading}))
+
+
+def _can_only_be_many(pool: Sequence[Source], as_form: AsForm) -> bool:
+    """Sheets that are named for an event's form, that hold one event each or that have no tags are also samples."""
+    if all(find_histories(source.sheet) for source in pool):
+        return holds_many(pool)
+    if all(source.origin == "name" for source in pool) or any(source.window for source in pool):
+        return False
+    tagged = all("tag" in as_form(source, "tagging").header.fields for source in pool)
+    return tagged and holds_many(pool) and any(len(_events_in(source)) > 1 for source in pool)
+
+
 def _as_many(sources: Sources, as_form: AsForm, asked: bool) -> Sources:
-    """Unless a model of many events is `asked` for, sheets that are named or listed as an event's form stay so."""
+    """The sheets of fish as encounters, if they can be nothing else or a model of many events is `asked` for."""
     fish = [source for form in (*EVENT_FORMS, "recoveries") for source in sources.get(form, ())]
     pool = list({id(source.sheet): source for source in fish}.values())
     mistaken = all(source.origin == "headings" for source in sources.get("recoveries", ()))
-    chosen = len({(id(source.sheet), source.filters) for source in fish}) > len(pool)
+    chosen = len({(id(source.sheet), source.filters, source.window) for source in fish}) > len(pool)
     if not pool or not mistaken or chosen or {"weir", MANY} & sources.keys() or any(s.events for s in fish):
         return sources
-    many = [as_form(source, MANY) for source in pool]
-    histories = all(find_histories(source.sheet) for source in pool)
-    if not histories and any(source.header.lacking(source.model) for source in many):
+    if not (asked or _can_only_be_many(pool, as_form)):
         return sources
-    named = all(source.origin == "name" for source in pool) or any(source.window for source in fish)
-    if not (asked or (_holds_many(many) and (histories or not named))):
+    many = [as_form(source, MANY) for source in pool]
+    if any(not find_histories(own.sheet) and _with_events(own).header.lacking(own.model) for own in many):
         return sources
     for at, source in enumerate(pool):
         ours, theirs = many[at].edits, source.edits
@@ -271,12 +291,7 @@ def _as_many(sources: Sources, as_form: AsForm, asked: bool) -> Sources:
 def _as_table(source: Source) -> Source:
     if source.shape in (None, "histories") and (histories := find_histories(source.sheet)):
         return as_encounters(source, histories)
-    column = event_column(source)
-    if column is None or source.field_at(column) == "event" or "event" in source.edits.columns:
-        return source
-    if squash(heading := source.header.texts[column]) in map(squash, source.edits.ignore):
-        return source
-    return replace(source, edits=source.edits._replace(columns={**source.edits.columns, "event": heading}))
+    return _with_events(source)
 
 
 def split_events(

@@ -105,7 +105,7 @@ def _too_few(season: Season, table: CountTable, rows: Sequence[Record]) -> list[
     few = [row["stratum"] for row in rows if row["estimate"] is not None and row["recaptured"] < FEW_RECAPTURES]
     message = (
         f"{plural(len(few), 'estimate')} on fewer than {FEW_RECAPTURES} recaptures may be biased low: "
-        f"{_stub(table)} {listing(few, most=6)}."
+        f"{table.cite(listing(few, most=6))}."
     )
     return [warning("few-recaptures", message, season.form(Experiment).at())] if few else []
 
@@ -137,17 +137,15 @@ def _each_row(season: Season) -> Result:
     if len(rows) == 1:
         result.summary = [shared.headline(rows[0], "Estimated abundance", _fish(season))]
     elif made:
-        low, high = (f"{number(row['estimate'])} ({stub} {row['stratum']})" for row in (made[0], made[-1]))
+        low, high = (
+            f"{number(row['estimate'])} {_fish(season)} ({table.cite(row['stratum'])})" for row in (made[0], made[-1])
+        )
         reach = f"ranged from {low} to {high}" if len(made) > 1 else f"was {low}"
-        result.summary = [
-            f"Estimated abundance of {_fish(season)} {reach}, in {len(made):,} of {plural(len(rows), 'row')}."
-        ]
+        result.summary = [f"Estimated abundance {reach}, in {len(made):,} of {plural(len(rows), 'row')}."]
     else:
         result.summary = ["No row gives an estimate."]
-    result.summary.append(
-        "Each row is an experiment of its own."
-        + " If they are strata of one population, add --total." * (len(rows) > 1)
-    )
+    apart = "Each row is an experiment of its own. If they are strata of one population, add --total."
+    result.summary.append(apart if len(rows) > 1 else "The pooled model is the only one that three counts allow.")
     if study.precision is not None:
         met = sum(
             row["relative_precision"] is not None and row["relative_precision"] <= study.precision for row in made
@@ -174,12 +172,12 @@ def _stratified(found: Strata, study: Study) -> dict[str, Any]:
     return shared.record("stratified", ALL, counts, study.confidence, efficiency=fit.recaptured / fit.marked, **figures)
 
 
-def _pooling_notes(found: Strata, stub: str) -> list[str]:
+def _pooling_notes(found: Strata, table: CountTable) -> list[str]:
     joined = [own for own in found.strata if len(own.rows) > 1] if len(found.strata) > 1 else []
     bare = [row.name for own in found.strata for row in own.rows if not row.marked or row.recaptured is None]
     said = []
     if bare:
-        said.append(f"With no release to go by, {stub} {listing(bare)} took the neighbours' rate.")
+        said.append(f"With no release to go by, {table.cite(listing(bare))} took the neighbours' rate.")
     if joined:
         said.append(
             f"Neighbours were pooled to reach {FEW_RECAPTURES} recaptures: {listing(own.name for own in joined)}."
@@ -201,7 +199,8 @@ def _ledger(season: Season, found: Strata) -> Table:
 
 
 def _total(season: Season) -> Result:
-    study, found, stub = season.study, strata_of(season), _stub(table_of(season))
+    study, found, table = season.study, strata_of(season), table_of(season)
+    stub = _stub(table)
     called_for, why = count_strata.called_for(found, study.alpha)
     model = called_for if study.model == "auto" else study.model
     totals = [_record("pooled", ALL, found.pooled, study), _stratified(found, study)]
@@ -222,17 +221,18 @@ def _total(season: Season) -> Result:
         "abundance", "Abundance estimates", [*shared.COLUMNS, _EFFICIENCY], [*totals, *strata], layouts=layouts
     )
     tables = [estimates, _ledger(season, found), count_strata.tests_table(found, study.alpha, False)]
-    result = Result("abundance", season.name, tables, notes=_pooling_notes(found, stub), findings=list(found.findings))
-    reason = f"because {why}" if model == called_for else f"as asked, although {why}"
+    result = Result("abundance", season.name, tables, notes=_pooling_notes(found, table), findings=list(found.findings))
+    differed = found.p_value is not None and found.p_value < study.alpha
+    reason = "as asked;" if model != called_for else "because" if differed or model == "pooled" else "by default;"
     result.summary = [
         shared.headline(selected, "Estimated abundance", _fish(season)),
-        f"The {model} total is used {reason}.",
+        f"The {model} total is used {reason} {why}.",
     ]
-    if model == "pooled" != called_for:
+    if model == "pooled" and differed:
         result.findings.append(warning("model-overruled", f"The pooled total was asked for, but {why}."))
     if found.left_out:
         result.summary.append(
-            f"With no catch recorded, {stub} {listing(own.name for own in found.left_out)} is left out."
+            f"With no catch recorded, {table.cite(listing(own.name for own in found.left_out))} is left out."
         )
     result.methods = [
         *_methods(study, "within each stratum, and from all strata pooled,"),

@@ -8,7 +8,7 @@ from mrcli.analyses.abundance.precision import add_precision
 from mrcli.experiment import many_events
 from mrcli.experiment.fits import Line
 from mrcli.experiment.many_events import CLOSED_MODELS, OPEN, Assessment, assessment_of
-from mrcli.findings import DataError, Finding, choices, error, warning
+from mrcli.findings import DataError, Finding, Level, choices, error, warning
 from mrcli.ledger.encounters import EventLedger
 from mrcli.results.charts import Chart, Panel, Series
 from mrcli.results.phrases import listing, number, percent, plural, row_ranges
@@ -19,6 +19,8 @@ from mrcli.stats import closed
 from mrcli.stats.chapman import FEW_RECAPTURES
 from mrcli.stats.jolly_seber import JollySeber, jolly_seber
 
+MUCH_OF_THE_CATCH = 0.2
+MUCH_REMOVED = 0.02
 NAMES = {
     "closed": "Closed",
     "schnabel": "Schnabel",
@@ -31,8 +33,9 @@ _METHODS = {
     "schnabel": "Abundance was estimated with Chapman's form of the Schnabel estimator, and also by the method of "
     "Schumacher and Eschmeyer (Seber 1982). Their limits came from a score test of the recaptures.",
     OPEN: "Abundance and survival at each event were estimated with the Jolly-Seber model, in its bias-adjusted form "
-    "(Seber 1982). The total added the first catch, the unmarked fish present at the second event, and those that "
-    "entered before the last event but one. Limits came from resampling the capture histories {:,} times.",
+    "(Seber 1982). The total added the fish present at the first event and those that entered later, with the "
+    "capture probability at the first and last events taken as the mean of the others. "
+    "Limits came from resampling the capture histories {:,} times.",
 }
 
 # --- The tables.
@@ -149,6 +152,8 @@ def _estimates(found: Assessment, fit: JollySeber | None, model: str, study: Stu
     starred = [{**row, "model": NAMES[row["model"]] + " *" * row["selected"]} for row in rows]
     footnotes = [f"Limits are {percent(confidence)}. * The selected estimate."]
     footnotes[0] += " Jolly-Seber's is the total that ever entered." * (len(rows) > len(CLOSED_MODELS))
+    if found.closed and sum(ledger.removed[:-1]) > MUCH_REMOVED * found.closed["closed"].value:
+        footnotes[0] += " With fish removed, the two simpler formulas give the average number, and not the first."
     footnotes[0] += " The others need a closed population, which this was not." * found.is_open
     title = "Abundance estimates"
     layout = lay_out(title, [Column("model", "Model"), *shared.ESTIMATE, shared.REASON], starred, footnotes=footnotes)
@@ -194,7 +199,9 @@ def _open_doubts(found: Assessment, fit: JollySeber | None, rows: list[dict[str,
             f"At {listing(thin, most=8)}, fewer than {FEW_RECAPTURES} fish were recaptures, or were caught again "
             "later. Those estimates, and the total, may be biased and their limits too narrow."
         )
-        findings += [warning("few-recaptures", message, cause="events")] if thin else []
+        weight = sum(row["caught"] for row in rows if row["event"] in thin) / counts.caught[1:-1].sum()
+        level: Level = "warning" if weight > MUCH_OF_THE_CATCH else "note"
+        findings += [Finding(level, "thin-events", message)] if thin else []
     return findings
 
 
@@ -216,9 +223,10 @@ def _notes(found: Assessment, model: str) -> list[str]:
     ledger, said = found.ledger, []
     if model == OPEN:
         said.append(
-            "The total misses fish that came and went unseen, and most that were there only at the first or last event."
+            "The total takes the first and last events to have had the mean capture rate of the others, and misses "
+            "fish that came and went between two events."
         )
-    elif removed := sum(ledger.removed[:-1]):
+    elif model == "closed" and (removed := sum(ledger.removed[:-1])):
         said.append(f"The estimate is for the first event, before {plural(removed, 'fish', 'fish')} had been removed.")
     if found.catchability is None:
         said.append(
