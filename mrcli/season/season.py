@@ -15,10 +15,13 @@ from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
-from mrcli.forms.telemetry import RadioFish
+from mrcli.forms.telemetry import Detection, RadioFish, Tower
 from mrcli.results.phrases import sentence
 from mrcli.season.archive import Archive
+from mrcli.season.fates import Track, follow, with_fates
+from mrcli.season.lengths import Lengths, converted
 from mrcli.season.setting_values import has_typed_dates, in_season
+from mrcli.season.sexing import Sexing, sexed_twice
 from mrcli.season.study import PER_SPECIES, READING_KEYS, Study
 from mrcli.season.study_file import for_species, overridden
 
@@ -83,9 +86,17 @@ class Season:
     def asl(self) -> Form[Sample]:
         return self.form(Sample)
 
-    @property
-    def radio(self) -> Form["RadioFish"]:
-        return self.form(RadioFish)
+    @cached_property
+    def tracks(self) -> dict[int, Track]:
+        """What the detections show of each radio fish, by its key."""
+        radio, detections, towers = self.form(RadioFish).rows, self.form(Detection).rows, self.form(Tower).rows
+        return follow(radio, detections, towers, self.recoveries.rows, self.study.radio.tagging_km)
+
+    @cached_property
+    def radio(self) -> Form[RadioFish]:
+        """A fish with no typed fate has the one that its detections give."""
+        form = self.form(RadioFish)
+        return form if all(row.outcome for row in form.rows) else with_fates(form, self.tracks)
 
     @cached_property
     def study(self) -> Study:
@@ -183,14 +194,30 @@ class Season:
         kinds = self.length_types
         return self.study.length_type or max(sorted(kinds), key=kinds.__getitem__, default=None)
 
+    @cached_property
+    def lengths(self) -> Lengths:
+        """What `convert_lengths` makes of the lengths of other types."""
+        asked = [self.tagging, self.asl] if self.study.convert_lengths else []
+        forms = [(form, self.ours(form.rows)) for form in cast(list[Form[Any]], asked)]
+        return converted(forms, self.length_type, self.study, self.lenient)
+
     def _one_length_type(self, rows: list[Measured]) -> list[Measured]:
         usable = (None, self.length_type)
-        return [row if row.length_type in usable else replace(row, length=None) for row in rows]
+        return [row if row.length_type in usable else replace(row, length=None) for row in self.lengths.applied(rows)]
+
+    @cached_property
+    def sexing(self) -> Sexing:
+        return sexed_twice(self.ours(self.tagging.rows), self.samples, self.study.tag_color)
+
+    @property
+    def ignores_first_sex(self) -> bool:
+        return self.study.first_event_sex == "ignore" or (self.study.first_event_sex == "auto" and self.sexing.poor)
 
     @cached_property
     def tagged(self) -> list[Tagging]:
-        """Our species' tagging rows. A length of another type than `length_type` is blank."""
-        return self._one_length_type(self.ours(self.tagging.rows))
+        """Our species' tagging rows. A length of another type than `length_type` is blank, as is an ignored sex."""
+        rows = self._one_length_type(self.ours(self.tagging.rows))
+        return [replace(row, sex=None) for row in rows] if rows and self.ignores_first_sex else rows
 
     @cached_property
     def samples(self) -> list[Sample]:
@@ -210,6 +237,8 @@ class Season:
     def stayed(self, record: RadioFish) -> bool | None:
         """Whether a radio fish stayed in the experiment; None when it has no fate."""
         leaving = {name_key(fate) for fate in self.study.radio.leave or ()}
+        if leaving and record.turned_back:
+            return False
         return None if record.outcome is None else name_key(record.outcome) not in leaving
 
     def passage(self, day: WeirDay) -> int | None:

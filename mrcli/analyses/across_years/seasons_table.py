@@ -306,6 +306,7 @@ def seasons_result(command: str, season: Season, results: dict[int, Result], cau
     failed = [{"year": year, "season": str(year), "status": "failed", "cause": why} for year, why in causes.items()]
     rows, extra = _with_own_columns(rows)
     columns = [_YEAR, *summary.columns, *extra, *map(Column, ("season", "status", "cause"))]
+    columns += [Column("group")] * (command == "abundance" and any(row.get("group") for row in rows))
     series = _series(rows)
     layouts = [layout for name, own in series.items() for layout in _printed(summary, columns, name, own).printed()]
     layouts.append(lay_out("Years with no result", [_YEAR, Column("cause", "Cause")], failed))
