@@ -220,6 +220,8 @@ class Review:
     def _tried(self, question: Question, choice: Choice) -> Offer | None:
         """None for a choice that does not settle its question, that spoils the season, or that the data rule out."""
         now = self.state.answer(question.first)
+        if choice.key == ACCEPT and not self.state.seasons:
+            return None
         if choice.key == ACCEPT or choice.takes:
             return Offer(choice, now if choice.key == ACCEPT else None)
         trial = self._under(choice.change)

@@ -11,7 +11,8 @@ from mrcli.cli.options import Keys, option
 from mrcli.findings import UsageError
 from mrcli.season.loader import Request
 from mrcli.season.season import Season
-from mrcli.season.study import CellKeys, SourceKeys
+from mrcli.season.setting_values import Settings
+from mrcli.season.study import CellKeys, SourceKeys, Study
 
 SeasonPath = Annotated[
     Path | None,
@@ -41,6 +42,11 @@ def _pairs(usage: str, entries: list[str] | None) -> dict[str, list[str]]:
 def reading(*keys: Keys) -> tuple[Keys, ...]:
     """The settings that a command takes as options: these, and the ones that say how to read a season."""
     return ("species", "year", SourceKeys, CellKeys, *keys)
+
+
+def everything() -> tuple[Keys, ...]:
+    """For a command that takes whatever the analyses take."""
+    return reading(*(own for own in reversed(Study.__bases__) if own is not Settings))
 
 
 def _form_option(about: str, metavar: str = "FILE") -> Any:

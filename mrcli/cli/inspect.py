@@ -4,14 +4,13 @@ from pathlib import Path
 from typing import Annotated
 
 from mrcli.cli.destinations import TableOutput
-from mrcli.cli.inputs import Inputs, SeasonPath, reading
+from mrcli.cli.inputs import Inputs, SeasonPath, everything
 from mrcli.cli.options import option
 from mrcli.findings import UsageError
 from mrcli.output.writing import write_beside, write_study
 from mrcli.reading.opening import SUFFIXES
 from mrcli.results.phrases import listing
 from mrcli.results.tables import Result
-from mrcli.season.study import CountingKeys, PassageKeys
 
 
 def inspect(
@@ -19,7 +18,8 @@ def inspect(
     *,
     pin: Annotated[bool, option("Write the plan in study.toml, so that it never changes.", None, "--pin")] = False,
     tidy: Annotated[Path | None, option("Write the season as clean forms in this new folder.", "DIR")] = None,
-    inputs: Annotated[Inputs, reading(CountingKeys, PassageKeys)],
+    years: Annotated[str | None, option("Taken as the analyses take it; every year is shown.", "YEARS")] = None,
+    inputs: Annotated[Inputs, everything()],
     output: TableOutput,
 ) -> Result:
     """Show how each file is read: which column is what, and which rows are left out.

@@ -6,23 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 from rich.console import Console
 
 from mrcli.cli.destinations import Format, Output
-from mrcli.cli.inputs import Inputs, SeasonPath, Years, reading
+from mrcli.cli.inputs import Inputs, SeasonPath, Years, everything
 from mrcli.cli.options import option
 from mrcli.findings import UsageError
 from mrcli.findings.questions import ACCEPT, Question
 from mrcli.output.terminal import console_for, print_choices, print_paragraph, print_rows
 from mrcli.results.phrases import plural
 from mrcli.results.tables import Result
-from mrcli.season.study import (
-    BycatchKeys,
-    CompositionKeys,
-    CountingKeys,
-    ModelKeys,
-    PassageKeys,
-    SurvivalKeys,
-    TestKeys,
-    WeirKeys,
-)
 
 if TYPE_CHECKING:
     from mrcli.reviewing import Offer, Review
@@ -117,20 +107,7 @@ def review(
     ] = None,
     reason: Annotated[str | None, option("Why, for the report. accept needs it.", "TEXT")] = None,
     years: Years = None,
-    inputs: Annotated[
-        Inputs,
-        reading(
-            "place",
-            CountingKeys,
-            ModelKeys,
-            TestKeys,
-            CompositionKeys,
-            PassageKeys,
-            WeirKeys,
-            SurvivalKeys,
-            BycatchKeys,
-        ),
-    ],
+    inputs: Annotated[Inputs, everything()],
     output: Output,
 ) -> Result:
     """Settle the open questions, and save the answers in study.toml. The forms are never changed.

@@ -104,6 +104,8 @@ class Edits(NamedTuple):
 
     def without_ignored(self, header: Header) -> Header:
         """As if the ignored columns had no heading."""
+        if not self.ignore:
+            return header
         ignored = set(map(squash, self.ignore))
         gone = {index for index in range(len(header.texts)) if not ignored.isdisjoint(header.names_of(index))}
         if not gone:

@@ -82,8 +82,11 @@ class Heading:
         return length_type_in(" ".join(self.words))
 
 
-def _names(text: str, index: int) -> list[str]:
-    return [f"column{index + 1}", *([squash(text)] if text else [])]
+def _names(texts: Sequence[str], index: int) -> list[str]:
+    """A column goes by its heading, or by its place unless another has that as its heading."""
+    place = f"column{index + 1}"
+    free = not any(text[:6].lower() == "column" and squash(text) == place for text in texts)
+    return [place] * free + [squash(texts[index])] * bool(texts[index])
 
 
 class Header(NamedTuple):
@@ -102,7 +105,7 @@ class Header(NamedTuple):
 
     def names_of(self, index: int) -> list[str]:
         """What study.toml may call a column, squashed."""
-        return _names(self.texts[index], index)
+        return _names(self.texts, index)
 
     @property
     def fields(self) -> set[str]:
@@ -200,7 +203,7 @@ def _standing_in(matches: list[Heading]) -> list[Heading]:
 def _header(model: type[Row], texts: Sequence[str], end: int, mapped: Mapping[str, Heading]) -> Header:
     matches = []
     for index, text in enumerate(texts):
-        if mapped and (chosen := next(filter(None, map(mapped.get, _names(text, index))), None)):
+        if mapped and (chosen := next(filter(None, map(mapped.get, _names(texts, index))), None)):
             matches.append(replace(chosen, index=index, text=tidy(text) or f"column {index + 1}", rank=-1))
         elif text and end and (match := match_heading(model, text, index)):
             matches.append(match)

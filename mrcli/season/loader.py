@@ -161,11 +161,9 @@ def _read(
     sheets = {source.sheet.label: source.sheet for own in sources.values() for source in own}
     study, corrections, found = _amended(sources, study, habits)
 
-    listed = sources
-
     def as_form(source: Source, form: str) -> Source:
         if form != source.form:
-            source = next((own for own in listed.get(form, ()) if own.sheet is source.sheet), source)
+            source = next((own for own in sources.get(form, ()) if own.sheet is source.sheet), source)
         shared, own = study.edits(form), source.edits
         if form != source.form:
             own = own._replace(

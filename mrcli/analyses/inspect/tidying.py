@@ -3,7 +3,7 @@
 import csv
 import datetime as dt
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from mrcli.findings import stop_on_errors
 from mrcli.forms.base import Form, columns_of
 from mrcli.forms.cells.ages import Age
 from mrcli.forms.cells.codes import Clip
-from mrcli.forms.cells.conventions import tidy
+from mrcli.forms.cells.conventions import CellError, tidy
 from mrcli.reading.combine import stack
 from mrcli.reading.headings import match_heading, squash
 from mrcli.reading.source import Part
@@ -46,9 +46,12 @@ def _text(value: object) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) and not text[1:].replace(".", "", 1).isdigit() else text
 
 
-def _cell(form: Form[Any], row: Any, field: str) -> str:
+def _cell(form: Form[Any], strays: Mapping[tuple[str | None, int, str], str], row: Any, field: str) -> str:
+    """A stray cell keeps its text, and stays unreadable."""
     if (value := getattr(row, field)) is not None:
         return _text(value)
+    if typed := strays.get((row.file, row.row, field)):
+        return f"? {typed}"
     if field == "date" and form.model.per_fish:
         return "NA"  # a blank would take the date above
     return "no" if field in ("tag", "batch_mark") and row.key in form.denied else ""
@@ -62,8 +65,16 @@ def _columns(
     fields = [
         field for field in specs if field in form.headings or any(getattr(row, field) is not None for row in rows)
     ]
+    strays = {
+        (part.form.file, index + part.plan.at.next_row, column.spec.field): tidy(column.cells[index])
+        for part in parts
+        if any(found.level == "error" for found in part.findings)
+        for column in part.plan.columns
+        for index in part.plan.records
+        if isinstance(column.distinct[column.cells[index]], CellError)
+    }
     headings = {field: "Length (mm)" if field == "length" else specs[field].heading for field in fields}
-    columns: dict[str, Callable[[Any], str]] = {headings[f]: partial(_cell, form, field=f) for f in fields}
+    columns: dict[str, Callable[[Any], str]] = {headings[f]: partial(_cell, form, strays, field=f) for f in fields}
     if seasons := archive.seasons_of_rows(name):
         columns["Year"] = lambda row: _text(seasons.get(id(row)))
     taken = set(map(squash, columns))
@@ -122,10 +133,11 @@ def _form_file(name: str, parts: Sequence[Part], archive: Archive) -> tuple[byte
 
 
 def tidy_files(season: Season, request: Request, folder: Path) -> dict[Path, bytes]:
-    """Raises DataError if a cell cannot be read, since its value would be lost."""
+    """Raises DataError on any error of reading that would stop an analysis."""
     archive = season.archive or Archive({}, [], {}, picking=False)
     parts = {name: own for name, own in archive.parts.items() if name != "corrections"}
-    stop_on_errors([*archive.findings, *(found for own in parts.values() for part in own for found in part.findings)])
+    findings = [*archive.findings, *(found for own in parts.values() for part in own for found in part.findings)]
+    stop_on_errors(found for found in findings if not found.facts.get("stray"))
     given = season.recorded.model_fields_set | {key for key, value in season.options.items() if value is not None}
     chosen = (
         season.study
