@@ -9,6 +9,7 @@ from mrcli.forms.events import Encounter, Experiment
 from mrcli.ledger.count_table import check_count_table, is_of_events
 from mrcli.ledger.encounters import check_encounters, encounters_of
 from mrcli.reading.infer.event_dates import likeliest_split, returns_of
+from mrcli.reading.infer.identify import forms_named_in
 from mrcli.reading.infer.two_events import EVENT_FORMS, MANY_EVENT_MODELS, by_date, holds_many, two_of_many
 from mrcli.results.phrases import listing
 from mrcli.season.season import Season
@@ -17,6 +18,7 @@ from mrcli.stats.chapman import FEW_RECAPTURES
 Design = Literal["two events", "counts", "many events"]
 FORMS = (Experiment.form, Encounter.form)
 NEARLY_ALL = 0.9
+MANY_RETURNS = 0.15
 _OF_TWO_EVENTS = ("by", "length_breaks", "min_length", "pool_rows", "pool_columns", "marking_strata", "recovery_strata")
 
 
@@ -41,7 +43,10 @@ def design_of(season: Season) -> Design:
 
 
 def _seems_many(season: Season) -> Finding | None:
-    """A lone sheet that is named for no form, whose tags come again at many dates and not across one pause."""
+    """A lone sheet whose tags come again at many dates, and not across one pause.
+
+    One that is named for a form is more likely a first event, with a few fish caught twice, that awaits its second.
+    """
     parts = [
         part
         for form, own in (season.archive.parts if season.archive else {}).items()
@@ -52,7 +57,10 @@ def _seems_many(season: Season) -> Finding | None:
         return None
     rows = [row for part in parts for row in part.form.rows]
     returns, split = returns_of(rows), likeliest_split(rows)
-    if any(part.source.origin != "headings" for part in parts) or len(returns) < FEW_RECAPTURES:
+    named = any(forms_named_in(part.source.sheet.label) for part in parts)
+    if len(season.forms.keys() - {"corrections"}) > 1 or len(returns) < max(
+        FEW_RECAPTURES, MANY_RETURNS * len(rows) * named
+    ):
         return None
     if (split and split.tags >= NEARLY_ALL * len(returns)) or not (offers := by_date(parts)):
         return None

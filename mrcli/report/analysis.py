@@ -48,7 +48,6 @@ ANALYSES = (
     _Analysis("harvest", "In-river harvest", (("creel", "households"),), harvest),
     _Analysis("brood", "Brood table and forecast", (("runs",),), brood),
 )
-_ANALYSES = ANALYSES
 _NOTHING_TO_DESCRIBE = ("missing-column", "missing-form")
 
 

@@ -3,25 +3,15 @@
 import random
 
 import pytest
-import tomlkit
-from helpers import run, write
+from helpers import answer, run, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from seasons import answers, write_forms
-
-import mrcli
 
 # M 20, C 30 and R 8, so Chapman's estimate is 21 * 31 / 9 - 1.
 FIRST = [["2021-05-20", n, 300 + 7 * n] for n in range(1, 21)]
 SECOND = [["2021-07-02", n if n <= 8 else "", 300 + 7 * n] for n in range(1, 31)]
 HEADING = ["Date", "Tag", "Length"]
-
-
-def choose(folder, code, key, **forms):
-    """Answer the question that reading the folder raises."""
-    (found,) = [own for own in mrcli.load_season(folder, forms=forms).findings if own.code == code]
-    (choice,) = [own for own in found.choices if own.key == key]
-    return write(folder, study=tomlkit.dumps(choice.change))
 
 
 def with_events(*names):
@@ -50,7 +40,8 @@ def test_events_a_year_apart_are_one_experiment(tmp_path):
 def test_a_sheet_given_as_both_events_is_an_error_whose_choice_splits_it(tmp_path):
     fish = write_forms(tmp_path, {"fish": [HEADING, *FIRST, *SECOND]}) / "fish.csv"
     assert run("abundance", "--tagging", fish, "--asl", fish).status == 1
-    assert run("abundance", choose(tmp_path, "same-rows", "split", tagging=fish, asl=fish)).counts == (20, 30, 8)
+    answer(tmp_path, "same-rows", "--tagging", fish, "--asl", fish, choice="split")
+    assert run("abundance", tmp_path).counts == (20, 30, 8)
 
 
 @pytest.mark.parametrize(("second", "sign"), [(SECOND, "8 tags from 22 May"), (SECOND[8:], "paused between 22 May")])
@@ -73,10 +64,11 @@ def test_a_column_whose_cells_name_the_events_splits_the_sheet(tmp_path):
     assert run("abundance", write_forms(tmp_path, {"fish": [[*HEADING, "Run"], *rows]})).counts == (20, 30, 8)
 
 
-def test_three_events_need_a_choice_of_two(tmp_path):
+def test_two_of_three_events_can_be_chosen(tmp_path):
     write_forms(tmp_path, {"fish": with_events(1, 2, 3)})
     assert run("abundance", tmp_path, "--where", "Event=1", "--where", "Event=3").counts == (20, 3, 3)
-    assert run("abundance", choose(tmp_path, "too-many-events", "1-2")).counts == (20, 30, 8)
+    answer(tmp_path, "too-many-events", "--model", "pooled", choice="1-2")
+    assert run("abundance", tmp_path).counts == (20, 30, 8)
 
 
 def test_a_row_with_no_event_is_not_lost_in_silence(tmp_path):
@@ -86,7 +78,8 @@ def test_a_row_with_no_event_is_not_lost_in_silence(tmp_path):
 
 def test_events_on_a_form_that_has_its_own_second_event_get_a_warning(tmp_path):
     write_forms(tmp_path, {"tagging": with_events(1, 2), "asl": [HEADING, *SECOND]})
-    result = run("abundance", choose(tmp_path, "unsplit-events", "only"))
+    answer(tmp_path, "unsplit-events", choice="only")
+    result = run("abundance", tmp_path)
     assert (result.counts, result.found("unsplit-events")) == ((20, 30, 8), [])
 
 
@@ -106,12 +99,13 @@ def test_capture_histories(tmp_path, text):
     assert [f for f in result.findings if f["level"] != "note" and f["file"]] == []
 
 
-def test_longer_histories_need_a_choice_of_two(tmp_path):
+def test_two_events_of_longer_histories_can_be_chosen(tmp_path):
     write(tmp_path, fish="ch,freq\n110,5\n111,3\n100,12\n010,20\n011,2\n001,9")
-    assert run("abundance", choose(tmp_path, "too-many-events", "1-2")).counts == (20, 30, 8)
+    answer(tmp_path, "too-many-events", "--model", "pooled", choice="1-2")
+    assert run("abundance", tmp_path).counts == (20, 30, 8)
 
 
-@pytest.mark.parametrize("row", ["12,3", "10,", "10,-2"])
+@pytest.mark.parametrize("row", ["12,3", "10,", "10,2.5"])
 def test_a_bad_history_or_frequency_is_an_error_at_its_row(tmp_path, row):
     result = run("abundance", write(tmp_path, fish=f"ch,freq\n11,8\n10,12\n01,22\n{row}"))
     assert [f["row"] for f in result.findings if f["level"] == "error"] == [5]
@@ -155,4 +149,27 @@ def test_events_that_are_joined_are_not_split_again(tmp_path):
 def test_an_event_column_of_mark_capture_and_recapture_is_two_events(tmp_path):
     rows = [[*row, "Mark"] for row in FIRST] + [[*row, "Recap" if row[1] else "Capture"] for row in SECOND]
     write_forms(tmp_path, {"fish": [[*HEADING, "Event"], *rows]})
-    assert run("abundance", choose(tmp_path, "too-many-events", "two")).counts == (20, 30, 8)
+    answer(tmp_path, "too-many-events", choice="two")
+    assert run("abundance", tmp_path).counts == (20, 30, 8)
+
+
+def test_a_negative_frequency_is_fish_that_were_not_released(tmp_path):
+    result = run("abundance", write(tmp_path, fish="ch,freq\n11,6\n11,-2\n10,12\n10,-5\n01,22"))
+    assert result.counts == (20, 30, 8)
+    assert result.row("ledger", step="Not released")["count"] == -5
+
+
+@pytest.mark.parametrize("name", [str, "F{}".format, lambda n: 1000 + n * 37 % 101])
+def test_a_column_that_numbers_the_fish_is_no_frequency(tmp_path, name):
+    rows = [[name(n), history] for n, history in enumerate(["11"] * 8 + ["10"] * 12 + ["01"] * 22, 1)]
+    assert run("abundance", write_forms(tmp_path, {"fish": [["fish", "ch"], *rows]})).counts == (20, 30, 8)
+
+
+def test_a_sheet_named_for_encounters_may_hold_two_events(tmp_path):
+    assert run("abundance", write_forms(tmp_path, {"encounters": with_events(1, 2)})).counts == (20, 30, 8)
+
+
+def test_a_clip_may_be_the_only_mark(tmp_path):
+    rows = [["mark", "Y", "N"]] * 20 + [["recap", "N", "Y"]] * 8 + [["recap", "N", "N"]] * 22
+    sheet = [["Run", "Clipped", "Recap", "Length"], *([*row, 200 + n] for n, row in enumerate(rows))]
+    assert run("abundance", write_forms(tmp_path, {"fish": sheet})).counts == (20, 30, 8)
