@@ -8,7 +8,7 @@ from mrcli.findings import DataError, Finding, UsageError, choices, error, stop_
 from mrcli.forms.events import Encounter, Experiment
 from mrcli.ledger.count_table import check_count_table, is_of_events
 from mrcli.ledger.encounters import check_encounters, encounters_of
-from mrcli.reading.infer.event_dates import likeliest_split, returns_of
+from mrcli.reading.infer.event_dates import likeliest_split, outings, returns_of
 from mrcli.reading.infer.identify import forms_named_in
 from mrcli.reading.infer.two_events import EVENT_FORMS, MANY_EVENT_MODELS, by_date, holds_many, two_of_many
 from mrcli.results.phrases import listing
@@ -17,7 +17,7 @@ from mrcli.stats.chapman import FEW_RECAPTURES
 
 Design = Literal["two events", "counts", "many events"]
 FORMS = (Experiment.form, Encounter.form)
-NEARLY_ALL = 0.9
+NEARLY_ALL = 0.85
 MANY_RETURNS = 0.15
 _OF_TWO_EVENTS = ("by", "length_breaks", "min_length", "pool_rows", "pool_columns", "marking_strata", "recovery_strata")
 
@@ -62,7 +62,8 @@ def _seems_many(season: Season) -> Finding | None:
         FEW_RECAPTURES, MANY_RETURNS * len(rows) * named
     ):
         return None
-    if (split and split.tags >= NEARLY_ALL * len(returns)) or not (offers := by_date(parts)):
+    one_pause = len(outings(row.date for row in rows if row.date)) == 2
+    if one_pause or (split and split.tags >= NEARLY_ALL * len(returns)) or not (offers := by_date(parts)):
         return None
     if split:
         offers.append(

@@ -134,7 +134,7 @@ def test_seasons_side_by_side_keep_every_row(tmp_path):
 
 def test_the_report_has_the_total_and_its_figure(tmp_path):
     folder = write(tmp_path / "trap", trap=table(TRAP, WEEKS), study="total = true\nmarks_from_catch = true")
-    text = drafted(tmp_path / "out", folder).text
+    text = " ".join(drafted(tmp_path / "out", folder).paragraphs)
     assert f"estimated at {sum(STRATA) - 600:,.0f}" in text
     assert "Efficiency and passage by period" in text
     assert "Carlson, S. R." in text

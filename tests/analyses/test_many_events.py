@@ -124,7 +124,7 @@ def test_the_closed_estimate_is_of_the_first_event_when_fish_are_killed():
 
 def test_each_odd_row_is_a_step_or_a_finding(tmp_path):
     rows = [f"{event + 1},{tag},,," for event, tag in CAPTURES]
-    rows += ["2,41,,,", "3,,,,", "3,lost,,,", "2,900,,N,", "4,901,Y,,", "2,902,,,found dead", "1,903,,N,", "2,903,N,,"]
+    rows += ["2,41,,,", "3,,N,,", "3,lost,,,", "2,900,,N,", "4,901,Y,,", "2,902,,,found dead", "1,903,,N,", "2,903,N,,"]
     result = run("abundance", write(tmp_path, fish=table("Event,Tag,Recapture,Released,Comments", rows)))
     steps = {(step["event"], step["step"]): step["count"] for step in result.tables["ledger"]}
     assert steps["2", "Caught again in the same event"] == steps["2", "Not released"] == -1
@@ -230,7 +230,7 @@ def test_two_events_refuse_the_models_of_many():
 def test_diagnose_and_the_report_tell_the_same(tmp_path):
     write(tmp_path / "lake", fish=LAYOUTS["years"])
     assert run("diagnose", tmp_path / "lake").tables["decision"][0]["model"] == "jolly-seber"
-    text = drafted(tmp_path / "out", tmp_path / "lake").text
+    text = " ".join(drafted(tmp_path / "out", tmp_path / "lake").paragraphs)
     assert "The Jolly-Seber model was used because" in text
     assert "2001–2005" in text
 
@@ -238,7 +238,7 @@ def test_diagnose_and_the_report_tell_the_same(tmp_path):
 def test_the_report_lists_an_accepted_warning(tmp_path):
     folder = write(tmp_path / "lake", fish=as_histories(OPEN), study='model = "closed"')
     answer(folder, "model-overruled", choice="accept")
-    assert "Warnings That Were Accepted" in drafted(tmp_path / "out", folder).text
+    assert "Warnings That Were Accepted" in " ".join(drafted(tmp_path / "out", folder).paragraphs)
 
 
 # --- Program MARK's format.

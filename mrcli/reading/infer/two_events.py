@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from mrcli.forms.vocabulary import says
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.filters import meaning, meanings
 from mrcli.reading.headings import Header, squash
-from mrcli.reading.infer.event_dates import events_by_date, likeliest_split, returns_of
+from mrcli.reading.infer.event_dates import FEW_TAGS, events_by_date, likeliest_split, returns_of
 from mrcli.reading.infer.histories import EVENT_FORMS as EVENT_FORMS
 from mrcli.reading.infer.histories import MOST_PAIRS, as_encounters, pairs_of_histories
 from mrcli.reading.infer.histories import as_form as as_form
@@ -322,7 +322,8 @@ def by_date(parts: Sequence[Part]) -> list[Choice]:
     """To read a lone fish form as many events, if its tags came again at more than one of them."""
     rows = [row for part in parts for row in part.form.rows if row.date]
     events = {day: at for at, days in enumerate(events_by_date(row.date for row in rows)) for day in days}
-    if len({events[again] for before, again in returns_of(rows) if events[before] != events[again]}) < 2:
+    again = Counter(events[day] for before, day in returns_of(rows) if events[before] != events[day])
+    if again.total() - max(again.values(), default=0) < FEW_TAGS:
         return []
     entries = [entry_for(MANY, sheet) for sheet in distinct_sheets([part.source for part in parts])]
     return [Choice("many", "It holds more than two events", {"source": entries})]

@@ -23,7 +23,7 @@ from mrcli.stats import intervals
 from mrcli.stats.chapman import FEW_RECAPTURES, FORMULAS, Chapman, exact_interval
 from mrcli.stats.closed import Estimate
 
-MOST_DRAWN = 60
+MOST_NAMED = 36
 _EFFICIENCY = Column("efficiency", "R/M", PERCENT)
 
 
@@ -73,17 +73,20 @@ def _limits(study: Study) -> str:
 
 
 def _chart(name: str, caption: str, rows: Sequence[Record], stub: str, rates: bool) -> list[Chart]:
-    if not 1 < len(rows) <= MOST_DRAWN or all(row["estimate"] is None for row in rows):
+    """Too many rows to name are numbered, and have no error bars."""
+    if len(rows) < 2 or all(row["estimate"] is None for row in rows):
         return []
-    x = [row["stratum"].replace(" to ", "–") for row in rows]
-    fish = Series("Fish", x, [row["estimate"] for row in rows], [row["se"] for row in rows])
-    panels = [Panel("bars", stub, "Passage" if rates else "Abundance", [fish])]
+    drawn = {"Passage" if rates else "Abundance": [(row["estimate"], row["se"]) for row in rows]}
     if rates:
-        shares = [min(row["efficiency"], 1.0) for row in rows]
-        errors = [100 * math.sqrt(own * (1 - own) / row["marked"]) for own, row in zip(shares, rows, strict=True)]
-        panels.insert(
-            0, Panel("bars", stub, "Efficiency (%)", [Series("Efficiency", x, [100 * own for own in shares], errors)])
-        )
+        shares = [(min(row["efficiency"], 1.0), row["marked"]) for row in rows]
+        drawn = {"Efficiency (%)": [(100 * p, 100 * math.sqrt(p * (1 - p) / n)) for p, n in shares]} | drawn
+    if len(rows) > MOST_NAMED:
+        order = list(range(1, len(rows) + 1))
+        series = [Series(label, order, [value or 0 for value, _ in own]) for label, own in drawn.items()]
+        return [Chart(name, caption, [Panel("columns", "Row of the table", own.label, [own]) for own in series])]
+    x = [row["stratum"].replace(" to ", "–") for row in rows]
+    series = [Series(label, x, [value for value, _ in own], [se for _, se in own]) for label, own in drawn.items()]
+    panels = [Panel("bars", stub, own.label, [own]) for own in series]
     return [Chart(name, f"{caption}, with bars of one standard error", panels)]
 
 
