@@ -8,6 +8,7 @@ from mrcli.analyses.asl import sampling, tables
 from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Estimator
 from mrcli.analyses.asl.modelled import estimator_for
 from mrcli.analyses.asl.population import Population
+from mrcli.analyses.asl.robust import robust_sentence
 from mrcli.analyses.asl.sampling import unaged_doubts, unaged_row, unsexed_doubts
 from mrcli.analyses.asl.spawners import plain_sample, spawners
 from mrcli.analyses.asl.tables import composition_layouts, length_class_layout
@@ -161,7 +162,7 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
             population = replace(population, description=f"the {season.species} passing the weir")
         layouts += composition_layouts(population, own, unit, study.confidence)
         length_layouts.append(length_class_layout(population, classes))
-        result.summary.append(_summary(population, own))
+        result.summary += [_summary(population, own), *robust_sentence(own, study.confidence)]
         result.notes += [*population.notes, *_workarounds(estimator)]
         result.methods += population.methods
         result.findings += [*population.findings, *unaged_doubts(estimator, unaged[-1], classes, run)]
