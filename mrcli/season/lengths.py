@@ -1,11 +1,10 @@
 """Lengths of other types, converted to the one in use. No conversion is built in: each is fitted, or is given."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
-
-import numpy as np
 
 from mrcli.findings import Finding, Place, waivable
 from mrcli.forms.base import Form
@@ -115,7 +114,7 @@ def _conversion(fish: Sequence[tuple[Fish, dict[str, float]]], kind: str, used: 
         return Conversion(kind, [], pairs, (given[0], given[1]))
     recaptures = len(pairs) < FEWEST_PAIRS <= len(twice := _at_both_events(fish, kind, used))
     pairs = twice if recaptures else pairs
-    x, y = np.array([pair.other for pair in pairs]), np.array([pair.used for pair in pairs])
+    x, y = [pair.other for pair in pairs], [pair.used for pair in pairs]
     line = fit_line(x, y) if len(pairs) >= FEWEST_PAIRS else None
     return Conversion(kind, [], pairs, (line.intercept, line.slope) if line else None, line, recaptures)
 
@@ -130,7 +129,7 @@ def converted(
     fish = [own for form, rows in forms for own in _measurements(form, rows, used, study, lenient, findings)]
     kinds = sorted({kind for _, lengths in fish if used not in lengths for kind in lengths})
     ranked = [_conversion(fish, kind, used, study) for kind in kinds]
-    ranked.sort(key=lambda own: own.line.residual_sd if own.line else np.inf)
+    ranked.sort(key=lambda own: own.line.residual_sd if own.line else math.inf)
     values = {_id(row): lengths[used] for row, lengths in fish if used in lengths}
     conversions, left = [], [(row, lengths) for row, lengths in fish if used not in lengths]
     for own in ranked:

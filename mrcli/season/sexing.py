@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scipy.special import bdtrc
-
 from mrcli.forms.fish import Sample, Tagging
 
 POOR_RATE, FEWEST_CHANGED = 0.10, 3
@@ -28,6 +26,8 @@ class Sexing(NamedTuple):
         changed, fish = len(self.changed), len(self.pairs)
         if changed < max(FEWEST_CHANGED, POOR_RATE * fish):
             return False
+        from scipy.special import bdtrc  # late, since every command loads this module
+
         return bool(bdtrc(changed - 1, fish, SLIPS) < CLEAR_BELOW)
 
 

@@ -1,10 +1,9 @@
 """A straight line by least squares, for converting one kind of length to another."""
 
+from collections.abc import Sequence
+from math import fsum, sqrt
+from statistics import fmean, linear_regression
 from typing import NamedTuple
-
-import numpy as np
-
-from mrcli.stats.arrays import Floats
 
 
 class Line(NamedTuple):
@@ -20,34 +19,37 @@ class Line(NamedTuple):
 
     @property
     def slope_se(self) -> float:
-        return float(self.residual_sd / self.spread**0.5)
+        return self.residual_sd / sqrt(self.spread)
+
+    def at(self, x: float) -> float:
+        return self.intercept + self.slope * x
+
+    def _leverage(self, x: float) -> float:
+        return 1 / self.n + (x - self.mean_x) ** 2 / self.spread
 
     def se_at(self, x: float) -> float:
         """The SE of the line's height. At 0 it is that of the intercept."""
-        return float(self.residual_sd * (1 / self.n + (x - self.mean_x) ** 2 / self.spread) ** 0.5)
+        return self.residual_sd * sqrt(self._leverage(x))
+
+    def deleted_residual(self, x: float, y: float) -> float:
+        """A fitted point's distance from the line through the others, in SDs of that distance. It needs n above 3."""
+        residual, free = y - self.at(x), max(1 - self._leverage(x), 1e-12)
+        others = (self.residual_sd**2 * (self.n - 2) - residual**2 / free) / (self.n - 3)
+        return residual / sqrt(max(others, 1e-12) * free)
 
 
-def fit_line(x: Floats, y: Floats) -> Line | None:
+def fit_line(x: Sequence[float], y: Sequence[float]) -> Line | None:
     """None with fewer than three points, or where x or y does not vary."""
-    if len(x) < 3 or np.ptp(x) == 0 or np.ptp(y) == 0:
+    if len(x) < 3 or min(x) == max(x) or min(y) == max(y):
         return None
-    dx, dy = x - x.mean(), y - y.mean()
-    slope = float(dx @ dy / (dx @ dx))
-    unexplained = float(((dy - slope * dx) ** 2).sum())
+    (slope, intercept), mean_x, mean_y = linear_regression(x, y), fmean(x), fmean(y)
+    unexplained = fsum((own_y - intercept - slope * own_x) ** 2 for own_x, own_y in zip(x, y, strict=True))
     return Line(
-        intercept=float(y.mean() - slope * x.mean()),
-        slope=slope,
+        intercept,
+        slope,
         n=len(x),
-        mean_x=float(x.mean()),
-        spread=float(dx @ dx),
-        residual_sd=(unexplained / (len(x) - 2)) ** 0.5,
-        r_squared=1 - unexplained / float(dy @ dy),
+        mean_x=mean_x,
+        spread=fsum((own - mean_x) ** 2 for own in x),
+        residual_sd=sqrt(unexplained / (len(x) - 2)),
+        r_squared=1 - unexplained / fsum((own - mean_y) ** 2 for own in y),
     )
-
-
-def deleted_residuals(line: Line, x: Floats, y: Floats) -> Floats:
-    """Each point's distance from the line through the others, in SDs of that distance. It needs four points."""
-    residuals = y - line.intercept - line.slope * x
-    free = np.maximum(1 - 1 / line.n - (x - line.mean_x) ** 2 / line.spread, 1e-12)
-    others = (line.residual_sd**2 * (line.n - 2) - residuals**2 / free) / (line.n - 3)
-    return np.asarray(residuals / np.sqrt(np.maximum(others, 1e-12) * free), dtype=np.float64)
