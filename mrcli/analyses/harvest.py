@@ -108,11 +108,11 @@ class Creel:
 
 
 def _sums(trips: pd.DataFrame) -> dict[str, Any]:
-    """Effort counts once for an angler and day, however many species rows repeat it."""
+    """Effort counts once for an angler or party and day, however many species rows repeat it."""
     hours = trips.groupby(["angler_day", "gear"])["hours"].max()
     harvested, released = int(trips["harvested"].sum()), int(trips["released"].sum())
     return {
-        "angler_days": int(trips["angler_day"].nunique()),
+        "angler_days": int(trips.groupby("angler_day")["anglers"].max().sum()),
         "hours": float(hours.sum()) if hours.notna().any() else None,
         "catch": harvested + released,
         "harvested": harvested,
@@ -130,7 +130,8 @@ def _add_up_creel(interviews: Sequence[AnglerDay], species: str | None) -> Creel
             "gear": row.gear or UNRECORDED,
             "week": weeks.bounds[weeks.index(row.date)][0].isoformat(),
             "angler_day": repr((row.date, row.source, row.angler or row.key)),
-            "hours": float("nan") if row.hours is None else row.hours,
+            "anglers": row.anglers,
+            "hours": float("nan") if row.effort is None else row.effort,
             "harvested": row.harvested or 0,
             "released": row.released or 0,
         }
@@ -232,6 +233,7 @@ def _households_table(rows: list[Record], confidence: float) -> Table:
 # --- In-river harvest in sentences.
 
 CREEL_METHOD = "Sport effort, catch and harvest were added up over the interviews."
+PARTY_METHOD = "Where a party was interviewed as one, effort was counted for each of its anglers."
 HOUSEHOLD_METHOD = (
     "Community harvest was the mean harvest of the surveyed households times the number of households, with "
     "the variance of a simple random sample from a finite population. Limits assumed a gamma distribution for the "
@@ -253,9 +255,13 @@ def _creel_summary(creel: Creel) -> str:
 
 def _creel_notes(creel: Creel) -> list[str]:
     notes = []
-    if unnamed := sum(row.angler is None for row in creel.interviews):
+    if any(row.anglers > 1 for row in creel.interviews):
+        each = any(row.party_hours is None and row.hours for row in creel.interviews)
+        hours = ", each of whom fished its hours" if each else ""
+        notes.append(f"A party counts as an angler-day for each of its anglers{hours}. Its catch is counted once.")
+    if unnamed := sum(row.angler is None and row.party is None for row in creel.interviews):
         notes.append(f"{plural(unnamed, 'row')} with no angler count as one angler-day each.")
-    if creel.total["hours"] is not None and any(row.hours is None for row in creel.interviews):
+    if creel.total["hours"] is not None and any(row.effort is None for row in creel.interviews):
         notes.append("Hours leave out the angler-days for which none were given.")
     for absent, present in (("released", "harvested"), ("harvested", "released")):
         if all(getattr(row, absent) is None for row in creel.interviews):
@@ -317,6 +323,8 @@ def harvest(season: Season) -> Result:
         result.tables.append(_creel_table(creel))
         result.summary.append(_creel_summary(creel))
         result.methods.append(CREEL_METHOD)
+        if any(row.anglers > 1 for row in interviews):
+            result.methods.append(PARTY_METHOD)
         result.notes += _creel_notes(creel)
         result.findings += _creel_doubts(creel, season.form(AnglerDay).at())
     if season.form(Household).rows:

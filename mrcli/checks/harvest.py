@@ -2,11 +2,15 @@
 
 import re
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import combinations, pairwise
+from math import log
+from statistics import linear_regression
 
 from mrcli.checks.repeats import repeats, says_total, sum_of_the_rest
-from mrcli.findings import Finding, error, waivable, warning
+from mrcli.findings import Finding, choices, error, waivable, warning
 from mrcli.forms.base import Form
+from mrcli.forms.cells.dates import looks_like_date, written_year
 from mrcli.forms.fisheries import AnglerDay, Delivery, Household, Ticket
 from mrcli.forms.vocabulary import says
 from mrcli.results.phrases import did_you_mean, full_day, listing, percentage, plural, quoted, row_ranges, span
@@ -17,6 +21,7 @@ HOURS_IN_A_DAY = 24
 PARTLY_SEEN = 0.4
 """A sample whose share of the permits is this far above its share of the salmon missed some of their catch."""
 STAND_INS = (999, 9999)
+FEWEST_PARTIES = 3
 
 
 def _total_among_areas(form: Form[Ticket], stratum: FisheryStratum) -> list[Finding]:
@@ -172,7 +177,45 @@ def _trip(row: AnglerDay) -> tuple[object, ...] | None:
         return None
     if not any(map(str.isdigit, row.angler)):
         return (row.date, row.angler)
-    return (row.date, row.angler, row.hours, row.harvested, row.released) if row.harvested or row.released else None
+    return (row.date, row.angler, row.effort, row.harvested, row.released) if row.harvested or row.released else None
+
+
+def _a_row_each(parties: list[AnglerDay]) -> bool:
+    """Whether each day's parties of two have their rows in twos, those of three in threes, and so on."""
+    rows = Counter((row.date, row.species, row.anglers) for row in parties)
+    return len(rows) >= FEWEST_PARTIES and all(count % size == 0 for (_, _, size), count in rows.items())
+
+
+def _hours_are_totals(rows: list[AnglerDay]) -> bool:
+    """Whether hours rise with a party's size more nearly in proportion than not at all, or outlast the day."""
+    timed = [(row.anglers, row.hours) for row in rows if row.hours and row.party_hours is None]
+    if any(anglers > 1 and hours > HOURS_IN_A_DAY >= hours / anglers for anglers, hours in timed):
+        return True
+    if len(timed) < 2 * FEWEST_PARTIES or len({anglers for anglers, _ in timed}) < 2:
+        return False
+    return linear_regression([log(anglers) for anglers, _ in timed], [log(hours) for _, hours in timed]).slope > 0.5
+
+
+def _doubtful_parties(form: Form[AnglerDay]) -> list[Finding]:
+    findings = [
+        warning("missing-value", "A party of 0 is counted as one angler. Enter its size.", form.at(row, "party"))
+        for row in form.rows
+        if row.party == 0
+    ]
+    if not (parties := [row for row in form.rows if row.anglers > 1]):
+        return findings
+    if _a_row_each(parties):
+        message = "Each party has as many rows as anglers. If a row is one angler's, effort is counted too often."
+        offer = choices.ignoring("creel", [form.headings.get("party", "")], "Each row is one angler's")
+        return [*findings, warning("doubtful-party", message, form.at(None, "party"), [offer])]
+    if _hours_are_totals(form.rows):
+        message = (
+            "Larger parties have more hours, which are taken as each angler's. If they are totals, effort is too high."
+        )
+        label, heading = "They are each party's hours, added up", form.headings.get("hours", "")
+        offer = choices.mapping("totals", label, "creel", "party_hours", heading)
+        findings.append(warning("doubtful-party", message, form.at(None, "hours"), [offer]))
+    return findings
 
 
 def check_creel(season: Season) -> list[Finding]:
@@ -186,6 +229,7 @@ def check_creel(season: Season) -> list[Finding]:
         )
         for first, row in repeats(form.rows, _angler_day)
     ]
+    findings += _doubtful_parties(form)
     for first, row in repeats(form.rows, _trip):
         if first.source != row.source:
             message = (
@@ -193,17 +237,20 @@ def check_creel(season: Season) -> list[Finding]:
                 "are one trip, keep one."
             )
             findings.append(warning("repeated-row", message, form.at(row, "angler")))
-    total = sum_of_the_rest(form.rows, lambda row: [row.hours, row.harvested, row.released], fewest=3)
-    if total and (total.hours or total is form.rows[-1]):
+    total = sum_of_the_rest(
+        form.rows, lambda row: [row.hours or row.party_hours, row.harvested, row.released], fewest=3
+    )
+    if total and (total.effort or total is form.rows[-1]):
         message = "This row is the sum of all the others, and is counted too. If it is a total, enter Total as Angler."
         findings.append(warning("repeated-row", message, form.at(total)))
     for row in form.rows:
-        if row.hours is not None and row.hours > HOURS_IN_A_DAY:
+        if (hours := (row.effort or 0) / row.anglers) > HOURS_IN_A_DAY:
             message = (
-                f"{row.hours:g} hours is more than a day. It is used, so effort may be too high and catch rates too "
-                "low. Give each angler's day its own row."
+                f"{hours:g} hours is more than a day. It is used, so effort may be too high and catch rates too "
+                "low. Give each angler's day its own row, or a party its size."
             )
-            findings.append(warning("implausible-hours", message, form.at(row, "hours")))
+            name = "hours" if row.party_hours is None else "party_hours"
+            findings.append(warning("implausible-hours", message, form.at(row, name)))
         unreadable = not form.unreadable.isdisjoint({(row.key, "harvested"), (row.key, "released")})
         if row.harvested is None and row.released is None and not unreadable:
             message = "This angler's catch is blank, so the totals may be too low. Enter 0 if nothing was caught."
@@ -234,12 +281,24 @@ def _doubtful_harvests(form: Form[Household], rows: list[Household]) -> list[Fin
     return findings
 
 
+def _pooled_years(form: Form[Household]) -> list[Finding]:
+    """With no Year, a column of dates may show that the rows are of several surveys."""
+    findings = []
+    for heading in () if "year" in form.headings else form.unread:
+        texts = {form.unread_cell(row, heading) for row in form.rows} - {""}
+        if all(map(looks_like_date, texts)) and len(set(map(written_year, texts)) - {None}) > 1:
+            message = "Its years were pooled. If they are of different surveys, give the form a Year column."
+            findings.append(warning("similar-column", message, replace(form.at(), column=heading)))
+    return findings
+
+
 def check_households(season: Season) -> list[Finding]:
     form = season.form(Household)
     findings = [
         error("repeated-row", f"This household is also on {form.cite(first)}. Keep one.", form.at(row, "household"))
         for first, row in repeats(form.rows, _household)
     ]
+    findings += _pooled_years(form)
     any_year = any(row.year for row in form.rows)
     surveys: defaultdict[object, list[Household]] = defaultdict(list)
     for row in form.rows:
