@@ -15,10 +15,11 @@ def timing(
     inputs: Annotated[Inputs, reading("as_of", "tag_color", PassageKeys)],
     output: FigureOutput,
 ) -> Result:
-    """Describe run timing at weirs and by stock, and migration between towers.
+    """Describe run timing, the daily catch and effort, and the travel and fates of radio fish.
 
-    Example:
+    Examples:
       mrcli timing sample_data/kuskokwim_2015
+      mrcli timing sample_data/lost_river_2004 --table catch
     """
     from mrcli.analyses.timing import timing
     from mrcli.passage.history import history_files

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from mrcli.analyses.timing.catch import catch_chart, catch_of, catch_tables
 from mrcli.forms.cells.ages import HISTORIES
 from mrcli.forms.fish import Sample, Tagging
 from mrcli.ledger.book import Recapture
@@ -137,6 +138,11 @@ def _survival_chart(rows: Sequence[Record]) -> list[Chart]:
     )
 
 
+def told_with_marking(season: Season) -> bool:
+    """Whether the daily catch goes with the marking. With no second event it goes with run timing."""
+    return bool(season.tagging and (season.asl or (season.weir and season.recoveries)))
+
+
 def add_to(result: Result, season: Season) -> None:
     if result.command == "abundance":
         ledger = ledger_of(season)
@@ -144,5 +150,11 @@ def add_to(result: Result, season: Season) -> None:
         made = [daily, event_lengths(ledger), returns_by_place(ledger)]
         result.tables += [table for table in made if table.rows]
         result.charts += _daily_chart(daily.rows)
+        catch = season.derive(catch_of)
+        result.charts += filter(None, [catch_chart(catch)] if catch.tells_more else [])
+        if not (season.weir or season.radio) and (catch.tells_more or catch.conditions):
+            result.tables += catch_tables(catch)  # there is no run timing to hold them
+    elif result.command == "timing" and told_with_marking(season):
+        result.charts = [chart for chart in result.charts if chart.name != "catch"]
     elif result.command == "survival":
         result.charts += _survival_chart(result.table("survival").rows)

@@ -233,12 +233,12 @@ def follow(
 
 
 def with_fates(form: Form[RadioFish], tracks: Mapping[int, Track]) -> Form[RadioFish]:
-    """A typed Fate or Final Location wins. Only a fish that may have spawned is given a final location."""
+    """A typed Fate or Final Location wins. Only a fish that left the mainstem is given a final location."""
 
     def filled(row: RadioFish) -> RadioFish:
         if row.outcome or (track := tracks.get(row.key)) is None:
             return row
-        place = (track.subarea or track.tributary) if track.fate in (TRIBUTARY, RECAPTURED, ONWARD) else None
+        place = (track.subarea or track.tributary) if track.fate in (TRIBUTARY, RECAPTURED) else None
         return replace(row, fate=track.fate, final_location=place, turned_back=track.fate in TURNED_BACK)
 
     return replace(form, rows=list(map(filled, form.rows))) if tracks else form

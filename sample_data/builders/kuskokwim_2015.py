@@ -16,6 +16,13 @@ TAGGED = (
     "60/31 75/18 12/12 61/17 41/30 23/17 26/12 51/14 45/12 26/11 28/10 41/11 38/9 32/8 35/8 27/6 7/7 22/7 14/6 "
     "16/5 11/5 17/5 9/5 8/4 11/3 8/3 9/2 5/2 9/5 8/5 12/10 4/4 5/4 2/2 2/1 2/1 2/0"
 )
+# Fish caught and not tagged (Table 5). With the one taken from 18 June, they are the report's 20.
+UNTAGGED = "6/5 6/10 6/12 6/13 6/16 6/21 6/24 6/26 6/26 6/28 6/28 6/30 7/2 7/2 7/4 7/4 7/4 7/5 7/12 6/18"
+CONDITIONS = (1031, 170, 7, 5)
+"""Ranks 1 to 4, from the text's 85%, 14% and 1% for the last two together. None of those two was tagged."""
+SEXED_TWICE, MISSEXED = 50, 12
+"""The report gives only the rate, 24%."""
+FLIGHTS = (dt.date(2015, 8, 24), dt.date(2015, 8, 25))
 WEEK_ENDS = [dt.date(2015, 6, 7) + dt.timedelta(7 * week) for week in range(6)]
 PASSED_BY_WEEK = (8, 30, 40, 18, 14, 3, 10)  # Table 11
 STOCKS_BY_WEEK = ((4, 10, 28), (16, 46, 30), (18, 71, 27), (13, 46, 7), (9, 32, 2), (1, 19, 0), (8, 23, 1))
@@ -181,6 +188,54 @@ def _weirs(rng: Random, recoveries: list[Row]) -> tuple[list[Row], list[Row]]:
     return counts, samples
 
 
+def _with_untagged(rng: Random, fish: list[Row]) -> list[Row]:
+    """Everything that was caught, with its condition. Only the tagged are given a length."""
+    dates = (dt.datetime(2015, int(month), int(day), 21) for month, day in (own.split("/") for own in UNTAGGED.split()))
+    untagged = [{"time": time, "tag": "", "radio": "", "length": "", "sex": rng.choice("FM")} for time in dates]
+    ranks = [rank for rank, count in enumerate(CONDITIONS, 1) for _ in range(count)]
+    for one, rank in zip([*shuffled(rng, fish), *shuffled(rng, untagged)], ranks, strict=True):
+        one["condition"] = rank
+    return sorted([*fish, *untagged], key=lambda one: one["time"])
+
+
+def _sexes(rng: Random, fish: list[Row], recoveries: list[Row], samples: list[Row]) -> list[Row]:
+    """Sex every fish, and add the tagged fish that were sexed again at a weir. Longer fish are more often female."""
+
+    def sex(length: int) -> str:
+        return "F" if rng.random() < (0.55 if length > 720 else 0.12) else "M"
+
+    by_tag, other = {one["tag"]: one for one in fish}, {"F": "M", "M": "F"}
+    for one in fish:
+        true = sex(one["length"] or 0)
+        one["sex"] = other[true] if rng.random() < MISSEXED / SEXED_TWICE else true
+    rows = [row | {"Sex": sex(row["MEF (mm)"]), "Tag Number": ""} for row in samples]
+    read = [row for row in recoveries if row["Source"] == "weir" and row["Tag Number"] != "unread"]
+    for place, row in enumerate(rng.sample(read, SEXED_TWICE)):
+        first = by_tag[row["Tag Number"]]["sex"]
+        again = {"MEF (mm)": "", "Sex": other[first] if place < MISSEXED else first, "Tag Number": row["Tag Number"]}
+        rows.append({"Date": typed(row["Date"]), "Site": row["Site"], **again})
+    return rows
+
+
+def _flights(rng: Random, radio: list[Row]) -> list[Row]:
+    """Two flights of the mainstem hear the fish that ended there. Over half of those that dropped out are not heard."""
+    reaches = {"Did not migrate upriver": (10, 65), "Harvested below the tag site": (32, 32)}
+    reaches |= {
+        "Harvested below T01": (87, 106),
+        "Harvested above T01": (131, 760),
+        "Stayed in the mainstem": (113, 800),
+    }
+    ends = {one["radio"]: rng.randint(*reaches[one["fate"]]) for one in radio if one["fate"] in reaches}
+    unheard = rng.sample([one["radio"] for one in radio if one["fate"] == "Did not migrate upriver"], 44)
+    return [
+        {"Radio Tag": tag, "Tower": "", "Time": f"{date} {9 + km // 120:02}:{km % 120 // 2:02}"}
+        | {"Flight": f"F{number}", "River km": km}
+        for number, date in enumerate(FLIGHTS, 1)
+        for tag, km in sorted(ends.items(), key=lambda end: end[1])
+        if tag not in unheard
+    ]
+
+
 def forms() -> Forms:
     rng = Random(2015)
     fish = _tagged(rng)
@@ -188,10 +243,13 @@ def forms() -> Forms:
     _assign_fates(rng, radio)
     recoveries = _recoveries(rng, fish)
     counts, samples = _weirs(rng, recoveries)
+    at_towers = [row | {"Flight": "", "River km": ""} for row in _detections(rng, radio)]
+    samples = _sexes(rng, fish, recoveries, samples)
     return {
         "tagging": [
             {"Date": typed(one["time"]), "Tag Number": one["tag"], "Radio Tag": one["radio"], "MEF (mm)": one["length"]}
-            for one in fish
+            | {"Sex": one["sex"], "Condition": one["condition"], "Released": "" if one["tag"] else "N"}
+            for one in _with_untagged(rng, fish)
         ],
         "radio": [
             {
@@ -208,6 +266,8 @@ def forms() -> Forms:
         "recoveries": [row | {"Date": typed(row["Date"])} for row in recoveries],
         "weir": counts,
         "asl": samples,
-        "towers": [{"Tower": tower, "River km": km} for tower, km in TOWERS.items()],
-        "detections": _detections(rng, radio),
+        "towers": [
+            {"Tower": name, "River km": km, "Subarea": f"Subarea {int(name[1:])}"} for name, km in TOWERS.items()
+        ],
+        "detections": at_towers + _flights(rng, radio),
     }

@@ -1,5 +1,8 @@
 """Lost River coho, 2004: Tables 1, 2 and 8 and Appendix Table 1 of Clark et al. (2005)."""
 
+from collections import Counter
+from random import Random
+
 from sample_data.builders.draws import Forms, Row, split
 
 RELEASES = (
@@ -50,6 +53,15 @@ def _by_sex(groups: list[tuple[str, str, int]], females: int) -> list[Row]:
     ]
 
 
+def _effort() -> list[Row]:
+    """The text gives one to three sets on each of these 21 days. How many on which is invented."""
+    caught = Counter[str]()
+    for date, count, _ in _entries(RELEASES):
+        caught[date] += int(count)
+    rng = Random(2004)
+    return [{"Date": date, "Sets": rng.choice((1, 2) if fish < 30 else (2, 3))} for date, fish in caught.items()]
+
+
 def forms() -> Forms:
     catches = _entries(CATCHES)
     marks = [(date, mark) for date, _, *seen in catches for mark in seen]
@@ -62,6 +74,7 @@ def forms() -> Forms:
     examined = _by_sex(unmarked, EXAMINED_FEMALES - RECAPTURED_SEXES.count("F")) + recaptures
     return {
         "tagging": _by_sex([(date, mark, int(count)) for date, count, mark in _entries(RELEASES)], MARKED_FEMALES),
+        "effort": _effort(),
         "asl": sorted(examined, key=lambda row: order.index(row["Date"])),
         "radio": [
             {"Date": date, "Radio Tag": tag, "Fate": PLACES[place][0], "Final Location": PLACES[place][1]}

@@ -40,7 +40,9 @@ def test_a_workbook_holds_real_numbers_and_ages_as_text(tmp_path):
 def test_plot_draws_png_and_svg(tmp_path):
     assert invoke("timing", SAMPLES / "kuskokwim_2015", "--plot", tmp_path).exit_code == 0
     drawn = contents(tmp_path)
-    assert sorted(drawn) == ["migration_rate.png", "migration_rate.svg", "timing.png", "timing.svg"]
+    assert sorted(drawn) == [
+        f"{name}.{kind}" for name in ("catch", "migration_rate", "timing") for kind in ("png", "svg")
+    ]
     assert b"Upper river" in drawn["timing.svg"]
     assert int.from_bytes(drawn["timing.png"][16:20]) == 6.5 * 300
 

@@ -22,6 +22,7 @@ from mrcli.report.phrases import (
     with_se,
 )
 from mrcli.report.topic import Source, Topic
+from mrcli.report.topics.catch import add_catch
 from mrcli.results.draft import Sentence
 from mrcli.results.phrases import SEX_NAMES, number, plural, sentence
 from mrcli.results.tables import ALL, DATE, HUNDREDTHS, TENTHS, TERM, THOUSANDTHS, WHOLE, Column, Layout, Record
@@ -282,6 +283,7 @@ def topic(source: Source) -> Topic:
     made.result(
         *_events(source, ledger), _kinds(ledger), _tag_loss(source), _length_limit(source, ledger), _lengths(source)
     )
+    add_catch(made, source)
     made.result(*_radio(source, ledger), _returns(source))
     marked, examined = fish_in(ledger.marking.released), ledger.checked.counts.total()
     recaptured = marks_in(ledger.matched)

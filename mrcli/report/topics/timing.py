@@ -1,8 +1,11 @@
 """Run timing at the weirs and by stock, and migration rates."""
 
-from mrcli.analyses.timing import short_name
+from mrcli.analyses.timing import tracks
+from mrcli.analyses.timing.analysis import short_name
+from mrcli.report.additions import told_with_marking
 from mrcli.report.phrases import FEWEST_FISH, RANGE, WITHHELD, date, limits, percent_of, series, tabulate, under
 from mrcli.report.topic import Source, Topic, common_name
+from mrcli.report.topics.catch import add_catch
 from mrcli.report.topics.weir import APPENDIX
 from mrcli.results.draft import Objective, Sentence
 from mrcli.results.phrases import number, sentence, span
@@ -157,6 +160,22 @@ def _add_exhibits(topic: Topic, source: Source, at_weirs: list[Record], by_stock
     topic.show(key("migration.figure"), caption(rates), source.chart("migration_rate"))
 
 
+def _add_fates(topic: Topic, source: Source) -> None:
+    if not (fish := source.rows("radio_fates")):
+        return
+    placed, given = sum(bool(row["subarea"]) for row in fish), len(source.rows("radio_fates", source="detections"))
+    key, what = source.key("subareas"), f"Fates and final subareas of radio-tagged {source.setting.fish}, as detected"
+    text = f"Detections placed {number(placed)} of the {number(len(fish))} radio-tagged fish in a subarea"
+    text += f", and gave the fates of the {number(given)} for which none had been assigned." if given else "."
+    topic.method(tracks.METHOD)
+    topic.result(Sentence(text, [key]))
+    rows: list[Record | str] = []
+    for fate in dict.fromkeys(row["detected"] for row in source.rows("subareas")):
+        own = source.rows("subareas", detected=fate)
+        rows += [fate, *({**row, "subarea": row["subarea"] or "No subarea"} for row in own)]
+    topic.show(key, source.setting.caption(what), tabulate(tracks.SUBAREA_COLUMNS[1:], rows), in_body=given > 0)
+
+
 def topic(source: Source) -> Topic:
     made, key = Topic("Run Timing", [source], APPENDIX, "run timing"), source.key
     at_weirs = source.rows("timing", place="weir")
@@ -177,4 +196,7 @@ def topic(source: Source) -> Topic:
         made.result(Sentence("There were too few fish to describe run timing.", about=[key("answer")]))
     made.keywords.append("run timing")
     _add_exhibits(made, source, at_weirs, by_stock)
+    _add_fates(made, source)
+    if not told_with_marking(source.season):
+        add_catch(made, source)
     return made

@@ -8,6 +8,8 @@ from itertools import groupby
 
 import numpy as np
 
+from mrcli.analyses.timing.catch import add_catch, catch_of
+from mrcli.analyses.timing.tracks import add_tracks
 from mrcli.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
 from mrcli.findings import DataError, error
 from mrcli.forms.cells.conventions import name_key
@@ -370,13 +372,15 @@ def _charts(found: Timing) -> list[Chart]:
 
 
 def timing(season: Season) -> Result:
-    findings = admit(season, "Run timing", [("weir", "radio")], (*MARK_RECAPTURE_FORMS, "towers", "detections"))
+    reads = (*MARK_RECAPTURE_FORMS, "towers", "detections", "effort")
+    findings = admit(season, "Run timing", [("weir", "radio", "tagging")], reads)
     if season.options.get("species"):
         require_one_species(season)
     passage = missed_passage(season, _weir_days(season))
     found = _estimate_timing(season, passage.runs)
-    if not (found.at_weirs or found.by_stock or found.migration):
-        message = "There is no dated weir count, and no radio fish with a date and a stock, to give timing for."
+    catch = season.derive(catch_of)
+    if not (found.at_weirs or found.by_stock or found.migration or season.tracks or any(r["date"] for r in catch.days)):
+        message = "There is no dated count or catch, and no radio fish with a date and a stock, to give timing for."
         raise DataError(*findings, error("missing-column", message))
     result = Result(
         "timing",
@@ -389,4 +393,6 @@ def timing(season: Season) -> Result:
         charts=_charts(found),
     )
     passage.add_to(result)
+    add_tracks(result, season)
+    add_catch(result, catch)
     return result
