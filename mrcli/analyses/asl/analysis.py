@@ -6,14 +6,17 @@ from dataclasses import replace
 
 from mrcli.analyses.asl import sampling, tables
 from mrcli.analyses.asl.estimates import AGE_SPLITS, LENGTH_SPLITS, Estimator
+from mrcli.analyses.asl.keyed import KeyedEstimator, add_keys, through_key
 from mrcli.analyses.asl.modelled import estimator_for
 from mrcli.analyses.asl.population import Population
 from mrcli.analyses.asl.robust import robust_sentence
 from mrcli.analyses.asl.sampling import unaged_doubts, unaged_row, unsexed_doubts
 from mrcli.analyses.asl.spawners import plain_sample, spawners
 from mrcli.analyses.asl.tables import composition_layouts, length_class_layout
+from mrcli.analyses.asl.weekly import add_weeks
 from mrcli.analyses.asl.weir import weir_passage
 from mrcli.audit import MARK_RECAPTURE_FORMS, admit, require_one_species
+from mrcli.checks.lengths import described, equation
 from mrcli.experiment.admission import admit_experiment
 from mrcli.findings import DataError, Finding, UsageError, error, warning
 from mrcli.forms.fish import Sample, Tagging
@@ -23,8 +26,21 @@ from mrcli.ledger.min_length import long_enough
 from mrcli.ledger.strata import passage_counts
 from mrcli.passage.missed_wording import missed_passage
 from mrcli.passage.run_chart import passage_chart
+from mrcli.results.charts import Chart, Panel, Point, Series
 from mrcli.results.phrases import listing, number, percent, percentage
-from mrcli.results.tables import ALL, Layout, Record, Result
+from mrcli.results.tables import (
+    ALL,
+    HUNDREDTHS,
+    TENTHS,
+    THOUSANDTHS,
+    WHOLE,
+    Column,
+    Layout,
+    Record,
+    Result,
+    Style,
+    Table,
+)
 from mrcli.season.season import Season, distinct_samples
 
 # --- Composition in sentences.
@@ -105,6 +121,41 @@ def _objective_summary(rows: Sequence[Record]) -> str:
     return f"The objective of {aim} was met{', in every time stratum too' if by_stratum else ''}."
 
 
+# --- The lines by which lengths were converted.
+
+MOST_PAIRS_DRAWN = 300
+_SLOPE = Style("number", 4)
+_CONVERSION = [
+    *(Column("from", "From"), Column("to", "To"), Column("converted", "Converted", WHOLE), Column("n", "Pairs", WHOLE)),
+    *(Column("intercept", "Intercept", HUNDREDTHS), Column("intercept_se", "SE", HUNDREDTHS)),
+    *(Column("slope", "Slope", _SLOPE), Column("slope_se", "SE", _SLOPE), Column("r_squared", "r²", THOUSANDTHS)),
+    Column("residual_sd", "Residual SD", TENTHS),
+]
+
+
+def _add_conversions(result: Result, season: Season) -> None:
+    rows, used = list[Record](), season.length_type
+    for own in season.lengths.conversions:
+        (intercept, slope), line = own.coefficients or (None, None), own.line
+        row = {"from": own.kind, "to": used, "converted": len(own.lengths), "intercept": intercept, "slope": slope}
+        if line:
+            row |= {"n": line.n, "intercept_se": line.se_at(0), "slope_se": line.slope_se}
+            row |= {"r_squared": line.r_squared, "residual_sd": line.residual_sd}
+        rows.append(row)
+        result.notes.insert(0, described(own, used))
+        source = f"fitted by least squares to {line.n:,} fish" if line else "which was not fitted to these fish"
+        result.methods.append(f"Lengths taken only as {own.kind} were converted by {equation(own, used)}, {source}.")
+        if line:
+            ends = [end(pair.other for pair in own.pairs) for end in (min, max)]
+            fitted = Series(equation(own, used), ends, list(map(line.at, ends)))
+            points = [Point("", pair.other, pair.used) for pair in own.pairs[:: 1 + line.n // MOST_PAIRS_DRAWN]]
+            panel = Panel("lines", f"{own.kind} (mm)", f"{used} (mm)", [fitted], points=points)
+            result.charts.append(Chart(f"conversion_{own.kind}", f"Conversion of {own.kind} to {used}", [panel]))
+    if rows:
+        title, note = "Conversions between length types (mm)", "Other SEs do not include the error of conversion."
+        result.tables.append(Table("conversions", title, _CONVERSION, rows, 2, [note], on_screen=False))
+
+
 # --- Age, sex and length composition of the spawners, of weir passage, or of any other sample.
 
 
@@ -149,9 +200,12 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
     judged: list[Record] = []
     layouts: list[Layout] = []
     length_layouts: list[Layout] = []
+    keys: list[tuple[Population, KeyedEstimator | None]] = []
     run = {date: fish for date, fish in Days(passage_counts(season)).at(None).items() if date}
     for population in populations:
-        estimator = estimator_for(population, study)
+        plain = estimator_for(population, study)
+        keyed = through_key(plain) if study.age_key else None
+        estimator = keyed or plain
         own, classes = estimator.rows(AGE_SPLITS), estimator.rows(LENGTH_SPLITS)
         rows += own
         by_length += classes
@@ -160,12 +214,13 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
             judged += sampling.objective_rows(estimator, [*own, *classes], study.objective)
         if season.species and population.name == "weir":
             population = replace(population, description=f"the {season.species} passing the weir")
+        keys.append((population, keyed))
         layouts += composition_layouts(population, own, unit, study.confidence)
         length_layouts.append(length_class_layout(population, classes))
         result.summary += [_summary(population, own), *robust_sentence(own, study.confidence)]
         result.notes += [*population.notes, *_workarounds(estimator)]
         result.methods += population.methods
-        result.findings += [*population.findings, *unaged_doubts(estimator, unaged[-1], classes, run)]
+        result.findings += [*population.findings, *unaged_doubts(plain, unaged[-1], run, keyed is not None)]
         result.findings += unsexed_doubts(population, study)
         result.charts += tables.length_by_age(population, own, unit)
         if population.name == "weir":
@@ -188,7 +243,11 @@ def asl(season: Season, total: float | None = None, total_se: float | None = Non
         passage = season.derive(missed_passage)
         passage.add_to(result)
         result.summary += passage.sentences
+        add_weeks(result, season)
     if judged:
         result.tables.append(tables.objective_table(judged))
         result.summary.append(_objective_summary(judged))
+    if study.age_key:
+        add_keys(result, keys)
+    _add_conversions(result, season)
     return result

@@ -1,17 +1,17 @@
 """How well a population was sampled."""
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from mrcli.analyses.asl.estimates import Estimator
+from mrcli.analyses.asl.keyed import through_key
 from mrcli.analyses.asl.population import DIMENSIONS, Design, Population, Stratum
-from mrcli.findings import Finding, warning
+from mrcli.findings import Finding, choices, warning
 from mrcli.forms.fish import Sample, Tagging
+from mrcli.ledger.strata import unaged_gap
 from mrcli.results.phrases import p_value, percentage, span
 from mrcli.results.tables import ALL, Record
 from mrcli.season.study import Study
@@ -106,16 +106,6 @@ def objective_rows(estimator: Estimator, rows: Sequence[Record], objective: floa
 LEAST_SHIFT = 0.02
 """An age class that would move by less than this, or than its SE, is not worth a warning."""
 FEW_UNSEXED, UNSEXED_SHARE = 10, 0.05
-GAP_SHARE, GAP_DAYS, GAP_CHANCE = 0.2, 7, 1e-4
-
-
-class Gap(NamedTuple):
-    """Days on which fish were sampled and none was aged, with their share of all that were, or of the run."""
-
-    first: dt.date
-    last: dt.date
-    share: float
-    of_run: bool
 
 
 def unaged_row(population: Population, study: Study) -> Record:
@@ -148,7 +138,8 @@ def _by_sex(population: Population, row: Record, study: Study) -> list[Finding]:
         f"In {population.description}, {females} of females and {males} of males are unaged "
         f"({p_value(row['p_value'])}), which biases the ages. Consider --within-sex."
     )
-    return [warning("unaged-differ", message)]
+    offer = choices.setting("within-sex", "Estimate ages within each sex", within_sex=True)
+    return [warning("unaged-differ", message, choices=[offer], cause="sex")]
 
 
 def _length_test(population: Population, measure: str = "age") -> float | None:
@@ -162,30 +153,14 @@ def _length_test(population: Population, measure: str = "age") -> float | None:
     return test.p_value if test else None
 
 
-def _by_key(estimator: Estimator, classes: Sequence[Record]) -> dict[str, float]:
-    """Each age's share by an age-length key. A length class with no aged fish takes the key of the nearest."""
-    shares = [row for row in classes if row["stratum"] == row["sex"] == ALL]
-    place = {row["length_class"]: index for index, row in enumerate(shares)}
-    keys: defaultdict[int, dict[str, float]] = defaultdict(dict)
-    for row in estimator.overall(("length_class", "age")):
-        if row["proportion"] > 0:
-            keys[place[row["length_class"]]][row["age"]] = row["proportion"]
-    ages: defaultdict[str, float] = defaultdict(float)
-    for index, row in enumerate(shares if keys else ()):
-        key = keys[min(keys, key=lambda other: abs(other - index))]
-        for age, share in key.items():
-            ages[age] += row["proportion"] * share / sum(key.values())
-    return ages
-
-
-def _by_length(estimator: Estimator, classes: Sequence[Record]) -> list[Finding]:
+def _by_length(estimator: Estimator) -> list[Finding]:
     population = estimator.population
     if (p := _length_test(population)) is None or p >= estimator.study.alpha:
         return []
-    keyed = _by_key(estimator, classes)
+    keyed = {row["age"]: row["proportion"] for row in (through_key(estimator) or estimator).overall(("age",))}
 
     def shift(row: Record) -> float:
-        return abs(keyed[row["age"]] - float(row["proportion"])) if row["age"] in keyed else 0.0
+        return float(abs(keyed[row["age"]] - row["proportion"])) if row["age"] in keyed else 0.0
 
     moved = [row for row in estimator.overall(("age",)) if shift(row) > max(row["proportion_se"] or 0, LEAST_SHIFT)]
     if not moved:
@@ -194,42 +169,10 @@ def _by_length(estimator: Estimator, classes: Sequence[Record]) -> list[Finding]
     message = (
         f"In {population.description}, the aged fish differ in length from the unaged ({p_value(p)}), which biases "
         f"the ages. By an age-length key, age {most['age']} would be {percentage(keyed[most['age']])}, not "
-        f"{percentage(most['proportion'])}."
+        f"{percentage(most['proportion'])}. Consider --age-key."
     )
-    return [warning("unaged-differ", message)]
-
-
-def unaged_gap(rows: Sequence[Tagging | Sample], run: Mapping[dt.date, int] | None = None) -> Gap | None:
-    """The largest stretch of one form's sampling with no ages, if it is long and no matter of chance.
-
-    Under a quota, few samples may stand for much of the `run`, which is the count by day.
-    """
-    sampled, aged = Counter[dt.date](), Counter[dt.date]()
-    for row in rows:
-        if row.date and (row.age or row.length):
-            sampled[row.date] += row.fish
-            aged[row.date] += row.fish if row.age else 0
-    stretches = [list(days) for any_aged, days in groupby(sorted(sampled), lambda day: aged[day] > 0) if not any_aged]
-    if not (stretches and aged.total()):
-        return None
-    counted = Counter(run or {})
-
-    def share(fish: Counter[dt.date], days: list[dt.date]) -> float:
-        return sum(n for day, n in fish.items() if days[0] <= day <= days[-1]) / max(fish.total(), 1)
-
-    gap = max(
-        (
-            Gap(days[0], days[-1], share(fish, days), fish is counted)
-            for days in stretches
-            for fish in (sampled, counted)
-        ),
-        key=lambda gap: gap.share,
-    )
-    by_chance = (1 - aged.total() / sampled.total()) ** sum(
-        sampled[day] for day in sampled if gap.first <= day <= gap.last
-    )
-    is_long = gap.share >= GAP_SHARE and (gap.last - gap.first).days + 1 >= GAP_DAYS
-    return gap if is_long and by_chance < GAP_CHANCE else None
+    offer = choices.setting("key", "Estimate ages through an age-length key", age_key=True)
+    return [warning("unaged-differ", message, choices=[offer], cause="length")]
 
 
 def _by_date(population: Population, run: Mapping[dt.date, int]) -> list[Finding]:
@@ -268,11 +211,10 @@ def unsexed_doubts(population: Population, study: Study) -> list[Finding]:
     return [warning("unsexed-differ", message)]
 
 
-def unaged_doubts(
-    estimator: Estimator, unaged: Record, classes: Sequence[Record], run: Mapping[dt.date, int]
-) -> list[Finding]:
-    """`unaged` is the population's row of that table, `classes` its length classes, and `run` the daily count."""
+def unaged_doubts(estimator: Estimator, unaged: Record, run: Mapping[dt.date, int], keyed: bool) -> list[Finding]:
+    """`unaged` is the population's row of that table, and `run` the daily count. A key allows for length and sex."""
     if not (unaged["aged"] and unaged["unaged"]):
         return []
     population = estimator.population
-    return _by_date(population, run) + _by_length(estimator, classes) + _by_sex(population, unaged, estimator.study)
+    by_class = [] if keyed else _by_length(estimator) + _by_sex(population, unaged, estimator.study)
+    return _by_date(population, run) + by_class
