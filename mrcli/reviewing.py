@@ -143,6 +143,11 @@ class State:
             return None if run is None else Answer("forecast", run)
         if self.seasons and isinstance(self._run(len(self.seasons) - 1, "abundance"), Result | DataError):
             estimate = _figure(self._result("abundance"), "abundance", "estimate", selected=True)
+            if estimate is None and (result := self._result("abundance")):  # a table with an estimate for each row
+                each = [
+                    row["estimate"] for row in result.table("abundance").rows if row["selected"] and row["estimate"]
+                ]
+                return Answer("sum of the rows", sum(each)) if each else None
             return None if estimate is None else Answer("abundance", estimate)
         weir = None if about.place.form in ("asl", "tagging", "ages") else self._result("weir")
         if (count := _figure(weir, "summary", "passage") or _figure(weir, "summary", "count")) is not None:
