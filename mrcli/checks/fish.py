@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from mrcli.checks.comments import not_a_live_fish
+from mrcli.checks.lengths import conversion_choices
 from mrcli.checks.repeats import repeats
 from mrcli.findings import Choice, Finding, choices, error, warning
 from mrcli.forms.base import Form
@@ -223,7 +224,7 @@ def check_length_types(season: Season) -> list[Finding]:
     """Lengths of different types are never pooled. Without a choice, a minimum length cannot be applied."""
     kinds, used = season.length_types, season.length_type
     others = {kind: count for kind, count in kinds.items() if kind != used}
-    if not others:
+    if not others or season.study.convert_lengths:
         return []
     message = (
         f"The forms mix length types ({listing(f'{count:,} {kind}' for kind, count in sorted(kinds.items()))}), "
@@ -231,6 +232,7 @@ def check_length_types(season: Season) -> list[Finding]:
         "Give --length-type to choose, and --convert-lengths to use them all."
     )
     offers = [choices.setting(k.lower(), f"Use only the {k} lengths", length_type=k) for k in kinds]
+    offers += conversion_choices(season)
     stops = season.study.min_length is not None and season.study.length_type is None
     form = season.asl if any(row.length_type in others for row in season.asl.rows) else season.tagging
     return [Finding("error" if stops else "warning", "mixed-length-types", message, form.at(None, "length"), offers)]
