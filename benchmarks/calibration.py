@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import broods, designs, scenarios, selectivity
+from benchmarks import age_keys, broods, designs, events, scenarios, selectivity
 from benchmarks.arguments import simulation_options
 from benchmarks.scenarios import Trial
 
-SCENARIOS = scenarios.SCENARIOS | designs.SCENARIOS | selectivity.SCENARIOS | broods.SCENARIOS
+_MODULES = (scenarios, designs, selectivity, events, age_keys, broods)
+SCENARIOS = {name: scenario for module in _MODULES for name, scenario in module.SCENARIOS.items()}
 
 
 class Calibration(NamedTuple):

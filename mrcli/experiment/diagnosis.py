@@ -137,6 +137,7 @@ def _diagnose(season: Season) -> Diagnosis:
         first_described=bool(first),
         second_describes_all=bool(second) and first <= second,
         weighted_weir=full and _weighted_weir(season, ledger, first),
+        poorly_sexed=season.ignores_first_sex,
         marks_left_unevenly=ledger.staying is not None,
     )
     support = length_support(events, ledger.total_marked, ledger.total_examined)
@@ -160,5 +161,5 @@ def as_written(season: Season) -> Diagnosis:
     if events is not diagnosis.events:
         by_class = [selectivity.assess(variable, events, season.study.alpha) for variable in VARIABLES]
     length, sex = (_by_class(test, diagnosis.capture, events) for test in by_class)
-    evidence = diagnosis.evidence._replace(length=length, sex=sex, full=False, poorly_sexed=False)
+    evidence = diagnosis.evidence._replace(length=length, sex=sex, full=False)
     return diagnosis._replace(study=plan.study, events=events, selectivity=by_class, evidence=evidence)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mrcli import audit
+from mrcli.analyses.diagnose.classes import add_classes
 from mrcli.analyses.diagnose.designs import diagnose_design
 from mrcli.analyses.diagnose.tables import (
     capture_chart,
@@ -108,7 +109,7 @@ def diagnose(season: Season) -> Result:
     if diagnosis.full or ledger.scale.corrected:
         tables.append(growth_table(ledger.scale))
     of_samples = weight_notes.notes(ledger.weighing.counted) if diagnosis.events.weighted and diagnosis.full else []
-    return Result(
+    result = Result(
         "diagnose",
         season.name,
         tables=tables,
@@ -123,6 +124,8 @@ def diagnose(season: Season) -> Result:
         findings=[*findings, *small_sample_warnings(diagnosis), *decision_wording.doubts(season, diagnosis, models)],
         charts=charts,
     )
+    add_classes(result, season)
+    return result
 
 
 def diagnose_matrix(path: str | PathLike[str], **settings: Any) -> Result:

@@ -10,6 +10,7 @@ from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.weight_notes import about_plain_rates
 from mrcli.report.phrases import FEWEST_FISH, WITHHELD, outcomes, percent_of, series, tabulate, under, with_se
 from mrcli.report.topic import Source, Topic
+from mrcli.report.topics import classes
 from mrcli.report.topics.handling import APPENDIX, length_unit
 from mrcli.results.draft import Equations, Sentence
 from mrcli.results.phrases import SEX_NAMES, number, p_value, percent, sentence
@@ -338,6 +339,7 @@ def topic(source: Source) -> Topic:
         made.result(
             Sentence("The data did not allow selectivity by length or sex to be assessed.", about=[source.key("tests")])
         )
+    made.result(classes.sexing(source), *classes.capture_by_class(source))
     made.result(*_consistency(source), _other_strata(source), _recovery_rates(source))
     _add_capture(made, source)
     _add_tables(made, source)

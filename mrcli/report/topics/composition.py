@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mrcli.report.phrases import FEWEST_FISH, series, share_with_se, test, were, with_se
 from mrcli.report.topic import Source, Topic
-from mrcli.report.topics import composition_tables
+from mrcli.report.topics import classes, composition_tables
 from mrcli.report.topics.composition_tables import Described, described_in, mean_length
 from mrcli.results.draft import Equations, Objective, Sentence
 from mrcli.results.phrases import SEX_NAMES, number, percent, percentage, sentence
@@ -304,6 +304,7 @@ def topic(sources: list[Source]) -> Topic:
             else:
                 _results(made, one)
                 made.abstract += _abstract(one, alone=len(sources) == 1)
+        made.result(*classes.by_week(source))
         if chart := source.chart("passage"):
             made.show(source.key("passage.figure"), source.setting.caption_from(chart.caption), chart)
     made.keywords.append("age-sex-length composition")
