@@ -125,22 +125,24 @@ def _ask_who_was_checked(
 def correct_for_lost_marks(
     season: Season, marking: Marking, checked: Examining, marks: Sequence[Recapture], book: Book
 ) -> LostMarks | None:
-    """Add to R the fish that lost a tag and were not handled, and those that lost both marks, if there are any."""
-    if not (marking.by_number and any(found.kind in ("lost", "batch") for found in marks)):
+    """Add to R the fish that lost a tag and were not handled, and those that lost both marks.
+
+    Where only the samples were checked, finding no lost tag adds nothing, but R is still uncertain.
+    """
+    study, in_the_hand = season.study, season.study.clips_checked == "samples"
+    if not (marking.by_number and (in_the_hand or any(found.kind in ("lost", "batch") for found in marks))):
         return None
-    study, fish = season.study, _sort(season, marking, marks)
-    if not fish.untagged:
-        return None
-    tagged = [found for found in marks if found.kind in ("read", "unread")]
+    fish, tagged = _sort(season, marking, marks), [found for found in marks if found.kind in ("read", "unread")]
     share = _share_handled(checked, tagged)
-    if study.clips_checked is None:
+    if study.clips_checked is None and fish.untagged:
         _ask_who_was_checked(season, fish.untagged, tagged, share, book)
     both, tag_only = (marks_in(fish.both), marks_in(fish.tag_only)) if study.procedure == "full" else (0, 0)
-    share = share if study.clips_checked == "samples" else 1.0
-    lost = LostMarks(marks_in(tagged), both, tag_only, marks_in(fish.untagged), share)
-    room = min(book.total("M"), book.total("C")) - book.total("R")
-    if not lost.unchecked + lost.neither >= LEAST_ADDED:
+    lost = LostMarks(both, tag_only, marks_in(fish.untagged), share if in_the_hand else 1.0)
+    if lost.checked == 1 and lost.neither < LEAST_ADDED:
         return None
+    if not fish.untagged:
+        return lost if marks else None
+    room = min(book.total("M"), book.total("C")) - book.total("R")
     form, untagged = form_of(season, fish.untagged[0]), number(lost.clip_only)
     if lost.unchecked + lost.neither > room:
         message = (

@@ -69,15 +69,15 @@ def _detection_error(
     return error
 
 
-def _loss_error(lost: LostMarks, recaptured: float, drawn: Floats, rng: np.random.Generator) -> Floats:
-    """How far the corrected recaptures fall from the `drawn` true ones, when fish lose their marks at random."""
-    untagged = lost.clip_only + lost.unchecked + lost.neither
-    keeps_clip = 1 - lost.neither / untagged
-    no_tag = rng.binomial(np.rint(drawn).astype(np.int64), min(untagged / recaptured, 1.0))
-    clip_only = rng.binomial(no_tag, keeps_clip * lost.checked)
-    looked_at = rng.binomial(np.rint(drawn).astype(np.int64) - no_tag, (lost.both + lost.tag_only) / max(lost.tags, 1))
-    both = rng.binomial(looked_at, keeps_clip)
-    error: Floats = clip_only / lost.checked * (1 + (looked_at - both) / (both + 1)) - no_tag
+def _loss_error(lost: LostMarks, rng: np.random.Generator, size: int) -> Floats:
+    """How far the fish that went unnoticed may be from their estimate.
+
+    They rest on a few fish, or none, so their rates are drawn from Jeffreys posteriors.
+    """
+    unchecked = rng.poisson(rng.standard_gamma(lost.clip_only + 0.5, size) * (1 / lost.checked - 1))
+    odds = rng.standard_gamma(lost.tag_only + 0.5, size) / rng.standard_gamma(lost.both + 1.5, size)
+    neither = rng.poisson((lost.clip_only + unchecked) * odds) if lost.tag_only else 0
+    error: Floats = unchecked + neither - (lost.unchecked + lost.neither)
     return error
 
 
@@ -116,7 +116,7 @@ def correction_factors(
     if corrections.detection and recaptured > 0:
         error += _detection_error(corrections.detection, recaptured, drawn, rng)
     if corrections.lost_marks:
-        error += _loss_error(corrections.lost_marks, recaptured, drawn, rng)
+        error += _loss_error(corrections.lost_marks, rng, size)
     return marked, examined, np.maximum(1 + error / np.maximum(drawn, 1), 0)
 
 

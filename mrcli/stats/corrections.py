@@ -45,12 +45,11 @@ class DetectionGroup(NamedTuple):
 
 
 class LostMarks(NamedTuple):
-    """Recaptures by which of their two marks they kept. `tags` counts every tag, whether or not the clip was sought.
+    """Recaptures by which of their two marks they kept.
 
     A fish with no tag is noticed only in the share `checked` of the catch. Marks are taken to be lost independently.
     """
 
-    tags: float
     both: float
     tag_only: float
     clip_only: float

@@ -60,6 +60,14 @@ def test_a_weir_that_notices_lost_tags_only_in_the_hand(tmp_path, choice, recapt
     assert run("survival", tmp_path).of_class("survival")["survival"] == pytest.approx(recaptured / 500)
 
 
+def test_finding_no_lost_tag_in_a_small_sample_still_lowers_the_lower_limit(tmp_path):
+    write(weir(tmp_path), recoveries=table("Date,Tag Number", (f"6/1/2024,{tag}" for tag in range(1, 101))))
+    write(tmp_path, asl=table("Date,Sex,Tag Number,Fin Clip", ["6/1/2024,F,,N"] * 100))
+    every, samples = (run("abundance", tmp_path, "--clips-checked", which).selected for which in ("all", "samples"))
+    assert samples["estimate"] == every["estimate"]
+    assert samples["lower"] < 0.9 * every["lower"]
+
+
 def test_a_lost_tag_seen_in_passing_shows_that_all_were_checked(tmp_path):
     assert not run("abundance", weir(tmp_path, lost_in_passing=1)).found("clips-unchecked")
 

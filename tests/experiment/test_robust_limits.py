@@ -33,6 +33,7 @@ def test_both_events_favour_females_and_no_test_shows_it(tmp_path):
     sizes = 100 / rng.beta(r + 0.5, c - r + 0.5), 50 / rng.beta(63 - r + 0.5, 1500 - c - (63 - r) + 0.5)
     expected = np.quantile(sizes[0] / sum(sizes), [0.025, 0.975])
     assert (females["robust_lower"], females["robust_upper"]) == pytest.approx(expected, abs=0.025)
+    assert "the robust 95% limits are" in found.notes
     assert not [finding for finding in found.findings if finding["level"] == "warning"]
     assert found.of_class("composition", population="weir", sex="F")["robust_lower"] is None
 

@@ -101,7 +101,7 @@ def correction_methods(ledger: Ledger, study: Study) -> list[str]:
             f"Staying differed among the radio-tagged fish, so each mark was given its own chance of staying, from a "
             f"logistic regression on {listing(ledger.staying.variables)} with a ridge penalty."
         )
-    if (lost := ledger.corrections.lost_marks) and lost.unchecked:
+    if (lost := ledger.corrections.lost_marks) and lost.checked < 1:
         methods.append(
             "A lost tag could be noticed only on a fish in the hand, so the number found was divided by the share of "
             "the fish that were handled."

@@ -300,7 +300,7 @@ def _choice(source: Source, selected: Record) -> str:
 
 def _lost_marks(source: Source) -> str | None:
     ledger = ledger_of(source.season)
-    if not (lost := ledger.corrections.lost_marks):
+    if not ((lost := ledger.corrections.lost_marks) and lost.clip_only):
         return None
     return (
         f"An estimated {number(lost.unchecked + lost.neither, 1)} more marked fish were examined but not recognized "
