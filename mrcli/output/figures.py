@@ -103,6 +103,8 @@ def _continuous(axes: Axes, panel: Panel) -> None:
     for index, series in enumerate(panel.series):
         if panel.kind == "columns":
             _columns(axes, series, index)
+        elif series.dots:
+            axes.plot(_numbers(series.x), _numbers(series.y), "o", color="black", ms=4, label=printable(series.label))
         else:
             x, y, label = _numbers(series.x), _numbers(series.y), printable(series.label)
             style = "steps-post" if panel.kind == "steps" else "default"
@@ -153,6 +155,9 @@ def _draw(axes: Axes, panel: Panel) -> None:
             axes.set_ylim(bottom=0)
     if isinstance(x[0], dt.date):
         _date_axis(axes, _numbers(x))
+    elif panel.by_year:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter("{x:.0f}")
     elif not isinstance(x[0], str):
         axes.xaxis.set_major_formatter(commas)
     axes.set(xlabel=printable(panel.x_label), ylabel=printable(panel.y_label), title=printable(panel.title))

@@ -9,6 +9,7 @@ class Series(NamedTuple):
     """`errors` are half-widths of error bars. A missing value is None, and is drawn as a gap.
 
     With a `base`, a series of columns is drawn hollow and stands on those heights, as estimated fish on counted ones.
+    With `dots`, a series among lines is drawn as dots that are not joined.
     """
 
     label: str
@@ -16,6 +17,7 @@ class Series(NamedTuple):
     y: Sequence[float | None]
     errors: Sequence[float | None] = ()
     base: Sequence[float] = ()
+    dots: bool = False
 
 
 class Band(NamedTuple):
@@ -48,7 +50,7 @@ class Panel(NamedTuple):
     """`bars` stand side by side over categories, and `columns` on a number or date axis.
 
     `rules` are upright lines at the given x values, named in the legend by `rule_label`. `levels` are lines
-    across, at the given y values.
+    across, at the given y values. With `by_year`, the x values are years.
     """
 
     kind: Literal["lines", "steps", "bars", "columns", "points", "spreads"]
@@ -63,6 +65,7 @@ class Panel(NamedTuple):
     points: Sequence[Point] = ()
     levels: Sequence[float] = ()
     level_label: str = ""
+    by_year: bool = False
 
 
 class Chart(NamedTuple):
