@@ -19,6 +19,7 @@ from mrcli.output.text import tidy_csv, to_json
 from mrcli.output.writing import write_output
 from mrcli.results.phrases import listing, plural, quoted
 from mrcli.results.tables import ALL, Result, Table, findings_table
+from mrcli.season.loader import request_for
 
 _REPEATS_IN_ANALYSES: dict[Level, int] = {"error": 3, "warning": 1}
 _OF_A_SEASON = ("abundance", "diagnose", "asl", "survival", "timing", "weir", "bycatch", "harvest", "brood", "report")
@@ -148,9 +149,11 @@ def _print(result: Result, output: Output, chosen: list[Table] | None) -> None:
 
 
 def _name_a_lone_file(result: Result, output: Output) -> None:
-    for season in output.seasons[:1]:
-        files = [path for path in season.inputs if path.stem == season.label]
-        if len(output.seasons) == 1 and files and not season.study.name and len(season.forms) < 3:
+    """On screen it goes by its own name, and not by its folder's."""
+    if len(output.seasons) == 1 and not (season := output.seasons[0]).study.name:
+        files = [path for path in season.inputs if path.suffix.lower() != ".toml"]
+        folder = request_for(season).path
+        if len(files) == 1 and not (folder and folder.is_dir()):
             result.title = result.title.replace(season.name, files[0].name, 1)
 
 
