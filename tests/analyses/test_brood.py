@@ -207,9 +207,9 @@ def test_the_export_is_plain_and_can_be_read_again(tmp_path):
 def test_python_gives_frames_and_figures(tmp_path):
     result = mrcli.brood(mrcli.load_season(runs(tmp_path)))
     assert result["brood"].query("brood_year == 2005")["return"].item() == pytest.approx(30_090)
-    (line,), broods = result.charts[0].panels[0].series, result.charts[0].panels[0].points
+    line, broods = result.charts[0].panels[0].series
     assert line.x == line.y
-    assert len(broods) == 7
+    assert len(broods.x) == 7
 
 
 def test_the_draft_has_the_table_the_forecast_and_its_record(tmp_path):

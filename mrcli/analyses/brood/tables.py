@@ -118,11 +118,11 @@ def recruit_chart(broods: Sequence[Brood]) -> list[Chart]:
     pairs = [(own.spawners, own.returned or 0.0) for own in broods if own.complete and own.spawners]
     if not pairs:
         return []
-    line = [0.0, 1.05 * max(pairs)[0]]
-    series = [Series("Replacement", line, line)]
-    points = [Point("" if index else "Complete broods", *pair) for index, pair in enumerate(pairs)]
+    spawners, returns = zip(*pairs, strict=True)
+    line = [0.0, 1.05 * max(spawners)]
+    series = [Series("Replacement", line, line), Series("Complete broods", spawners, returns, dots=True)]
     caption = "Return against spawners for each complete brood, with the replacement line"
-    return [Chart("spawner_return", caption, [Panel("lines", "Spawners", "Return", series, points=points)])]
+    return [Chart("spawner_return", caption, [Panel("lines", "Spawners", "Return", series)])]
 
 
 # --- The forecast, and how the same forecast has done.
@@ -222,16 +222,15 @@ def sibling_table(forecaster: Forecaster) -> Table:
 
 
 def forecast_chart(runs: Table, total: Forecast) -> list[Chart]:
-    """Each run beside its forecast."""
+    """The runs as a line, which breaks at a year that is not known, and each forecast of them as a point."""
     if not total.record:
         return []
     sizes = {row["year"]: row["run"] for row in runs.rows if row["run"] is not None}
     step = 2 if len({year % 2 for year in sizes}) == 1 else 1
-    years = range(min(sizes), total.year + 1, step)
-    made = {past.year: past.forecast for past in total.record} | {total.year: total.estimate}
-    series = [
-        Series(label, list(map(str, years)), [own.get(year) for year in years])
-        for label, own in (("Run", sizes), ("Forecast", made))
-    ]
+    years = range(min(sizes), total.year, step)
+    made = [*(then for then, _ in total.replayed()), total]
+    label = f"Forecast, with {percent(LEVEL)} limits" if total.limits else "Forecast"
+    points = [Point(label * (own is total), own.year, own.estimate, *(own.limits or (None, None))) for own in made]
+    series = Series("Run", list(years), [sizes.get(year) for year in years])
     caption = f"Each run against its forecast from earlier years, and the forecast for {total.year}"
-    return [Chart("hindcast", caption, [Panel("bars", "Year", "Fish", series)])]
+    return [Chart("hindcast", caption, [Panel("lines", "Year", "Fish", [series], points=points, by_year=True)])]
