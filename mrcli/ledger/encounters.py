@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mrcli.findings import Choice, Finding, choices, error, note, warning
+from mrcli.findings import VALUE, Choice, Finding, choices, error, note, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, name_key
 from mrcli.forms.cells.dates import looks_like_date, parse_date
 from mrcli.forms.events import Encounter
@@ -23,6 +23,7 @@ from mrcli.stats.closed import Catches
 from mrcli.stats.histories import Histories
 
 MOST_EVENTS = 400
+FEW_STRAYS = 5
 
 
 class Fish(NamedTuple):
@@ -288,6 +289,22 @@ class _Counting:
         length = first.length or next((row.length for _, row in captures if row.length), None)
         self._add(Fish(tuple(by_event), 1, sex, length, released), list(by_event.values()))
 
+    def stray_events(self) -> None:
+        """A mistyped number would make an event of its own."""
+        odd = {name for name in self.names if not name.isdecimal()}
+        rows = (
+            [row for row in self.season.ours(self.form.rows) if row.event in odd]
+            if 2 * len(odd) < len(self.names)
+            else []
+        )
+        for row in rows if len(rows) <= FEW_STRAYS else ():
+            at = self.form.at(row, "event")
+            offer = choices.correction(
+                "correct", "It is of another event", at, "Event", None, VALUE, "Mistyped", "its number"
+            )
+            message = f"{quoted(row.event)} is taken as an event of its own, among events that are numbered."
+            self.findings.append(warning("stray-event", message, at, [offer]))
+
     def deaths(self) -> None:
         """A comment never changes a count."""
         rows = [row for row in self.season.ours(self.form.rows) if row.comments and row.released is not False]
@@ -325,6 +342,7 @@ def _build(season: Season) -> EventLedger:
     counting = _Counting(season)
     rows = [*counting.form.rows, *(row for row, _ in counting.form.excluded)]
     (counting.histories if any(row.history for row in rows) else counting.captures)(rows)
+    counting.stray_events()
     counting.deaths()
     names, findings = counting.names, counting.findings
     if len(names) > MOST_EVENTS:

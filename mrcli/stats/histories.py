@@ -57,7 +57,8 @@ class Histories:
 
     @cached_property
     def after(self) -> Flags:
-        return np.greater(self.seen.sum(axis=1, keepdims=True), self.times_before + self.seen)
+        later: Flags = self.seen.sum(axis=1, keepdims=True) > self.times_before + self.seen
+        return later
 
     @cached_property
     def at_large(self) -> Flags:

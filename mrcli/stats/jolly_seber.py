@@ -37,8 +37,8 @@ def _total(counts: Counts, marks: Floats, abundance: Floats, survival: Floats) -
     stayers_caught = (unmarked - new)[..., -2] * r[..., -2] / np.maximum(released[..., -2], 1)
     last = (new[..., -1] - stayers_caught) / rate
     total = n[..., 0] + gone_unseen + unmarked[..., 1] + entrants.sum(axis=-1) + last
-    handled: Floats = new.sum(axis=-1)
-    return np.maximum(total, handled)
+    at_least_handled: Floats = np.maximum(total, new.sum(axis=-1))
+    return at_least_handled
 
 
 def _point(counts: Counts) -> _Point:

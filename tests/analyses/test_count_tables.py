@@ -120,6 +120,19 @@ def test_years_are_labels_of_rows_but_are_never_added(tmp_path):
     assert [row["estimate"] for row in seasons] == pytest.approx([sum(STRATA)] * 2)
 
 
+def test_pinning_and_tidying_keep_the_labels(tmp_path):
+    rows = [f"{year},{week}" for year in (2020, 2021) for week in WEEKS]
+    folder = write(tmp_path / "raw", data=table("Year,wk,n1,m2,u2", rows))
+    before = run("abundance", folder).tables["abundance"]
+    assert invoke("inspect", folder, "--tidy", tmp_path / "tidy").exit_code == 0
+    assert invoke("inspect", folder, "--pin").exit_code == 0
+    assert (
+        run("abundance", folder).tables["abundance"]
+        == run("abundance", tmp_path / "tidy").tables["abundance"]
+        == before
+    )
+
+
 def test_species_are_labels_of_rows_but_are_never_added(tmp_path):
     write(tmp_path, data=table(f"Species,{TRAP}", [f"{fish},{week}" for fish in ("coho", "sockeye") for week in WEEKS]))
     assert len(run("abundance", tmp_path).tables["abundance"]) == 6

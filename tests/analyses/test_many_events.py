@@ -145,6 +145,12 @@ def test_a_fish_with_no_event_or_a_bad_history_stops_the_run_at_its_row(tmp_path
         assert [found["row"] for found in stopped.findings if found["level"] == "error"] == [text.count("\n") + 1]
 
 
+def test_a_mistyped_event_is_asked_about(tmp_path):
+    assert run("abundance", write(tmp_path, fish=BY_EVENT + "\n3?,999,F,400")).found("stray-event")
+    answer(tmp_path, "stray-event", choice="correct:3")
+    assert column(run("abundance", tmp_path), "caught") == [67, 77, 89, 84, 68]
+
+
 def test_an_empty_event_is_blank_and_changes_no_estimate(tmp_path):
     gap = {f"{history[:2]}0{history[2:]}": count for history, count in OPEN.items()}
     result = run("abundance", write(tmp_path, fish=as_histories(gap)))

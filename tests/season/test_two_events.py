@@ -105,7 +105,7 @@ def test_two_events_of_longer_histories_can_be_chosen(tmp_path):
     assert run("abundance", tmp_path).counts == (20, 30, 8)
 
 
-@pytest.mark.parametrize("row", ["12,3", "10,", "10,2.5"])
+@pytest.mark.parametrize("row", ["12,3", "10,", "10,2.5", "10,n/a", "10,#DIV/0!"])
 def test_a_bad_history_or_frequency_is_an_error_at_its_row(tmp_path, row):
     result = run("abundance", write(tmp_path, fish=f"ch,freq\n11,8\n10,12\n01,22\n{row}"))
     assert [f["row"] for f in result.findings if f["level"] == "error"] == [5]

@@ -164,15 +164,16 @@ def _reshaped(source: Source, histories: Histories, heading: str, cell_of: dict[
     used = {*histories.columns, frequency}
     headings = ["" if at in used or fields[at] in _NOT_OF_ONE_EVENT else text for at, text in enumerate(rows[top])]
     made: list[list[str]] = [[] for _ in rows]
-    made[top] = [*headings, "Count", heading]
+    made[top] = [*headings, heading, "Count"]
     removed = []
     for index, cell in cell_of.items():
         cells = (rows[index] + [""] * len(headings))[: len(headings)]
-        fish = "1" if frequency is None else cells[frequency].strip() or "(blank)"
-        if re.fullmatch(r"-[1-9][\d,.]*", fish):
+        fish = "1" if frequency is None else tidy(cells[frequency])
+        fish = "(blank)" if is_blank(fish) else fish
+        if re.match("[-−][1-9]", fish):
             fish = fish[1:]
             removed += [index] if index in lost else []
-        made[index] = [*("" if at in used else own for at, own in enumerate(cells)), fish, cell]
+        made[index] = [*("" if at in used else own for at, own in enumerate(cells)), cell, fish]
     if removed and "released" not in fields:
         for index in (top, *cell_of):
             made[index].append("Released" if index == top else "Y")
