@@ -1,5 +1,10 @@
 """The sample seasons give the figures in the reports that they were built from."""
 
+import re
+import shutil
+from collections import Counter
+
+import pandas as pd
 import pytest
 from helpers import SAMPLES, invoke, near, run
 
@@ -138,3 +143,51 @@ def test_a_plan_is_the_smallest_that_reaches_d(options):
 def test_a_finite_population_needs_fewer_samples():
     # 259.92 / (1 + 258.92 / 1000) is 206.46.
     assert run("plan", "composition", "--population", 1000).tables["plan"][0]["sample_size"] == 207
+
+
+def test_karluk_1996_tests_by_class_and_by_week():
+    """The fish are synthetic, so these are the figures of docs/agreement.md. Begich's are in test_classes.py."""
+    tests = run("diagnose", KARLUK).tables["class_tests"]
+    published = [row for row in tests if row["variable"] != "marine_age"]
+    assert [(row["df"], row["p_value"] > 0.05) for row in published] == [(1, True), (2, True)] * 2
+    assert [row["statistic"] for row in published] == [near(own, 2) for own in (0.06, 2.61, 0, 3.74)]
+    found = run("asl", KARLUK)
+    assert [row["statistic"] for row in found.tables["weekly_tests"]] == [
+        near(own, 2) for own in (4.97, 11.10, 1.06, 4.82, 9.24)
+    ]
+    assert sum(row["n"] for row in found.rows("weekly", history="all", sex="all")) == 678  # Table 12
+
+
+def test_kuskokwim_2015_catch_condition_and_sexing():
+    found = run("timing", KUSKOKWIM)
+    days = {row["date"][5:]: (row["caught"], row["tagged"], row["radio"]) for row in found.tables["catch"]}
+    assert [sum(column) for column in zip(*days.values(), strict=True)] == [1213, 1193, 623]
+    assert (days["06-26"], days["07-04"], days["06-18"][0]) == ((28, 26, 11), (25, 22, 7), 76)
+    healthy, minor, major, dead = (row["proportion"] for row in found.tables["condition"])
+    assert (healthy, minor, major + dead) == (near(0.85, 2), near(0.14, 2), near(0.01, 2))
+    assert run("diagnose", KUSKOKWIM, "--strict").row("sexing")["rate"] == 0.24
+
+
+def test_kuskokwim_2015_fates_follow_from_the_detections_alone(tmp_path):
+    """Table 6, with no fate or final location typed."""
+    season = shutil.copytree(KUSKOKWIM, tmp_path / "season")
+    radio = pd.read_csv(season / "radio.csv", dtype=str)
+    radio.drop(columns=["Fate", "Final Location"]).to_csv(season / "radio.csv", index=False)
+    study = re.sub(r"(?m)^leave = .*", 'leave = ["Did not migrate"]', (season / "study.toml").read_text())
+    (season / "study.toml").write_text(study)
+    fates = run("timing", season).tables["radio_fates"]
+    assert Counter(row["fate"] for row in fates if row["stayed"]) == {
+        "Harvested": 37 + 34,
+        "Reached the second event": 123 + 10,
+        "Entered a tributary": 278,
+        "Stayed in the mainstem": 60,
+    }
+    assert sum(bool(row["subarea"]) for row in fates) == 505
+    assert run("abundance", season).selected["estimate"] == near(116_380)
+
+
+def test_lost_river_2004_effort():
+    found = run("timing", LOST)
+    assert {row["effort"] for row in found.tables["catch"]} == {1, 2, 3}
+    assert sum(row["caught"] for row in found.tables["catch"]) == 767
+    assert "on 21 of 29 days" in found.notes

@@ -144,9 +144,10 @@ class Effort(Row):
 
     form = "effort"
     identity = ("date", "site", "gear")
+    needs = (("effort",),)
 
     date: cells.Day = column("Date", "Day fished, whether or not a fish was caught.", "context", required=True)
-    effort: cells.Amount = column("Effort", "Head it Sets, Drifts or Hours to name the unit.", required=True)
+    effort: cells.Amount | None = column("Effort", "Head it Sets, Drifts or Hours to name the unit.")
     site: cells.Label | None = column("Site", "Where.", "context")
     gear: cells.Label | None = column("Gear", "Such as seine or gillnet.", "context")
     comments: cells.Text | None = column("Comments", "Not analysed.", "context")

@@ -41,7 +41,7 @@ def test_each_fish_is_caught_once_and_a_days_effort_is_added(tmp_path):
 
 
 def test_a_catch_with_no_effort_is_left_out_of_the_rate(tmp_path):
-    found = run("timing", write(tmp_path, tagging=TAGGING, effort="Date,Hours\n7/3/2025,0.5\n7/4/2025,0.5"))
+    found = run("timing", write(tmp_path, tagging=TAGGING, effort="Date,Hours\n7/1/2025,\n7/3/2025,0.5\n7/4/2025,0.5"))
     assert days(found)["07-01"][2:4] == (None, None)
     assert "1 Jul" in found.found("doubtful-effort")[0]["message"]
     assert "2.0 fish per hour" in found.notes

@@ -59,7 +59,7 @@ def _effort(season: Season) -> tuple[dict[dt.date | None, float], int]:
     ended = max((row.date for row in season.tagged if row.date), default=dt.date.max)
     later = {row.date for row in season.form(Effort).rows if row.date >= second and row.date > ended}
     for row in season.form(Effort).rows:
-        if row.date not in later:
+        if row.date not in later and row.effort is not None:
             effort[row.date] += row.effort
     return dict(effort), len(later)
 
