@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from mrcli.analyses.across_years.analysis import by_year, seasons_in
+from mrcli.analyses.brood import brood
 from mrcli.audit import audit
 from mrcli.findings import Choice, DataError, Finding, UsageError, warning
 from mrcli.findings.questions import ACCEPT, Question, filled, is_question, questions_of, with_accepted
@@ -112,12 +112,17 @@ class State:
             findings.append(warning("unsplit-events", archive.advice.strip(), choices=archive.advised))
         return with_accepted(findings, self.loaded.recorded.accept)
 
-    def _across_years(self, name: str) -> list[Result]:
-        """Some warnings are about how the years compare."""
-        if self.years and name in ("weir", "asl") and isinstance(self.loaded, Season) and self._result(name):
-            with suppress(DataError):
-                return [by_year(name, self.loaded, self.years)]
-        return []
+    def _across_years(self, name: str) -> list[Result | DataError]:
+        """Some warnings are about how the years compare, or about the brood table that they make."""
+        whole = self.loaded
+        if not self.years or isinstance(whole, DataError):
+            return []
+        try:
+            if name == "brood" and whole.archive and whole.archive.several and {"weir", "asl"} <= whole.forms.keys():
+                return [brood(whole)]
+            return [by_year(name, whole, self.years)] if name in ("weir", "asl") and self._result(name) else []
+        except DataError as stopped:
+            return [stopped] if name == "brood" and any(found.choices for found in stopped.findings) else []
 
     def of_analysis(self, name: str) -> list[Finding]:
         """Stray cells and failed years are asked about by their causes."""
