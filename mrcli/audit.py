@@ -90,6 +90,9 @@ def _for_answer(season: Season, purpose: str, findings: list[Finding]) -> list[F
     """The findings as they bear on one answer, with those that can move it most at the top."""
     if season.study.missed == "estimate" and purpose in (*_ESTIMATES_GAPS, EVERYTHING):
         findings = [replace(found, level="note") if found.code in _GAPS else found for found in findings]
+    # These three show every species, unless one is asked for.
+    if season.species and (purpose not in (WEIR, TIMING, EVERYTHING) or season.options.get("species")):
+        findings = [found for found in findings if found.facts.get("run_of") in (None, season.species)]
     no_bearing = _no_bearing(season, purpose, findings)
     return sorted((_worded(season, found, purpose, no_bearing) for found in findings), key=_rank)
 

@@ -25,8 +25,9 @@ from mrcli.reading.infer.identify import (
     office_form,
     species_named_by,
 )
+from mrcli.reading.infer.shapes import is_shaped_count
 from mrcli.reading.infer.two_events import find_histories
-from mrcli.reading.infer.years_across import has_years_across, years_across
+from mrcli.reading.infer.years_across import years_across
 from mrcli.reading.opening import SUFFIXES, open_sheets
 from mrcli.reading.source import Filter, Origin, Source, Sources, Window, entry_for
 from mrcli.results.phrases import did_you_mean, listing, quoted, quoted_list
@@ -295,11 +296,14 @@ class Finder:
         if not named and find_histories(sheet):
             return [Tagging]
         models = forms_fitting(sheet, named or field_models(), self._header)
+        counts = source_of("weir", sheet, "headings", self.study)
+        if not named and {Sample, Tagging}.issuperset(models) and is_shaped_count(counts, among_fish=bool(models)):
+            return [FORMS["weir"]]
         if not named and (event := event_named_in(sheet, models, self._header)):
             return [event]
         if not (named or models) and {"event", "tag"} <= self._header(FORMS["encounters"], sheet).fields:
             return [FORMS["encounters"]]
-        return models or ([FORMS["weir"]] if not named and has_years_across(sheet) else [])
+        return models
 
     def _unrecognised(self, sheet: Sheet, alone: bool) -> Finding:
         dated = sum(any(map(looks_like_date, row[:30])) for row in sheet.rows[:60]) > 2
@@ -345,8 +349,8 @@ class Finder:
 
         office = [(sheet, named, office_form(sheet, self._header)) for sheet, named in found]
         for sheet, named in [(sheet, named) for sheet, named, own in office if own is None]:
-            if [model.form for model in named] == ["runs"] and not _fits("runs", sheet, self.study):
-                named = [] if self._by_headings(sheet, []) else named  # as the daily counts in coho_runs.csv
+            if len(named) == 1 and named[0].form in ("runs", "towers") and not _fits(named[0].form, sheet, self.study):
+                named = [] if self._by_headings(sheet, []) else named  # as the counts in coho_runs.csv or tower.csv
             models = named if len(named) == 1 else self._by_headings(sheet, named)
             if len(models) == 1:
                 offer(sheet, models[0], "name" if named else "headings")
@@ -379,9 +383,7 @@ class Finder:
         named = [source for source in sources if source.origin == "name"]
         if len(named) < 2:
             return sources
-        fitting = [
-            s for s in named if _fits(form, s.sheet, self.study) or (form == "weir" and has_years_across(s.sheet))
-        ]
+        fitting = [s for s in named if _fits(form, s.sheet, self.study) or (form == "weir" and is_shaped_count(s))]
         message = f"Not read, since it lacks the columns of the {form} form."
         unfit = [source for source in named if fitting and source not in fitting]
         self.findings += [warning("file-skipped", message, source.place) for source in unfit]

@@ -20,6 +20,7 @@ from mrcli.reading.columns import Habits
 from mrcli.reading.combine import settled
 from mrcli.reading.filters import can_choose, column_for
 from mrcli.reading.infer.conventions import is_zero
+from mrcli.reading.infer.count_layouts import Counting
 from mrcli.reading.infer.identify import day_named_by, species_in, species_named_by
 from mrcli.reading.infer.shapes import as_tables
 from mrcli.reading.infer.two_events import event_column
@@ -287,7 +288,8 @@ def _reshaped(sources: Sequence[Source], study: Study) -> list[Source]:
     ]
     if len(set(years) - {None}) > 1:
         sources = [replace(source, year=year) for source, year in zip(sources, years, strict=True)]
-    return [table for source in sources for table in as_tables(source, study.date_order)]
+    counting = Counting(study.direction, study.add_rows, study.minutes_counted)
+    return [table for source in sources for table in as_tables(source, study.date_order, counting)]
 
 
 def _read(source: Source, habits: Habits, study: Study) -> Part:

@@ -16,6 +16,7 @@ from mrcli.forms.cells.conventions import name_key
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.telemetry import RadioFish
 from mrcli.ledger.ledger import ledger_of
+from mrcli.passage.expanded import with_error
 from mrcli.passage.missed import MissedRun, Stretch
 from mrcli.passage.missed_wording import missed_passage
 from mrcli.passage.runs import RunKey
@@ -35,11 +36,12 @@ from mrcli.results.tables import (
     Table,
     lay_out,
 )
+from mrcli.season.days import variance_of
 from mrcli.season.periods import calendar_periods
 from mrcli.season.season import Season
 from mrcli.season.tower_legs import Passages, find_passages
 from mrcli.stats.breaks import percentile_index
-from mrcli.stats.gaps import percentile_limits
+from mrcli.stats.gaps import Missed, percentile_limits
 
 # --- The dates by which each share of a run had passed, the weekly shares of its stocks, and their speeds.
 
@@ -65,13 +67,17 @@ def _timing(group: str, place: str, counts: Dates) -> Record:
     return {"group": group, "place": place, "n": sum(fish), "first": dates[0], "last": dates[-1], **quantiles}
 
 
-def _with_missed(counts: Dates, stretches: Sequence[Stretch]) -> Record:
-    """The percentiles of passage, with their limits. The fish, and the first and last days, stay as counted."""
+def _with_missed(counts: Dates, stretches: Sequence[Stretch], errors: Sequence[tuple[dt.date, Missed]] = ()) -> Record:
+    """The percentiles of passage, with their limits. The fish, and the first and last days, stay as counted.
+
+    `errors` are those of the days whose counts were expanded.
+    """
     missed = {date: fish for stretch in stretches for date, fish in stretch.daily.items()}
-    dates = sorted({*counts, *missed})
+    dates = sorted({*counts, *missed, *(date for date, _ in errors)})
     daily = np.array([counts[date] + missed.get(date, 0.0) for date in dates])
     parts = [(np.array([own.shares.get(date, 0.0) for date in dates]), own.missed) for own in stretches]
-    record: dict[str, object] = {"missed": sum(missed.values())}
+    parts += [(np.array([float(date == day) for date in dates]), error) for day, error in errors]
+    record: dict[str, object] = {"missed": sum(missed.values())} if stretches else {}
     for key, share in PERCENTILES.items():
         record[key] = dates[percentile_index(daily.tolist(), share)]
         if limits := percentile_limits(daily, parts, share):
@@ -88,7 +94,11 @@ def _weir_timing(season: Season, missed: Sequence[MissedRun]) -> list[Record]:
     days = _weir_days(season)
     several = len({row.species for row in days}) > 1
     runs: defaultdict[RunKey, Dates] = defaultdict(Counter)
+    errors: defaultdict[RunKey, list[tuple[dt.date, Missed]]] = defaultdict(list)
     for row in days:
+        if row.date and (variance := variance_of(row)):
+            error = with_error(0, variance, season.study.confidence)
+            errors[season.species_of(row.species), row.site].append((row.date, error))
         if row.date and (fish := season.passage(row)):
             runs[season.species_of(row.species), row.site][row.date] += fish
     stretches = {own.run.key: own.stretches for own in missed if own.total.estimate}
@@ -97,7 +107,8 @@ def _weir_timing(season: Season, missed: Sequence[MissedRun]) -> list[Record]:
         if counts.total() > 0:
             weir = "weir" if site is None else f"{site} weir"
             record = _timing(f"{weir}, {species}" if species and several else weir, "weir", counts)
-            rows.append({**record, **_with_missed(counts, own)} if (own := stretches.get((species, site))) else record)
+            gaps, sampling = stretches.get((species, site), []), errors[species, site]
+            rows.append({**record, **_with_missed(counts, gaps, sampling)} if gaps or sampling else record)
     return rows
 
 
@@ -212,9 +223,9 @@ def _median_limits(row: Record, confidence: float) -> list[str]:
     if "p50_lower" not in row:
         return []
     if row["p50_lower"] == row["p50_upper"]:
-        return [f"Within their {percent(confidence)} limits, the fish missed do not move the median."]
+        return [f"Within their {percent(confidence)} limits, the fish not seen do not move the median."]
     dates = f"{day(row['p50_lower'])} to {day(row['p50_upper'])}"
-    return [f"The {percent(confidence)} limits of the fish missed allow a median from {dates}."]
+    return [f"The {percent(confidence)} limits of the fish not seen allow a median from {dates}."]
 
 
 def _summary(found: Timing, confidence: float) -> list[str]:
