@@ -8,13 +8,13 @@ from itertools import pairwise
 from typing import Any
 
 from mrcli.checks.fish import STRAY_DAYS, stray_dates
-from mrcli.findings import Finding, error, note, waivable, warning
+from mrcli.findings import VALUE, Finding, choices, error, note, waivable, warning
 from mrcli.forms.base import Form
 from mrcli.forms.counts import LoggerReading, WeirDay
 from mrcli.forms.fish import Sample, like_fish
 from mrcli.forms.vocabulary import mentions, pattern
-from mrcli.reading.remedies import correction_block
 from mrcli.results.phrases import full_day, listing, number, plural, quoted, runs, span
+from mrcli.season.days import WholeDay
 from mrcli.season.season import HOURS_IN_A_DAY, Check, Season
 
 # --- Checks on a weir's daily reports.
@@ -37,21 +37,6 @@ def _whose(day: WeirDay) -> str:
     return (f" for {day.species}" if day.species else "") + (f" at {day.site}" if day.site else "")
 
 
-def repeated_days(form: Form[WeirDay]) -> list[Finding]:
-    findings = {
-        day.key: error(
-            "repeated-day",
-            f"{full_day(date)} is on {form.cite(before)} and {form.cite(day)}, so its fish would count twice. "
-            "Fix the date, add the counts on one row, or exclude one.",
-            form.at(day, "date"),
-        )
-        for days in _series(form.rows)
-        for (earlier, before), (date, day) in pairwise(days)
-        if date == earlier
-    }
-    return list(findings.values())
-
-
 def _missing_days(season: Season, days: list[Dated]) -> list[Finding]:
     """Days with no count between the first count and the last."""
     counted = {date.toordinal(): day for date, day in days if season.passage(day) is not None}
@@ -63,7 +48,8 @@ def _missing_days(season: Season, days: list[Dated]) -> list[Finding]:
                 f"No count{_whose(counted[first])} on {gap} ({plural(first - last - 1, 'day')}). A missing day "
                 "is not zero. Enter 0 if no fish passed."
             )
-            findings.append(warning("missing-day", message, season.weir.at(counted[first], "date")))
+            place = season.weir.at(counted[first], "date")
+            findings.append(warning("missing-day", message, place, run_of=counted[first].species))
     return findings
 
 
@@ -89,15 +75,15 @@ def _blank_ends(season: Season) -> list[Finding]:
 
 def _cumulative(season: Season, days: list[Dated]) -> list[Finding]:
     """Report where the running total goes wrong, and not every day that inherits the slip."""
-    findings, total, offset = [], 0, 0
+    findings, total, offset = [], 0.0, 0.0
     for _, day in days:
         total += season.passage(day) or 0
         if day.cumulative is None:
             continue
-        if day.cumulative not in (total, total + offset):
+        if min(abs(day.cumulative - total), abs(day.cumulative - total - offset)) >= 0.51:
             message = (
-                f"The cumulative count{_whose(day)} is {day.cumulative:,}, but the daily counts add up to "
-                f"{total:,}. The daily counts are used; check this row's."
+                f"The cumulative count{_whose(day)} is {fish_text(day.cumulative)}, but the daily counts add up to "
+                f"{fish_text(total)}. The daily counts are used; check this row's."
             )
             findings.append(warning("cumulative-disagrees", message, season.weir.at(day, "cumulative")))
         offset = day.cumulative - total
@@ -137,7 +123,7 @@ def _two_counts(season: Season) -> list[Finding]:
 
 
 def _harvest(season: Season, days: list[Dated]) -> list[Finding]:
-    left = 0
+    left = 0.0
     for _, day in days:
         left += (season.passage(day) or 0) - (day.harvest or 0)
         if left < 0 and day.harvest:
@@ -164,32 +150,43 @@ def hours_text(hours: float) -> str:
     return number(hours, 2).rstrip("0").rstrip(".")
 
 
+def fish_text(fish: float) -> str:
+    """A count as it was typed, with any fraction."""
+    return number(fish, 1).removesuffix(".0")
+
+
+def crews_estimate(season: Season, day: WeirDay) -> float:
+    """The day's fish that the crew filled in."""
+    return season.passage(day) or 0 if season.filled_in(day) else day.filled if isinstance(day, WholeDay) else 0
+
+
 def _filled_in(season: Season) -> list[Finding]:
-    filled = [day for day in season.so_far(season.weir.rows) if season.filled_in(day)]
+    filled = [day for day in season.so_far(season.weir.rows) if season.filled_in(day) or crews_estimate(season, day)]
     if not filled:
         return []
-    days, fish = len({(day.date, day.site) for day in filled}), sum(season.passage(day) or 0 for day in filled)
-    message = f"The {fish:,} fish on {plural(days, 'day')} were estimated, not seen. They are in passage, but not in C."
+    days, fish = len({(day.date, day.site) for day in filled}), sum(crews_estimate(season, day) for day in filled)
+    message = f"The {fish_text(fish)} fish on {plural(days, 'day')} were estimated, not seen."
+    message += " They are in passage, but not in C."
     return [warning("estimated-days", message, season.weir.at(filled[0], "count"))]
 
 
 def check_timed_counts(season: Season) -> list[Finding]:
     timed = sum(day.timed_count or 0 for day in season.days) * season.study.timed_expansion
+    timed += sum(day.expansion for day in season.days if isinstance(day, WholeDay))
     if timed <= MOST_TIMED * (passage := sum(season.passage(day) or 0 for day in season.days)) or not season.tagging:
         return []
-    message = f"{timed:,} of the {passage:,} fish are expanded from timed counts, and were not examined for marks."
+    message = f"{number(timed)} of the {number(passage)} fish are expanded from timed counts"
+    message += ", and were not examined for marks."
     return [note("timed-counts", message, season.weir.at(None, "timed_count"))]
 
 
 def check_days(season: Season) -> list[Finding]:
     form = season.weir
-    findings = (
-        repeated_days(form)
-        + _blank_ends(season)
-        + stray_dates(form, list({day.key: day for day in form.rows}.values()))
-    )
+    findings = [*season.by_day.findings, *_blank_ends(season)]
+    findings += stray_dates(form, list({day.key: day for day in form.rows}.values()))
     for days in _series(form.rows):
-        findings += _missing_days(season, days) + _cumulative(season, days) + _harvest(season, days)
+        findings += _cumulative(season, days) + _harvest(season, days)
+        findings += _missing_days(season, days)
     findings += _two_counts(season) + _temperatures(form, ["temp_am", "temp_pm"], "Check it.")
     for day in form.rows:
         if day.date is None and day.count is not None and (day.key, "date") not in form.unreadable:
@@ -228,7 +225,7 @@ def check_samples(season: Season) -> list[Finding]:
             )
             findings.append(warning("sample-count-mismatch", message, season.weir.at(day, "samples")))
         if sampled > passed >= 0 and any(season.passage(d) is not None for d in days):
-            message = f"{sampled:,} fish were sampled{when}, but only {passed:,} were counted. Check both forms."
+            message = f"{sampled:,} fish were sampled{when}, but only {number(passed)} were counted. Check both forms."
             findings.append(warning("samples-above-count", message, season.weir.at(day, "count")))
     if not on_sheet:
         return findings
@@ -310,10 +307,12 @@ def sudden_zeros(season: Season, form: Form[WeirDay], rows: Sequence[WeirDay]) -
             explained = any(day.hours_missed or day.estimated for _, day in days[first : last + 1])
             if not explained and last - first + 1 >= (_ZEROS_AMID if after else _ZEROS_AT_THE_END):
                 message = (
-                    f"The count falls from {before[-1]:,} to 0 on {span(days[first][0], days[last][0])}. If no count "
-                    "was made, as in a flood or on days still to come, passage is too low: leave those days blank."
+                    f"The count falls from {number(before[-1])} to 0 on {span(days[first][0], days[last][0])}. "
+                    "If no count was made, as in a flood or on days still to come, passage is too low: leave those "
+                    "days blank."
                 )
-                findings.append(warning("doubtful-zeros", message, form.at(days[first][1], "count")))
+                day = days[first][1]
+                findings.append(warning("doubtful-zeros", message, form.at(day, "count"), run_of=day.species))
     return findings
 
 
@@ -330,26 +329,27 @@ def _says(pattern: re.Pattern[str], clause: str) -> bool:
 def _doubt(season: Season, day: WeirDay, comment: str, any_fish: bool) -> Finding | None:
     clauses, place = _CLAUSE_END.split(comment), season.weir.at(day, "comments")
     hours = "" if day.hours_missed is None else f"{day.hours_missed:g}"
+    reason = comment[:60]
+    estimate = choices.correction("estimate", "Its fish were not seen", place, "Estimated", None, "Y", reason)
     if any_fish and any(
         _says(pattern("estimate"), clause) and not mentions("not_the_count", clause) for clause in clauses
     ):
-        meaning = (
-            "suggests that the count is an estimate, but it is taken as fish seen. If it is one, add to study.toml:"
-        )
-        flag = "N" if day.estimated is False else ""
-        meaning += correction_block(place, "Estimated", flag, "Y", comment[:60])
+        meaning = "suggests that the count is an estimate, but it is taken as fish seen."
+        offers = [estimate]
     elif any_fish and season.tagging and mentions("not_checked", comment):
         meaning = "suggests that marks could not be seen, but the day's fish are in C. If so, put Y under Estimated."
+        offers = [estimate]
     elif day.hours_missed or not any(_says(pattern("weir_out"), clause) for clause in clauses):
         return None
     elif any_fish:
         meaning = "suggests that fish passed unseen, but the day is taken as fully counted. Enter its Hours Missed."
+        label = "Give the hours that were missed"
+        offers = [choices.correction("hours", label, place, "Hours Missed", hours, VALUE, reason, "the hours")]
     else:
-        meaning = (
-            "suggests that fish passed unseen, but the day is taken as a true zero. If it was not, add to study.toml:"
-        )
-        meaning += correction_block(place, "Hours Missed", hours, str(HOURS_IN_A_DAY), comment[:60])
-    return warning("weir-comment", f"{quoted(comment)} {meaning}", place)
+        meaning = "suggests that fish passed unseen, but the day is taken as a true zero."
+        label = "The day was not counted"
+        offers = [choices.correction("missed", label, place, "Hours Missed", hours, str(HOURS_IN_A_DAY), reason)]
+    return warning("weir-comment", f"{quoted(comment)} {meaning}", place, offers, f"{day.file} {day.row}")
 
 
 def doubted_days(season: Season) -> dict[Finding, WeirDay]:

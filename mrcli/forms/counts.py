@@ -8,10 +8,10 @@ from mrcli.forms.base import Row, column
 
 @dataclass(slots=True)
 class WeirDay(Row):
-    """A day at a weir. The counts may have a column for each species, such as "Coho Samples"."""
+    """A day at a weir, or part of one. The counts may have a column for each species, such as "Coho Samples"."""
 
     form = "weir"
-    identity = ("date", "site", "species")
+    identity = ("date", "site", "species", "time")
     needs = (("date",), ("count",))
     per_species = ("count", "cumulative", "samples", "females", "harvest", "timed_count")
 
@@ -38,6 +38,10 @@ class WeirDay(Row):
     estimated: cells.Estimated | None = column(
         "Estimated", "Y, or a word such as Estimate, where the day's figure was filled in.", "context"
     )
+    time: cells.Label | None = column("Time", "When the count began, if a day has several.", "context")
+    minutes: cells.Amount | None = column("Minutes Counted", "How long it lasted, if part of an hour.", "context")
+    shift: cells.Label | None = column("Shift", "Where a day's hourly counts are made in shifts.", "context")
+    going: cells.Way | None = column("Fish Going", "Up or down, on a row for each fish.", "context")
 
 
 @dataclass(slots=True)

@@ -8,7 +8,8 @@ from mrcli.findings import error, warning
 from mrcli.forms.fish import Sample
 from mrcli.ledger.book import Book, tags_named
 from mrcli.results.phrases import day as day_name
-from mrcli.results.phrases import listing
+from mrcli.results.phrases import listing, number
+from mrcli.season.days import WholeDay
 from mrcli.season.season import Season, distinct_samples
 
 DayAndSite = tuple[dt.date | None, str | None]
@@ -61,6 +62,9 @@ def _count_weir(season: Season, book: Book) -> Counter[DayAndSite]:
         book.enter("C", f"Not counted: {fish:,} fish of other species ({listing(names)})", 0, form, others)
     timed = [day for day in season.days if day.timed_count]
     book.enter("C", "Not counted: timed counts, whose fish were not examined", 0, form, timed)
+    partial = [day for day in season.days if isinstance(day, WholeDay) and (day.expansion or day.filled)]
+    unseen = sum(day.expansion + day.filled for day in partial)
+    book.enter("C", f"Not counted: {number(unseen)} fish expanded or estimated, which nobody saw", 0, form, partial)
     later = [day for day in our_days if season.is_later(day)]
     unwatched = [day for day in season.days if season.unwatched(day) and day.count]
     for step, days in ((after_as_of(season), later), ("Estimated, or with every hour missed", unwatched)):
@@ -73,7 +77,7 @@ def _count_weir(season: Season, book: Book) -> Counter[DayAndSite]:
         book.findings.append(warning("net-count", message, form.at(returning[0], "count")))
     for day in season.days:
         if day.count is not None and not season.unwatched(day):
-            counts[day.date, day.site] += day.count
+            counts[day.date, day.site] += round(day.count)
     return counts
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
@@ -130,6 +131,23 @@ def _spreads(axes: Axes, panel: Panel) -> None:
     axes.set_ylim(len(panel.spreads) - 0.5, -0.5)
 
 
+def _grid(axes: Axes, panel: Panel) -> None:
+    """The hatched ground shows through where there is no value."""
+    x, values = _numbers(panel.series[0].x), np.array([_numbers(series.y) for series in panel.series])
+    edges, rows = np.append(x - 0.5, x[-1] + 0.5), np.arange(len(values) + 1)
+    ground = {"facecolor": "white", "edgecolor": "0.45", "hatch": "////", "linewidth": 0, "zorder": 0}
+    axes.fill_between(edges[[0, -1]], 0, len(values), **ground)  # type: ignore[arg-type]
+    most = max(float(np.nanmax(values)), 1)
+    shades = LinearSegmentedColormap.from_list("shades", ["0.96", "0"])
+    cells = axes.pcolormesh(edges, rows, np.ma.masked_invalid(values), cmap=shades, vmin=0, vmax=most)
+    below, at = np.nonzero(np.nan_to_num(values) < 0)
+    axes.plot(x[at], below + 0.5, "_", color="black", ms=3)
+    axes.set(ylim=(len(values), 0), xlim=edges[[0, -1]], yticks=rows[:: max(len(values) // 4, 1)])
+    axes.set(xlabel=printable(panel.x_label), ylabel=printable(panel.y_label), title=printable(panel.title))
+    axes.figure.colorbar(cells, ax=axes, label=printable(panel.level_label), fraction=0.04, pad=0.02)
+    _date_axis(axes, x)
+
+
 def _date_axis(axes: Axes, dates: Floats) -> None:
     """Ticks on whole weeks from the first date, so that they fall on weekly columns and never crowd."""
     days = dates.max() - dates.min()
@@ -188,7 +206,7 @@ def render(chart: Chart) -> dict[str, bytes]:
         figure = Figure((WIDTH_INCHES, height), DPI)
         canvas, stack = FigureCanvasAgg(figure), figure.subplots(len(chart.panels), squeeze=False)[:, 0]
         for axes, panel in zip(stack, chart.panels, strict=True):
-            _draw(axes, panel)
+            (_grid if panel.kind == "grid" else _draw)(axes, panel)
             if axes is not stack[-1] and panel.x_label == chart.panels[-1].x_label:
                 axes.set_xlabel("")
         figure.tight_layout(pad=0.5, h_pad=1.2)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mrcli.checks.weir import repeated_days
 from mrcli.findings import Finding, stop_on_errors, warning
 from mrcli.forms.base import Form
 from mrcli.forms.counts import WeirDay
@@ -14,6 +13,7 @@ from mrcli.reading.headings import Heading, match_heading
 from mrcli.reading.source import Filter, Part, Source
 from mrcli.results.phrases import listing, quoted
 from mrcli.season.archive import Archive, year_ranges
+from mrcli.season.days import by_day
 from mrcli.season.discovery import Shelf, files_matching, from_option
 from mrcli.season.gathering import habits_of, read_parts, titled_otherwise
 from mrcli.season.loader import PathNames, as_paths
@@ -104,21 +104,23 @@ def other_record(season: Season, path: PathNames) -> tuple[Form[WeirDay], list[F
     """A second copy of this season's weir form."""
     archive = _archive(season, path, season.year)
     forms, findings = archive.season(season.year if archive.several else None)
-    return forms["weir"], findings
+    days = by_day(forms["weir"], season.study, own_season=False)
+    return days.form, findings + days.findings
 
 
-def _by_year(archive: Archive, years: Sequence[int]) -> dict[int, tuple[Form[WeirDay], list[Finding]]]:
+def _by_year(season: Season, archive: Archive, years: Sequence[int]) -> dict[int, tuple[Form[WeirDay], list[Finding]]]:
     found = {}
     for year in years:
         forms, findings = archive.season(year)
         own = [finding for finding in findings if finding.place.form == "weir" and finding.level != "note"]
-        found[year] = forms["weir"], own + repeated_days(forms["weir"])
+        days = by_day(forms["weir"], season.study, own_season=False)
+        found[year] = days.form, own + days.findings
     return found
 
 
 def _read_history(season: Season, paths: PathNames) -> History:
     archive = _archive(season, paths, None, as_history=True)
-    years = _by_year(archive, archive.years)
+    years = _by_year(season, archive, archive.years)
     form = archive.parts["weir"][0].form
     findings = [finding for _, own in years.values() for finding in own] if years else archive.season(None)[1]
     rows = [(year, row) for year, (own, _) in years.items() for row in own.rows if row.date]
@@ -131,7 +133,7 @@ def _earlier_years(season: Season) -> History:
     held = archive.years_of.get("weir", set()) if archive else set()
     if archive is None or len(held) < 2:
         return [], season.weir, []
-    years = _by_year(archive, sorted(year for year in held if year < (season.year or 0)))
+    years = _by_year(season, archive, sorted(year for year in held if year < (season.year or 0)))
     faulty = [year for year, (_, findings) in years.items() if any(found.level == "error" for found in findings)]
     rows = [(year, row) for year, (form, _) in years.items() if year not in faulty for row in form.rows if row.date]
     if not faulty:

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from mrcli.passage.expanded import with_error
 from mrcli.passage.runs import DAYS, CountedRun, UsualRun
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import HOURS_IN_A_DAY, Season
@@ -73,6 +74,16 @@ class MissedRun:
     @property
     def total(self) -> Missed:
         return added([stretch.missed for stretch in self.stretches])
+
+    @property
+    def passage(self) -> Missed:
+        """The fish counted and missed, with the error of both."""
+        return self.with_count(self.counted, self.run.series.variance, self.total)
+
+    def with_count(self, fish: float, variance: float, missed: Missed) -> Missed:
+        if variance:
+            return added([with_error(fish, variance, self.confidence), missed])
+        return Missed(fish + missed.estimate, missed.limits and (fish + missed.limits[0], fish + missed.limits[1]))
 
     @property
     def share(self) -> float:

@@ -82,13 +82,14 @@ OVERDUE = 7 * ONE_DAY
 def _passage_sentence(missed: MissedRun) -> str:
     total, counted = missed.total, missed.counted
     limits = "no limits"
-    if total.limits:
-        lower, upper = (number(counted + fish) for fish in total.limits)
+    if missed.passage.limits:
+        lower, upper = map(number, missed.passage.limits)
         limits = f"{percent(missed.confidence)} limits {lower} to {upper}"
     crews = f", {number(missed.filled_in)} estimated by the crew" if missed.filled_in else ""
+    how = "expanded from counts" if missed.run.series.variance else "counted"
     return (
         f"Passage of {missed.run.name} is estimated at {number(counted + total.estimate)} ({limits}): "
-        f"{number(counted - missed.filled_in)} counted{crews} and {number(total.estimate)} missed."
+        f"{number(counted - missed.filled_in)} {how}{crews} and {number(total.estimate)} missed."
     )
 
 

@@ -15,6 +15,7 @@ from mrcli.passage.history import history_of
 from mrcli.reading.infer.years_across import LEAP_YEAR
 from mrcli.results.phrases import listing, percent, percentage
 from mrcli.season.archive import year_ranges
+from mrcli.season.days import variance_of
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import HOURS_IN_A_DAY, Season
 from mrcli.stats.arrays import Floats
@@ -36,6 +37,8 @@ class WeirSeries:
     counts: Floats
     watched: Floats
     lost: Floats
+    variance: float = 0.0
+    """That of the sum of the counts, where they were expanded."""
 
     def date(self, index: int) -> dt.date:
         return self.first + index * ONE_DAY
@@ -71,10 +74,12 @@ def hours_by_day(rows: Iterable[WeirDay]) -> Hours:
 
 def weir_series(season: Season, rows: Iterable[WeirDay], hours: Hours) -> WeirSeries | None:
     """None if no day has a count."""
-    days: dict[dt.date, tuple[int, float, float]] = {}
+    days: dict[dt.date, tuple[float, float, float]] = {}
+    variance = 0.0
     for row in rows:
         if row.date is None or (fish := season.passage(row)) is None:
             continue
+        variance += variance_of(row) or 0
         lost = min(hours.get((row.date, row.site), 0) / HOURS_IN_A_DAY, 1)
         if season.filled_in(row) or (lost == 1 and fish):
             days[row.date] = fish, 0, 0
@@ -85,7 +90,7 @@ def weir_series(season: Season, rows: Iterable[WeirDay], hours: Hours) -> WeirSe
     first, length = min(days), (max(days) - min(days)).days + 1
     table = np.array([days.get(first + index * ONE_DAY, (0, 0, 1)) for index in range(length)], dtype=np.float64)
     counts, watched, lost_shares = table.T
-    return WeirSeries(first, counts, watched, lost_shares)
+    return WeirSeries(first, counts, watched, lost_shares, variance)
 
 
 # --- One numbering of days for runs of different years, which may cross New Year.

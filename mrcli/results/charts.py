@@ -49,11 +49,13 @@ class Spread(NamedTuple):
 class Panel(NamedTuple):
     """`bars` stand side by side over categories, and `columns` on a number or date axis.
 
+    A `grid` has a row of shaded cells for each series, from the top down. `level_label` names its scale.
+
     `rules` are upright lines at the given x values, named in the legend by `rule_label`. `levels` are lines
     across, at the given y values. With `by_year`, the x values are years.
     """
 
-    kind: Literal["lines", "steps", "bars", "columns", "points", "spreads"]
+    kind: Literal["lines", "steps", "bars", "columns", "points", "spreads", "grid"]
     x_label: str
     y_label: str
     series: Sequence[Series] = ()

@@ -18,7 +18,9 @@ from mrcli.forms.fish import Recovery, Sample, Tagging
 from mrcli.forms.telemetry import Detection, RadioFish, Tower
 from mrcli.results.phrases import sentence
 from mrcli.season.archive import Archive
+from mrcli.season.days import Days, WholeDay, by_day
 from mrcli.season.fates import Track, follow, with_fates
+from mrcli.season.hours import HOURS_IN_A_DAY as HOURS_IN_A_DAY
 from mrcli.season.lengths import Lengths, converted
 from mrcli.season.setting_values import has_typed_dates, in_season
 from mrcli.season.sexing import Sexing, sexed_twice
@@ -29,7 +31,6 @@ from mrcli.season.study_file import for_species, overridden
 
 T = TypeVar("T")
 Measured = TypeVar("Measured", Tagging, Sample)
-HOURS_IN_A_DAY = 24
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,14 @@ class Season:
     def recoveries(self) -> Form[Recovery]:
         return self.form(Recovery)
 
+    @cached_property
+    def by_day(self) -> Days:
+        return by_day(self.form(WeirDay), self.study)
+
     @property
     def weir(self) -> Form[WeirDay]:
-        return self.form(WeirDay)
+        """With one row for each day, however many the form has."""
+        return self.by_day.form
 
     @property
     def asl(self) -> Form[Sample]:
@@ -111,7 +117,7 @@ class Season:
 
     def _middle(self, year: int | None) -> dt.date | None:
         """A day amid the season."""
-        for forms in ([self.weir], self.forms.values()):
+        for forms in ([self.form(WeirDay)], self.forms.values()):
             dates = (getattr(row, "date", None) for form in forms for row in form.rows)
             if days := sorted(date.toordinal() for date in dates if date):
                 return dt.date.fromordinal(days[len(days) // 2])
@@ -141,7 +147,7 @@ class Season:
         """The species named on the fish and weir forms, in order of appearance."""
         named = [
             *(row.species for row in self.tagging.rows),
-            *(row.species for row in self.weir.rows),
+            *(row.species for row in self.form(WeirDay).rows),
             *(row.species for row in self.asl.rows),
             *(row.species for row in self.recoveries.rows if row.source not in FISHERY_SOURCES),
         ]
@@ -155,7 +161,7 @@ class Season:
         tagged = {row.species for row in self.tagging.rows} - {None}
         if len(tagged) == 1:
             return tagged.pop()
-        unnamed_count = any(day.species is None for day in self.weir.rows)
+        unnamed_count = any(day.species is None for day in self.form(WeirDay).rows)
         return self.species_present[0] if len(self.species_present) == 1 and not unnamed_count else None
 
     def species_of(self, named: str | None) -> str | None:
@@ -241,11 +247,12 @@ class Season:
             return False
         return None if record.outcome is None else name_key(record.outcome) not in leaving
 
-    def passage(self, day: WeirDay) -> int | None:
-        """The day's fish, with any timed count expanded; None on a day that was not counted."""
+    def passage(self, day: WeirDay) -> float | None:
+        """The day's fish, with any that are expanded or estimated; None on a day that was not counted."""
         if day.count is None and day.timed_count is None:
             return None
-        return (day.count or 0) + (day.timed_count or 0) * self.study.timed_expansion
+        unseen = day.filled + day.expansion if isinstance(day, WholeDay) else 0
+        return (day.count or 0) + (day.timed_count or 0) * self.study.timed_expansion + unseen
 
     def unwatched(self, day: WeirDay) -> bool:
         """Whether nobody saw the day's fish: its count is an estimate, or every hour was missed."""

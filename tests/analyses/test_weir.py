@@ -121,9 +121,3 @@ def test_a_slip_on_another_form_does_not_stop_the_morning_summary(tmp_path):
     assert {"implausible-length", "implausible-temperature", "harvest-above-count"} <= {
         f["code"] for f in found.findings
     }
-
-
-def test_net_counts_are_asked_for_as_a_column(tmp_path):
-    write(tmp_path, weir="Date,Up,Down\n6/1/2024,10,1\n6/2/2024,3,5")
-    (refused,) = run("weir", tmp_path, "--direction", "net").found("two-directions")
-    assert "a column headed Net" in refused["message"]

@@ -99,7 +99,8 @@ def _weir(result: Result) -> list[Record]:
             records.append(
                 {"species": species, "site": site, "count": last["cumulative"], "cumulative": last["cumulative"]}
                 | {"harvest": last["cumulative_harvest"], "escapement": last["escapement"]}
-                | {"missed": last["cumulative_missed"]}
+                | {"missed": last["cumulative_missed"], "se": last["cumulative_se"]}
+                | {"counted": last.get("cumulative_counted") if last["cumulative_se"] else None}
                 | {key: last.get(key) for key in ("passage", "escapement_lower", "escapement_upper")}
                 | {"first": counted[0], "last": counted[-1], "sampled": last["cumulative_samples"]}
                 | {"days_missed": (counted[-1] - counted[0]).days + 1 - len(counted)}
@@ -217,6 +218,7 @@ SUMMARIES = {
             *(Column("days_missed", "Days missed", WHOLE), Column("sampled", "Sampled", WHOLE)),
         ],
         _COUNT,
+        "se",
         averaged=("count", "harvest", "escapement"),
     ),
     "bycatch": _Summary(
@@ -266,7 +268,7 @@ def _panel(summary: _Summary, name: str, rows: list[Record], years: Sequence[int
     label = (
         "Proportion female" if summary.main is _FEMALES else "Fish counted" if summary.main is _COUNT else summary.title
     )
-    series = Series(label, list(map(str, years)), values, errors if summary.error else ())
+    series = Series(label, list(map(str, years)), values, errors if any(errors) else ())
     return Panel("bars", "Year", label, [series], title=sentence(name))
 
 
@@ -307,6 +309,8 @@ def seasons_result(command: str, season: Season, results: dict[int, Result], cau
     rows, extra = _with_own_columns(rows)
     columns = [_YEAR, *summary.columns, *extra, *map(Column, ("season", "status", "cause"))]
     columns += [Column("group")] * (command == "abundance" and any(row.get("group") for row in rows))
+    if command == "weir" and any(row.get("se") for row in rows):
+        columns += [Column("se", "SE of count", WHOLE), Column("counted", "Seen", WHOLE)]
     series = _series(rows)
     layouts = [layout for name, own in series.items() for layout in _printed(summary, columns, name, own).printed()]
     layouts.append(lay_out("Years with no result", [_YEAR, Column("cause", "Cause")], failed))

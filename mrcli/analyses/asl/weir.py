@@ -1,7 +1,8 @@
 """The composition of weir passage: its time strata and its estimator."""
 
+import datetime as dt
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -15,10 +16,12 @@ from mrcli.ledger.examining import DayAndSite
 from mrcli.ledger.ledger import ledger_of
 from mrcli.ledger.strata import MEASURES, TimeStratum, passage_counts, stray_date
 from mrcli.ledger.weights import Weights, weigh
-from mrcli.passage.missed import MissedRun, Stretch
+from mrcli.passage.expanded import expansion_methods
+from mrcli.passage.missed import MissedRun
 from mrcli.passage.missed_wording import missed_passage
 from mrcli.results.phrases import day, listing, p_value, plural
 from mrcli.results.tables import ALL, Record
+from mrcli.season.days import variance_of
 from mrcli.season.season import Season, distinct_samples
 from mrcli.season.study import Study
 from mrcli.stats.arrays import Floats
@@ -36,9 +39,8 @@ def _with_missed(counts: Counter[DayAndSite], missed: Sequence[MissedRun]) -> di
     return passage
 
 
-def _shares(stretch: Stretch, site: str | None, strata: Sequence[TimeStratum]) -> Floats:
-    """Each stratum's share of a stretch. The fish of a site with no samples are spread over every stratum."""
-    on_day = stretch.shares
+def _shares(on_day: Mapping[dt.date, float], site: str | None, strata: Sequence[TimeStratum]) -> Floats:
+    """Each stratum's share of some days. The fish of a site with no samples are spread over every stratum."""
     shares = np.array(
         [sum(on_day.get(day.date, 0) for day in own.days if day.date and own.site in (None, site)) for own in strata]
     )
@@ -59,10 +61,22 @@ def _allowing_for(missed: Sequence[MissedRun], placed: Sequence[TimeStratum], de
     fish, covariance = np.zeros(len(kept)), design.covariance.copy()
     for own in missed:
         for stretch in own.stretches:
-            shares = kept * _shares(stretch, own.run.key[1], placed)
+            shares = kept * _shares(stretch.shares, own.run.key[1], placed)
             fish += shares * stretch.missed.estimate
             covariance += np.outer(shares, shares) * (stretch.missed.se(own.confidence) or 0) ** 2
     return Design([replace(own, missed=n) for own, n in zip(design.strata, fish.tolist(), strict=True)], covariance)
+
+
+def _with_count_error(season: Season, placed: Sequence[TimeStratum], design: Design) -> Design:
+    """Add the variance of expanded counts. Days are independent, and each is shared among strata as its fish are."""
+    pairs = zip(design.strata, placed, strict=True)
+    kept = np.array([own.total / whole.fish if whole.fish else 0 for own, whole in pairs])
+    covariance = design.covariance.copy()
+    for row in season.days:
+        if row.date and (variance := variance_of(row)):
+            shares = kept * _shares({row.date: 1.0}, row.site, placed)
+            covariance += np.outer(shares, shares) * variance
+    return Design(design.strata, covariance)
 
 
 # --- How the weir's strata were set and its estimator chosen, in sentences.
@@ -212,11 +226,16 @@ def weir_passage(season: Season) -> Population:
     design = _design(weights, study.min_length)
     if missed and weights.placed:
         design = _allowing_for(missed, weights.placed.strata, design)
+    expanded = expansion_methods(season.days)
+    if expanded and weights.placed:
+        design = _with_count_error(season, weights.placed.strata, design)
     joined = design.joined(_usable_samples(design))
     population = Population("weir", "the fish passing the weir", joined, counted=True, planned=design.strata)
     population.rows = season.samples
     _choose_estimator(population, weights, study)
     _explain(population, weights, study)
+    if expanded:
+        population.methods += [*expanded, "That variance was carried into each class's abundance (Goodman 1960)."]
     if not season.tagged and not any(test["estimator"] == "pooled" for test in population.tests):
         # With no marks to oversample, the time strata have done the work of the weights.
         weights = weights._replace(ignored=weights.ignored and not population.stratified)

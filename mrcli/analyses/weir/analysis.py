@@ -28,11 +28,12 @@ from mrcli.audit import admit, require_one_species
 from mrcli.checks.as_of import LONGEST_SEASON_DAYS
 from mrcli.findings import DataError, Finding, error, warning
 from mrcli.forms.counts import LoggerReading, WeirDay
+from mrcli.passage.expanded import expansion_methods, hourly_chart
 from mrcli.passage.missed import MissedRun
 from mrcli.passage.missed_wording import estimated, late_start
 from mrcli.passage.run_chart import passage_chart
 from mrcli.passage.runs import CountedRun, RunKey, counted_runs
-from mrcli.results.phrases import full_day
+from mrcli.results.phrases import full_day, number
 from mrcli.results.tables import Column, Result, Table
 from mrcli.season.loader import PathNames
 from mrcli.season.season import Season
@@ -67,7 +68,9 @@ def _count_findings(season: Season, rows: Sequence[WeirDay], runs: Sequence[Run]
         message = "An escapement goal is for one weir, so it is not applied to several. Give each weir its own season."
         findings.append(warning("unknown-site", message, place))
     if undated := sum(season.passage(row) or 0 for row in rows if row.date is None):
-        findings.append(warning("missing-value", f"{undated:,} fish with no date are not in these totals.", place))
+        findings.append(
+            warning("missing-value", f"{number(undated)} fish with no date are not in these totals.", place)
+        )
     known = [r["date"] for run in runs for r in run.days if r["count"] is not None or r.get("missed") is not None]
     if max(known) < runs[0].latest["date"]:
         message = f"There is no count after {full_day(max(known))}. The days since are missing, not zero."
@@ -151,9 +154,9 @@ def weir(
 
     result = Result("weir", season.name, findings=[*findings, *_count_findings(season, rows, runs), *about_history])
     result.findings += _harvest_left_out(season, rows, date)
-    result.charts = passage_chart(season, as_of=date, missed=passage.runs)
-    result.methods.append("Fish were counted each day at the weir.")
-    if not passage.runs:
+    result.charts = passage_chart(season, as_of=date, missed=passage.runs) + hourly_chart(season, rows, date)
+    result.methods += expansion_methods(rows) or ["Fish were counted each day at the weir."]
+    if not passage.runs and not expansion_methods(rows):
         result.methods[-1] += " Counts were not adjusted for time when fish could pass unseen."
     passage.add_to(result)
     _add_outlooks(result, season, runs, counted, missed)

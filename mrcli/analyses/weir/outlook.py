@@ -1,6 +1,7 @@
 """Where a run is heading: the forecast, with its sentences, tables and figure."""
 
 import datetime as dt
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -108,7 +109,7 @@ def outlook(run: Run, counted: CountedRun, usual: UsualRun, missed: MissedRun | 
         se = earlier.se(missed.confidence)
     found = forecast(daily[:days], usual.years, usual.year)
     if found:
-        found = replace(found, count=on_form + earlier.estimate, count_se=se or 0.0)
+        found = replace(found, count=on_form + earlier.estimate, count_se=math.sqrt((se or 0) ** 2 + series.variance))
     today = run.days[-1]
     projection = project(today["passage"], usual.shares_by(today["date"]).tolist())
     return Outlook(run, counted, usual, projection, found, track_record(days, usual.years), earlier.estimate, left_out)

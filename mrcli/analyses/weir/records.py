@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import NamedTuple
 
-from mrcli.checks.weir import is_water_temperature, repeated_days
+from mrcli.checks.weir import is_water_temperature
 from mrcli.findings import stop_on_errors, warning
 from mrcli.forms.base import Form, columns_of
 from mrcli.forms.counts import LoggerReading, WeirDay
@@ -86,7 +86,7 @@ def _differences(season: Season, other: Form[WeirDay], as_of: dt.date) -> list[R
 def add_reconciliation(result: Result, season: Season, path: str | PathLike[str], as_of: dt.date) -> None:
     """Every cell in which the season's weir form and another copy of it differ."""
     other, findings = other_record(season, path)
-    result.findings += stop_on_errors([*findings, *repeated_days(other)])
+    result.findings += stop_on_errors(findings)
     rows, ours = _differences(season, other, as_of), _keyed(season, season.weir, as_of)
     several = {name: len({getattr(key, name) for key in ours}) > 1 for name in ("site", "species")}
     columns = [

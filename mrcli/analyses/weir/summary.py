@@ -4,8 +4,9 @@ import datetime as dt
 from collections.abc import Sequence
 
 from mrcli.analyses.weir.worksheet import CONDITIONS, CRAFT, Run, hours_missed, missing_days
-from mrcli.checks.weir import hours_text
+from mrcli.checks.weir import fish_text, hours_text
 from mrcli.findings import Finding
+from mrcli.passage.expanded import with_error
 from mrcli.results.phrases import day, full_day, listing, number, percent, percentage, plural, sentence
 from mrcli.results.tables import (
     DATE,
@@ -51,15 +52,19 @@ def _trust(runs: Sequence[Run], findings: Sequence[Finding]) -> list[str]:
     if gaps:
         whose = "counts" if len(as_counted) in (0, len(runs)) else f"counts of {listing(r.name for r in as_counted)}"
         sentences.append(f"The {whose} are biased low: {listing(gaps)}, and nothing is added for that.")
-    filled = {run.name: sum(record["count"] or 0 for record in run.days if record["estimated"]) for run in runs}
-    if estimates := [f"{fish:,} {name}" for name, fish in filled.items() if fish]:
-        sentences.append(f"The totals include {listing(estimates)} estimated for days when none was seen.")
+    filled = {run.name: sum(record.get("filled") or 0 for record in run.days) for run in runs}
+    if estimates := [f"{fish_text(fish)} {name}" for name, fish in filled.items() if fish]:
+        in_part = any(record.get("filled") and not record["estimated"] for run in runs for record in run.days)
+        when = "beside those counted" if in_part else "for days when none was seen"
+        sentences.append(f"The totals include {listing(estimates)} estimated {when}.")
     if doubted := sum(found.code == "weir-comment" for found in findings):
         sentences.append(f"Comments cast doubt on the counts of {plural(doubted, 'day')}.")
     if any(found.code == "doubtful-zeros" for found in findings):
         sentences.append("Some days of 0 may not have been counted.")
     if sentences:
         return [" ".join(sentences)]
+    if any(run.latest["cumulative_se"] for run in runs):
+        return []
     if any(record.get("missed") is not None for run in runs for record in (*run.days, *run.later)):
         return []
     return ["The form records no missed day or hour between the first count and the last."]
@@ -68,25 +73,57 @@ def _trust(runs: Sequence[Run], findings: Sequence[Finding]) -> list[str]:
 def escapement_sentence(run: Run) -> str:
     latest = run.latest
     text = f"Escapement of {run.name} was {number(latest['escapement'])}"
-    if latest["cumulative_missed"] and latest["escapement_lower"] is not None:
+    if (latest["cumulative_missed"] or latest["cumulative_se"]) and latest["escapement_lower"] is not None:
         lower, upper = number(latest["escapement_lower"]), number(latest["escapement_upper"])
         text += f" ({percent(run.study.confidence)} limits {lower} to {upper})"
     share, goal = percentage(latest["share_of_lower_goal"], 0), " to ".join(map(number, run.goal))
     return f"{text}, or {share} of the lower end of the goal ({goal})."
 
 
+def _expanded_sentence(run: Run, as_of: dt.date) -> str:
+    latest, confidence = run.latest, run.study.confidence
+    fish, se = latest["cumulative"], latest["cumulative_se"]
+    lower, upper = with_error(fish, se**2, confidence).limits or (0, 0)
+    return (
+        f"By {full_day(as_of)}, passage was {number(fish)} {run.name} (SE {number(se)}, {percent(confidence)} limits "
+        f"{number(max(lower, 0) if fish >= 0 else lower)} to {number(upper)}), expanded from "
+        f"{number(latest['cumulative_counted'])} counted."
+    )
+
+
+def _directions(runs: Sequence[Run]) -> list[str]:
+    down = [(run, sum(record.get("down") or 0 for record in run.days)) for run in runs]
+    ways = [
+        f"{number(run.latest['cumulative_counted'] + fish)} up less {number(fish)} down"
+        + (f" for {run.name}" if len(runs) > 1 else "")
+        for run, fish in down
+        if fish
+    ]
+    return [f"Counts are net: {listing(ways, most=3)}."] if ways else []
+
+
 def add_count_sentences(result: Result, runs: Sequence[Run], as_of: dt.date, passage: Sequence[str]) -> None:
     """`passage` are the sentences on the runs whose missed fish were estimated."""
-    totals = (
-        listing(f"{run.latest['cumulative']:,} {run.name}" for run in runs if run.latest["cumulative"]) or "no fish"
+    expanded = [run for run in runs if run.latest["cumulative_se"]]
+    first = max(expanded, key=lambda run: run.latest["cumulative"], default=None)
+    result.summary += [_expanded_sentence(first, as_of)] if first else []
+    others = [run for run in runs if run.latest["cumulative"] and run is not first]
+    totals = listing(
+        f"{number(run.latest['cumulative'])} {run.name} (SE {number(se)})"
+        if (se := run.latest["cumulative_se"])
+        else f"{fish_text(run.latest['cumulative'])} {run.name}"
+        for run in others
     )
-    result.summary.append(f"By {full_day(as_of)}, the count was {totals}.")
-    result.summary += [*passage, *_trust(runs, result.findings)]
+    if not first:
+        result.summary.append(f"By {full_day(as_of)}, the count was {totals or 'no fish'}.")
+    elif totals:
+        result.summary.append(f"Other totals were {totals}.")
+    result.summary += [*_directions(runs), *passage, *_trust(runs, result.findings)]
 
 
 def add_timed_counts(result: Result, runs: Sequence[Run]) -> None:
     timed = {run.name: sum(record["expanded"] or 0 for record in run.days) for run in runs}
-    if expanded := [f"{fish:,} {name}" for name, fish in timed.items() if fish]:
+    if expanded := [f"{fish_text(fish)} {name}" for name, fish in timed.items() if fish]:
         result.methods.append(
             "Where fish were too many to count singly, timed counts were multiplied by "
             f"{runs[0].study.timed_expansion}."
@@ -121,8 +158,11 @@ _SAMPLE_SHARES = [
     Column("fish_per_sample", "Sample ratio, 1 in", WHOLE),
 ]
 _COUNTS = [
+    Column("seen", "Seen", WHOLE),
     Column("count", "Daily count", WHOLE),
+    Column("se", "SE", WHOLE),
     Column("cumulative", "Cumulative", WHOLE),
+    Column("cumulative_se", "SE", WHOLE),
     Column("missed", "Missed", WHOLE),
     Column("passage", "Cumulative with missed", WHOLE),
     Column("harvest", "Harvest above", WHOLE),
@@ -153,6 +193,11 @@ _SUMMARY = [
     *_SAMPLE_SHARES,
     Column("samples_due", "Samples due next day", WHOLE),
 ]
+_EXPANDED = [
+    Column("cumulative_counted", "Counted to date", WHOLE),
+    Column("cumulative", "Passage to date", WHOLE),
+    Column("cumulative_se", "SE", WHOLE),
+]
 
 
 def _shown(record: Record) -> Record:
@@ -162,10 +207,12 @@ def _shown(record: Record) -> Record:
         shown["escapement"] = None
     if not record["cumulative_missed"]:
         shown |= {"cumulative_missed": None, "passage": None}
+    if record.get("cumulative_se"):
+        shown["seen"] = record["counted"]
     if record["count"] is None:
         shown["count"] = "no count"
     elif record["estimated"]:
-        shown["count"] = f"est. {number(record['count'])}"
+        shown["count"] = f"est. {fish_text(record['count'])}"
     return shown
 
 
@@ -183,15 +230,18 @@ def summary_table(runs: Sequence[Run], recent_days: int) -> Table:
     latest = [_shown(run.latest) for run in seen]
     dates = [record["date"] for record in max((run.days for run in seen), key=len)[-recent_days:]]
     counts = [{record["date"]: _shown(record)["count"] for record in run.days} for run in seen]
-    body = [[Cell(f"Count on {day(date)}"), *(Cell(own.get(date), WHOLE) for own in counts)] for date in dates]
+    expanded = any(record["cumulative_se"] for record in latest)
+    totals = [*_EXPANDED, *_SUMMARY[1:]] if expanded else _SUMMARY
+    word = "Passage" if expanded else "Count"
+    body = [[Cell(f"{word} on {day(date)}"), *(Cell(own.get(date), WHOLE) for own in counts)] for date in dates]
     body += [
         [Cell(column.label), *(Cell(record.get(column.key), column.style) for record in latest)]
-        for column in _SUMMARY
+        for column in totals
         if any(record.get(column.key) is not None for record in latest)
     ]
     title = f"Weir counts to {full_day(dates[-1])}"
     columns = [*map(Column, ("date", "species", "site", "count")), *(own for own in _SUMMARY if own is not _MISSED)]
-    columns += [_MISSED, *map(Column, ("passage", "escapement_lower", "escapement_upper"))]
+    columns += [_MISSED, *map(Column, ("passage", "escapement_lower", "escapement_upper", "cumulative_se"))]
     layout = Layout(title, ["", *_headings(seen)], body)
     return Table("summary", title, columns, [run.latest for run in runs], in_document=False, layouts=[layout])
 
@@ -207,6 +257,7 @@ def worksheet_layouts(runs: Sequence[Run]) -> list[Layout]:
     """A table for each species that is sampled, harvested or managed; one for the rest; one for the river."""
     layouts, plain = [], []
     detail = ["cumulative_missed", "cumulative_harvest", "share_of_lower_goal", "projection", "samples_due"]
+    detail.append("cumulative_se")
     if len({run.site for run in runs}) == 1:
         detail.append("cumulative_samples")
     for run in runs:

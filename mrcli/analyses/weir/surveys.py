@@ -58,7 +58,7 @@ def _this_year(season: Season, run: Run, counted: CountedRun) -> Record:
 def _past_year(season: Season, rows: Sequence[WeirDay], lacking: bool) -> Record | None:
     if (series := weir_series(season, rows, hours_by_day(rows))) is None:
         return None
-    count = int(series.counts.sum())
+    count = round(float(series.counts.sum()))
     missed = float(series.filled().sum()) - count if season.study.missed == "estimate" else None
     escapement = count + (missed or 0) - sum(row.harvest or 0 for row in rows)
     whole = not lacking and _mostly_counted(series)

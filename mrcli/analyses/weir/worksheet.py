@@ -1,15 +1,18 @@
 """Daily and cumulative figures for each species and site."""
 
 import datetime as dt
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mrcli.checks.weir import Dated
+from mrcli.checks.weir import Dated, crews_estimate
 from mrcli.forms.counts import WeirDay
+from mrcli.passage.expanded import with_error
 from mrcli.passage.missed import MissedRun
 from mrcli.passage.runs import RunKey, run_name
+from mrcli.season.days import whole
 from mrcli.season.periods import ONE_DAY
 from mrcli.season.season import Season
 from mrcli.season.study import Study
@@ -22,8 +25,9 @@ DAILY_COLUMNS = [
     *("escapement", "share_of_lower_goal", "share_of_upper_goal", "samples", "cumulative_samples"),
     *("share_female", "fish_per_sample", *CONDITIONS),
     *("projection", "estimated", *CRAFT, "missed", "cumulative_missed", "passage"),
-    *("escapement_lower", "escapement_upper"),
+    *("escapement_lower", "escapement_upper", "counted", "se", "cumulative_se"),
 ]
+_CARRIED = ("cumulative", "cumulative_harvest", "cumulative_se", "cumulative_counted")
 _TOTALS = (
     *("cumulative_missed", "passage", "escapement", "escapement_lower", "escapement_upper"),
     *("share_of_lower_goal", "share_of_upper_goal"),
@@ -96,13 +100,20 @@ def _run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bo
     start = study.period_start or next((date for date, row in rows if season.passage(row)), None)
     goal = () if several_sites else study.escapement_goal
     days = []
-    counted = harvested = taken = females = sexed = 0
+    harvested = taken = females = sexed = 0
+    counted: float = 0
+    seen: float = 0
+    variance = 0.0
     for date in (first_date + n * ONE_DAY for n in range((as_of - first_date).days + 1)):
-        row = by_date.get(date) or WeirDay()
+        row = whole(by_date.get(date) or WeirDay())
         fish = season.passage(row)
         on_sheet = sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
         samples = on_sheet if row.samples is None else row.samples
         counted += fish or 0
+        variance += row.variance or 0
+        in_sight = 0 if season.filled_in(row) else (row.count or 0) + (row.timed_count or 0)
+        seen += in_sight + (row.unused or 0)
+        lower, upper = with_error(counted - harvested - (row.harvest or 0), variance, study.confidence).limits or (0, 0)
         harvested += row.harvest or 0
         taken += samples or 0
         if not reports_females:
@@ -126,7 +137,15 @@ def _run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bo
             "cumulative_samples": taken if reports_samples or sheet else None,
             "share_female": females / sexed if sexed else None,
             "fish_per_sample": counted / taken if taken else None,
-            "samples_due": _samples_due(study, start, date, counted, taken),
+            "samples_due": _samples_due(study, start, date, round(counted), taken),
+            "counted": row.unused if fish is None else in_sight,
+            "se": None if row.variance is None else math.sqrt(row.variance),
+            "cumulative_se": math.sqrt(variance) if variance else None,
+            **({"escapement_lower": max(lower, 0), "escapement_upper": upper} if variance else {}),
+            # For the wording alone.
+            "cumulative_counted": seen,
+            "filled": crews_estimate(season, row),
+            "down": row.down,
         }
         days.append(record | {name: getattr(row, name) for name in (*CONDITIONS, *CRAFT)})
     return Run(species, site, study, goal, days)
@@ -148,12 +167,12 @@ def with_missed(run: Run, missed: MissedRun) -> Run:
     on_form = {record["date"]: record for record in run.days}
     as_of, blank = max(on_form), dict.fromkeys(DAILY_COLUMNS) | {key: run.latest[key] for key in ("species", "site")}
     before: dict[str, Any] = blank | {"cumulative": 0}
-    after: dict[str, Any] = blank | {key: run.latest[key] for key in ("cumulative", "cumulative_harvest")}
+    after: dict[str, Any] = blank | {key: run.latest[key] for key in _CARRIED}
     records = []
     for date in sorted({*on_form, *missed.daily}):
         record: dict[str, Any] = on_form.get(date) or (after if date > as_of else before) | {"date": date}
         so_far, escaped = missed.through(date), record["cumulative"] - (record["cumulative_harvest"] or 0)
-        lower, upper = (escaped + fish for fish in so_far.limits) if so_far.limits else (None, None)
+        lower, upper = missed.with_count(escaped, (record["cumulative_se"] or 0) ** 2, so_far).limits or (None, None)
         records.append(
             record
             | {"missed": missed.daily.get(date), "cumulative_missed": so_far.estimate}

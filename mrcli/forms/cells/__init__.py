@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic_core import core_schema
 
-from mrcli.forms.cells import ages, codes, dates, numbers, species, tags
+from mrcli.forms.cells import ages, codes, dates, numbers, passing, species, tags
 from mrcli.forms.cells.conventions import UNSAVED_FORMULA, CellError, Conventions, is_blank, tidy
 
 _SPREADSHEET_ERRORS = re.compile(r"#(N/A|NAME\?|DIV/0!|GETTING_DATA|[A-Z]{3,12}!|#{2,})|Err:\d{3}", re.IGNORECASE)
@@ -49,7 +49,7 @@ Day = Annotated[dt.date, CellType(dates.parse_date, "string", "date", "date")]
 Moment = Annotated[dt.datetime, CellType(dates.parse_moment, "string", "date, with or without time", "date")]
 Time = Annotated[dt.datetime | dt.time, CellType(dates.parse_time, "string", "time, or date and time", "date")]
 Count = Annotated[int, CellType(numbers.parse_count, "integer", "whole number", "number")]
-Passage = Annotated[int, CellType(numbers.parse_passage, "integer", "whole number", "number")]
+Passage = Annotated[float, CellType(numbers.parse_passage, "number", "number", "number")]
 Amount = Annotated[float, CellType(numbers.parse_amount, "number", "number, 0 or more", "number")]
 Signed = Annotated[float, CellType(numbers.parse_signed, "number", "number", "number")]
 Length = Annotated[float, CellType(numbers.parse_length, "number", "length", "number")]
@@ -61,7 +61,10 @@ AgeCell = Annotated[ages.Age, CellType(ages.parse_age, "string", "age")]
 Species = Annotated[str, CellType(species.parse_species, "string", "species")]
 YesNo = Annotated[bool, CellType(codes.parse_yes_no, "string", "yes or no")]
 Recapture = Annotated[bool, CellType(codes.parse_recapture, "string", "yes or no")]
-Estimated = Annotated[bool, CellType(codes.parse_estimated, "string", "yes or no, or counted or estimated")]
+Estimated = Annotated[
+    bool | passing.Basis, CellType(passing.parse_basis, "string", "yes or no, or counted or estimated")
+]
+Way = Annotated[str, CellType(passing.parse_way, "string", "up or down")]
 Sex = Annotated[str, CellType(codes.parse_sex, "string", "sex")]
 ClipCell = Annotated[codes.Clip, CellType(codes.parse_clip, "string", "fin clip")]
 LengthType = Annotated[str, CellType(codes.parse_length_type, "string", "FL, MEF, TL, SL, POH or POF")]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from mrcli.forms.cells.conventions import CellError, Conventions
 
 MAX_COUNT = 1_000_000_000
+_NO_COUNT = f"is not a count (a whole number up to {MAX_COUNT:,})"
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": 25.4}
 
 _PLAIN = re.compile(r"(\d{1,15}(\.\d*)?|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
@@ -62,39 +63,38 @@ def parse_amount(text: str, column: Conventions) -> float:
     return value
 
 
-def _whole(text: str, column: Conventions) -> int:
+def _fish(text: str, column: Conventions) -> float:
     text, _ = _split_unit(text, ("fish",))
     if not column.decimal_comma and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
         raise CellError("bad-number", "could be a decimal or a number of thousands; write the count without the point")
     value = _number(text, ",.")
-    if not value.is_integer() or abs(value) > MAX_COUNT:
-        raise CellError("bad-number", f"is not a count (a whole number up to {MAX_COUNT:,})")
-    return int(value)
+    if abs(value) > MAX_COUNT:
+        raise CellError("bad-number", _NO_COUNT)
+    return int(value) if value.is_integer() else value
 
 
 def parse_count(text: str, column: Conventions) -> int:
     """A whole number of fish, boats or permits."""
-    count = _whole(text, column)
+    count = _fish(text, column)
+    if not isinstance(count, int):
+        raise CellError("bad-number", _NO_COUNT)
     if count < 0:
         raise CellError("negative-count", "is negative; a count is zero or more")
     return count
 
 
-def parse_passage(text: str, column: Conventions) -> int:
-    """Fish through a weir, which may be fish up less fish down."""
-    count = _whole(text, column)
+def parse_passage(text: str, column: Conventions) -> float:
+    """Fish through a weir, which may be fish up less fish down. It is an int unless it has a fraction."""
+    count = _fish(text, column)
     if count < 0 and not column.net_counts and text.startswith("("):
         problem = (
             "is in brackets. If it is an estimate, take them off and put Y in an Estimated column. "
-            "If it is a net loss of fish, use --net-counts, or put net_counts = true at the top of study.toml"
+            "If it is a net loss of fish, use --net-counts"
         )
         raise CellError("negative-count", problem)
     if count < 0 and not column.net_counts:
-        raise CellError(
-            "negative-count",
-            "is negative. If these are net counts (fish up less fish down), use --net-counts, "
-            "or put net_counts = true at the top of study.toml",
-        )
+        problem = "is negative. If these are net counts (fish up less fish down), set net_counts, as with --net-counts"
+        raise CellError("negative-count", problem)
     return count
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from mrcli.findings import Finding, note, warning
+from mrcli.findings import Finding, choices, note, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.dates import date_order, parse_date, season_year, written_year
 from mrcli.forms.cells.numbers import parse_count
@@ -105,8 +105,9 @@ def _layout(rows: list[list[str]]) -> _Layout | None:
         start = min((at for at in _years(row) if at), default=0)
         if not start or any(_days([row], at, None)[0] for at in range(start)):
             continue
-        beneath = rows[top + 1][start:] if top + 1 < len(rows) else []
-        first_row = top + 1 + any(re.search(r"(?i)daily|cum|count", text) for text in beneath)
+        beneath = rows[top + 1] if top + 1 < len(rows) else []
+        is_a_day = any(_days([beneath], at, None)[0] for at in range(start))
+        first_row = top + 1 + (not is_a_day and any(re.search(r"(?i)daily|cum|count", t) for t in beneath[start:]))
         sample = rows[first_row : first_row + 20]
         dated = [at for at in range(start) if 2 * sum(map(bool, _days(sample, at, None))) >= len(sample) > 0]
         if not dated or not (every := _columns(rows, top, first_row, dated[0])):
@@ -147,8 +148,14 @@ def _about_running(source: Source, column: _Column, titled: bool, years: Sequenc
             "A forecast from them is wrong, though the projection holds. Give the counts."
         )
         return warning("running-totals", message, source.place)
-    message = "These counts never fall, so they were read as running totals. If not, head them Daily."
-    return (note if column.running or titled else warning)("running-totals", message, source.place)
+    if source.running_totals:
+        return note("running-totals", "These counts were read as running totals, as the study says.", source.place)
+    message = "These counts never fall, so they were read as running totals."
+    offers = [
+        choices.on_source("running", "They are running totals", source.place, running_totals=True),
+        choices.on_source("daily", "They are daily counts", source.place, running_totals=False),
+    ]
+    return (note if column.running or titled else warning)("running-totals", message, source.place, offers)
 
 
 def _about_rivals(source: Source, layout: _Layout) -> list[Finding]:
@@ -204,7 +211,8 @@ def by_year(source: Source, order: str | None) -> list[Source]:
     for column, own in counts.items():
         findings = [*source.sheet.findings, *_about_rivals(source, layout), *about_own]
         dates = _dated(days[column.dates], column.year)
-        if (column.running or rising) and (totals := _numbers(daily[column])):
+        running = column.running or rising if source.running_totals is None else source.running_totals
+        if running and (totals := _numbers(daily[column])):
             steps = (str(after - before) for before, after in pairwise([0, *totals]))
             own = dict(zip((i for i in own if dates[i]), steps, strict=True))
             findings.append(_about_running(source, column, titled, list(daily.values())))

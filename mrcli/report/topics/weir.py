@@ -1,5 +1,6 @@
 """What the draft says of the counts at the weir."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,7 +19,7 @@ from mrcli.report.phrases import (
     under,
 )
 from mrcli.report.topic import Source, Topic, common_name
-from mrcli.report.topics import forecast
+from mrcli.report.topics import expanded, forecast
 from mrcli.results.draft import Equations, Objective, Sentence
 from mrcli.results.phrases import number, percent, percentage, plural, sentence, span
 from mrcli.results.tables import ALL, DATE, HUNDREDTHS, TENTHS, WHOLE, Column, Layout, Record
@@ -41,12 +42,19 @@ class Run:
     @property
     def total(self) -> int:
         """The fish that were counted."""
-        return int(self.days[-1]["cumulative"] or 0) - self.filled_in
+        if self.days[-1].get("cumulative_se"):
+            return round(sum(day.get("counted") or 0 for day in self.days))
+        return round((self.days[-1]["cumulative"] or 0) - self.filled_in)
 
     @property
-    def filled_in(self) -> int:
-        """The crew's own estimate for days on which it saw no fish."""
-        return sum(day["count"] or 0 for day in self.days if day.get("estimated"))
+    def se(self) -> float | None:
+        """That of its passage, if the counts were expanded."""
+        return self.days[-1].get("cumulative_se")
+
+    @property
+    def filled_in(self) -> float:
+        """The crew's own estimate of fish that it did not see."""
+        return sum(day.get("filled") or 0 for day in self.days)
 
     @property
     def unseen(self) -> float:
@@ -106,6 +114,7 @@ def _totals_layout(runs: Sequence[Run]) -> Layout:
             {
                 "name": _name(run, runs),
                 "count": run.total,
+                **({"expanded": last["cumulative"], "se": run.se} if run.se else {}),
                 "missed": len(run.missed) or None,
                 "unseen": round(run.unseen + run.filled_in) or None,
             }
@@ -113,6 +122,7 @@ def _totals_layout(runs: Sequence[Run]) -> Layout:
             | (harvest if last["cumulative_harvest"] else {})
         )
     columns = [Column("name", "Weir" if runs[0].site else "Species"), Column("count", "Count", WHOLE)]
+    columns += [Column("expanded", "Expanded", WHOLE), Column("se", "SE", WHOLE)]
     columns.append(Column("unseen", "Estimated unseen", WHOLE))
     columns += [Column("harvest", "Harvest above the weir", WHOLE), Column("escapement", "Escapement", WHOLE)]
     columns += [Column("first", "First fish", DATE), Column("last", "Last fish", DATE)]
@@ -121,10 +131,11 @@ def _totals_layout(runs: Sequence[Run]) -> Layout:
 
 def _day(day: Record, apart: bool) -> Record:
     """With `apart`, fish that the crew filled in or that were estimated later have a column of their own."""
-    filled = day["count"] if day.get("estimated") else None
-    counted = "ND" if day["count"] is None or (apart and filled is not None) else day["count"]
+    filled = day["count"] if day.get("estimated") else day.get("filled") or None
+    counted = "ND" if day["count"] is None or (apart and day.get("estimated")) else day["count"] - (filled or 0)
     estimated = None if filled is None and day.get("missed") is None else (filled or 0) + (day.get("missed") or 0)
-    return {"count": counted, "estimated": estimated, "cumulative": day["passage"] if apart else day["cumulative"]}
+    figures = {"count": counted, "estimated": estimated, "seen": day.get("counted"), "se": day.get("se")}
+    return figures | {"cumulative": day["passage"] if apart else day["cumulative"]}
 
 
 def _daily_layout(runs: Sequence[Run]) -> Layout:
@@ -134,6 +145,8 @@ def _daily_layout(runs: Sequence[Run]) -> Layout:
     for index, run in enumerate(shown):
         apart = run.unseen >= FEWEST_FISH or run.filled_in > 0
         own = [Column("count", "Counted" if apart else "Daily", WHOLE)]
+        if run.se:
+            own = [Column("seen", "Counted", WHOLE), Column("count", "Expanded", WHOLE), Column("se", "SE", WHOLE)]
         own += [Column("estimated", "Est." if short else "Estimated", WHOLE)] if apart else []
         own.append(Column("cumulative", "Cum." if short else "Cumulative", WHOLE))
         columns += under(_name(run, runs) if len(runs) > 1 else "", own, f"{index} ")
@@ -194,6 +207,11 @@ def _missed_sentences(source: Source, runs: Sequence[Run]) -> list[str]:
     for run in (run for run in runs if run.unseen >= FEWEST_FISH):
         *_, total = _rows(source, run)
         ends = {end: None if total[end] is None else total["counted"] + total[end] for end in ("lower", "upper")}
+        if run.se:
+            last = run.days[-1]
+            harvest = last["cumulative_harvest"] or 0
+            ends = {end: None if total[end] is None else last[f"escapement_{end}"] + harvest for end in ends}
+            ends["se"] = None if total["se"] is None else math.hypot(total["se"], run.se)
         passage = estimate({**total, **ends}, "fish", confidence, "passage")
         unseen = estimate({"estimate": total["estimate"]}, run.name, confidence)
         crews = f", which includes the {number(run.filled_in)} that the crew estimated" if run.filled_in else ""
@@ -304,7 +322,8 @@ def _peak(run: Run) -> str | None:
     most = max(run.counted, key=lambda day: day["count"])
     if len(run.counted) < 3 or most.get("estimated") or sum(day["count"] == most["count"] for day in run.counted) > 1:
         return None
-    return f"The highest daily count was {number(most['count'])} {run.fish} on {date(most['date'])}."
+    what = "passage" if run.se else "count"
+    return f"The highest daily {what} was {number(most['count'])} {run.fish} on {date(most['date'])}."
 
 
 def _gaps(runs: Sequence[Run]) -> list[str]:
@@ -318,6 +337,8 @@ def _gaps(runs: Sequence[Run]) -> list[str]:
         gaps.append(f"no count was made{' at one weir or more' if runs[0].site else ''} on {plural(len(days), 'day')}")
     if hours:
         gaps.append(f"fish could pass uncounted for {sum(hours.values()):,g} hours on {plural(len(hours), 'day')}")
+    if not gaps and any(run.se for run in runs):
+        return []
     if not gaps:
         spans = {(run.counted[0]["date"], run.counted[-1]["date"]) for run in runs if run.site and run.counted}
         unbroken = not filled and len(runs[0].counted) > 1 and len(spans) < 2
@@ -328,13 +349,14 @@ def _gaps(runs: Sequence[Run]) -> list[str]:
 
 def _not_counted_singly(runs: Sequence[Run]) -> list[str]:
     timed = {run.name: sum(day["expanded"] or 0 for day in run.days) for run in runs}
-    expanded = series(f"{number(fish)} {name}" for name, fish in timed.items() if fish)
-    sentences = [f"The counts included {expanded} expanded from timed counts."] if expanded else []
+    multiplied = series(f"{number(fish)} {name}" for name, fish in timed.items() if fish)
+    sentences = [f"The counts included {multiplied} expanded from timed counts."] if multiplied else []
     for run in (run for run in runs if run.filled_in):
-        days = plural(sum(bool(day.get("estimated")) for day in run.days), "day")
+        days = plural(sum(bool(day.get("estimated") or day.get("filled")) for day in run.days), "day")
+        count = "no full count" if any(day.get("filled") and not day["estimated"] for day in run.days) else "no count"
         sentences.append(
-            f"For {days} on which it made no count, the crew estimated a further {number(run.filled_in)} {run.name}, "
-            f"which brought the total to {number(run.total + run.filled_in)}."
+            f"For {days} on which it made {count}, the crew estimated a further {number(run.filled_in)} {run.name}, "
+            f"which brought the total to {number(run.days[-1]['cumulative'])}."
         )
     return sentences
 
@@ -348,7 +370,8 @@ def _escapement(source: Source, run: Run) -> str | None:
     fish = last["escapement"]
     figures = {"estimate": fish, "lower": last.get("escapement_lower"), "upper": last.get("escapement_upper")}
     amount = estimate(figures, "fish", source.study.confidence)
-    text = f"the {'estimated ' if run.unseen or run.filled_in else ''}escapement of {run.name}{so_far} was {amount}"
+    estimated = "estimated " if run.unseen or run.filled_in or run.se else ""
+    text = f"the {estimated}escapement of {run.name}{so_far} was {amount}"
     if last["cumulative_harvest"]:
         text = f"After a harvest of {number(last['cumulative_harvest'])} above the weir, {text}"
     if len(goal) == 2:
@@ -364,7 +387,11 @@ def _all_examined(source: Source, runs: Sequence[Run]) -> bool:
     if len(runs) > 1 or not (source.season.tagged and (source.season.recoveries or source.season.asl)):
         return False
     checked = ledger_of(source.season).checked
-    return checked.from_weir and not (runs[0].unseen or runs[0].filled_in) and checked.counts.total() == runs[0].total
+    return (
+        checked.from_weir
+        and not (runs[0].unseen or runs[0].filled_in or runs[0].se)
+        and checked.counts.total() == runs[0].total
+    )
 
 
 def topic(source: Source) -> Topic:
@@ -377,12 +404,16 @@ def topic(source: Source) -> Topic:
     totals, escapements = _totals(runs), list(filter(None, (_escapement(source, run) for run in runs)))
     figures = [key("passage.figure"), "asl.passage.figure", *(f"asl_{run.species}.passage.figure" for run in runs)]
     daily = "abundance.daily" if _all_examined(source, runs) else key("daily")
+    confidence = source.study.confidence
+    passages = list(filter(None, (expanded.passage_sentence(run.days[-1], run.name, confidence) for run in runs)))
     made.result(
         Sentence(totals, [key("totals"), daily, *figures], [key("count"), key("answer")]),
+        *(Sentence(text, [key("hourly.figure")]) for text in passages),
         _peak(runs[0]) if weir == "the weir" else None,
         *(Sentence(text, about=[key("gaps")]) for text in (*_gaps(runs), *_not_counted_singly(runs))),
     )
     made.abstract += [totals, *_not_counted_singly(runs)]
+    expanded.add_to(made, source, passages)
     _add_missed(made, source, runs, fish)
     made.result(*(Sentence(text, about=[key("harvest")]) for text in escapements))
     made.abstract += escapements
