@@ -19,6 +19,7 @@ from mrcli.output.text import tidy_csv, to_json
 from mrcli.output.writing import write_output
 from mrcli.results.phrases import listing, plural, quoted
 from mrcli.results.tables import ALL, Result, Table, findings_table
+from mrcli.season.lengths import other_columns
 from mrcli.season.loader import request_for
 
 _REPEATS_IN_ANALYSES: dict[Level, int] = {"error": 3, "warning": 1}
@@ -77,7 +78,9 @@ def _last_lines(result: Result, output: Output) -> list[str]:
     if result.command not in (*_OF_A_SEASON, "validate") or not (output.seasons or not result.title):
         return []
     forms = [form for season in output.seasons for form in season.forms.values() if not form.model.reads_unread]
-    unread = len({heading for form in forms for heading in form.unread})
+    converting = [form for own in output.seasons if own.study.convert_lengths for form in (own.tagging, own.asl)]
+    converted = {heading for form in converting for heading in other_columns(form)}
+    unread = len({heading for form in forms for heading in form.unread} - converted)
     causes = [cause for found in result.findings for cause in found.facts.get("causes", [found]) if is_question(found)]
     failed = any(found.level == "error" for found in result.findings)
     questions = len(questions_of(causes)) if not failed or any(found.choices for found in causes) else 0
@@ -112,6 +115,8 @@ def _print_validation(result: Result, output: Output, chosen: list[Table] | None
 def _print_analysis(result: Result, output: Output, chosen: list[Table] | None) -> None:
     """The answer on standard output, and then the findings on standard error, with the notes only counted."""
     on_screen = output.format == Format.TABLE and bool(result.title)
+    conversions = [found.message for found in result.findings if found.code == "lengths-converted"]
+    result.notes = list(dict.fromkeys([*conversions, *result.notes]))
     notes = result.notes if output.verbose or not on_screen else leading_notes(result.notes)
     level = "warning" if result.title or output.format == Format.JSON else "error"
     findings = [

@@ -321,7 +321,7 @@ STUDY_FILE = "study.toml"
 READING_KEYS = (
     *CellKeys.__annotations__,
     *SourceKeys.__annotations__,
-    *("columns", "ignore", "codes", "exclude", "correct"),
+    *("columns", "ignore", "codes", "exclude", "correct", "add_rows", "minutes_counted"),
 )
 """The keys that change how the forms are read."""
 

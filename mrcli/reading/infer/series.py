@@ -30,11 +30,13 @@ def among_species(model: type[Row], header: Header) -> Header:
 
 
 def _directions(ways: Sequence[str]) -> list[Choice]:
-    return [choices.setting(way, f"Use only the fish counted {way}", direction=way) for way in ways]
+    offers = [choices.setting(way, f"Use only the fish counted {way}", direction=way) for way in ways]
+    net = choices.setting("net", "Use fish up less fish down", direction="net")
+    return [*offers, net] if set(ways) == {"up", "down"} else offers
 
 
 def _how_to_choose(ways: Sequence[str], asked: str | None) -> str:
-    net = "; for net counts, give the form a column headed Net" if asked == "net" and asked not in ways else ""
+    net = "; for net counts, head the columns Up and Down, or one Net" if asked == "net" and asked not in ways else ""
     return f"give {listing((f'--direction {way}' for way in ways), 'or')}{net}"
 
 
