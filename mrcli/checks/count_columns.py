@@ -3,7 +3,8 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from statistics import fmean
@@ -13,7 +14,7 @@ import numpy as np
 from mrcli.findings import Finding, Place, choices, warning
 from mrcli.forms.base import Form
 from mrcli.forms.cells.conventions import name_key
-from mrcli.forms.cells.species import split_species
+from mrcli.forms.cells.species import species_like, split_species
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.vocabulary import mentions
 from mrcli.reading.combine import stack
@@ -61,10 +62,16 @@ def _split_counts(form: Form[WeirDay], rows: Sequence[WeirDay], only_run: bool, 
     read, findings = form.headings_of(rows[0]).get("count", "Daily"), []
     for heading in [heading for heading in columns if heading not in asked | _make_up(counts, columns)]:
         words, figures = " ".join(words_of(heading)), columns[heading]
-        named = split_species(words)[0]
+        named, place = split_species(words)[0], Place(rows[0].file, column=heading, form="weir")
         # checks/unread.py asks about a column that is the count and a little more.
         whole = sum(figures) < 1.5 * sum(counts) and all(n >= c for n, c in zip(figures, counts, strict=True))
         if mentions("no_count", words) or named not in (None, species) or (whole and len(rows) > 2):
+            continue
+        if not named and species and (meant := species_like(heading)):
+            asked.add(heading)
+            read_it = choices.mapping("read", f"It is the count of {meant}", "weir", f"{meant} count", heading)
+            message = f"This column was not read, but it may be the count of {meant}."
+            findings.append(warning("similar-column", message, place, [read_it, choices.ignoring("weir", [heading])]))
             continue
         as_a_part = mentions("part_of_a_count", words) and (named or only_run)
         if not as_a_part and not moves_with(np.array(counts, dtype=np.float64), np.array(figures, dtype=np.float64)):
@@ -80,7 +87,7 @@ def _split_counts(form: Form[WeirDay], rows: Sequence[WeirDay], only_run: bool, 
             f"This column was not read, but it {why}. If its {number(sum(figures))} are more "
             f"{species or 'fish'} than the {number(sum(counts))} counted, the count is too low."
         )
-        findings.append(warning("similar-column", message, Place(rows[0].file, column=heading, form="weir"), offers))
+        findings.append(warning("similar-column", message, place, offers))
     return findings
 
 
@@ -195,6 +202,14 @@ def check_one_series(season: Season) -> list[Finding]:
     if season.archive and season.archive.several:
         return _of_every_year(tuple(season.archive.parts["weir"]))
     return _changing_series(season.form(WeirDay))
+
+
+def across_years(season: Season, years: Collection[int]) -> list[Finding]:
+    """For the years that are put in one table."""
+    if not season.archive or "weir" not in season.archive.parts:
+        return []
+    form, seasons = stack(season.archive.parts["weir"]), season.archive.seasons_of_rows("weir")
+    return _changing_series(replace(form, rows=[row for row in form.rows if seasons.get(id(row)) in years]))
 
 
 CHECKS: list[Check] = [(("weir",), check_split_counts), (("weir",), check_one_series)]

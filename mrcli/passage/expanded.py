@@ -59,5 +59,5 @@ def hourly_chart(season: Season, days: Sequence[WeirDay], as_of: dt.date = dt.da
         ]
         title = sentence(", ".join(filter(None, key))) if len(runs) > 1 else ""
         panels.append(Panel("grid", "Date", "Hour of the day", series, title=title, level_label="Fish an hour"))
-    caption = "Passage by day and hour. Hatched hours were not counted, and a dash marks a net movement downstream"
+    caption = "Passage by day and hour (hatched where not counted; a dash marks net movement downstream)"
     return [Chart("hourly", caption, panels)] if panels else []

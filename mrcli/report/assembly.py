@@ -237,7 +237,7 @@ def _leading_species(report: Report, season: Season) -> str | None:
     sampled = {section.species for section in report.sections if section.name.startswith("asl_")}
     counts = Counter[str | None]()
     for row in season.weir.rows:
-        counts[row.species] += season.passage(row) or 0
+        counts[row.species] += round(season.passage(row) or 0)
     if None in counts:
         return None
     return sampled.pop() if len(sampled) == 1 else max(counts, key=counts.__getitem__, default=None)

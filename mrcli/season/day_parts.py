@@ -154,7 +154,10 @@ def shared_rows(
     for column in added:
         groups = _split(groups, column.key)
     if Divider(form.headings.get("date", ""), str, "date").is_among(add_rows):
-        groups = _split(groups, lambda row: row.count)
+        groups = _split(groups, lambda row: row.count or id(row))
+    # Two names that are read as one, as jacks may be, leave nothing to tell their two rows apart.
+    if any(Divider(form.headings.get(name, ""), str, name).is_among(add_rows) for name in ("species", "site")):
+        groups = [group for group in groups if len(group) > 2]
     columns = dividers(form, ("estimated", "shift") if timed else ("estimated", "shift", "time"))
     telling, repeats = _telling(groups, columns)
     return [*([_question(form, groups, telling, False)] if telling else []), *_repeats(form, repeats, timed)]

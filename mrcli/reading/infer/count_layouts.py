@@ -59,12 +59,12 @@ def _counts(source: Source) -> list[Heading]:
 
 
 def _reading(source: Source, *meant: Heading, without: Collection[int] = ()) -> Source:
-    """With some columns read as other fields, and some not at all."""
+    """With some columns read as other fields, and some left to another source or to a sum."""
     taken = {*without, *(match.index for match in meant)}
     matches = (*(match for match in source.header.matches if match.index not in taken), *meant)
-    ignore = (*source.edits.ignore, *(f"column {index + 1}" for index in without))
-    header = source.header._replace(matches=tuple(sorted(matches, key=lambda match: match.index)))
-    return replace(source, known_header=header, edits=source.edits._replace(ignore=ignore))
+    texts = tuple("" if index in without else text for index, text in enumerate(source.header.texts))
+    in_order = tuple(sorted(matches, key=lambda match: match.index))
+    return replace(source, known_header=source.header._replace(texts=texts, matches=in_order))
 
 
 def _setting(source: Source, **values: str) -> Source:
@@ -224,7 +224,7 @@ def _figures(source: Source, column: int) -> list[float]:
     """A column's numbers, if it could be one of counts. One that numbers the rows, or a day's chutes, could not."""
     cells, date = _cells(source, column), _column(source, "date")
     written = [cell for cell in cells if not is_blank(tidy(cell))]
-    figures = [float(figure) for figure in map(_number, written) if isinstance(figure, int)]
+    figures = [figure for figure in map(_number, written) if figure is not None and not figure % 1]
     if len(figures) < 0.7 * len(written) or (len(written) > 5 and numbers_the_rows(written)):
         return []
     rows_a_day = Counter(_cells(source, date)).most_common(1)[0][1] if date is not None and cells else 1

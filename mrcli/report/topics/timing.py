@@ -41,7 +41,7 @@ def _dates(row: Record, whose: str, where: str) -> str:
         middle = f", and the central half passed from {date(row['p25'])} through {date(row['p75'])}"
     median = date(row["p50"])
     if row.get("p50_lower") != row.get("p50_upper"):
-        median += f" ({date(row['p50_lower'])} to {date(row['p50_upper'])}, within the limits of the fish missed)"
+        median += f" ({date(row['p50_lower'])} to {date(row['p50_upper'])}, within the limits of the fish not seen)"
     return f"The median date of passage{'' if whose == 'fish' else f' of {whose}'} {where} was {median}{middle}."
 
 
