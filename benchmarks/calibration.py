@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import age_keys, broods, designs, events, scenarios, selectivity
+from benchmarks import age_keys, broods, designs, events, scenarios, selectivity, tower_counts
 from benchmarks.arguments import simulation_options
 from benchmarks.scenarios import Trial
 
-_MODULES = (scenarios, designs, selectivity, events, age_keys, broods)
+_MODULES = (scenarios, designs, selectivity, events, age_keys, broods, tower_counts)
 SCENARIOS = {name: scenario for module in _MODULES for name, scenario in module.SCENARIOS.items()}
 
 

@@ -77,7 +77,7 @@ def passage_counts(season: Season) -> Counter[DayAndSite]:
     counts: Counter[DayAndSite] = Counter()
     for row in season.days:
         if (fish := season.passage(row)) is not None:
-            counts[row.date, row.site] += fish
+            counts[row.date, row.site] += fish  # type: ignore[assignment]  # an expanded day has a fraction
     return counts
 
 
