@@ -8,7 +8,8 @@ from typing import Any
 import typer.main
 from pydantic_core import PydanticUndefined
 
-from mrcli.cli.app import COMMANDS, app
+from mrcli.cli.app import app
+from mrcli.cli.commands import COMMANDS
 from mrcli.findings.registry import rules
 from mrcli.forms.base import columns_of
 from mrcli.forms.catalog import FILE_WORDS, FORMS

@@ -22,11 +22,11 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # A run builds many rows and frees few, so frequent collections would only walk them again and again.
     gc.set_threshold(5_000_000)
-    from mrcli.cli.app import app
+    from mrcli.cli.commands import build_app
 
     try:
         with printing_to(sys.stdout):
-            app(prog_name="mrcli")
+            build_app(*sys.argv[1:2])(prog_name="mrcli")
     except StreamError as failure:
         complain(failure)
         sys.exit(1)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from textwrap import dedent
 
@@ -9,7 +10,7 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
-from mrcli.cli.app import app
+from mrcli.cli.commands import build_app
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "sample_data"
@@ -77,9 +78,12 @@ def plus(form, *lines):
     return dedent(SMALL[form]) + "\n".join(lines)
 
 
+app_for = cache(build_app)
+
+
 def invoke(*arguments):
     words = list(map(str, arguments))
-    return CliRunner().invoke(app, words, catch_exceptions=False)
+    return CliRunner().invoke(app_for(words[0]), words, catch_exceptions=False)
 
 
 @dataclass

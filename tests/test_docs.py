@@ -10,7 +10,7 @@ import pytest
 from helpers import ROOT, SAMPLES, invoke
 
 from docs.generate import generated
-from mrcli.cli.app import COMMANDS
+from mrcli.cli.commands import COMMANDS
 
 PAGES = [ROOT / "README.md", SAMPLES / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

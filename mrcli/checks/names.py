@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -54,6 +55,14 @@ def _likely_names(field: str, names: Counter[str]) -> dict[str, str]:
 def _slip(form: Form[Any], field: str, rare: str, usual: str) -> Finding:
     row = next(row for row in form.rows if getattr(row, field) == rare)
     join = choices.recoding("join", f"Read it as {quoted(usual)}", form.model.form, field, {rare: usual})
+    days = (
+        [{own.date for own in form.rows if getattr(own, field) == name} for name in (rare, usual)]
+        if form.model.form == "weir"
+        else []
+    )
+    if days and days[0] & days[1]:
+        change = {**join.change, "add_rows": [form.headings[field]]}
+        join = replace(join, label=f"{join.label}, and add each day's two rows", change=change)
     message = f"{quoted(rare)} is counted apart from {quoted(usual)}, though they may be one."
     return warning("similar-name", message, form.at(row, field), [join], rare)
 

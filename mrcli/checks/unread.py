@@ -27,6 +27,8 @@ from mrcli.reading.headings import match_heading, numbers_the_rows
 from mrcli.results.phrases import plural, quoted, quoted_list
 from mrcli.season.season import Season
 
+_PEOPLE = re.compile(r"(?i)crew|agency|sampler|observer|division")
+"""Sport Fish is also the name of a division."""
 FEW_CODES = 12
 FEW_FISH = 3
 NEARLY_ALL = 0.8
@@ -230,7 +232,7 @@ def _other_fish(column: Column) -> Finding | None:
     elsewhere = saying("not_at_the_weir") or (
         [t for t in texts if "weir" not in t.lower()] if "weir" in " ".join(texts).lower() else []
     )
-    if form in ("asl", "recoveries") and 0 < len(elsewhere) < len(texts):
+    if form in ("asl", "recoveries") and 0 < len(elsewhere) < len(texts) and not _PEOPLE.search(column.heading):
         doubt = f"so the {column.tally(elsewhere)} are pooled with the fish counted at the weir"
         return column.ask(doubt, column.without(elsewhere), code="mixed-sources") if column.season.weir else None
     return None

@@ -3,8 +3,8 @@
 import dataclasses
 import inspect
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, get_args, get_origin
 
@@ -26,6 +26,7 @@ _WORDS = "mrcli.words"
 _DESTINATIONS = ("folder", "out", "plot", "marked_copy", "tidy", "histories")
 
 
+@cache
 def _flattened(handler: Handler) -> tuple[list[inspect.Parameter], dict[str, type], list[str]]:
     """The handler's parameters, with each dataclass of options replaced by its fields and the settings that it names.
 
@@ -69,10 +70,11 @@ def _repeats(words: Sequence[str], parameters: Iterable[Any]) -> list[Finding]:
     return findings
 
 
-def _as_typed(context: Any, name: str) -> str | None:
+def _as_typed(context: Any, handlers: Mapping[str, Handler], name: str) -> str | None:
     """The command line for another command, with the season and those of the options typed that it takes too."""
-    other = context.find_root().command.commands[name]
-    theirs = {own.name: own for own in other.params if own.name not in Output.__dataclass_fields__}
+    parameters, _, settings = _flattened(handlers[name])
+    theirs = {own.name for own in parameters} - Output.__dataclass_fields__.keys() - {"out"}
+    ours = _flattened(handlers[context.command.name])[2]
     options = {flag: own for own in context.command.params for flag in (*own.opts, *own.secondary_opts)}
     kept, seasons, remaining = [], [], iter(context.meta[_WORDS])
     for word in remaining:
@@ -81,8 +83,8 @@ def _as_typed(context: Any, name: str) -> str | None:
             seasons += [word] if word != "--" else []
             continue
         values = [] if option.is_flag else [value if joined else next(remaining, "")]
-        if option.name in theirs and option.is_flag == theirs[option.name].is_flag:
-            kept += [flag if option.is_flag else theirs[option.name].opts[-1], *values]
+        if option.name in theirs and (option.name in settings) == (option.name in ours):
+            kept += [flag if option.is_flag else option.opts[-1], *values]
     return command_line("mrcli", name, *map(Path, seasons), *kept) if len(seasons) < 2 else None
 
 
@@ -138,8 +140,11 @@ def _run(name: str, handler: Handler, values: dict[str, Any], remarks: Sequence[
         return 2
 
 
-def register(app: typer.Typer, name: str, handler: Handler) -> None:
-    """Add a command. `name` is its whole name, such as "plan abundance", and the handler takes an `output`."""
+def register(app: typer.Typer, name: str, handler: Handler, handlers: Mapping[str, Handler]) -> None:
+    """Add a command. `name` is its whole name, such as "plan abundance", and the handler takes an `output`.
+
+    `handlers` are those of all the commands, to which this one may point the user.
+    """
     parameters, groups, settings = _flattened(handler)
 
     def command(context: typer.Context, **values: Any) -> None:
@@ -152,7 +157,7 @@ def register(app: typer.Typer, name: str, handler: Handler) -> None:
             given = {key: values.pop(key) for key in settings}
             values["inputs"].settings = {key: value for key, value in given.items() if value not in (None, [])}
         values["output"].findings += _repeats(context.meta[_WORDS], context.command.params)
-        values["output"].as_typed = partial(_as_typed, context)
+        values["output"].as_typed = partial(_as_typed, context, handlers)
         try:
             status = _run(name, handler, values, remarks)
         except StreamError as failure:
@@ -160,7 +165,7 @@ def register(app: typer.Typer, name: str, handler: Handler) -> None:
             status = 1
         raise typer.Exit(status)
 
-    parameters.append(inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context))
+    parameters = [*parameters, inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     # A paragraph that starts with \b is not rewrapped, which keeps the examples one to a line.

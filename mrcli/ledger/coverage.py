@@ -218,7 +218,7 @@ def _picked(marks: int, handled: int, marked: int, counted: int) -> bool:
 
 def _check_samples_alone(season: Season, examining: Examining, marks: list[Recapture], marked: int, book: Book) -> None:
     """The samples stand alone only if marked fish were no likelier to be sampled."""
-    counted = sum(max(day.count or 0, 0) for day in season.days)
+    counted = round(sum(max(day.count or 0, 0) for day in season.days))
     if _picked(marks_in(marks), fish_in(examining.samples), marked, counted):
         message = (
             f"At the samples' rate, the {counted:,} fish counted would hold more marks than the {marked:,} released. "

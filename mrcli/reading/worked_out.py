@@ -72,7 +72,8 @@ def _females(days: list[WeirDay], figures: list[float | None], at: Place) -> lis
 
 def _escapement(days: list[WeirDay], figures: list[float | None], at: Place) -> list[Finding]:
     """Like a running count, it is only checked. A sheet may or may not take the harvest off."""
-    counted = harvested = 0
+    counted: float = 0
+    harvested = 0
     for day, figure in zip(days, figures, strict=True):
         counted, harvested = counted + (day.count or 0), harvested + (day.harvest or 0)
         if day.timed_count:

@@ -11,7 +11,7 @@ from pathlib import Path, PureWindowsPath
 import pytest
 from helpers import SMALL_ESTIMATE, invoke, run, small, write
 
-from mrcli.cli.app import COMMANDS
+from mrcli.cli.commands import COMMANDS
 from mrcli.cli.delivery import deliver, deliver_failure
 from mrcli.cli.destinations import Format, Output
 from mrcli.findings import DataError, Place, choices, error, note, warning

@@ -14,6 +14,7 @@ from mrcli.analyses.survival import survival
 from mrcli.analyses.timing import timing
 from mrcli.analyses.weir import weir
 from mrcli.audit import admit, require_one_species
+from mrcli.checks import count_columns
 from mrcli.findings import DataError, Finding, UsageError, error, stop_on_errors, warning
 from mrcli.forms.base import Form
 from mrcli.forms.fish import Sample
@@ -157,6 +158,8 @@ def by_year(command: str, season: Season, years: str = "all", **arguments: Any) 
             for f in done.findings
             if f.code != "rows-filtered" or f in everywhere
         ]
+    if command in ("weir", "timing") and (changes := count_columns.across_years(season, results)):
+        findings = [*changes, *(found for found in findings if found.code != "series-changes")]
     result = seasons_result(command, season, results, causes)
     result.findings = list(dict.fromkeys(findings))
     if command == "asl":

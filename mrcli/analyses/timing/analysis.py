@@ -100,7 +100,7 @@ def _weir_timing(season: Season, missed: Sequence[MissedRun]) -> list[Record]:
             error = with_error(0, variance, season.study.confidence)
             errors[season.species_of(row.species), row.site].append((row.date, error))
         if row.date and (fish := season.passage(row)):
-            runs[season.species_of(row.species), row.site][row.date] += fish
+            runs[season.species_of(row.species), row.site][row.date] += fish  # type: ignore[assignment]
     stretches = {own.run.key: own.stretches for own in missed if own.total.estimate}
     rows: list[Record] = []
     for (species, site), counts in runs.items():
