@@ -32,6 +32,7 @@ _ENTRIES: dict[object, Entry] = {
     dates.parse_moment: Entry("moment"),
     dates.parse_time: Entry("time"),
     numbers.parse_count: Entry("whole", limits=(0, numbers.MAX_COUNT)),
+    numbers.parse_passage: Entry("whole", limits=(0, numbers.MAX_COUNT), firm=False),
     numbers.parse_amount: Entry("decimal", limits=(0, numbers.MAX_COUNT)),
     numbers.parse_length: Entry("decimal", limits=DEFAULT_LENGTH_RANGE, unit="mm", firm=False),
     numbers.parse_temperature: Entry("decimal", limits=(-2, 30), unit="°C", firm=False),

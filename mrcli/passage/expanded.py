@@ -26,7 +26,7 @@ _METHODS = {
     "series": (
         "Fish were counted for part of each hour. A day's passage was its mean count times its possible periods. "
         "Variance came from higher-order differences of the season's series of counts, with a finite population "
-        "correction (Wolter 1984)."
+        "correction."
     ),
 }
 

@@ -5,15 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mrcli.findings import VALUE, Finding, choices, warning
 from mrcli.forms.base import Form
+from mrcli.forms.cells.passing import HOURS_IN_A_DAY, MINUTES_IN_AN_HOUR
 from mrcli.forms.counts import WeirDay
 from mrcli.results.phrases import number, plural
 from mrcli.season.day_parts import Divider, Group, dividers, shared_rows
-from mrcli.season.hours import HOURS_IN_A_DAY, Count, Hourly, hourly, starts_of
 from mrcli.season.study import Study
+
+if TYPE_CHECKING:
+    from mrcli.season.hours import Hourly
 
 _SUMMED = ("timed_count", "samples", "females", "harvest", "boats", "rafts", "canoes", "hours_missed")
 _READINGS = ("stage", "temp_am", "temp_pm", "clarity")
@@ -102,7 +105,7 @@ def _sharing(rows: Group, keys: Iterable[Hashable]) -> list[Group]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _expanded(day: WholeDay, hours: Hourly) -> WholeDay:
+def _expanded(day: WholeDay, hours: "Hourly") -> WholeDay:
     """A day with too few counts to expand has no passage."""
     assert day.date
     day.hours = hours.rates.get(day.date, ())
@@ -142,6 +145,12 @@ def _about_directions(form: Form[WeirDay], rows: Group, study: Study) -> list[Fi
     return findings
 
 
+def _are_sightings(rows: Group, starts: Sequence[int | None]) -> bool:
+    """Mostly single fish, at any minute of the hour and never none: a log of what passed, and not of periods."""
+    minutes = {start % MINUTES_IN_AN_HOUR for start in starts if start is not None}
+    return len(minutes) > 6 and all(row.count for row in rows) and 2 * sum(row.count == 1 for row in rows) > len(rows)
+
+
 class _Series:
     """One species at one site. `worked` are the days on which the site has a row of any species."""
 
@@ -171,7 +180,9 @@ class _Series:
             if groups:
                 self.findings += shared_rows(self.form, groups, self.added, self.study.add_rows, timed)
 
-    def _hourly(self, starts: Sequence[int | None]) -> Hourly | None:
+    def _hourly(self, starts: Sequence[int | None]) -> "Hourly | None":
+        from mrcli.season.hours import Count, hourly  # NumPy waits until it is needed
+
         parts = [own for own in self.added if own.field not in ("time", "shift")]
         counts = [
             Count(row, start, fish, (row.going, *(own.key(row) for own in parts)) if not self.of_fish else ())
@@ -187,9 +198,15 @@ class _Series:
         return found
 
     def whole_days(self) -> list[WeirDay]:
+        from mrcli.season.hours import starts_of
+
         starts = starts_of(self.rows)
-        if self.directed:
-            self.findings += _about_directions(self.form, self.rows, self.study) if self.of_fish else []
+        if self.of_fish:
+            self.findings += _about_directions(self.form, self.rows, self.study)
+        elif len(self.rows) < 1.25 * len(self.days):
+            starts = [None] * len(starts)  # the time of a daily report, where a second row may be a slip in the date
+        else:
+            self.of_fish = _are_sightings(self.rows, starts)
         if not self.of_fish:
             self._check_repeats(starts)
         hours = self._hourly(starts)

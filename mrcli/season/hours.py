@@ -11,14 +11,13 @@ import numpy as np
 
 from mrcli.findings import VALUE, Finding, choices, error, warning
 from mrcli.forms.base import Form
-from mrcli.forms.cells.passing import MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, period_of
+from mrcli.forms.cells.passing import HOURS_IN_A_DAY, MINUTES_IN_A_DAY, MINUTES_IN_AN_HOUR, period_of
 from mrcli.forms.counts import WeirDay
 from mrcli.results.phrases import full_day, listing, natural_order, number, plural
 from mrcli.season.day_parts import Divider, shared_hours
 from mrcli.stats.arrays import Floats
 from mrcli.stats.partial_counts import as_one_series, by_shift
 
-HOURS_IN_A_DAY = 24
 HOUR = MINUTES_IN_AN_HOUR
 
 
@@ -193,6 +192,20 @@ def _left_out(form: Form[WeirDay], counts: Sequence[Count], found: Hourly) -> li
     return [warning("too-few-counts", message, form.at(unused[0].row, "date"))]
 
 
+def _zeros_unwritten(form: Form[WeirDay], counts: Sequence[Count], rates: Floats) -> list[Finding]:
+    """A form with many counts of 1 and none of 0 may list only the hours that had fish."""
+    counted = ~np.isnan(rates)
+    absent = int((~counted[:, counted.sum(axis=0) > 0]).sum())
+    ones = sum(count.fish == 1 for count in counts)
+    if any(not count.fish for count in counts) or 10 * min(ones, absent) < len(counts):
+        return []
+    message = (
+        f"No count is 0, and {plural(absent, 'hour')} have no row. Those are taken as uncounted, and given the day's "
+        "mean. If they had no fish, passage is too high: enter them as 0."
+    )
+    return [warning("zeros-unwritten", message, form.at(None, "count"))]
+
+
 def _blank_hours(counts: Sequence[Count], rates: Floats, index: dict[dt.date, int]) -> dict[dt.date, float]:
     """Of whole hours: those left blank, and on a form that writes its zeros, those that other days have."""
     counted = ~np.isnan(rates)
@@ -242,4 +255,5 @@ def hourly(
     expanded = by_shift(rates, minutes, np.array(shifts)) if shifts else as_one_series(rates, minutes)
     days = {date: own for date, own in zip(dates, np.transpose(expanded).tolist(), strict=True) if not np.isnan(own[0])}
     found = Hourly(shown, "shifts" if shifts else "series", {date: tuple(own) for date, own in days.items()})
+    findings += _zeros_unwritten(form, counts, rates) if watched is None else []
     return found, findings + _left_out(form, counts, found)

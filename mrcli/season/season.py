@@ -12,6 +12,7 @@ from mrcli.findings import Finding
 from mrcli.forms.base import Form, R
 from mrcli.forms.cells.codes import FISHERY_SOURCES
 from mrcli.forms.cells.conventions import name_key
+from mrcli.forms.cells.passing import HOURS_IN_A_DAY as HOURS_IN_A_DAY
 from mrcli.forms.cells.species import species_name
 from mrcli.forms.counts import WeirDay
 from mrcli.forms.fish import Recovery, Sample, Tagging
@@ -20,7 +21,6 @@ from mrcli.results.phrases import sentence
 from mrcli.season.archive import Archive
 from mrcli.season.days import Days, WholeDay, by_day
 from mrcli.season.fates import Track, follow, with_fates
-from mrcli.season.hours import HOURS_IN_A_DAY as HOURS_IN_A_DAY
 from mrcli.season.lengths import Lengths, converted
 from mrcli.season.setting_values import has_typed_dates, in_season
 from mrcli.season.sexing import Sexing, sexed_twice

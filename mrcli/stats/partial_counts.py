@@ -15,7 +15,7 @@ Hours = NDArray[np.bool_]
 LONG_BREAK = 4
 """So many hours in a row that are never counted, as at night, are no part of what the counts sample."""
 CONTRASTS = (np.array([0.5, -1, 1, -1, 0.5]), np.array([1.0, -2, 1]), np.array([1.0, -1]))
-"""Wolter's (1984) differences for a systematic sample. The longest that the series allows is used."""
+"""Wolter's differences for a systematic sample. The longest that the series allows is used."""
 
 
 class Expanded(NamedTuple):

@@ -60,6 +60,10 @@ def test_shifts_are_expanded_in_two_stages(tmp_path):
     assert doubts(path, "--year", 2025, "--minutes-counted", 20) == {"too-few-counts", "missing-day"}
 
 
+def test_a_period_with_an_odd_heading_is_not_lost_in_silence(tmp_path):
+    assert "similar-column" in doubts(write(tmp_path, weir=SHIFTS.replace("Period 1", "First")), "--year", 2025)
+
+
 def test_shifts_with_no_minutes_are_asked_about(tmp_path):
     write(tmp_path, weir=SHIFTS, study="year = 2025")
     assert "not-expanded" in doubts(tmp_path)
@@ -129,6 +133,21 @@ def test_daily_counts_are_not_expanded(tmp_path):
     write(tmp_path, weir=days("Date,Count", RUN))
     assert total(tmp_path, "--minutes-counted", 20) == sum(RUN)
     assert doubts(tmp_path, "--minutes-counted", 20) == {"not-expanded"}
+
+
+def test_hours_with_no_row_may_have_had_no_fish(tmp_path):
+    rows = [f"7/{day}/2025,{hour}:00,1" for day in (1, 2) for hour in range(day, 24, 2)]
+    assert "zeros-unwritten" in doubts(write(tmp_path, weir=table("Date,Hour,Count", rows)), "--minutes-counted", 10)
+
+
+def test_a_log_of_sightings_has_no_uncounted_hours(tmp_path):
+    rows = [f"7/1/2025,{hour}:{hour:02},{1 + (hour == 3)}" for hour in range(10)]
+    assert total(write(tmp_path, weir=table("Date,Time,Count", rows)), "--minutes-counted", 30) == 22
+
+
+def test_the_time_of_a_daily_report_does_not_excuse_a_repeated_day(tmp_path):
+    write(tmp_path, weir=days("Date,Time,Count", ["8:00"] * len(RUN), RUN) + "\n7/15/2025,8:10,7")
+    assert "repeated-day" in doubts(tmp_path)
 
 
 def test_simulated_limits_hold_the_run():
@@ -205,6 +224,7 @@ def test_fish_going_down_are_taken_off(tmp_path):
 
 
 def test_doubts_about_single_fish(tmp_path):
+    assert "bad-code" in doubts(write(tmp_path, weir=FISH.replace("up", "aloft")))
     assert doubts(write(tmp_path, weir=FISH + "\n7/2/2025,20:00,,66")) == {"no-direction"}
     assert doubts(write(tmp_path, weir=FISH.replace("up", "down"))) == {"two-directions"}
     write(tmp_path, weir=FISH.replace("Length (cm)", "v1").replace("14:05,up,70", "14:05,up,3").replace("70", "1"))

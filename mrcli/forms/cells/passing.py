@@ -10,6 +10,7 @@ from mrcli.forms.cells import codes
 from mrcli.forms.cells.conventions import CellError, Conventions
 from mrcli.forms.cells.dates import parse_time
 
+HOURS_IN_A_DAY = 24
 MINUTES_IN_AN_HOUR = 60
 MINUTES_IN_A_DAY = 1440
 _WAYS = vocabulary.meanings(vocabulary.load("heading_words")["directions"]) | vocabulary.codes("direction")

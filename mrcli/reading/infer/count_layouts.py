@@ -14,7 +14,7 @@ from mrcli.findings import Finding, choices, error, note, warning
 from mrcli.forms.cells.conventions import CellError, Conventions, is_blank, tidy
 from mrcli.forms.cells.dates import looks_like_date
 from mrcli.forms.cells.numbers import parse_passage
-from mrcli.forms.cells.passing import period_of
+from mrcli.forms.cells.passing import HOURS_IN_A_DAY, MINUTES_IN_A_DAY, period_of
 from mrcli.forms.cells.species import split_species
 from mrcli.forms.fish import Sample
 from mrcli.forms.vocabulary import mentions
@@ -25,7 +25,9 @@ from mrcli.results.phrases import quoted, quoted_list
 
 ENOUGH_ROWS = 3000
 FEWEST_HOURS = 4
-_HOUR = re.compile(r"(?i)(?:(period|hour|hr|h|count|p|x)[ ._]*)?(\d[\d:]*(?: ?[ap]m)?(?: ?- ?[\d:]+(?: ?[ap]m)?)?)")
+_HOUR = re.compile(
+    r"(?i)(?:(period|hour|hr|h|count|p|x)[ ._]*)?(\d[\d:]*(?: ?[ap]m)?(?: ?- ?[\d:]+(?: ?[ap]m)?)?)(?:\.0)?"
+)
 _CLOCK = re.compile(r"(?i)[ t](\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)")
 _NO_FIGURE = re.compile(r"-9+")
 
@@ -64,7 +66,10 @@ def _reading(source: Source, *meant: Heading, without: Collection[int] = ()) -> 
     matches = (*(match for match in source.header.matches if match.index not in taken), *meant)
     texts = tuple("" if index in without else text for index, text in enumerate(source.header.texts))
     in_order = tuple(sorted(matches, key=lambda match: match.index))
-    return replace(source, known_header=source.header._replace(texts=texts, matches=in_order))
+    sheet = source.sheet
+    if without:
+        sheet = replace(sheet, rows=[["" if at in without else c for at, c in enumerate(row)] for row in sheet.rows])
+    return replace(source, sheet=sheet, known_header=source.header._replace(texts=texts, matches=in_order))
 
 
 def _setting(source: Source, **values: str) -> Source:
@@ -109,11 +114,11 @@ def hour_columns(source: Source) -> dict[int, str]:
     starts = [period.start for match in named.values() if (period := period_of(match[2]))]
     if "date" not in source.header.fields or not FEWEST_HOURS <= len(starts) == len(named) == len(set(starts)):
         return {}
-    steps = {(after - before) % 1440 for before, after in pairwise(starts)}
+    steps = {(after - before) % MINUTES_IN_A_DAY for before, after in pairwise(starts)}
     told = all(":" in match[2] or match[2].lower().endswith("m") for match in named.values())
     told |= any((match[1] or "").lower() in ("period", "hour", "hr") for match in named.values())
     told |= all(re.fullmatch(r"\d?\d00|0", match[2]) for match in named.values())
-    plain = told or len(named) == 24 or "shift" in source.header.fields or source.shape == "hours-across"
+    plain = told or len(named) == HOURS_IN_A_DAY or "shift" in source.header.fields or source.shape == "hours-across"
     return {at: match[2] for at, match in named.items()} if plain and len(steps) == 1 else {}
 
 
@@ -128,6 +133,17 @@ def by_hour(source: Source, counting: Counting) -> list[Source]:
     ]
     totals += [at for at in _spare(source) if at not in hours and mentions("no_count", " ".join(words_of(texts[at])))]
     once = [m.index for m in source.header.matches if m.field in ("samples", "females", "harvest", "timed_count")]
+    beside = [at for at in (min(hours) - 1, max(hours) + 1) if at in _spare(source) and at not in totals]
+    doubts = [
+        warning(
+            "similar-column",
+            "This column was not read, since its heading is no hour. If it is one, head it as the others are.",
+            replace(source.place, column=texts[at]),
+            [choices.ignoring("weir", [texts[at]])],
+        )
+        for at in beside
+        if HOURS_IN_A_DAY % len(hours) and _figures(source, at)
+    ]
     sources: list[Source] = []
     for at, time in hours.items():
         others = [*(hours.keys() - {at}), *totals, *(once if sources else ())]
@@ -135,7 +151,7 @@ def by_hour(source: Source, counting: Counting) -> list[Source]:
         elsewhere = {squash(texts[index]) for index in others}
         ours = [entry for entry in own.edits.corrections if squash(entry.column) not in elsewhere]
         own = replace(own, edits=own.edits._replace(corrections=ours))
-        sources.append(_saying(_setting(own, time=time)))
+        sources.append(_saying(_setting(own, time=time), *doubts))
     return sources
 
 
@@ -163,7 +179,7 @@ def with_times(source: Source) -> Source:
 def _direction(source: Source) -> Heading | None:
     """The column that says which way the fish went, by its heading or else by its cells."""
     if named := next((match for match in source.header.matches if match.part == "direction"), None):
-        return replace(named, field="going", part=None)
+        return replace(named, field="going", part=None, rank=0)
     for at in _spare(source):
         texts = {tidy(cell).lower() for cell in set(_cells(source, at))} - {""}
         if texts and all(len(text) > 1 and DIRECTION_CELLS.get(text) in ("up", "down") for text in texts):
