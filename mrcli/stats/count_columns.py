@@ -58,7 +58,7 @@ def steps_at(counts: Floats, change: int, expected: bool = False) -> bool:
     if expected:
         return bool(apart) and abs(step) > math.log(2)
     usual = math.sqrt(float(np.mean(np.concatenate([np.diff(before), np.diff(after)]) ** 2)))
-    return bool(apart) and abs(step) > LEAST_STEP and jump / step > 0.6 and abs(step) > 2.5 * usual
+    return bool(apart) and min(abs(step), jump * math.copysign(1, step)) > max(LEAST_STEP, 3.5 * usual)
 
 
 def years_differ(groups: Sequence[Sequence[float]], expected: bool = False) -> bool:

@@ -150,6 +150,16 @@ def test_the_time_of_a_daily_report_does_not_excuse_a_repeated_day(tmp_path):
     assert "repeated-day" in doubts(tmp_path)
 
 
+def test_the_times_of_readings_are_no_rivals(tmp_path):
+    write(tmp_path, weir=days("Date,Count,Time,Stage,Time", RUN, *([cell] * len(RUN) for cell in ("8:00", 2, "18:00"))))
+    assert (total(tmp_path), doubts(tmp_path)) == (sum(RUN), set())
+
+
+def test_a_start_and_an_end_give_the_minutes(tmp_path):
+    rows = [f"7/1/2025,{hour}:00,{hour}:15,2" for hour in range(24)]
+    assert total(write(tmp_path, weir=table("Date,Start Time,End Time,Count", rows))) == 192
+
+
 def test_simulated_limits_hold_the_run():
     trials = [tower_counts.trial(tower_counts.Tower(cycle=1.2, days=6), default_rng(seed)) for seed in range(40)]
     assert sum(own.lower <= own.truth <= own.upper for own in trials) >= 35

@@ -35,6 +35,7 @@ from mrcli.passage.run_chart import passage_chart
 from mrcli.passage.runs import CountedRun, RunKey, counted_runs
 from mrcli.results.phrases import full_day, number
 from mrcli.results.tables import Column, Result, Table
+from mrcli.season.days import WholeDay
 from mrcli.season.loader import PathNames
 from mrcli.season.season import Season
 
@@ -167,6 +168,8 @@ def weir(
         if run.goal and (not has_forecast or run.latest["escapement"] >= run.goal[0]):
             result.summary.append(escapement_sentence(run))
     add_timed_counts(result, runs)
+    if any(isinstance(row, WholeDay) and row.hours for row in rows) and not expansion_methods(rows):
+        result.notes.append("Nothing was expanded. If only part of each hour was counted, give --minutes-counted.")
     add_morning_notes(result, runs, date)
     records = sorted((record for run in runs for record in (*run.days, *run.later)), key=lambda record: record["date"])
     result.tables[:0] = [

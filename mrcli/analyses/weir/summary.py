@@ -104,7 +104,7 @@ def _directions(runs: Sequence[Run]) -> list[str]:
 
 def add_count_sentences(result: Result, runs: Sequence[Run], as_of: dt.date, passage: Sequence[str]) -> None:
     """`passage` are the sentences on the runs whose missed fish were estimated."""
-    expanded = [run for run in runs if run.latest["cumulative_se"]]
+    expanded = [run for run in runs if run.latest["cumulative_se"] is not None]
     first = max(expanded, key=lambda run: run.latest["cumulative"], default=None)
     result.summary += [_expanded_sentence(first, as_of)] if first else []
     others = [run for run in runs if run.latest["cumulative"] and run is not first]
@@ -230,7 +230,7 @@ def summary_table(runs: Sequence[Run], recent_days: int) -> Table:
     latest = [_shown(run.latest) for run in seen]
     dates = [record["date"] for record in max((run.days for run in seen), key=len)[-recent_days:]]
     counts = [{record["date"]: _shown(record)["count"] for record in run.days} for run in seen]
-    expanded = any(record["cumulative_se"] for record in latest)
+    expanded = any(record["cumulative_se"] is not None for record in latest)
     totals = [*_EXPANDED, *_SUMMARY[1:]] if expanded else _SUMMARY
     word = "Passage" if expanded else "Count"
     body = [[Cell(f"{word} on {day(date)}"), *(Cell(own.get(date), WHOLE) for own in counts)] for date in dates]

@@ -103,14 +103,14 @@ def _run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bo
     harvested = taken = females = sexed = 0
     counted: float = 0
     seen: float = 0
-    variance = 0.0
+    variance, expanded = 0.0, False
     for date in (first_date + n * ONE_DAY for n in range((as_of - first_date).days + 1)):
         row = whole(by_date.get(date) or WeirDay())
         fish = season.passage(row)
         on_sheet = sum(sheet[date, sex] for sex in ("F", "M", None)) if sheet else None
         samples = on_sheet if row.samples is None else row.samples
         counted += fish or 0
-        variance += row.variance or 0
+        variance, expanded = variance + (row.variance or 0), expanded or bool(row.expansion)
         in_sight = 0 if season.filled_in(row) else (row.count or 0) + (row.timed_count or 0)
         seen += in_sight + (row.unused or 0)
         lower, upper = with_error(counted - harvested - (row.harvest or 0), variance, study.confidence).limits or (0, 0)
@@ -140,7 +140,7 @@ def _run_of(season: Season, rows: list[Dated], as_of: dt.date, several_sites: bo
             "samples_due": _samples_due(study, start, date, round(counted), taken),
             "counted": row.unused if fish is None else in_sight,
             "se": None if row.variance is None else math.sqrt(row.variance),
-            "cumulative_se": math.sqrt(variance) if variance else None,
+            "cumulative_se": math.sqrt(variance) if variance or expanded else None,
             **({"escapement_lower": max(lower, 0), "escapement_upper": upper} if variance else {}),
             # For the wording alone.
             "cumulative_counted": seen,

@@ -81,6 +81,7 @@ def period_of(text: str | None) -> Period | None:
         start, end = _minute(ends[1]), _minute(ends[2])
         if start is None or end is None:
             return None
-        return Period(start, end - start if 0 < end - start < MINUTES_IN_AN_HOUR - 1 else None)
+        minutes = (end - start) % MINUTES_IN_A_DAY
+        return Period(start, minutes if 0 < minutes < MINUTES_IN_AN_HOUR - 1 else None)
     start = _minute(text) if text else None
     return None if start is None else Period(start)

@@ -17,7 +17,7 @@ from mrcli.forms.cells.numbers import parse_passage
 from mrcli.forms.cells.passing import HOURS_IN_A_DAY, MINUTES_IN_A_DAY, period_of
 from mrcli.forms.cells.species import split_species
 from mrcli.forms.fish import Sample
-from mrcli.forms.vocabulary import mentions
+from mrcli.forms.vocabulary import mentions, says
 from mrcli.reading.heading_words import DIRECTION_CELLS, words_of
 from mrcli.reading.headings import Heading, match_heading, numbers_the_rows, squash
 from mrcli.reading.source import Source
@@ -158,11 +158,25 @@ def by_hour(source: Source, counting: Counting) -> list[Source]:
 # --- Times down the rows, and a row for each fish.
 
 
+def _as_ranges(source: Source, start: int, end: int) -> Source:
+    """A start and an end, as one time such as 6:00-6:20, which gives the minutes counted."""
+    rows = (row + [""] * (max(start, end) + 1 - len(row)) for row in source.sheet.rows[source.header.end :])
+    pairs = [(tidy(row[start]), tidy(row[end])) for row in rows]
+    cells = [f"{first}-{last}" if period_of(f"{first}-{last}") else first for first, last in pairs]
+    heading = f"{source.header.texts[start]} to {source.header.texts[end]}"
+    return _with_column(_reading(source, without=(start, end)), Heading(0, heading, "time"), cells)
+
+
 def with_times(source: Source) -> Source:
     """Where days have several rows, a time that is written with the date becomes a column of its own."""
     if (date := _column(source, "date")) is None:
         return source
-    top = _cells(source, date)
+    top, header = _cells(source, date), source.header
+    clocks_read = [match for match in header.matches if match.field == "time" and match.rank >= 0]
+    daily = 2 * len(set(top)) > len(top)
+    if len(clocks_read) > 1 and (daily or len({squash(match.text) for match in clocks_read}) == 1):
+        others = tuple(match for match in header.matches if match not in clocks_read)
+        return replace(source, known_header=header._replace(matches=others))  # as of a morning and an evening reading
     if "time" not in source.header.fields:
         timed = {cell: match for cell in top if (match := _CLOCK.search(cell))}
         if len({cell[: match.start()] for cell, match in timed.items()}) == len(timed):
@@ -171,8 +185,10 @@ def with_times(source: Source) -> Source:
         times: dict[str, str] = {}
         clocks = [times.setdefault(found[1], found[1]) if (found := _CLOCK.search(cell)) else "" for cell in cells]
         source = _with_column(source, Heading(0, "Time", "time"), clocks)
-    elif 2 * len(set(top)) > len(top):
+    elif daily:
         return source
+    elif ends := [at for at in _spare(source) if says("end_of_a_count", " ".join(words_of(header.texts[at])))]:
+        source = _as_ranges(source, source.columns_of("time")[0], ends[0])
     return _reading(source, *(_signed(source, count) for count in _counts(source)))
 
 
@@ -241,7 +257,7 @@ def _figures(source: Source, column: int) -> list[float]:
     cells, date = _cells(source, column), _column(source, "date")
     written = [cell for cell in cells if not is_blank(tidy(cell))]
     figures = [figure for figure in map(_number, written) if figure is not None and not figure % 1]
-    if len(figures) < 0.7 * len(written) or (len(written) > 5 and numbers_the_rows(written)):
+    if len(figures) < 0.7 * len(written) or (len(set(written)) == len(written) > 5 and numbers_the_rows(written)):
         return []
     rows_a_day = Counter(_cells(source, date)).most_common(1)[0][1] if date is not None and cells else 1
     in_turn = 1 < len(set(figures)) <= rows_a_day and len(figures) >= 2 * rows_a_day and 0 not in figures
