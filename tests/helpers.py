@@ -152,8 +152,3 @@ def answer(season, code, *options, choice=None):
             done = invoke("review", season, *options, "--answer", f"{id}={key}", "--reason", "Checked")
             assert done.exit_code != 2, done.output
     return len(ids)
-
-
-def paste(folder, message):
-    """Put the indented lines of a message into study.toml, as its reader would."""
-    return write(folder, study="\n".join(message.splitlines()[1:]))

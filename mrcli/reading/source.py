@@ -1,7 +1,7 @@
 """Where some of a form's rows are, and those rows as they were read."""
 
 import datetime as dt
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -13,7 +13,6 @@ from mrcli.reading.edits import Edits, correct
 from mrcli.reading.files.sheets import Sheet
 from mrcli.reading.headings import Header, find_header, squash
 from mrcli.reading.plan import Plan
-from mrcli.reading.remedies import block
 
 # --- Where some of a form's rows are: a sheet, and which of its rows to keep.
 
@@ -118,11 +117,6 @@ class Source:
 
 Sources = dict[str, list[Source]]
 """By form."""
-
-
-def source_block(form: str, sheet: Sheet, keys: Mapping[str, object] | None = None) -> str:
-    """The lines of a study.toml, beside the file, that read a sheet as a form."""
-    return block("[[source]]", {"form": form, "file": sheet.path.name, "sheet": sheet.tab, **(keys or {})})
 
 
 def entry_for(form: str, sheet: Sheet, **keys: object) -> dict[str, object]:

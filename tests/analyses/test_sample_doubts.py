@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from helpers import run, write
+from helpers import answer, questions, run, write
 
 
 def weir(counts, heading="Chinook"):
@@ -23,8 +23,8 @@ def warnings(*arguments):
 @pytest.mark.parametrize(
     ("heading", "usual", "other", "code", "remedy"),
     [
-        ("Sample Type", "Escapement", "Sport harvest", "mixed-sources", "Sample Type=Escapement"),
-        ("Gear", "Weir trap", "Gillnet", "mixed-sources", "Gear=Weir trap"),
+        ("Sample Type", "Escapement", "Sport harvest", "mixed-sources", 'Leave out the 10 rows with "Sport harvest"'),
+        ("Gear", "Weir trap", "Gillnet", "mixed-sources", 'Leave out the 10 rows with "Gillnet"'),
         ("Location", "Weir", "Carcass survey", "mixed-sources", "Location=Weir"),
         ("Comments", "", "carcass on weir", "comment", "10 rows"),
         ("Random", "Y", "N", "similar-column", "10 rows"),
@@ -34,9 +34,10 @@ def warnings(*arguments):
 )
 def test_fish_from_elsewhere(tmp_path, heading, usual, other, code, remedy):
     write(tmp_path, weir=weir([50] * 10), asl=samples(heading, lambda day, n: usual if n else other))
-    found = warnings("asl", tmp_path)
-    assert list(found) == [code] * bool(code)
-    assert not code or remedy in found[code]
+    assert list(warnings("asl", tmp_path)) == [code] * bool(code)
+    if code:
+        said = [f"{row['question']} {row['label']}" for row in questions(tmp_path)]
+        assert any(remedy in text for text in said)
 
 
 @pytest.mark.parametrize(("peak", "share"), [(400, "90% of the run"), (10, None)])
@@ -88,7 +89,9 @@ def test_years_of_two_length_types(tmp_path):
 
 def test_a_species_total_above_its_count(tmp_path):
     write(tmp_path, weir=weir(["9,10", "40,45", "22,24", "7,7"], "Chinook Passed,Chinook Total"))
-    assert '"Chinook count" = "Chinook Total"' in warnings("weir", tmp_path)["similar-column"]
+    assert "86 fish where the count that was read has 78" in warnings("weir", tmp_path)["similar-column"]
+    answer(tmp_path, "similar-column")
+    assert run("weir", tmp_path).tables["daily"][-1]["cumulative"] == 86
 
 
 @pytest.mark.parametrize(("heading", "doubted"), [("Sport Harvest", True), ("Sport Harvest Above Weir", False)])

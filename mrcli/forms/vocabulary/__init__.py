@@ -12,13 +12,7 @@ _DENIAL = re.compile(r"\b(no|not|not a|never) $", re.IGNORECASE)
 
 @cache
 def load(name: str) -> dict[str, Any]:
-    found = [own for own in files(__name__).iterdir() if own.name.startswith(f"{name}.") and own.name.endswith(".toml")]
-    merged: dict[str, Any] = {}
-    for file in sorted(found, key=lambda own: len(own.name)):
-        for key, value in tomllib.loads(file.read_text("utf-8")).items():
-            known = merged.get(key)
-            merged[key] = value if known is None else known | value if isinstance(known, dict) else known + value
-    return merged
+    return tomllib.loads(files(__name__).joinpath(f"{name}.toml").read_text("utf-8"))
 
 
 def _expanded(entries: Iterable[str], lists: Mapping[str, Sequence[str]]) -> list[str]:
