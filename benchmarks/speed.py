@@ -6,6 +6,7 @@ Peak memory comes from wait4, so this runs on Linux and macOS only.
 import argparse
 import compileall
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -28,10 +29,11 @@ write_season(forms | {f"tagging_{n}": [heading, *rows[n::files]] for n in range(
 
 
 class Run(NamedTuple):
-    """Python's arguments, and the checkout in which to run them."""
+    """A program's arguments, and the checkout in which to run it."""
 
     arguments: Sequence[object]
     tree: Path = ROOT
+    program: str = sys.executable
 
 
 class Cost(NamedTuple):
@@ -47,7 +49,7 @@ def mrcli(*arguments: object) -> Run:
 
 
 def _once(run: Run) -> Cost:
-    start, command = time.perf_counter(), [sys.executable, *map(str, run.arguments)]
+    start, command = time.perf_counter(), [run.program, *map(str, run.arguments)]
     with subprocess.Popen(command, cwd=run.tree, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -106,7 +108,12 @@ def growth(scratch: Path, release: Path | None) -> None:
     line("`abundance`, 200,000 fish", many, many.megabytes, 400, "MB")
     line("the same", many, many.seconds / few.seconds, 12, "x 20,000 fish")
     for cost in released:
-        line("the same", many, many.seconds / cost.seconds, 1, "x the first release")
+        line("the same", many, many.seconds / cost.seconds, 1.25, "x the last release")
+    if rscript := shutil.which("Rscript"):
+        for fish, folder, ours in (("20,000", scratch / "0", few), ("200,000", scratch / "1", many)):
+            (cost,) = measure(Run([ROOT / "benchmarks" / "abundance.R", folder], program=rscript))
+            figure = f"mrcli takes {ours.seconds / cost.seconds:.1f} x"
+            print(f"| the same job in R, {fish} fish | {cost.seconds:.2f} | {cost.megabytes:.0f} | {figure} | | |")
     line("`abundance`, 200 files", many_files, many_files.seconds / few_files.seconds, 12, "x 20 files")
 
     script = ["-m", "benchmarks.many_years"]
@@ -127,8 +134,8 @@ def replicates() -> None:
 
 def main(scratch: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="the folder of real records that docs/agreement.md describes")
-    parser.add_argument("--release", type=Path, help="a checkout of the first release, to compare with")
+    parser.add_argument("--data", type=Path, help="the folder of real records that docs/methods/agreement.md describes")
+    parser.add_argument("--release", type=Path, help="a checkout of the last release, to compare with")
     options = parser.parse_args()
     for tree in filter(None, (ROOT, options.release)):
         compileall.compile_dir(tree / "mrcli", quiet=1)  # as pip does when it installs

@@ -146,7 +146,7 @@ def test_a_finite_population_needs_fewer_samples():
 
 
 def test_karluk_1996_tests_by_class_and_by_week():
-    """The fish are synthetic, so these are the figures of docs/agreement.md. Begich's are in test_classes.py."""
+    """The fish are synthetic, so these are the figures in the manual. Begich's are in test_classes.py."""
     tests = run("diagnose", KARLUK).tables["class_tests"]
     published = [row for row in tests if row["variable"] != "marine_age"]
     assert [(row["df"], row["p_value"] > 0.05) for row in published] == [(1, True), (2, True)] * 2

@@ -51,7 +51,7 @@ DELIVERIES = "Date,Fishery,Permit,Salmon,Retained\n" + "".join(
     f"8/2/2026,Seine,{row}\n" for row in ("S01K 55123A,1000,1", "B,2000,0", "C,3000,4", "Total Eclipse,4000,3")
 )
 BY_HAND = 3393 / 140
-"""docs/bycatch_example.md"""
+"""The example in docs/methods/harvest.md."""
 CREEL = "Date,Angler,Source,Hours,Harvested,Released\n" + "".join(
     f"10/1/2026,{row}\n" for row in ("Ann,dock,4,1,2", "2,dock,6,0,3", "3,dock,5,1,0")
 )
