@@ -22,6 +22,7 @@ from mrcli.season.season import HOURS_IN_A_DAY, Check, Season
 WATER_CELSIUS = (-3, 35)
 Dated = tuple[dt.date, WeirDay]
 MOST_TIMED = 0.05
+_ESTIMATE = choices.setting("estimate", "Estimate the fish missed in every gap", missed="estimate")
 
 
 def _series(rows: Sequence[WeirDay]) -> list[list[Dated]]:
@@ -49,7 +50,7 @@ def _missing_days(season: Season, days: list[Dated]) -> list[Finding]:
                 "is not zero. Enter 0 if no fish passed."
             )
             place = season.weir.at(counted[first], "date")
-            findings.append(warning("missing-day", message, place, run_of=counted[first].species))
+            findings.append(warning("missing-day", message, place, [_ESTIMATE], run_of=counted[first].species))
     return findings
 
 
@@ -143,7 +144,8 @@ def _hours_missed(season: Season) -> list[Finding]:
         return []
     hours = sum(day.hours_missed or 0 for day in missed.values())
     message = f"Fish could pass uncounted for {hours_text(hours)} hours on {plural(len(missed), 'day')}."
-    return [warning("hours-missed", message, season.weir.at(next(iter(missed.values())), "hours_missed"))]
+    place = season.weir.at(next(iter(missed.values())), "hours_missed")
+    return [warning("hours-missed", message, place, [_ESTIMATE])]
 
 
 def hours_text(hours: float) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from mrcli.findings import Finding, error, note, waivable, warning
+from mrcli.findings import Finding, choices, error, note, waivable, warning
 from mrcli.forms.fish import Recovery
 from mrcli.ledger.book import Book, Question, Recapture, form_of, marks_in
 from mrcli.ledger.examining import DayAndSite, Examining, counts_of
@@ -347,9 +347,10 @@ def _with_samples(season: Season, examining: Examining, marks: list[Recapture], 
         message = (
             f"There are no weir counts, so all {plural(marks_in(same_day), 'mark')} are taken to be among the "
             f"{examining.counts.total():,} fish on {season.asl.file}, which records no marks. If more fish were "
-            'checked, the estimate is far too low: add the weir counts. If not, set marks_checked = "samples".'
+            "checked, the estimate is far too low: add the weir counts."
         )
-        book.findings.append(warning("marks-outside-c", message, season.recoveries.at()))
+        offer = choices.setting("samples", "Only the sampled fish were checked for marks", marks_checked="samples")
+        book.findings.append(warning("marks-outside-c", message, season.recoveries.at(), [offer]))
     return Matching(on_samples + same_day, other_day)
 
 

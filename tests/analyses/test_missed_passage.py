@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from helpers import run, write
+from helpers import answer, run, write
 from weir_runs import RUN, TOTAL, history, varied_years, weir_form
 
 import mrcli
@@ -105,3 +105,11 @@ def test_another_species_with_too_much_missing_stops_nothing(tmp_path):
     found = run("weir", write(tmp_path, weir=form, study='species = "Chinook"'), *ESTIMATE)
     assert found.row("missed", start="all")["species"] == "Chinook"
     assert [own["level"] for own in found.found("too-much-missed")] == ["warning"]
+
+
+def test_a_gap_can_be_estimated_through_review(tmp_path):
+    """A steady 50 fish a day, with one of 21 days missing."""
+    days = [f"6/{day}/2024,50" for day in range(1, 22) if day != 11]
+    write(tmp_path, weir="\n".join(["Date,Count", *days]))
+    answer(tmp_path, "missing-day", choice="estimate")
+    assert run("weir", tmp_path).row("missed", start="all")["estimate"] == pytest.approx(50, rel=0.02)

@@ -318,9 +318,10 @@ def _other_strata(source: Source) -> Sentence | None:
 
 
 def _recovery_rates(source: Source) -> Sentence | None:
-    tests = {
-        f"by {RECOVERY_GROUPS.get(row['variable'], row['variable'])}": row for row in source.rows("recovery_rates")
-    }
+    """Those that the tests by class have not already given."""
+    given = {row["variable"] for row in source.rows("class_tests", share="recaptured")}
+    rows = [row for row in source.rows("recovery_rates") if row["variable"] not in given]
+    tests = {f"by {RECOVERY_GROUPS.get(row['variable'], row['variable'])}": row for row in rows}
     if not tests:
         return None
     text = outcomes("The recovery rate of marked fish", tests.items(), source.study.alpha)
