@@ -15,7 +15,7 @@ from mrcli.reading.headings import HEADER_SEARCH_ROWS, Header
 from mrcli.reading.source import Source
 from mrcli.results.grids import MarkedCopy, Spot, TypedSheet
 from mrcli.results.phrases import listing, plural
-from mrcli.results.tables import WHOLE, Column, Result, Table, findings_table
+from mrcli.results.tables import WHOLE, Column, Result, Table, findings_table, lay_out
 from mrcli.season.archive import Archive
 from mrcli.season.season import Season
 
@@ -39,6 +39,9 @@ def validate(season: Season) -> Result:
         }
         for name, form in season.forms.items()
     ]
+    used = [row for row in forms if row["records"] or row["excluded"]]
+    brief = lay_out("Forms with records", _FORM_COLUMNS, used) if len(used) < len(forms) else None
+    table = Table("forms", "Forms read", _FORM_COLUMNS, forms, on_screen=brief is None, brief=brief)
     levels = Counter(finding.level for finding in findings)
     tally = listing(plural(levels[level], level) for level in ("error", "warning", "note"))
     verdict = "The forms can be analysed." if any(season.forms.values()) else "No form has records yet."
@@ -46,7 +49,7 @@ def validate(season: Season) -> Result:
     return Result(
         "validate",
         season.name,
-        tables=[findings_table(findings), Table("forms", "Forms read", _FORM_COLUMNS, forms)],
+        tables=[findings_table(findings), table],
         summary=[f"{tally}. {verdict}"],
         findings=findings,
     )

@@ -62,19 +62,22 @@ def _tally(findings: Sequence[Finding]) -> str:
 def _folded(findings: Iterable[Finding], shown: Mapping[Level, int]) -> list[tuple[list[Finding], str]]:
     """Repeats of one problem: as many as are `shown` at its level, and a phrase for the rest.
 
-    Errors come first, and each level keeps its order. A finding that is about no one row is never folded.
+    Errors come first, and each level keeps its order. Of findings about no one row, only like notes are folded.
     """
     groups: defaultdict[object, list[Finding]] = defaultdict(list)
     for finding in sorted(findings, key=lambda finding: LEVELS.index(finding.level)):
         place = finding.place
-        groups[(finding.level, finding.code, place.file, place.column) if place.row else finding].append(finding)
+        if place.row:
+            groups[finding.level, finding.code, place.file, place.column].append(finding)
+        else:
+            groups[(finding.message, place.column) if finding.level == "note" else finding].append(finding)
     folds = []
     for group in groups.values():
         most = shown[group[0].level]
         most += len(group) == most + 1 and group[0].level != "warning"
         listed, rest = group[:most], group[most:]
         rows = row_ranges((finding.place.row for finding in rest if finding.place.row), 12)
-        where = f"rows {rows}" if len(rest) > 1 else f"row {rows}"
+        where = "other files or sheets" if not rows else f"rows {rows}" if len(rest) > 1 else f"row {rows}"
         folds.append((listed, f"and {len(rest):,} more like this, in {where}" if rest else ""))
     return folds
 
@@ -220,6 +223,8 @@ def print_result(console: Console, result: Result, chosen: Sequence[Table] | Non
         for layout in table.printed():
             if layout.on_screen or chosen is not None:
                 _print_layout(console, layout)
+        if chosen is None and table.brief and table.brief.body:
+            _print_layout(console, table.brief)
     closing = list(notes)
     waiting = [t.name for t in result.tables if t.name != "findings" and not all(p.on_screen for p in t.printed())]
     if waiting and chosen is None:

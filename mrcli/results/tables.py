@@ -97,6 +97,8 @@ class Table:
     on_screen: bool = True
     in_document: bool = True
     layouts: Sequence[Layout] | None = None
+    brief: Layout | None = None
+    """What the screen shows in place of a table that is not `on_screen`. It goes in no file."""
 
     def records(self) -> list[dict[str, Any]]:
         return [{column.key: row.get(column.key) for column in self.columns} for row in self.rows]

@@ -9,7 +9,7 @@ import tomllib
 from pathlib import Path, PureWindowsPath
 
 import pytest
-from helpers import SMALL_ESTIMATE, invoke, run, small, write
+from helpers import SAMPLES, SMALL_ESTIMATE, invoke, run, small, write
 
 from mrcli.cli.commands import COMMANDS
 from mrcli.cli.delivery import deliver, deliver_failure
@@ -160,3 +160,19 @@ def test_years_go_to_csv_and_to_files(tmp_path):
         ("2020", "1200"),
     ]
     assert '2020,"1,200"' in (tmp_path / "out/seasons.csv").read_text("utf-8-sig")
+
+
+def test_the_short_ledger_is_for_the_screen_alone(tmp_path):
+    season = SAMPLES / "karluk_1996"
+    assert "Counted once: 62 fish" in invoke("abundance", season, "--out", tmp_path).stdout
+    assert (tmp_path / "ledger.csv").read_text("utf-8").count("Counted once: 62 fish") == 1
+    assert invoke("abundance", season, "--table", "ledger").stdout.count("Counted once: 62 fish") == 1
+
+
+def test_the_blank_forms_of_a_new_season_take_little_room(tmp_path):
+    invoke("init", tmp_path)
+    (tmp_path / "weir.csv").write_text("Date,Count\n6/1/2026,5\n6/2/2026,7\n")
+    printed = invoke("validate", tmp_path).stdout
+    assert "weir.csv" in printed
+    assert "asl.csv" not in printed.partition("note:")[0]
+    assert len(run("validate", tmp_path).tables["forms"]) == 4

@@ -195,11 +195,14 @@ def ledger_table(steps: Sequence[Step]) -> Table:
         if step.count <= 0 or not (step.rows or step.step in AS_GIVEN):
             adjusted[step.quantity, step.step] += step.count
     brief = [{"quantity": quantity, "step": step, "count": count} for (quantity, step), count in adjusted.items()]
-    layouts = [
-        lay_out(title, _LEDGER_COLUMNS, printed, stubs=2, on_screen=False),
-        lay_out("Fish left out or adjusted", _LEDGER_COLUMNS, brief, stubs=2),
-    ]
-    return Table("ledger", title, _LEDGER_COLUMNS, [record(step, None) for step in steps], layouts=layouts)
+    return Table(
+        "ledger",
+        title,
+        _LEDGER_COLUMNS,
+        [record(step, None) for step in steps],
+        layouts=[lay_out(title, _LEDGER_COLUMNS, printed, stubs=2, on_screen=False)],
+        brief=lay_out("Fish left out or adjusted", _LEDGER_COLUMNS, brief, stubs=2),
+    )
 
 
 def tag_loss_table(loss: TagLoss) -> Table:
