@@ -184,3 +184,10 @@ def test_radio_files_with_one_frequency_and_different_codes_are_stacked(tmp_path
         return "\n".join(["Date,Radio Tag,Code,Stock", *(f"6/1/2024,149.520,{code},Upper" for code in codes)])
 
     assert len(mrcli.load_season(write(tmp_path, radio_east=crew(1, 2), radio_west=crew(3, 4))).radio.rows) == 4
+
+
+def test_timing_by_year_with_catches_and_no_counts(tmp_path):
+    write(tmp_path, tagging="Date,Tag\n6/1/2024,1\n6/1/2024,2\n6/1/2025,3")
+    found = run("timing", tmp_path, "--years", "all")
+    assert found.status == 0
+    assert {row["year"] for row in found.tables["catch"]} == {2024, 2025}

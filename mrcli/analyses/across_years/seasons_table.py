@@ -318,9 +318,11 @@ def seasons_result(command: str, season: Season, results: dict[int, Result], cau
     tables = [Table("seasons", f"{summary.title} by year", columns, every, layouts=layouts)]
     names = dict.fromkeys(table.name for own in results.values() for table in own.tables)
     tables += [stacked_table(results, name, _YEAR) for name in names if name != "survey"]
-    years = range(every[0]["year"], every[-1]["year"] + 1)
+    years = range(min([*results, *causes]), max([*results, *causes]) + 1)
     result = Result(command, f"{season.name}: {year_ranges([*results, *causes])}", tables)
     result.summary = [_sentence(summary, name, own) for name, own in series.items()]
+    if not rows:
+        result.summary.append("There are no counts to compare among years. Each year's own results are in the tables.")
     if causes:
         result.summary.append(f"{plural(len(causes), 'year')} had no result: {year_ranges(list(causes))}.")
     result.methods = list(dict.fromkeys(method for own in results.values() for method in own.methods))
