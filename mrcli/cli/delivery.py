@@ -78,7 +78,9 @@ def _last_lines(result: Result, output: Output) -> list[str]:
     if result.command not in (*_OF_A_SEASON, "validate") or not (output.seasons or not result.title):
         return []
     forms = [form for season in output.seasons for form in season.forms.values() if not form.model.reads_unread]
-    converting = [form for own in output.seasons if own.study.convert_lengths for form in (own.tagging, own.asl)]
+    # Not from `study`, which a season that failed may be unable to give.
+    asked = [own for own in output.seasons if own.options.get("convert_lengths") or own.recorded.convert_lengths]
+    converting = [form for own in asked for form in (own.tagging, own.asl)]
     converted = {heading for form in converting for heading in other_columns(form)}
     unread = len({heading for form in forms for heading in form.unread} - converted)
     causes = [cause for found in result.findings for cause in found.facts.get("causes", [found]) if is_question(found)]

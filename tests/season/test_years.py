@@ -4,7 +4,7 @@ import datetime as dt
 import random
 
 import pytest
-from helpers import SMALL, answer, invoke, plus, run, small, write
+from helpers import SAMPLES, SMALL, answer, invoke, plus, run, small, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from seasons import FULL, answers, season_of, write_forms
@@ -187,7 +187,12 @@ def test_radio_files_with_one_frequency_and_different_codes_are_stacked(tmp_path
 
 
 def test_timing_by_year_with_catches_and_no_counts(tmp_path):
-    write(tmp_path, tagging="Date,Tag\n6/1/2024,1\n6/1/2024,2\n6/1/2025,3")
+    write(tmp_path, tagging="\n".join(["Date,Tag", *(f"6/{1 + n % 9}/{2024 + n // 30},{n + 1}" for n in range(60))]))
     found = run("timing", tmp_path, "--years", "all")
     assert found.status == 0
     assert {row["year"] for row in found.tables["catch"]} == {2024, 2025}
+
+
+def test_a_day_with_no_year_in_a_season_with_no_dates():
+    stopped = invoke("timing", SAMPLES / "brood_years", "--years", "all", "--as-of", "6/20")
+    assert (stopped.exit_code, "No form has a date" in stopped.output) == (1, True)
