@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
-TOPICS = ("files", "cells", "marks", "counts", "estimates")
+TOPICS = ("files", "cells", "marks", "counts", "estimates", "events", "reports", "brood")
 ANSWERS = {
     "abundance": "abundance",
     "diagnosis": "the tests of assumptions",
@@ -42,10 +42,7 @@ class Rule:
 @cache
 def rules() -> dict[str, Rule]:
     found: dict[str, Rule] = {}
-    for name in (
-        *TOPICS,
-        *sorted({own.name[:-5] for own in files("mrcli.findings").joinpath("rules").iterdir()} - set(TOPICS)),
-    ):
+    for name in TOPICS:
         tables = tomllib.loads(files("mrcli.findings").joinpath("rules", f"{name}.toml").read_text("utf-8"))
         topic = tables.pop("title")
         found |= {code: Rule(code, topic, **table) for code, table in tables.items()}
