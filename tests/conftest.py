@@ -30,7 +30,8 @@ def _record_findings():
 
     def recording(self, *arguments, **named):
         make(self, *arguments, **named)
-        if "mrcli" in sys._getframe(1).f_globals["__name__"]:
+        maker, caller = (sys._getframe(depth).f_globals["__name__"] for depth in (1, 2))
+        if (caller if maker == Finding.__module__ else maker).startswith("mrcli"):
             RAISED.add((self.code, self.level))
 
     with pytest.MonkeyPatch.context() as patch:
