@@ -77,6 +77,7 @@ class Household(Row):
     """A surveyed household."""
 
     form = "households"
+    timeless = True
     identity = ("year", "community", "household", "species")
     needs = (("harvest",), ("households",))
 

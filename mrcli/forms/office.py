@@ -33,6 +33,7 @@ class Amendment(Row):
     """A correction of one cell, or the exclusion of a record, as [[correct]] and [[exclude]] make them."""
 
     form = "corrections"
+    timeless = True
     identity = ("of_form", "in_file", "at_row", "tag", "column_name")
     needs = (("at_row", "tag"), ("value", "exclude"))
 

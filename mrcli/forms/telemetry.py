@@ -70,6 +70,7 @@ class Tower(Row):
     """A fixed receiver."""
 
     form = "towers"
+    timeless = True
     identity = ("tower",)
 
     tower: cells.Label = column("Tower", "Its name.", required=True)

@@ -115,10 +115,6 @@ class Header(NamedTuple):
     def score(self) -> int:
         return len({(match.species, match.field) for match in self.matches if match.part is None})
 
-    def is_mapped(self, field: str) -> bool:
-        """Whether the study names this field's column."""
-        return any(match.field == field and match.rank < 0 for match in self.matches)
-
     def lacking(self, model: type[Row]) -> list[tuple[str, ...]]:
         """The groups of fields that the form needs and this header has none of."""
         groups = [(name,) for name, column in columns_of(model).items() if column.required]

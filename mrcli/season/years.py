@@ -17,7 +17,6 @@ from mrcli.reading.source import Part, date_of
 from mrcli.results.phrases import full_day, listing, plural, row_ranges
 from mrcli.season.gathering import one_year, titles_of
 
-TIMELESS_FORMS = ("households", "towers", "corrections")
 FOLLOWING_FORMS = ("temperatures", "detections", "ages", "effort")
 """These may run on for years without making a season several."""
 LONGEST_RUN_DAYS = 300
@@ -184,11 +183,7 @@ def seasons_in(datings: Sequence[Dating]) -> set[int]:
 
 def date_rows(parts: Mapping[str, Sequence[Part]], picking: bool) -> dict[str, list[Dating]]:
     """By form. With `picking`, a year was asked for, so a few rows of another at the end of a file are not of it."""
-    datings = {
-        form: list(map(_dating, own))
-        for form, own in parts.items()
-        if not FORMS[form].timeless and form not in TIMELESS_FORMS
-    }
+    datings = {form: list(map(_dating, own)) for form, own in parts.items() if not FORMS[form].timeless}
     every = [dating for own in datings.values() for dating in own if dating.dates or dating.stated]
     years = {year for d in every for year in (*(date.year for date in set(d.dates.values())), *set(d.stated.values()))}
     if len(years) == 1:
